@@ -1,0 +1,1 @@
+"""A multiple sequence aligner that remembers its pairwise work."""

@@ -1,0 +1,151 @@
+"""Sequences with their gap pattern, and the tracks that go with them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from msadb.core.alphabet import GAP_LETTERS, Alphabet
+from msadb.core.arrays import Array, Codes, ragged_take
+from msadb.core.errors import InputError
+from msadb.core.layout import Layout
+from msadb.core.segment import Segments
+from msadb.core.sequence import Sequence, first_word
+from msadb.core.tree import Tree
+
+GAP = ord("-")
+GAP_CODE = 255
+FULL_CONFIDENCE = 255
+_CELLS_PER_BLOCK = 1 << 22
+_DROP_GAPS = str.maketrans("", "", GAP_LETTERS)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Alignment:
+    """A multiple alignment. Iterating gives `(name, gapped row)` in row order.
+
+    `confidence` has one probability per column, `residue_confidence` one byte per residue (255
+    is certain), `core` marks the columns of a reference that count, and `segments` has each row's
+    annotations.
+    """
+
+    sequences: tuple[Sequence, ...]
+    layout: Layout
+    alphabet: Alphabet
+    confidence: Array | None = None
+    residue_confidence: Array | None = None
+    core: Array | None = None
+    tree: Tree | None = None
+    segments: tuple[Segments, ...] | None = None
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[tuple[str, str]], alphabet: Alphabet) -> "Alignment":
+        """From `(name, gapped row)` pairs of equal length."""
+        gap_bytes = np.zeros(256, dtype=bool)
+        gap_bytes[list(GAP_LETTERS.encode())] = True
+        sequences: list[Sequence] = []
+        columns = []
+        width = 0
+        for name, row in rows:
+            if sequences and len(row) != width:
+                raise InputError(
+                    f"{name!r} has {len(row)} columns and {sequences[0].name!r} has {width}. "
+                    "Rows of an alignment are equally long: align the sequences first."
+                )
+            width = len(row)
+            sequences.append(Sequence(name, row.translate(_DROP_GAPS)))
+            columns.append(np.flatnonzero(~gap_bytes[np.frombuffer(row.encode(), np.uint8)]))
+        return cls(tuple(sequences), Layout.from_columns(columns, width), alphabet)
+
+    def __len__(self) -> int:
+        return len(self.sequences)
+
+    def __iter__(self) -> Iterator[tuple[str, str]]:
+        step = max(1, _CELLS_PER_BLOCK // max(1, self.width))
+        for start in range(0, len(self), step):
+            block = self.letters(start, start + step)
+            for sequence, row in zip(self.sequences[start : start + step], block, strict=True):
+                yield sequence.name, row.tobytes().decode("ascii")
+
+    def __repr__(self) -> str:
+        return f"<Alignment of {len(self)} {self.alphabet} sequences in {self.width} columns>"
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return self.layout.width
+
+    @property
+    def names(self) -> list[str]:
+        """The whole headers."""
+        return [sequence.name for sequence in self.sequences]
+
+    @property
+    def rows(self) -> list[str]:
+        """The gapped rows."""
+        return [row for _, row in self]
+
+    def letters(self, start: int = 0, stop: int | None = None) -> Codes:
+        """Some rows as a rows × columns table of ASCII bytes."""
+        text = "".join(sequence.residues for sequence in self.sequences[start:stop])
+        layout = self.layout.take(np.arange(len(self))[start:stop])
+        return layout.spread(np.frombuffer(text.encode("ascii"), np.uint8), GAP)
+
+    def residue_codes(self) -> Codes:
+        """The code of every residue, in the order of `layout.columns`."""
+        return self.alphabet.encode("".join(sequence.residues for sequence in self.sequences))
+
+    def codes(self) -> Codes:
+        """A rows × columns table of codes, with `GAP_CODE` at gaps."""
+        return self.layout.spread(self.residue_codes(), GAP_CODE)
+
+    def take(self, rows: ArrayLike) -> "Alignment":
+        """The given rows, in that order, over the same columns."""
+        chosen = np.asarray(rows, dtype=np.int64)
+        positions, offsets = ragged_take(self.layout.offsets, chosen)
+        keeps_tree = 0 < len(chosen) == len(np.unique(chosen))
+        return replace(
+            self,
+            sequences=tuple(self.sequences[row] for row in chosen.tolist()),
+            layout=Layout(self.layout.columns[positions], offsets, self.width),
+            residue_confidence=_pick(self.residue_confidence, positions),
+            tree=self.tree.restricted(chosen) if self.tree and keeps_tree else None,
+            segments=self.segments and tuple(self.segments[row] for row in chosen.tolist()),
+        )
+
+    def keep_columns(self, kept: Array) -> "Alignment":
+        """Only the columns where `kept` is true. Residues of other columns are left out."""
+        stays = kept[self.layout.columns]
+        offsets = np.concatenate([[0], np.cumsum(stays)])[self.layout.offsets]
+        renumbered = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        joined = "".join(sequence.residues for sequence in self.sequences).encode("ascii")
+        text = np.frombuffer(joined, np.uint8)[stays].tobytes().decode("ascii")
+        return replace(
+            self,
+            sequences=tuple(
+                Sequence(sequence.name, text[start:end])
+                for sequence, start, end in zip(self.sequences, offsets, offsets[1:], strict=False)
+            ),
+            layout=Layout(renumbered[self.layout.columns[stays]], offsets, int(kept.sum())),
+            confidence=_pick(self.confidence, kept),
+            residue_confidence=_pick(self.residue_confidence, stays),
+            core=_pick(self.core, kept),
+            segments=self.segments if stays.all() else None,
+        )
+
+    def to_biopython(self) -> Any:
+        """The same rows as a `Bio.Align.MultipleSeqAlignment`."""
+        from Bio.Align import MultipleSeqAlignment
+        from Bio.Seq import Seq
+        from Bio.SeqRecord import SeqRecord
+
+        return MultipleSeqAlignment(
+            SeqRecord(Seq(row), id=first_word(name), name=first_word(name), description=name)
+            for name, row in self
+        )
+
+
+def _pick(track: Array | None, selection: Array) -> Array | None:
+    return None if track is None else track[selection]

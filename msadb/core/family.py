@@ -1,0 +1,109 @@
+"""The sequences of one job, in the canonical order in which every method sees them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array, Codes, offsets_of, ragged_take
+from msadb.core.segment import Segments
+from msadb.core.sequence import Sequence
+
+DIGEST_BYTES = 16
+KEY_DTYPE = np.dtype(f"S{DIGEST_BYTES}")
+
+
+def digest(content: bytes) -> bytes:
+    """The short hash under which content is known."""
+    return blake2b(content, digest_size=DIGEST_BYTES).digest()
+
+
+def side_key(normalised: str, segments: Segments = ()) -> bytes:
+    """What identifies one side of a pair.
+
+    Annotations change only the second half, so editing them leaves the family's order alone.
+    """
+    content = digest(normalised.encode("ascii"))
+    if not segments:
+        return content
+    described = repr([(s.start, s.end, s.type, float(s.weight)) for s in sorted(segments)])
+    half = DIGEST_BYTES // 2
+    return content[:half] + digest(content + described.encode())[:half]
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Encoded, non-empty sequences sorted by key. Identical sequences are neighbours.
+
+    Sequence i is `codes[offsets[i]:offsets[i + 1]]`. `empty_names` are the input's records without
+    residues, which a user's tree may still mention.
+    """
+
+    alphabet: Alphabet
+    names: tuple[str, ...]
+    keys: Array
+    codes: Codes
+    offsets: Array
+    segments: tuple[Segments, ...]
+    empty_names: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        sequences: Iterable[Sequence],
+        alphabet: Alphabet,
+        segments: Iterable[Segments] | None = None,
+    ) -> tuple["Family", Array]:
+        """The family, and for each of its members the position that it had in `sequences`."""
+        given = list(sequences)
+        annotations = [tuple(sorted(own)) for own in segments] if segments else [()] * len(given)
+        ranked = sorted(
+            (side_key(alphabet.normalise(sequence.residues), own), sequence.name, position)
+            for position, (sequence, own) in enumerate(zip(given, annotations, strict=True))
+            if sequence.residues
+        )
+        order = [position for _, _, position in ranked]
+        family = cls(
+            alphabet,
+            names=tuple(name for _, name, _ in ranked),
+            keys=np.array([key for key, _, _ in ranked], dtype=KEY_DTYPE),
+            codes=alphabet.encode("".join(given[position].residues for position in order)),
+            offsets=offsets_of([len(given[position]) for position in order]),
+            segments=tuple(annotations[position] for position in order),
+            empty_names=tuple(sequence.name for sequence in given if not sequence.residues),
+        )
+        return family, np.array(order, dtype=np.int64)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, index: int) -> Codes:
+        return self.codes[self.offsets[index] : self.offsets[index + 1]]
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Residues per sequence."""
+        return np.diff(self.offsets)
+
+    @cached_property
+    def first_copies(self) -> Array:
+        """For each sequence, the first one with the same key."""
+        return np.searchsorted(self.keys, self.keys)
+
+    def take(self, members: ArrayLike) -> "Family":
+        """The family of the given members, which must be in rising order."""
+        chosen = np.asarray(members, dtype=np.int64)
+        positions, offsets = ragged_take(self.offsets, chosen)
+        return Family(
+            self.alphabet,
+            tuple(self.names[member] for member in chosen.tolist()),
+            self.keys[chosen],
+            self.codes[positions],
+            offsets,
+            tuple(self.segments[member] for member in chosen.tolist()),
+            self.empty_names,
+        )

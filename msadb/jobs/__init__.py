@@ -1,0 +1,1 @@
+"""Running a method: execution, the queue and its workers."""

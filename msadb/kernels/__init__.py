@@ -1,0 +1,1 @@
+"""Compiled loops: clean contiguous arrays in, arrays out."""

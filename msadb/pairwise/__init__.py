@@ -1,0 +1,1 @@
+"""Scoring schemes, pairwise results, and the source that computes or recalls them."""

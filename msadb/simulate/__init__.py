@@ -1,0 +1,1 @@
+"""Seeded simulators of sequence families."""

@@ -1,0 +1,1 @@
+"""Guide trees: building, rooting and weighting."""

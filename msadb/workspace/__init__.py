@@ -1,0 +1,1 @@
+"""The use cases: one interface, a local and an HTTP implementation."""
