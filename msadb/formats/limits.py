@@ -1,0 +1,12 @@
+"""The most that msadb reads. Each limit is checked while reading, before memory runs out."""
+
+MAX_TEXT_BYTES = 500_000_000  # Of one file, after decompression.
+MAX_LINES = 20_000_000
+MAX_LINE_LENGTH = 64_000_000
+MAX_RECORDS = 1_000_000
+MAX_SEQUENCE_LENGTH = 10_000_000
+MAX_HEADER_LENGTH = 100_000
+MAX_ALIGNMENT_CELLS = 1_000_000_000  # A small A3M file can stand for a vast alignment.
+MAX_TREE_DEPTH = 1_000_000
+MAX_TREE_NODES = 2 * MAX_RECORDS
+MAX_SEGMENTS = 1_000_000

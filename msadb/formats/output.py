@@ -1,0 +1,153 @@
+"""Getting output safely to a file, a terminal or a spreadsheet."""
+
+import errno
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from msadb.core.errors import InputError, MsadbError
+from msadb.formats.compression import zstd_module
+from msadb.formats.text import STANDARD_STREAM
+
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
+
+# Controls but tab and line feed, the marks that reverse the direction of text, lone surrogates.
+_UNPRINTABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_DESCRIPTOR = re.compile(r"/dev/fd/(\d+)|/proc/self/fd/(\d+)")
+_STANDARD_DESCRIPTORS = {"/dev/stdout": 1, "/dev/stderr": 2}
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, as in `\\x1b`. Tabs and line feeds stay."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def spreadsheet_safe(text: str) -> str:
+    """The text for one cell, with an apostrophe in front if it would be taken for a formula."""
+    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + text if is_formula else text
+
+
+def check_writable(path: Path) -> None:
+    """Raise now what `atomic_output` would raise after the work. Leaves nothing behind."""
+    if path == STANDARD_STREAM:
+        return
+    with _explained(path):
+        if (descriptor := _descriptor_of(path)) is not None:
+            os.fstat(descriptor)
+        elif _is_replaceable(path):
+            temporary, stream = _create_beside(_resolved(path))
+            stream.close()
+            temporary.unlink()
+
+
+@contextmanager
+def atomic_output(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content appears at `path` whole or not at all, compressed by extension.
+
+    Pipes, devices and `-` (standard output) are written directly. `BrokenPipeError` passes
+    through, for the caller to end quietly.
+    """
+    with _explained(path), _destination(path) as raw, _compressing(raw, path) as stream:
+        yield stream
+
+
+@contextmanager
+def _destination(path: Path) -> Iterator[BinaryIO]:
+    if path == STANDARD_STREAM:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif (descriptor := _descriptor_of(path)) is not None:
+        # Opening it by name would empty a file that the shell has opened for appending.
+        with os.fdopen(os.dup(descriptor), "wb") as stream:
+            yield stream
+    elif not _is_replaceable(path):
+        with path.open("wb") as stream:
+            yield stream
+    else:
+        target = _resolved(path)
+        temporary, file = _create_beside(target)
+        try:
+            with file:
+                # There may be no old file, and some file systems have no permissions.
+                with suppress(OSError):
+                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def _descriptor_of(path: Path) -> int | None:
+    if found := _DESCRIPTOR.fullmatch(str(path)):
+        return int(found[1] or found[2])
+    return _STANDARD_DESCRIPTORS.get(str(path))
+
+
+def _resolved(path: Path) -> Path:
+    """Where links lead, so that a link stays a link."""
+    return Path(os.path.realpath(path))
+
+
+def _is_replaceable(path: Path) -> bool:
+    """True for an ordinary file or a free name, false for a pipe or a device."""
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return True
+    if stat.S_ISDIR(mode):
+        raise IsADirectoryError(errno.EISDIR, "it is a folder")
+    if not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is write-protected")
+    return stat.S_ISREG(mode)
+
+
+def _create_beside(target: Path) -> tuple[Path, BinaryIO]:
+    # Not `tempfile`, whose files ignore the umask and so are private.
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
+    return temporary, temporary.open("xb")
+
+
+def _compressing(stream: BinaryIO, path: Path) -> AbstractContextManager[Any]:
+    suffix = path.suffix.lower()
+    if suffix == ".gz":
+        import gzip
+
+        # Without a name and a time, the same content gives the same bytes.
+        return gzip.GzipFile(filename="", mode="wb", compresslevel=6, fileobj=stream, mtime=0)
+    if suffix == ".bz2":
+        import bz2
+
+        return bz2.BZ2File(stream, "wb")
+    if suffix == ".xz":
+        import lzma
+
+        return lzma.LZMAFile(stream, "wb")
+    if suffix == ".zst":
+        return zstd_module().ZstdFile(stream, "wb")
+    return nullcontext(stream)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except FileNotFoundError:
+        raise InputError(
+            f"Cannot write {path}: the folder {_resolved(path).parent} does not exist. "
+            "Create it, or choose another path."
+        ) from None
+    except OSError as error:
+        cause = f"Cannot write {path}: {error.strerror or error}."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+            raise MsadbError(f"{cause} Free some space, or write to another disk.") from None
+        raise InputError(f"{cause} Choose another path.") from None

@@ -1,0 +1,170 @@
+"""Reading sequences and alignments, in any format."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from importlib import import_module
+
+import numpy as np
+
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.detection import detect_alphabet
+from msadb.core.errors import InputError
+from msadb.core.sequence import Sequence
+from msadb.formats.records import Record, Row, checked_rows, ungapped_sequences
+from msadb.formats.sniff import sniff_format
+from msadb.formats.text import Source, Text, excerpt, open_text
+
+
+@dataclass(frozen=True)
+class InputFormat:
+    """`reader` is a module of `msadb.formats.readers`, imported only when it is needed."""
+
+    description: str
+    reader: str
+
+
+INPUT_FORMATS = {
+    "fasta": InputFormat("FASTA, aligned or not", "fasta"),
+    "fastq": InputFormat("FASTQ; qualities are left out", "fastq"),
+    "genbank": InputFormat("GenBank and GenPept flat files", "flatfile"),
+    "embl": InputFormat("EMBL flat files", "flatfile"),
+    "uniprot": InputFormat("UniProt text", "flatfile"),
+    "pir": InputFormat("PIR/NBRF", "pir"),
+    "clustal": InputFormat("Clustal, also as other aligners write it", "clustal"),
+    "stockholm": InputFormat("Stockholm", "stockholm"),
+    "phylip": InputFormat("PHYLIP: strict or relaxed, interleaved or sequential", "phylip"),
+    "nexus": InputFormat("Nexus data and characters blocks", "nexus"),
+    "msf": InputFormat("GCG MSF", "msf"),
+    "a2m": InputFormat("A2M: insertions in lower case", "fasta"),
+    "a3m": InputFormat("A3M: A2M without the dots", "fasta"),
+    "table": InputFormat("a table with a name and a sequence column", "table"),
+    "csv": InputFormat("the same as table", "table"),
+    "tsv": InputFormat("the same as table", "table"),
+    "json": InputFormat("the JSON that msadb writes", "json"),
+}
+_OTHER_NAMES = {
+    "fa": "fasta", "fq": "fastq", "gb": "genbank", "swiss": "uniprot", "aln": "clustal",
+    "sto": "stockholm", "phy": "phylip", "phylip-relaxed": "phylip", "phylip-strict": "phylip",
+    "phylip-sequential": "phylip", "nex": "nexus", "tab": "table",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class SequenceFile:
+    """Sequences without gaps, and what the user should know about how they were read."""
+
+    sequences: list[Sequence]
+    notices: list[str]
+
+
+@dataclass(frozen=True)
+class AlignmentFile:
+    """An alignment, and what the user should know about how it was read."""
+
+    alignment: Alignment
+    notices: list[str]
+
+
+def read_sequences(source: Source, format: str | None = None) -> SequenceFile:
+    """The sequences of a file or pipe. Its content tells the format, unless that is given."""
+    chosen = _known_format(format)
+    with open_text(source) as text:
+        rows = _rows(text, chosen or _guess(text))
+        return SequenceFile(ungapped_sequences(rows, text.origin, text.notices), text.notices)
+
+
+def clean_sequences(records: Iterable[tuple[str, str]], origin: str) -> SequenceFile:
+    """`(name, letters)` pairs from memory, checked and tidied just as a file's are."""
+    notices: list[str] = []
+    rows = checked_rows(_text_records(records, origin), origin, notices)
+    return SequenceFile(ungapped_sequences(rows, origin, notices), notices)
+
+
+def read_alignment(
+    source: Source,
+    format: str | None = None,
+    alphabet: str | None = None,
+    *,
+    reference: bool = False,
+) -> AlignmentFile:
+    """The alignment in a file or pipe. In a `reference` of mixed case, upper case is the core."""
+    chosen = _known_format(format)
+    with open_text(source) as text:
+        format = chosen or _guess(text)
+        rows = list(_rows(text, format))
+        if all(len(row) == len(rows[0][1]) for _, row in rows) and format != "a3m":
+            alignment = Alignment.from_rows(rows, Alphabet.PROTEIN)
+        else:
+            alignment = _from_ragged_rows(rows, format, text)
+    if not alignment.width:
+        raise text.error(None, "every record is empty. Check that it is the right file.")
+    try:
+        detected = detect_alphabet(list(alignment.sequences), alphabet)
+    except InputError as error:
+        raise text.error(None, str(error)) from None
+    core = _upper_case_columns(alignment) if reference else None
+    return AlignmentFile(replace(alignment, alphabet=detected, core=core), text.notices)
+
+
+def _known_format(format: str | None) -> str | None:
+    if format is None or format.lower() == "auto":
+        return None
+    name = _OTHER_NAMES.get(format.lower(), format.lower())
+    if name not in INPUT_FORMATS:
+        raise InputError(f"Unknown input format {format!r}. Use one of {', '.join(INPUT_FORMATS)}.")
+    return name
+
+
+def _guess(text: Text) -> str:
+    if not text.head.strip():
+        raise text.error(None, "the input is empty. Check the step that was to write it.")
+    return sniff_format(text)
+
+
+def _rows(text: Text, format: str) -> Iterator[Row]:
+    reader = import_module(f"msadb.formats.readers.{INPUT_FORMATS[format].reader}")
+    return checked_rows(reader.read(text), text.origin, text.notices)
+
+
+def _text_records(records: Iterable[tuple[str, str]], origin: str) -> Iterator[Record]:
+    for position, (name, letters) in enumerate(records, 1):
+        if not isinstance(name, str) or not isinstance(letters, str):
+            raise InputError(
+                f"{origin}, record {position}: a name and a sequence must both be strings, "
+                f"not {type(name).__name__} and {type(letters).__name__}."
+            )
+        yield name, letters, 0
+
+
+def _from_ragged_rows(rows: list[Row], format: str, text: Text) -> Alignment:
+    from msadb.formats.readers.a3m import expand_insertions
+
+    if INPUT_FORMATS[format].reader == "fasta" and (alignment := expand_insertions(rows, text)):
+        if format == "fasta":
+            text.notice("read as A3M, with lower-case letters as insertions.")
+        return alignment
+    if format in ("a2m", "a3m"):
+        raise text.error(
+            None,
+            "the rows differ in their number of match columns (upper-case letters and '-'). "
+            "Check that the file is complete, or leave out --input-format.",
+        )
+    first_name, first_row = rows[0]
+    name, row = next((name, row) for name, row in rows if len(row) != len(first_row))
+    raise text.error(
+        None,
+        f"{excerpt(name)} has {len(row):,} columns and {excerpt(first_name)} has "
+        f"{len(first_row):,}. Rows of an alignment are equally long: align the sequences first.",
+    )
+
+
+def _upper_case_columns(alignment: Alignment) -> Array | None:
+    joined = "".join(sequence.residues for sequence in alignment.sequences).encode()
+    if joined.isupper() or joined.islower():
+        return None
+    letters = np.frombuffer(joined, np.uint8)
+    core = np.zeros(alignment.width, dtype=bool)
+    core[alignment.layout.columns[(letters >= ord("A")) & (letters <= ord("Z"))]] = True
+    return core if core.any() else None

@@ -1,0 +1,80 @@
+"""FASTA, and with it A2M and A3M. The text is cut into records in bulk, not line by line."""
+
+import re
+from collections.abc import Iterator
+
+from msadb.core.units import listed
+from msadb.formats import limits
+from msadb.formats.records import Record, too_long
+from msadb.formats.text import Text, excerpt, place
+
+_INDENTED_HEADER = re.compile(r"\n[^\S\n]+>")
+_COMMENT = re.compile(r"^[^\S\n]*+(?:[;#!]|//).*", re.MULTILINE)
+_RESIDUES_ONLY = re.compile(r"^[ \t]*+([A-Z*-]{20,}+|[a-z*-]{30,}+)[ \t]*$", re.MULTILINE)
+# HH-suite keeps structure tracks in A3M files as if they were sequences.
+_TRACKS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp")
+
+
+def read(text: Text) -> Iterator[Record]:
+    """The records, without comment lines."""
+    tracks = []
+    for name, body, line in split_records(text):
+        if name.startswith(_TRACKS) and name.split()[0] in _TRACKS:
+            tracks.append(name.split()[0])
+            continue
+        if ";" in body or "#" in body or "!" in body or "/" in body:
+            body = _COMMENT.sub("", body)
+        yield name, body, line
+    if tracks:
+        text.notice(f"left out the HH-suite structure tracks {listed(tracks)}.")
+
+
+def split_records(text: Text) -> Iterator[Record]:
+    """Each `>` line with all the text that follows it."""
+    name = None
+    parts: list[str] = []  # Of the record that the last block ended in.
+    size = 0
+    line = 1
+    for block in text.blocks():
+        marked = "\n" + block[:-1]
+        pieces = marked.split("\n>")
+        if marked.count(">") >= len(pieces):
+            pieces = _INDENTED_HEADER.sub("\n>", marked).split("\n>")
+        parts.append(pieces[0])
+        size += len(pieces[0])
+        if size > 3 * limits.MAX_SEQUENCE_LENGTH:
+            if name is None:
+                break
+            raise too_long(name, place(text.origin, line - 1))
+        if len(pieces) == 1:
+            continue
+        # Every piece but a record's first starts with the line feed that precedes it.
+        carried = "".join(parts)
+        if name is None:
+            _check_title(carried[1:], text)
+        else:
+            yield name, carried[1:], line
+        line += carried.count("\n") + 1
+        for piece in pieces[1:-1]:
+            name, _, body = piece.partition("\n")
+            yield name, body, line
+            line += piece.count("\n") + 1
+        name, line_feed, body = pieces[-1].partition("\n")
+        parts, size = [line_feed + body], len(body)
+    if name is not None:
+        yield name, "".join(parts)[1:], line
+    elif text.head.strip():
+        raise text.error(
+            None, "no line starts with '>', so this is not FASTA. Check --input-format."
+        )
+
+
+def _check_title(title: str, text: Text) -> None:
+    if residues := _RESIDUES_ONLY.search(title):
+        raise text.error(
+            title.count("\n", 0, residues.start()) + 1,
+            f"the residues {excerpt(residues[1], 20)} come before any header. "
+            "Put a line such as '>name' above them.",
+        )
+    if words := _COMMENT.sub("", title).strip():
+        text.notice(f"left out the text above the first record, {excerpt(words)}.")

@@ -1,0 +1,66 @@
+"""Telling the format of a sequence file from its content."""
+
+import re
+
+from msadb.formats.text import Text, excerpt
+
+# The mark that comes first in the text decides, so a title above it does no harm.
+_CLEAR_MARKS = {
+    "pir": r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);.*\n.*\n[^>*]*+\*",
+    "fasta": r">",
+    "fastq": r"@.*\n(?:[^>@+\n].*\n|\n){0,5000}+[ \t]*\+",
+    "stockholm": r"(?i:#\s?STOCKHOLM)[ \t]+\d",
+    "nexus": r"(?i:#NEXUS)\b",
+    "genbank": r"LOCUS {2,}\S",
+    "uniprot": r"ID   .*\d AA\.[ \t]*$",
+    "embl": r"ID   \S.*\n+[ \t]*(?:XX|AC|DE|SV|SQ|FH|FT)\b",
+    "json": r'\{\s*"',
+}
+# A title could look like one of these, so they count only where there is no clear mark.
+_FAINT_MARKS = {
+    "msf": r"!![AN]A_MULTIPLE_ALIGNMENT|.*\bMSF:\s*\d+.*\.\.|Name:\s+\S+.*\bLen:",
+    "clustal": r"(?:CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|T-COFFEE)(?:[ WO(_].*)?$"
+    r"|.*(?i:multiple sequence alignment)[ \t]*$",
+    "phylip": r"\d+[ \t]+\d+(?:[ \t]+[A-Za-z])*[ \t]*$",
+    "stockholm": r"#=G[FSRC][ \t]",
+}
+_TABLE_ROW = re.compile(r"^[^\n,;\t|]*+[,;\t|]", re.MULTILINE)
+
+
+def sniff_format(text: Text) -> str:
+    """The name of the reader for this text."""
+    head = text.head
+    clear = first_mark(_CLEAR_MARKS, head)
+    if clear:
+        return clear
+    faint = first_mark(_FAINT_MARKS, head)
+    is_table = _TABLE_ROW.search(head) is not None
+    if faint and not (faint == "clustal" and is_table and _has_table_header(head)):
+        return faint
+    if is_table:
+        return "table"
+    raise unknown_format(text)
+
+
+def first_mark(marks: dict[str, str], head: str) -> str | None:
+    """The name of the pattern that starts the earliest line."""
+    choices = "|".join(f"(?P<{name}>{mark})" for name, mark in marks.items())
+    found = re.search(rf"^[ \t\xa0]*+(?:{choices})", head, re.MULTILINE)
+    return found.lastgroup if found else None
+
+
+def unknown_format(text: Text) -> Exception:
+    """The error for a text in no known format."""
+    start = text.head.lstrip().partition("\n")[0].strip()
+    line = text.head.count("\n", 0, text.head.find(start)) + 1
+    if re.fullmatch(r"[A-Za-z*-]{10,}", start):
+        advice = "If these are residues, put a line such as '>name' above each sequence."
+    elif re.match(r"(?i)<!doctype|<html|<\?xml", start):
+        advice = "This looks like a web page or XML: download the sequences as FASTA."
+    else:
+        advice = "In FASTA, each name follows a '>'. For another format, give --input-format."
+    return text.error(line, f"{excerpt(start)} starts no known sequence format. {advice}")
+
+
+def _has_table_header(head: str) -> bool:
+    return bool(re.search(r'(?im)(?:^|[,;\t])"?seq(?:uence)?"?(?:$|[,;\t])', head))

@@ -1,0 +1,83 @@
+"""Writing an alignment, or something derived from it, in any format."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import BinaryIO
+
+from msadb.core.alignment import Alignment
+from msadb.core.errors import InputError
+from msadb.formats.output import COMPRESSED_SUFFIXES
+
+
+@dataclass(frozen=True)
+class OutputFormat:
+    """`writer` is `module.function` in `msadb.formats.writers`, imported only when needed."""
+
+    description: str
+    extensions: tuple[str, ...]
+    writer: str
+
+
+OUTPUT_FORMATS = {
+    "fasta": OutputFormat(
+        "aligned FASTA",
+        (".fa", ".fasta", ".afa", ".fas", ".faa", ".fna", ".mfa"),
+        "fasta.write_fasta",
+    ),
+    "clustal": OutputFormat("Clustal", (".aln", ".clustal", ".clw"), "clustal.write_clustal"),
+    "stockholm": OutputFormat(
+        "Stockholm, with confidence",
+        (".sto", ".stk", ".sth", ".stockholm"),
+        "stockholm.write_stockholm",
+    ),
+    "phylip": OutputFormat("PHYLIP with long names", (".phy", ".phylip"), "phylip.write_relaxed"),
+    "phylip-strict": OutputFormat("PHYLIP with names of ten letters", (), "phylip.write_strict"),
+    "nexus": OutputFormat("Nexus", (".nex", ".nexus", ".nxs"), "nexus.write_nexus"),
+    "msf": OutputFormat("GCG MSF", (".msf",), "msf.write_msf"),
+    "a2m": OutputFormat("A2M: sparse columns in lower case", (".a2m",), "a2m.write_a2m"),
+    "a3m": OutputFormat("A3M, with the first row as query", (".a3m",), "a2m.write_a3m"),
+    "json": OutputFormat("JSON, with confidence and annotations", (".json",), "json.write_json"),
+    "newick": OutputFormat(
+        "the guide tree", (".nwk", ".newick", ".tree", ".tre", ".dnd"), "tree.write_tree"
+    ),
+    "distance": OutputFormat(
+        "a PHYLIP matrix of pairwise distances", (".dist",), "matrices.write_distances"
+    ),
+    "identity": OutputFormat(
+        "a tab-separated matrix of percent identities", (".pim",), "matrices.write_identities"
+    ),
+    "consensus": OutputFormat("the consensus, as FASTA", (".cons",), "fasta.write_consensus"),
+    "html": OutputFormat("a coloured, self-contained page", (".html", ".htm"), "html.write_html"),
+    "svg": OutputFormat("a coloured figure", (".svg",), "svg.write_svg"),
+}
+_BY_EXTENSION = {
+    extension: name for name, format in OUTPUT_FORMATS.items() for extension in format.extensions
+}
+_OTHER_NAMES = {"phylip-relaxed": "phylip", "distances": "distance", "identities": "identity"}
+
+
+def choose_format(path: Path | None, format: str | None) -> str:
+    """The format that the user named, else the one of the file's extension, else FASTA."""
+    if format is not None:
+        name = format.lower()
+        name = _OTHER_NAMES.get(name) or _BY_EXTENSION.get(f".{name}", name)
+        if name not in OUTPUT_FORMATS:
+            raise InputError(
+                f"Unknown output format {format!r}. Use one of {', '.join(OUTPUT_FORMATS)}."
+            )
+        return name
+    if path is None:
+        return "fasta"
+    if path.suffix.lower() in COMPRESSED_SUFFIXES:
+        path = Path(path.stem)
+    return _BY_EXTENSION.get(path.suffix.lower(), "fasta")
+
+
+def write_alignment(alignment: Alignment, stream: BinaryIO, format: str) -> list[str]:
+    """Write the rows in the order that they have. Returns notices for the user."""
+    module, function = OUTPUT_FORMATS[choose_format(None, format)].writer.split(".")
+    notices: list[str] = getattr(import_module(f"msadb.formats.writers.{module}"), function)(
+        alignment, stream
+    )
+    return notices

@@ -1,0 +1,66 @@
+"""Names for formats that cannot hold a whole header."""
+
+import re
+
+from msadb.core.sequence import first_word
+from msadb.core.units import counted
+from msadb.formats.text import excerpt
+
+# Columns are counted in bytes by some programs and in characters by others, so only ASCII is safe.
+_NOT_A_WORD = re.compile(r"[^!-~]|^[#>]|^/(?=/)")
+
+
+def one_word_names(
+    names: list[str], format: str, *, longest: int = 255, forbidden: str = ""
+) -> tuple[list[str], list[str]]:
+    """The first word of each header, made legal and unique; and a notice if any name changed."""
+    underscores = str.maketrans(dict.fromkeys(forbidden, "_"))
+    words = [
+        _NOT_A_WORD.sub("_", _unaccented(first_word(name))).translate(underscores)[:longest] or "_"
+        for name in names
+    ]
+    labels = unique_names(words, names, longest)
+    return labels, renaming_notices(names, labels, f"{format} cannot hold every name as it is")
+
+
+def unique_names(wanted: list[str], originals: list[str], longest: int | None = None) -> list[str]:
+    """`wanted`, with `_2`, `_3`... on repeats. A name that is still its original has first pick."""
+    taken = set(wanted)
+    if len(taken) == len(wanted):
+        return wanted
+    owners: dict[str, int] = {}
+    for row in sorted(range(len(wanted)), key=lambda row: wanted[row] != originals[row]):
+        owners.setdefault(wanted[row], row)
+    # Names that differ only where a suffix cuts them share a counter, to keep this linear.
+    counters: dict[str, int] = {}
+    labels = []
+    for row, name in enumerate(wanted):
+        label = name
+        stem = name if longest is None else name[: max(0, longest - 8)]
+        while owners[name] != row and label in taken:
+            counters[stem] = counters.get(stem, 1) + 1
+            suffix = f"_{counters[stem]}"
+            label = (name if longest is None else name[: longest - len(suffix)]) + suffix
+        taken.add(label)
+        labels.append(label)
+    return labels
+
+
+def renaming_notices(names: list[str], labels: list[str], reason: str) -> list[str]:
+    """One notice with an example, or none if the labels are the names."""
+    changed = [(name, label) for name, label in zip(names, labels, strict=True) if name != label]
+    if not changed:
+        return []
+    name, label = next((pair for pair in changed if first_word(pair[0]) != pair[1]), changed[0])
+    return [
+        f"{reason}: {counted(len(changed), 'name')} changed, such as {excerpt(name)} to "
+        f"{excerpt(label)}. FASTA and JSON keep whole names."
+    ]
+
+
+def _unaccented(word: str) -> str:
+    if word.isascii():
+        return word
+    import unicodedata
+
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", word))
