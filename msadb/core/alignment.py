@@ -95,7 +95,7 @@ class Alignment:
 
     def residue_codes(self) -> Codes:
         """The code of every residue, in the order of `layout.columns`."""
-        return self.alphabet.encode("".join(sequence.residues for sequence in self.sequences))
+        return self.alphabet.to_codes("".join(sequence.residues for sequence in self.sequences))
 
     def codes(self) -> Codes:
         """A rows × columns table of codes, with `GAP_CODE` at gaps."""

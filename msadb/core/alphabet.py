@@ -69,7 +69,7 @@ class Alphabet(StrEnum):
         upper = residues.upper()
         return upper.replace("U", "T") if self is Alphabet.NUCLEOTIDE else upper
 
-    def encode(self, residues: str) -> Codes:
+    def to_codes(self, residues: str) -> Codes:
         """One code per residue."""
         return np.frombuffer(
             bytearray(residues, "ascii").translate(self.code_table()), dtype=np.uint8

@@ -71,7 +71,7 @@ class Family:
             alphabet,
             names=tuple(name for _, name, _ in ranked),
             keys=np.array([key for key, _, _ in ranked], dtype=KEY_DTYPE),
-            codes=alphabet.encode("".join(given[position].residues for position in order)),
+            codes=alphabet.to_codes("".join(given[position].residues for position in order)),
             offsets=offsets_of([len(given[position]) for position in order]),
             segments=tuple(annotations[position] for position in order),
             empty_names=tuple(sequence.name for sequence in given if not sequence.residues),

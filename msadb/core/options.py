@@ -1,0 +1,56 @@
+"""Options declared once, as a typed model, for the CLI, the API and the TUI alike."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from msadb.core.errors import InputError
+
+FILE_CONTENT = "x-file-content"
+
+
+class Options(BaseModel):
+    """Base of every option model. Each field has a default and a description."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], owner: str) -> Self:
+        """The model for typed or textual values; `owner` names it in messages."""
+        for key in values:
+            if key not in cls.model_fields:
+                raise InputError(
+                    f"{owner} has no option {key!r}.{suggestion(key, list(cls.model_fields))} "
+                    f"Its options are: {', '.join(cls.model_fields) or 'none'}."
+                )
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError(_explain(cls, error, values, owner)) from None
+
+
+def file_option(description: str) -> Any:
+    """A field that holds a file's text. Front ends read the file; methods never see a path."""
+    return Field(default=None, description=description, json_schema_extra={FILE_CONTENT: True})
+
+
+def suggestion(typed: str, known: list[str]) -> str:
+    """A sentence that offers the nearest known word, if there is one."""
+    near = get_close_matches(typed, known, n=1)
+    return f" Did you mean {near[0]!r}?" if near else ""
+
+
+def _explain(
+    model: type[Options], error: ValidationError, values: Mapping[str, Any], owner: str
+) -> str:
+    problem = error.errors()[0]
+    cause = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if not problem["loc"]:
+        return f"Bad options for {owner}: {cause}."
+    key = str(problem["loc"][0])
+    return (
+        f"Bad value {str(values.get(key))[:60]!r} for option {key} of {owner}: "
+        f"{cause[0].lower()}{cause[1:]}. {key}: {model.model_fields[key].description}"
+    )

@@ -1,0 +1,76 @@
+"""What a method is: sequences, options and a context in; a layout out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor
+from msadb.core.options import Options
+from msadb.core.tree import Tree
+from msadb.pairwise.records import PairScheme
+from msadb.pairwise.source import PairSource
+
+OwnOptions = TypeVar("OwnOptions", bound=Options)
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a method may use besides its input. None of it may change a complete result."""
+
+    pairs: PairSource = field(default_factory=PairSource)
+    threads: int = 1
+    memory_limit: int = 4 << 30
+
+    @property
+    def monitor(self) -> Monitor:
+        """Progress, notices and cancellation."""
+        return self.pairs.monitor
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A method's answer, with rows and leaves in the family's order.
+
+    `details` are JSON values for the run's record. A result cut short by a time or memory limit
+    is not `complete`, and is never returned for a later request.
+    """
+
+    layout: Layout
+    tree: Tree | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    confidence: Array | None = None
+    residue_confidence: Array | None = None
+    complete: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class PairRequest:
+    """Pairs that a method will ask for."""
+
+    scheme: PairScheme
+    first: Array
+    second: Array
+
+
+@dataclass(frozen=True)
+class Method(Generic[OwnOptions]):
+    """An alignment method. Its functions get a family of at least two sequences.
+
+    `memory(family, options, threads)` is called first, before anything is stored. It returns the
+    peak bytes beyond the program's own, and raises `InputError` for options that do not fit the
+    family or `TooLargeError` for a job that is out of the method's reach. `pairs` lists what
+    `align` will ask for, so that users can see beforehand how much of it is stored. Raise
+    `version` when the same input would give another result.
+    """
+
+    name: str
+    summary: str
+    options: type[OwnOptions]
+    align: Callable[[Family, OwnOptions, Context], Result]
+    memory: Callable[[Family, OwnOptions, int], int]
+    pairs: Callable[[Family, OwnOptions], list[PairRequest]] | None = None
+    uses_segments: bool = False
+    version: int = 1

@@ -1,0 +1,49 @@
+"""Where batches of pairs are computed."""
+
+from collections.abc import Generator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from typing import Protocol
+
+from msadb.core.family import Family
+from msadb.pairwise.records import Batch, Packed, PairScheme
+
+POLL_SECONDS = 0.2
+
+Finished = Generator[tuple[Batch, Packed] | None, None, None]
+
+
+class Executor(Protocol):
+    """Computes batches, in any order."""
+
+    def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
+        """Yield each finished batch, and None whenever `POLL_SECONDS` pass without one."""
+
+
+class Threads:
+    """A pool of threads on this machine. The caller's thread stays free to hear Ctrl-C."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._pool = ThreadPoolExecutor(count, thread_name_prefix="msadb-pairs")
+
+    def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
+        """See `Executor`."""
+        waiting = iter(batches)
+        running: dict[Future[Packed], Batch] = {}
+        # With one thread nothing is queued ahead, so that storing does not take a second core.
+        most = 1 if self.count == 1 else 16 * self.count
+        try:
+            while True:
+                for batch in islice(waiting, most - len(running)):
+                    running[self._pool.submit(scheme.compute, family, batch)] = batch
+                if not running:
+                    return
+                finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
+                for future in finished:
+                    yield running.pop(future), future.result()
+                if not finished:
+                    yield None
+        finally:
+            for future in running:
+                future.cancel()

@@ -1,0 +1,54 @@
+"""What a pair scheme is, and the form in which its results travel and are stored."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+
+
+class Packed(NamedTuple):
+    """Records of 16-bit words, end to end, and the size of each (uint32)."""
+
+    words: Array
+    sizes: Array
+
+
+class Batch(NamedTuple):
+    """One query and its targets, shortest first. No target sorts before the query."""
+
+    query: int
+    targets: Array
+
+
+@dataclass(frozen=True, eq=False)
+class PairRecords:
+    """The record of requested pair p is `words[starts[p]:ends[p]]`."""
+
+    words: Array
+    starts: Array
+    ends: Array
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, pair: int) -> Array:
+        return self.words[self.starts[pair] : self.ends[pair]]
+
+
+class PairScheme(Protocol):
+    """A way to compare two sequences. A pair's record depends on its two sides alone."""
+
+    @property
+    def digest(self) -> bytes:
+        """A hash of everything that a record depends on, the kernel's version included."""
+
+    @property
+    def label(self) -> str:
+        """A short description for users."""
+
+    def work(self, family: Family, first: Array, second: Array) -> Array:
+        """The cost of each pair, in cells of a table, for batching and progress."""
+
+    def compute(self, family: Family, batch: Batch) -> Packed:
+        """A record for each target. Called from several threads at once."""

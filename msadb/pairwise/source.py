@@ -1,0 +1,229 @@
+"""The source of pairs: it recalls what a cache holds, and computes and saves the rest."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from msadb.core.arrays import Array, offsets_of
+from msadb.core.family import DIGEST_BYTES, KEY_DTYPE, Family
+from msadb.core.monitor import Monitor
+from msadb.pairwise.executor import Executor, Threads
+from msadb.pairwise.paths import Paths, PathScheme
+from msadb.pairwise.records import Batch, Packed, PairRecords, PairScheme
+
+_BATCH_CELLS = 100_000_000
+_BATCH_MULTIPLE = 16
+_LARGEST_BATCH = 2048
+_SAVE_EVERY_SECONDS = 2.0
+_SAVE_EVERY_BYTES = 64 << 20
+
+
+class Pack(NamedTuple):
+    """The pairs of one owner with several partners, whose keys stand end to end."""
+
+    owner: bytes
+    partners: bytes
+    packed: Packed
+
+
+class PackEntry(NamedTuple):
+    """A stored pack, without its records."""
+
+    id: int
+    owner: bytes
+    partners: bytes
+
+
+class PairCache(Protocol):
+    """Keeps packs. A pair belongs to the side whose key sorts first."""
+
+    def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
+        """The packs of these owners."""
+
+    def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
+        """The records of these packs, by id, leaving out any that are gone or damaged."""
+
+    def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
+        """Keep these packs, all or none."""
+
+
+def all_pairs(count: int) -> tuple[Array, Array]:
+    """Every `first < second`, in the order of SciPy's condensed distance matrices."""
+    first, second = np.triu_indices(count, 1)
+    return first, second
+
+
+class PairSource:
+    """What a method asks for pairs. With or without a cache, the records are the same."""
+
+    def __init__(
+        self,
+        monitor: Monitor | None = None,
+        executor: Executor | None = None,
+        cache: PairCache | None = None,
+    ) -> None:
+        self.monitor = monitor or Monitor()
+        self.executor = executor or Threads(1)
+        self.cache = cache
+        self.computed = 0
+        self.reused = 0
+
+    def paths(self, scheme: PathScheme, family: Family, first: Array, second: Array) -> Paths:
+        """The optimal paths of the given pairs."""
+        return Paths(self.records(scheme, family, first, second), scheme.scoring.scale)
+
+    def records(
+        self, scheme: PairScheme, family: Family, first: Array, second: Array
+    ) -> PairRecords:
+        """A record for each pair of members; the one that sorts first is the record's first side."""
+        wanted, positions = np.unique(_pair_numbers(family, first, second), return_inverse=True)
+        found = _Collector(len(wanted))
+        self._recall(scheme, family, wanted, found)
+        missing = wanted[found.starts < 0]
+        self.reused += len(wanted) - len(missing)
+        if len(missing):
+            self._compute(scheme, family, wanted, missing, found)
+        return PairRecords(found.joined(), found.starts[positions], found.ends[positions])
+
+    def count_stored(
+        self, scheme: PairScheme, family: Family, first: Array, second: Array
+    ) -> tuple[int, int]:
+        """How many distinct pairs these are, and how many of them the cache holds."""
+        wanted = np.unique(_pair_numbers(family, first, second))
+        slots = [own for _, own in self._stored_slots(scheme, family, wanted)]
+        held = np.concatenate([np.empty(0, np.int64), *slots])
+        return len(wanted), len(np.unique(held[held >= 0]))
+
+    def _stored_slots(
+        self, scheme: PairScheme, family: Family, wanted: Array
+    ) -> list[tuple[PackEntry, Array]]:
+        """The packs that hold wanted pairs, with each record's place in `wanted`, or -1."""
+        if self.cache is None or not len(wanted):
+            return []
+        owners = {_key(family, owner): owner for owner in np.unique(wanted // len(family)).tolist()}
+        entries = self.cache.entries(scheme.digest, list(owners))
+        if not entries:
+            return []
+        counts = [len(entry.partners) // DIGEST_BYTES for entry in entries]
+        partners = _find(
+            family.keys, np.frombuffer(b"".join(entry.partners for entry in entries), KEY_DTYPE)
+        )
+        numbers = np.repeat([owners[entry.owner] for entry in entries], counts) * len(family)
+        slots = _find(wanted, np.where(partners >= 0, numbers + partners, -1))
+        bounds = offsets_of(counts)
+        useful = np.flatnonzero(np.maximum.reduceat(slots, bounds[:-1]) >= 0).tolist()
+        return [(entries[pack], slots[bounds[pack] : bounds[pack + 1]]) for pack in useful]
+
+    def _recall(
+        self, scheme: PairScheme, family: Family, wanted: Array, found: "_Collector"
+    ) -> None:
+        stored = self._stored_slots(scheme, family, wanted)
+        if self.cache is None or not stored:
+            return
+        slots = {entry.id: own for entry, own in stored}
+        self.monitor.begin("Reading pairs", len(stored))
+        for pack, packed in self.cache.fetch([entry for entry, _ in stored]):
+            found.add(slots[pack], packed)
+            self.monitor.advance()
+
+    def _compute(
+        self, scheme: PairScheme, family: Family, wanted: Array, missing: Array, found: "_Collector"
+    ) -> None:
+        first, second = np.divmod(missing, len(family))
+        work = np.zeros(len(wanted))
+        work[found.starts < 0] = cost = scheme.work(family, first, second)
+        unsaved: list[Pack] = []
+        saved_at, saved_size = time.monotonic(), found.size
+        self.monitor.begin("Aligning pairs", cost.sum())
+        try:
+            batches = _batches(family, first, second, cost)
+            with closing(self.executor.run(scheme, family, batches)) as results:
+                for result in results:
+                    finished_work = 0.0
+                    if result is not None:
+                        (query, targets), packed = result
+                        partners = family.keys[targets].tobytes()
+                        unsaved.append(Pack(_key(family, query), partners, packed))
+                        slots = np.searchsorted(wanted, query * len(family) + targets)
+                        found.add(slots, packed)
+                        self.computed += len(slots)
+                        finished_work = work[slots].sum()
+                    overdue = time.monotonic() - saved_at > _SAVE_EVERY_SECONDS
+                    if overdue or 2 * (found.size - saved_size) > _SAVE_EVERY_BYTES:
+                        self._save(scheme, unsaved)
+                        saved_at, saved_size = time.monotonic(), found.size
+                    self.monitor.advance(finished_work)
+        finally:
+            self._save(scheme, unsaved)
+
+    def _save(self, scheme: PairScheme, packs: list[Pack]) -> None:
+        try:
+            if self.cache is not None and packs:
+                self.cache.save(scheme, packs)
+        except Exception:
+            packs.clear()  # A failing store is not asked twice; after Ctrl-C it is.
+            raise
+        packs.clear()
+
+
+class _Collector:
+    """Gathers packs, and remembers where each wanted pair's record will lie."""
+
+    def __init__(self, count: int) -> None:
+        self.starts = np.full(count, -1, dtype=np.int64)
+        self.ends = np.full(count, -1, dtype=np.int64)
+        self.size = 0
+        self._parts: list[Array] = []
+
+    def add(self, slots: Array, packed: Packed) -> None:
+        words, sizes = packed
+        if slots.min() < 0:
+            kept = slots >= 0
+            words, sizes, slots = words[np.repeat(kept, sizes)], sizes[kept], slots[kept]
+        ends = sizes.cumsum(dtype=np.int64) + self.size
+        self.starts[slots], self.ends[slots] = ends - sizes, ends
+        self.size += len(words)
+        self._parts.append(words)
+
+    def joined(self) -> Array:
+        """All words. Parts are let go as they are copied, so that memory does not double."""
+        words, end = np.empty(self.size, np.uint16), self.size
+        while self._parts:
+            part = self._parts.pop()
+            words[end - len(part) : end] = part
+            end -= len(part)
+        return words
+
+
+def _pair_numbers(family: Family, first: Array, second: Array) -> Array:
+    one, other = family.first_copies[first], family.first_copies[second]
+    return np.minimum(one, other) * len(family) + np.maximum(one, other)
+
+
+def _key(family: Family, member: int) -> bytes:
+    return family.keys[member : member + 1].tobytes()
+
+
+def _find(ordered: Array, values: Array) -> Array:
+    """Each value's first position in a sorted array, or -1."""
+    positions = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
+    return np.where(ordered[positions] == values, positions, -1)
+
+
+def _batches(family: Family, first: Array, second: Array, cost: Array) -> list[Batch]:
+    """Group by query, with targets of similar length together so that lanes stay full."""
+    order = np.lexsort((family.lengths[second], first))
+    first, second, cost = first[order], second[order], cost[order]
+    borders = np.flatnonzero(np.diff(first, prepend=-1, append=-1)).tolist()
+    batches = []
+    for start, end in zip(borders, borders[1:], strict=False):
+        while start < end:
+            spent = cost[start : min(end, start + _LARGEST_BATCH)].cumsum()
+            size = int(np.searchsorted(spent, _BATCH_CELLS)) + 1
+            stop = min(end, start + size + -size % _BATCH_MULTIPLE)
+            batches.append(Batch(int(first[start]), second[start:stop]))
+            start = stop
+    return batches
