@@ -52,7 +52,7 @@ def letter_counts(alignment: Alignment) -> Array:
     counts = np.zeros(alignment.width * size, np.int32)
     step = max(1, _CELLS_PER_BLOCK // max(1, alignment.width))
     for start in range(0, len(alignment), step):
-        codes = alignment.alphabet.encode(
+        codes = alignment.alphabet.to_codes(
             "".join(sequence.residues for sequence in alignment.sequences[start : start + step])
         )
         columns = layout.columns[layout.offsets[start] :][: len(codes)]

@@ -10,3 +10,9 @@ MAX_ALIGNMENT_CELLS = 1_000_000_000  # A small A3M file can stand for a vast ali
 MAX_TREE_DEPTH = 1_000_000
 MAX_TREE_NODES = 2 * MAX_RECORDS
 MAX_SEGMENTS = 1_000_000
+MAX_STRUCTURE_LENGTH = 1_000_000
+
+# Output past these sizes could not be opened by the programs that it is for.
+MAX_MATRIX_ROWS = 20_000
+MAX_HTML_RESIDUES = 5_000_000
+MAX_SVG_CELLS = 1_000_000

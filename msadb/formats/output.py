@@ -17,7 +17,9 @@ from msadb.formats.text import STANDARD_STREAM
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 
 # Controls but tab and line feed, the marks that reverse the direction of text, lone surrogates.
-_UNPRINTABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile(
+    r"[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 _DESCRIPTOR = re.compile(r"/dev/fd/(\d+)|/proc/self/fd/(\d+)")
 _STANDARD_DESCRIPTORS = {"/dev/stdout": 1, "/dev/stderr": 2}
 

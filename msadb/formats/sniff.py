@@ -2,8 +2,13 @@
 
 import re
 
+from msadb.core.errors import InputError
 from msadb.formats.text import Text, excerpt
 
+CLUSTAL_TITLE = (
+    r"(?:CLUSTAL|MUSCLE \(|PROBCONS|MSAPROBS|Kalign \(|T-COFFEE).*$"
+    r"|.*\d.* multiple sequence alignment[ \t]*$"
+)
 # The mark that comes first in the text decides, so a title above it does no harm.
 _CLEAR_MARKS = {
     "pir": r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);.*\n.*\n[^>*]*+\*",
@@ -19,12 +24,10 @@ _CLEAR_MARKS = {
 # A title could look like one of these, so they count only where there is no clear mark.
 _FAINT_MARKS = {
     "msf": r"!![AN]A_MULTIPLE_ALIGNMENT|.*\bMSF:\s*\d+.*\.\.|Name:\s+\S+.*\bLen:",
-    "clustal": r"(?:CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|T-COFFEE)(?:[ WO(_].*)?$"
-    r"|.*(?i:multiple sequence alignment)[ \t]*$",
+    "clustal": CLUSTAL_TITLE,
     "phylip": r"\d+[ \t]+\d+(?:[ \t]+[A-Za-z])*[ \t]*$",
     "stockholm": r"#=G[FSRC][ \t]",
 }
-_TABLE_ROW = re.compile(r"^[^\n,;\t|]*+[,;\t|]", re.MULTILINE)
 
 
 def sniff_format(text: Text) -> str:
@@ -34,10 +37,9 @@ def sniff_format(text: Text) -> str:
     if clear:
         return clear
     faint = first_mark(_FAINT_MARKS, head)
-    is_table = _TABLE_ROW.search(head) is not None
-    if faint and not (faint == "clustal" and is_table and _has_table_header(head)):
+    if faint:
         return faint
-    if is_table:
+    if re.search(r"[,;\t|]", head):
         return "table"
     raise unknown_format(text)
 
@@ -49,7 +51,7 @@ def first_mark(marks: dict[str, str], head: str) -> str | None:
     return found.lastgroup if found else None
 
 
-def unknown_format(text: Text) -> Exception:
+def unknown_format(text: Text) -> InputError:
     """The error for a text in no known format."""
     start = text.head.lstrip().partition("\n")[0].strip()
     line = text.head.count("\n", 0, text.head.find(start)) + 1
@@ -60,7 +62,3 @@ def unknown_format(text: Text) -> Exception:
     else:
         advice = "In FASTA, each name follows a '>'. For another format, give --input-format."
     return text.error(line, f"{excerpt(start)} starts no known sequence format. {advice}")
-
-
-def _has_table_header(head: str) -> bool:
-    return bool(re.search(r'(?im)(?:^|[,;\t])"?seq(?:uence)?"?(?:$|[,;\t])', head))

@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
 from msadb.core.errors import InputError
+from msadb.formats.colours import colour_groups
 from msadb.formats.output import COMPRESSED_SUFFIXES
 
 
@@ -74,10 +75,19 @@ def choose_format(path: Path | None, format: str | None) -> str:
     return _BY_EXTENSION.get(path.suffix.lower(), "fasta")
 
 
-def write_alignment(alignment: Alignment, stream: BinaryIO, format: str) -> list[str]:
-    """Write the rows in the order that they have. Returns notices for the user."""
-    module, function = OUTPUT_FORMATS[choose_format(None, format)].writer.split(".")
-    notices: list[str] = getattr(import_module(f"msadb.formats.writers.{module}"), function)(
-        alignment, stream
-    )
-    return notices
+def write_alignment(
+    alignment: Alignment, stream: BinaryIO, format: str, *, colours: str = "standard"
+) -> list[str]:
+    """Write the rows in the order that they have. Returns notices for the user.
+
+    `colours` is one of `msadb.formats.colours.SCHEMES`, for HTML and SVG.
+    """
+    format = choose_format(None, format)
+    if not len(alignment):
+        raise InputError("The alignment has no rows, so there is nothing to write.")
+    module, function = OUTPUT_FORMATS[format].writer.split(".")
+    writer = getattr(import_module(f"msadb.formats.writers.{module}"), function)
+    if format in ("html", "svg"):
+        colour_groups(alignment.alphabet, colours)  # Refuses an unknown scheme before any output.
+        return writer(alignment, stream, colours)
+    return writer(alignment, stream)

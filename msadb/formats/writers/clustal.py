@@ -38,6 +38,6 @@ def _conservation_marks(alignment: Alignment) -> bytes:
     if alphabet is Alphabet.PROTEIN:
         for mark, groups in _GROUPS.items():
             for group in groups.split():
-                marks[counts[:, alphabet.encode(group)].sum(axis=1) == len(alignment)] = ord(mark)
+                marks[counts[:, alphabet.to_codes(group)].sum(axis=1) == len(alignment)] = ord(mark)
     marks[counts[:, : alphabet.unknown].max(axis=1) == len(alignment)] = ord("*")
     return marks.tobytes()

@@ -1,47 +1,56 @@
 """Names for formats that cannot hold a whole header."""
 
 import re
+from collections.abc import Callable
 
 from msadb.core.sequence import first_word
 from msadb.core.units import counted
 from msadb.formats.text import excerpt
+
+TREE_SYNTAX = "():;,[]'"  # Programs that build trees refuse these in names.
 
 # Columns are counted in bytes by some programs and in characters by others, so only ASCII is safe.
 _NOT_A_WORD = re.compile(r"[^!-~]|^[#>]|^/(?=/)")
 
 
 def one_word_names(
-    names: list[str], format: str, *, longest: int = 255, forbidden: str = ""
+    names: list[str],
+    format: str,
+    *,
+    longest: int = 255,
+    forbidden: str = "",
+    forbidden_first: str = "",
 ) -> tuple[list[str], list[str]]:
     """The first word of each header, made legal and unique; and a notice if any name changed."""
     underscores = str.maketrans(dict.fromkeys(forbidden, "_"))
-    words = [
-        _NOT_A_WORD.sub("_", _unaccented(first_word(name))).translate(underscores)[:longest] or "_"
-        for name in names
-    ]
+    words = []
+    for name in names:
+        word = _NOT_A_WORD.sub("_", _unaccented(first_word(name))).translate(underscores)[:longest]
+        words.append("_" + word[1:] if not word or word[0] in forbidden_first else word)
     labels = unique_names(words, names, longest)
     return labels, renaming_notices(names, labels, f"{format} cannot hold every name as it is")
 
 
-def unique_names(wanted: list[str], originals: list[str], longest: int | None = None) -> list[str]:
-    """`wanted`, with `_2`, `_3`... on repeats. A name that is still its original has first pick."""
-    taken = set(wanted)
-    if len(taken) == len(wanted):
-        return wanted
+def unique_names(
+    wanted: list[str],
+    originals: list[str],
+    longest: int | None = None,
+    key: Callable[[str], str] = str,
+) -> list[str]:
+    """`wanted`, with `_2`, `_3`... where a `key` repeats. An unchanged name has the first pick."""
     owners: dict[str, int] = {}
     for row in sorted(range(len(wanted)), key=lambda row: wanted[row] != originals[row]):
-        owners.setdefault(wanted[row], row)
+        owners.setdefault(key(wanted[row]), row)
     # Names that differ only where a suffix cuts them share a counter, to keep this linear.
     counters: dict[str, int] = {}
     labels = []
     for row, name in enumerate(wanted):
         label = name
-        stem = name if longest is None else name[: max(0, longest - 8)]
-        while owners[name] != row and label in taken:
+        stem = key(name if longest is None else name[: longest - 7])
+        while owners.setdefault(key(label), row) != row:
             counters[stem] = counters.get(stem, 1) + 1
             suffix = f"_{counters[stem]}"
             label = (name if longest is None else name[: longest - len(suffix)]) + suffix
-        taken.add(label)
         labels.append(label)
     return labels
 

@@ -1,0 +1,242 @@
+"""Files with one segment to a line: GFF3, BED and the plain table."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from urllib.parse import unquote
+
+from msadb.core.errors import InputError
+from msadb.core.segment import MAX_WEIGHT
+from msadb.core.units import counted
+from msadb.formats import limits
+from msadb.formats.annotations.entries import (
+    MIN_WEIGHT,
+    AnnotatedSegment,
+    AnnotationEntry,
+    weight_of_share,
+)
+from msadb.formats.annotations.features import uniprot_gff_type
+from msadb.formats.annotations.types import segment_type
+from msadb.formats.delimited import Cells, column_key, delimited_rows
+from msadb.formats.text import Text, excerpt
+
+BED_FULL_SCORE = 1000
+COLUMN_COORDINATES = "# positions are alignment columns"
+
+_Labelled = tuple[str, AnnotatedSegment]
+_TITLES = {
+    "name": ("name", "sequence", "seq", "id", "seqid", "sequenceid", "sequencename", "seqname",
+             "accession", "protein", "header", "chrom", "label"),
+    "start": ("start", "begin", "from", "first", "startpos", "startposition"),
+    "end": ("end", "stop", "to", "last", "endpos", "endposition"),
+    "type": ("type", "feature", "kind", "segment", "segmenttype", "class", "ss", "annotation"),
+    "weight": ("weight", "score", "confidence"),
+}  # fmt: skip
+_NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+# Spreadsheets add thousands separators and decimal zeros. `1.234` could be either, and is refused.
+_POSITION = re.compile(r"\+?(-?\d{1,12}|\d{1,3}(?:[,' \xa0\u202f]\d{3}){1,3})(?:[.,]00?)?")
+_BED_PREAMBLE = re.compile(r"track\s+\w+=|browser\s+(?:position|hide|pack|dense|full)\b")
+
+
+def read_gff(text: Text) -> list[AnnotationEntry]:
+    """GFF counts from 1 and includes the end. Its scores are weights if they fit that scale."""
+    _refuse_columns(text)
+    labelled: list[_Labelled] = []
+    left_out = 0
+    for line, cells in _data_rows(text, _until_fasta(delimited_rows(text, 5)), 3, "GFF"):
+        label, source, kind, start, end, score, _, _, attributes = [*cells, "", "", "", ""][:9]
+        if source == "UniProtKB":
+            kind = uniprot_gff_type(kind, attributes) or ""
+            if not kind:
+                left_out += 1
+                continue
+        weight = _number(score, MAX_WEIGHT, line, text)
+        labelled.append(
+            (unquote(label), _segment(start, end, 1, unquote(kind), weight, line, text))
+        )
+    if left_out:
+        text.notice(f"left out {counted(left_out, 'feature')} such as variants and whole chains.")
+    if odd := next((s for _, s in labelled if not MIN_WEIGHT <= s.weight <= MAX_WEIGHT), None):
+        text.notice(
+            f"the score {odd.weight:g} on line {odd.line} is not a weight from 1 to 10, "
+            "so scores were ignored and every segment has weight 10."
+        )
+        labelled = _at_full_weight(labelled)
+    return _entries(labelled, text)
+
+
+def read_bed(text: Text) -> list[AnnotationEntry]:
+    """BED counts from 0 and leaves out the end. The name is the type; scores run to 1,000."""
+    _refuse_columns(text)
+    return _bed_entries(delimited_rows(text, 3), text)
+
+
+def read_table(text: Text, *, may_be_bed: bool = False) -> list[AnnotationEntry]:
+    """Name, start, end, type and weight, in that order or under titles; counted as in GFF."""
+    _refuse_columns(text)
+    rows = delimited_rows(text, 3)
+    sample = list(islice(rows, 1000))
+    for at, (line, cells) in enumerate(sample):
+        keys = [column_key(cell) for cell in cells]
+        if "startcolumn" in keys:
+            raise _columns_error(text, line)
+        if "chromstart" in keys and may_be_bed:
+            return _bed_entries(chain(sample, rows), text)
+        if columns := _titled_columns(keys):
+            body = (row for row in chain(sample[at + 1 :], rows) if row[1] != cells)
+            return _table_entries(body, columns, text)
+    if may_be_bed and _looks_like_bed(sample):
+        text.notice("read as BED: positions count from 0, and scores run to 1,000.")
+        return _bed_entries(chain(sample, rows), text)
+    entries = _table_entries(chain(sample, rows), list(range(len(_TITLES))), text)
+    if may_be_bed:
+        text.notice(
+            "read as name, start, end, type and weight, with positions that count from 1. "
+            "If it is BED, end its name in .bed."
+        )
+    return entries
+
+
+def _titled_columns(keys: list[str]) -> list[int] | None:
+    """Where each field is, with -1 for one that is missing; None if these are not titles."""
+    name, start, end, kind, weight = (
+        next((keys.index(title) for title in titles if title in keys), -1)
+        for titles in _TITLES.values()
+    )
+    if start < 0 or end < 0:
+        return None
+    unclaimed = (at for at, key in enumerate(keys) if key and at not in (name, start, end, weight))
+    if name < 0:
+        name = next((at for at in unclaimed if at != kind), -1)
+    return [name, start, end, kind if kind >= 0 else next(unclaimed, -1), weight]
+
+
+def _looks_like_bed(sample: list[Cells]) -> bool:
+    return any(
+        _BED_PREAMBLE.match(" ".join(cells))
+        or (cells[5:6] in (["+"], ["-"], ["."]) and cells[1].isdigit())
+        or (len(cells) > 4 and re.fullmatch(r"[1-9]\d\d|1000", cells[4]))
+        for _, cells in sample
+    )
+
+
+def _bed_entries(rows: Iterable[Cells], text: Text) -> list[AnnotationEntry]:
+    labelled: list[_Labelled] = []
+    for line, cells in _data_rows(text, rows, 1, "BED"):
+        label, start, end, kind, score = [*cells, "", ""][:5]
+        share = _number(score, BED_FULL_SCORE, line, text) / BED_FULL_SCORE
+        if not 0 <= share <= 1:
+            raise text.error(line, f"the score is {score}. BED scores run from 0 to 1,000.")
+        labelled.append((label, _segment(start, end, 0, kind, weight_of_share(share), line, text)))
+    if labelled and all(segment.weight == MIN_WEIGHT for _, segment in labelled):
+        text.notice("every score is 0, which BED uses for none, so every segment has weight 10.")
+        labelled = _at_full_weight(labelled)
+    return _entries(labelled, text)
+
+
+def _table_entries(rows: Iterable[Cells], columns: list[int], text: Text) -> list[AnnotationEntry]:
+    picked = (
+        (line, [cells[at] if 0 <= at < len(cells) else "" for at in columns])
+        for line, cells in rows
+        if not cells[0].startswith("#") or (len(cells) > columns[1] and cells[columns[1]].isdigit())
+    )
+    labelled: list[_Labelled] = []
+    for line, cells in _data_rows(text, picked, 1, "table"):
+        # The apostrophe that keeps a spreadsheet from seeing a formula.
+        label, start, end, kind, value = (re.sub(r"^'(?=[=+@-])", "", cell) for cell in cells)
+        weight = _number(value, MAX_WEIGHT, line, text)
+        if not MIN_WEIGHT <= weight <= MAX_WEIGHT:
+            raise text.error(line, f"the weight is {value}. Give one from 1 to 10, or none.")
+        labelled.append((label, _segment(start, end, 1, kind, weight, line, text)))
+    return _entries(labelled, text)
+
+
+def _until_fasta(rows: Iterable[Cells]) -> Iterator[Cells]:
+    for line, cells in rows:
+        if cells[0].startswith(("##FASTA", ">")):
+            return
+        yield line, cells
+
+
+def _data_rows(text: Text, rows: Iterable[Cells], start: int, format: str) -> Iterator[Cells]:
+    """The rows whose cells `start` and `start + 1` are positions, without titles and comments."""
+    count = 0
+    for line, cells in rows:
+        positions = cells[start : start + 2]
+        numbers = sum(bool(_POSITION.fullmatch(cell)) for cell in positions)
+        if cells[0].startswith("#") and (format != "table" or numbers < 2):
+            continue
+        if _BED_PREAMBLE.match(" ".join(cells)):
+            continue
+        if not count and not numbers and not any(re.match(r"-?\d", cell) for cell in positions):
+            text.notice(f"line {line}, {excerpt(' '.join(cells).strip())}, was taken for a title.")
+            continue
+        if len(positions) < 2 or not all(positions) or not cells[0]:
+            raise text.error(
+                line,
+                f"{excerpt(' '.join(cells).strip())} lacks a name, a start or an end. "
+                f"Check that the cells of this {format} row are separated like the others.",
+            )
+        count += 1
+        if count > limits.MAX_SEGMENTS:
+            raise text.error(
+                line, f"past the limit of {limits.MAX_SEGMENTS:,} segments. Split the file."
+            )
+        yield line, cells
+
+
+def _segment(
+    start: str, end: str, first: int, kind: str, weight: float, line: int, text: Text
+) -> AnnotatedSegment:
+    """A segment from positions that count from `first`."""
+    positions = []
+    for cell in (start, end):
+        if not (position := _POSITION.fullmatch(cell)):
+            raise text.error(line, f"{excerpt(cell)} is not a position. Give a whole number.")
+        positions.append(int(re.sub(r"[^\d-]", "", position[1])))
+    if positions[0] < first:
+        advice = " If the file is BED, end its name in .bed." if positions[0] == 0 else ""
+        raise text.error(line, f"the start is {start}, but positions count from {first}.{advice}")
+    if positions[1] <= positions[0] - first:
+        raise text.error(line, f"{start} to {end} holds no residue. Put the start before the end.")
+    kind = "segment" if kind in ("", ".") else segment_type(kind)
+    return AnnotatedSegment(positions[0] - first, positions[1], kind, weight, line)
+
+
+def _number(cell: str, default: float, line: int, text: Text) -> float:
+    if cell.casefold() in _NO_VALUE:
+        return default
+    if re.fullmatch(r"1[, \xa0\u202f]000", cell) and default == BED_FULL_SCORE:
+        return BED_FULL_SCORE
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        raise text.error(
+            line, f"{excerpt(cell)} is not a weight. Give a number, or none."
+        ) from None
+
+
+def _at_full_weight(labelled: list[_Labelled]) -> list[_Labelled]:
+    return [(label, replace(segment, weight=MAX_WEIGHT)) for label, segment in labelled]
+
+
+def _entries(labelled: list[_Labelled], text: Text) -> list[AnnotationEntry]:
+    by_label: dict[str, list[AnnotatedSegment]] = {}
+    for label, segment in labelled:
+        by_label.setdefault(label, []).append(segment)
+    return [
+        AnnotationEntry((label,), tuple(segments), text.origin, segments[0].line)
+        for label, segments in by_label.items()
+    ]
+
+
+def _refuse_columns(text: Text) -> None:
+    if (mark := text.head.find(COLUMN_COORDINATES)) >= 0:
+        raise _columns_error(text, text.head.count("\n", 0, mark) + 1)
+
+
+def _columns_error(text: Text, line: int) -> InputError:
+    return text.error(
+        line, "these positions are alignment columns. Export them in sequence coordinates."
+    )

@@ -1,0 +1,98 @@
+"""Reading segment annotations, in any format."""
+
+from pathlib import Path
+
+from msadb.core.errors import InputError
+from msadb.formats import limits
+from msadb.formats.annotations import intervals, structures
+from msadb.formats.annotations.entries import AnnotationEntry, AnnotationFile
+from msadb.formats.annotations.features import read_features
+from msadb.formats.annotations.macsim import read_macsim
+from msadb.formats.output import COMPRESSED_SUFFIXES
+from msadb.formats.sniff import first_mark
+from msadb.formats.text import STANDARD_STREAM, Source, Text, open_text, origin_of
+
+ANNOTATION_FORMATS = {
+    "gff3": "GFF3, and GFF2 and GTF",
+    "bed": "BED, with the type in the name column",
+    "table": "name, start, end, type and weight",
+    "ss2": "PSIPRED, a residue to a line",
+    "horiz": "PSIPRED, in blocks",
+    "dssp": "the classic output of DSSP",
+    "uniprot": "the features of UniProt text",
+    "genbank": "the features of GenBank and GenPept",
+    "embl": "the features of EMBL",
+    "stockholm": "the SS lines of Stockholm",
+    "macsim": "the XML of BAliBASE",
+}
+_OTHER_NAMES = {"gff": "gff3", "gtf": "gff3", "csv": "table", "tsv": "table", "sto": "stockholm"}
+_MARKS = {
+    "gff3": r"\"?##gff-version|(?:[^\t\n]*+\t){3}\d++\t\d++\t[^\t\n]*+\t[-+.?]\t[.012]",
+    "ss2": structures.SS2_ROW,
+    "horiz": r"Pred: ",
+    "dssp": structures.DSSP_TITLES,
+    "genbank": r"LOCUS {2,}\S",
+    "embl": r"ID   \S.*(?:AA|BP)\.[ \t]*$",
+    "stockholm": r"(?i:#\s?STOCKHOLM)[ \t]+\d|#=G[FSRC][ \t]",
+    "macsim": r".*?<macsim\b",
+    "fasta": r">[^\t,;\n]*+\n",
+}
+
+
+def read_annotations(source: Source, format: str | None = None) -> AnnotationFile:
+    """The annotations of a file or pipe, for `bind_annotations`."""
+    chosen = _OTHER_NAMES.get(format.lower(), format.lower()) if format else "auto"
+    if chosen != "auto" and chosen not in ANNOTATION_FORMATS:
+        raise InputError(
+            f"Unknown annotation format {format!r}. Use one of {', '.join(ANNOTATION_FORMATS)}."
+        )
+    name = Path(origin_of(source))
+    if name.suffix.lower() in COMPRESSED_SUFFIXES:
+        name = Path(name.stem)
+    # `kinase.fasta.ss2` may stand for `kinase.fasta` or for `kinase`.
+    stems = [] if source == STANDARD_STREAM else [name.stem, Path(name.stem).stem]
+    with open_text(source) as text:
+        if chosen == "auto":
+            chosen = first_mark(_MARKS, text.head) or _by_extension(name)
+        entries = _entries(text, chosen, stems)
+    count = sum(len(entry.segments) for entry in entries)
+    if count > limits.MAX_SEGMENTS:
+        raise text.error(None, f"past the limit of {limits.MAX_SEGMENTS:,} segments. Split it.")
+    if not entries:
+        raise text.error(
+            None,
+            "no annotations were found. Give GFF3, BED, PSIPRED, DSSP, UniProt or GenBank text, "
+            "Stockholm with SS lines, or a table of name, start, end, type and weight.",
+        )
+    if not count:
+        text.notice("holds no segments.")
+    return AnnotationFile(entries, text.notices)
+
+
+def _by_extension(name: Path) -> str:
+    """BED and a table without titles can look the same, so here the name has a say."""
+    extension = name.suffix.lower().removeprefix(".")
+    return {"bed": "bed", "gff": "gff3", "gff3": "gff3", "gtf": "gff3"}.get(extension, "delimited")
+
+
+def _entries(text: Text, format: str, stems: list[str]) -> list[AnnotationEntry]:
+    match format:
+        case "gff3":
+            return intervals.read_gff(text)
+        case "bed":
+            return intervals.read_bed(text)
+        case "table" | "delimited":
+            return intervals.read_table(text, may_be_bed=format == "delimited")
+        case "ss2":
+            return structures.read_ss2(text, stems)
+        case "horiz":
+            return structures.read_horiz(text, stems)
+        case "dssp":
+            return structures.read_dssp(text, stems)
+        case "stockholm":
+            return structures.read_stockholm(text)
+        case "macsim":
+            return read_macsim(text)
+        case "uniprot" | "genbank" | "embl":
+            return read_features(text)
+    raise text.error(None, "this is FASTA, which has no annotations. Check the order of the files.")

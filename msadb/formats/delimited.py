@@ -1,0 +1,62 @@
+"""Rows of cells from CSV, TSV and their relatives, for sequences and for annotations."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from msadb.formats import limits
+from msadb.formats.text import Text
+
+Cells = tuple[int, list[str]]  # A line number, and the cells that start on it.
+
+_SAMPLED_LINES = 200
+_QUOTED_CELL = re.compile(r'"[^"]*"')
+
+
+def delimited_rows(text: Text, least_cells: int) -> Iterator[Cells]:
+    """The rows that hold anything, with their cells trimmed."""
+    delimiter = _delimiter(text.head, least_cells)
+    # The csv module's limit, which is for the whole process, is below the length of a genome.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_LENGTH))
+    pending: list[int] = []  # The lines of the row being read: a quoted cell may span several.
+
+    def lines() -> Iterator[str]:
+        for number, line in text.lines():
+            pending.append(number)
+            if delimiter == " ":
+                line = re.sub(r"\s", " ", line.strip())
+            # Free text in a comment may have a quotation mark that is never closed.
+            yield (line.replace('"', "") if line.startswith("#") else line) + "\n"
+
+    try:
+        for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
+            cells = [cell.strip() for cell in row]
+            if len(pending) > 1 and any(delimiter in cell and "\n" in cell for cell in cells[-1:]):
+                raise csv.Error("a quoted cell takes in the rows after it")
+            if any(cells):
+                yield pending[0], cells
+            pending.clear()
+    except csv.Error as error:
+        raise text.error(
+            pending[0], f"the table cannot be read: {error}. Check the quotation marks."
+        ) from None
+
+
+def column_key(title: str) -> str:
+    """A column's title without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", title.casefold())
+
+
+def _delimiter(head: str, least_cells: int) -> str:
+    """The delimiter that cuts the most lines into one same number of cells; else spaces."""
+    lines = (line for line in head.split("\n") if line.strip() and not line.startswith("# "))
+    sample = [_QUOTED_CELL.sub("x", line).strip() for line in islice(lines, _SAMPLED_LINES)]
+
+    def agreement(delimiter: str) -> int:
+        counts = Counter(line.count(delimiter) for line in sample)
+        return max((rows for cuts, rows in counts.items() if cuts + 1 >= least_cells), default=0)
+
+    best = max("\t;,|", key=agreement)
+    return best if agreement(best) else " "
