@@ -1,1 +1,46 @@
-"""The command line."""
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import gc
+import os
+import sys
+from contextlib import suppress
+
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    """The `msadb` command."""
+    # msadb does no large linear algebra, and idle BLAS threads slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing makes many objects and no garbage.
+    gc.set_threshold(200_000, 20, 100)
+
+    from msadb.cli.console import show_log_messages, tell
+    from msadb.core.errors import MsadbError
+
+    show_log_messages()
+    try:
+        from msadb.cli.app import app
+
+        try:
+            app(prog_name="msadb")
+        finally:
+            sys.stdout.flush()
+    except MsadbError as error:
+        tell(f"error: {error}")
+        sys.exit(error.exit_code)
+    except BrokenPipeError:
+        os._exit(0)
+    except KeyboardInterrupt:
+        stop_now()
+    finally:
+        gc.freeze()  # Spares a last collection over all of the compiler's objects.
+
+
+def stop_now() -> None:
+    """End after Ctrl-C, without waiting for kernels that are still running."""
+    from msadb.cli.console import tell
+
+    with suppress(OSError):
+        tell("Stopped. Finished pairs are kept, so the same command continues from them.")
+    os._exit(_INTERRUPTED)

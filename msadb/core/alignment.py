@@ -115,6 +115,21 @@ class Alignment:
             segments=self.segments and tuple(self.segments[row] for row in chosen.tolist()),
         )
 
+    def trusted_columns(
+        self, min_confidence: float | None = None, max_gaps: float | None = None
+    ) -> Array:
+        """A mask of the columns with at least that confidence and at most that share of gaps."""
+        kept = np.ones(self.width, dtype=bool)
+        if max_gaps is not None:
+            kept &= len(self) - self.layout.occupancy() <= max_gaps * len(self) + 1e-9
+        if min_confidence is not None:
+            if self.confidence is None:
+                raise InputError(
+                    "This alignment has no confidence. The default method and `refine` give one."
+                )
+            kept &= self.confidence >= min_confidence
+        return kept
+
     def keep_columns(self, kept: Array) -> "Alignment":
         """Only the columns where `kept` is true. Residues of other columns are left out."""
         stays = kept[self.layout.columns]

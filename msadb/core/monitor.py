@@ -1,6 +1,8 @@
 """How long work reports its progress, gives notices and learns that it should stop."""
 
 import threading
+import time
+import warnings
 
 from msadb.core.errors import CancelledError
 
@@ -12,11 +14,13 @@ class Monitor:
         self.stage = ""
         self.done = 0.0
         self.total = 0.0
+        self._began = time.monotonic()
         self._cancelled = threading.Event()
 
     def begin(self, stage: str, total: float) -> None:
         """Start a stage of `total` units, which should each take about equally long."""
         self.stage, self.done, self.total = stage, 0.0, float(total)
+        self._began = time.monotonic()
         self.advance(0)
 
     def advance(self, units: float = 1) -> None:
@@ -25,6 +29,15 @@ class Monitor:
         self.changed()
         if self._cancelled.is_set():
             raise CancelledError("The job was cancelled. Its finished pairs are kept.")
+
+    def share(self) -> float:
+        """How much of the stage is done, from 0 to 1."""
+        return min(1.0, self.done / self.total) if self.total > 0 else 0.0
+
+    def seconds_left(self) -> float | None:
+        """The stage's remaining time at its pace so far, once there is a pace."""
+        share = self.share()
+        return (time.monotonic() - self._began) * (1 - share) / share if share > 0 else None
 
     def cancel(self) -> None:
         """Make the work stop at its next step. Safe from any thread."""
@@ -35,3 +48,11 @@ class Monitor:
 
     def notice(self, message: str) -> None:
         """Called with something that the user should read, though it is no error."""
+
+
+class WarningMonitor(Monitor):
+    """The Python API's default: notices become warnings."""
+
+    def notice(self, message: str) -> None:
+        """See `Monitor`."""
+        warnings.warn(message, stacklevel=4)

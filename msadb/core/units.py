@@ -36,3 +36,20 @@ def listed(names: list[str], most: int = 5) -> str:
     """The first few names, quoted, and how many more there are."""
     shown = ", ".join(repr(name) for name in names[:most])
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def format_seconds(seconds: float) -> str:
+    """A duration in its one or two largest units, such as `3 min 20 s`."""
+    if seconds < 59.5:
+        return f"{seconds:.2g} s" if seconds >= 0.01 else f"{seconds:.3f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def format_ranges(numbers: list[int]) -> str:
+    """Rising numbers as `1-4, 7, 9-12`."""
+    held = set(numbers)
+    starts = (number for number in numbers if number - 1 not in held)
+    ends = (number for number in numbers if number + 1 not in held)
+    spans = zip(starts, ends, strict=True)
+    return ", ".join(str(start) if start == end else f"{start}-{end}" for start, end in spans)

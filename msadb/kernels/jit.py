@@ -1,9 +1,11 @@
 """The one way in which a function becomes a kernel."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.core import event
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -22,3 +24,22 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """A function that only kernels call. Leaving out its Python wrapper shortens the compile."""
     return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+
+class _Announcer(event.Listener):
+    """Explains the pause of a first run, once."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].__module__.startswith("msadb."):
+            self.announced = True
+            logging.getLogger("msadb").info(
+                "Compiling for this computer. It takes some seconds, and only the first time."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

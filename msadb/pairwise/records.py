@@ -1,5 +1,6 @@
 """What a pair scheme is, and the form in which its results travel and are stored."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -52,3 +53,32 @@ class PairScheme(Protocol):
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """A record for each target. Called from several threads at once."""
+
+
+class Pack(NamedTuple):
+    """The pairs of one owner with several partners, whose keys stand end to end."""
+
+    owner: bytes
+    partners: bytes
+    packed: Packed
+
+
+class PackEntry(NamedTuple):
+    """A stored pack, without its records."""
+
+    id: int
+    owner: bytes
+    partners: bytes
+
+
+class PairCache(Protocol):
+    """Keeps packs. A pair belongs to the side whose key sorts first."""
+
+    def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
+        """The packs of these owners."""
+
+    def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
+        """The records of these packs, by id, leaving out any that are gone or damaged."""
+
+    def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
+        """Keep these packs, all or none."""

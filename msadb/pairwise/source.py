@@ -1,9 +1,8 @@
 """The source of pairs: it recalls what a cache holds, and computes and saves the rest."""
 
 import time
-from collections.abc import Iterator
 from contextlib import closing
-from typing import NamedTuple, Protocol
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,42 +11,21 @@ from msadb.core.family import DIGEST_BYTES, KEY_DTYPE, Family
 from msadb.core.monitor import Monitor
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.paths import Paths, PathScheme
-from msadb.pairwise.records import Batch, Packed, PairRecords, PairScheme
+from msadb.pairwise.records import (
+    Batch,
+    Pack,
+    Packed,
+    PackEntry,
+    PairCache,
+    PairRecords,
+    PairScheme,
+)
 
 _BATCH_CELLS = 100_000_000
 _BATCH_MULTIPLE = 16
 _LARGEST_BATCH = 2048
 _SAVE_EVERY_SECONDS = 2.0
 _SAVE_EVERY_BYTES = 64 << 20
-
-
-class Pack(NamedTuple):
-    """The pairs of one owner with several partners, whose keys stand end to end."""
-
-    owner: bytes
-    partners: bytes
-    packed: Packed
-
-
-class PackEntry(NamedTuple):
-    """A stored pack, without its records."""
-
-    id: int
-    owner: bytes
-    partners: bytes
-
-
-class PairCache(Protocol):
-    """Keeps packs. A pair belongs to the side whose key sorts first."""
-
-    def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
-        """The packs of these owners."""
-
-    def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
-        """The records of these packs, by id, leaving out any that are gone or damaged."""
-
-    def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
-        """Keep these packs, all or none."""
 
 
 def all_pairs(count: int) -> tuple[Array, Array]:
@@ -78,7 +56,7 @@ class PairSource:
     def records(
         self, scheme: PairScheme, family: Family, first: Array, second: Array
     ) -> PairRecords:
-        """A record for each pair of members; the one that sorts first is the record's first side."""
+        """A record for each pair; the member that sorts first is the record's first side."""
         wanted, positions = np.unique(_pair_numbers(family, first, second), return_inverse=True)
         found = _Collector(len(wanted))
         self._recall(scheme, family, wanted, found)
@@ -219,7 +197,7 @@ def _batches(family: Family, first: Array, second: Array, cost: Array) -> list[B
     first, second, cost = first[order], second[order], cost[order]
     borders = np.flatnonzero(np.diff(first, prepend=-1, append=-1)).tolist()
     batches = []
-    for start, end in zip(borders, borders[1:], strict=False):
+    for start, end in pairwise(borders):
         while start < end:
             spent = cost[start : min(end, start + _LARGEST_BATCH)].cumsum()
             size = int(np.searchsorted(spent, _BATCH_CELLS)) + 1

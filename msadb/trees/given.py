@@ -22,6 +22,11 @@ def given_tree(
     rooted at its midpoint. The result does not depend on the order in which children are written.
     """
     names = list(names)
+    if "(" not in newick:
+        raise InputError(
+            f"The tree {newick[:80]!r} is neither a file that exists nor a tree in Newick form. "
+            "Check the path; in Python, give it as a pathlib.Path."
+        )
     parsed = parse_newick(newick)
     below, order, tips = parsed.children, range(len(parsed.parents)), parsed.leaves
     rows = _match_leaves([parsed.labels[tip] for tip in tips], names, list(ignored))

@@ -1,0 +1,155 @@
+"""The initial schema."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def upgrade() -> None:
+    op.create_table(
+        "pair_schemes",
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("label", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("digest", name=op.f("pk_pair_schemes")),
+    )
+    op.create_table(
+        "projects",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("automatic", sa.Boolean(), nullable=False),
+        sa.Column("size", sa.Integer(), nullable=False),
+        sa.Column("state", sa.LargeBinary(), nullable=False),
+        sa.Column("created", sa.DateTime(), nullable=False),
+        sa.Column("updated", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_projects")),
+        sa.UniqueConstraint("name", name=op.f("uq_projects_name")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "row_blocks",
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("digest", name=op.f("pk_row_blocks")),
+    )
+    op.create_table(
+        "sequences",
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("length", sa.Integer(), nullable=False),
+        sa.Column("residues", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("digest", name=op.f("pk_sequences")),
+    )
+    op.create_table(
+        "settings",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_settings")),
+    )
+    op.create_table(
+        "members",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("project_id", ID, nullable=False),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("sequence", sa.LargeBinary(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("lower_case", sa.LargeBinary(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["project_id"], ["projects.id"], name=op.f("fk_members_project_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["sequence"], ["sequences.digest"], name=op.f("fk_members_sequence")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_members")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("members", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_members_project_id_position"), ["project_id", "position"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_members_sequence"), ["sequence"], unique=False)
+
+    op.create_table(
+        "pair_packs",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("scheme", sa.LargeBinary(), nullable=False),
+        sa.Column("owner", sa.LargeBinary(), nullable=False),
+        sa.Column("pairs", sa.Integer(), nullable=False),
+        sa.Column("size", sa.BigInteger(), nullable=False),
+        sa.Column("used", sa.DateTime(), nullable=False),
+        sa.Column("partners", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["scheme"], ["pair_schemes.digest"], name=op.f("fk_pair_packs_scheme")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_pair_packs")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("pair_packs", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_pair_packs_scheme_owner"), ["scheme", "owner"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_pair_packs_used_size"), ["used", "size"], unique=False)
+
+    op.create_table(
+        "runs",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("project_id", ID, nullable=False),
+        sa.Column("parent_id", ID, nullable=True),
+        sa.Column("request", sa.LargeBinary(), nullable=True),
+        sa.Column("project_state", sa.LargeBinary(), nullable=False),
+        sa.Column("members_digest", sa.LargeBinary(), nullable=False),
+        sa.Column("method", sa.Text(), nullable=False),
+        sa.Column("alphabet", sa.Text(), nullable=False),
+        sa.Column("version", sa.Text(), nullable=False),
+        sa.Column("size", sa.Integer(), nullable=False),
+        sa.Column("width", sa.Integer(), nullable=False),
+        sa.Column("pairs_computed", sa.BigInteger(), nullable=False),
+        sa.Column("pairs_reused", sa.BigInteger(), nullable=False),
+        sa.Column("seconds", sa.Float(), nullable=False),
+        sa.Column("complete", sa.Boolean(), nullable=False),
+        sa.Column("reference", sa.Boolean(), nullable=False),
+        sa.Column("created", sa.DateTime(), nullable=False),
+        sa.Column("options", sa.JSON(), nullable=False),
+        sa.Column("details", sa.JSON(), nullable=False),
+        sa.Column("notices", sa.JSON(), nullable=False),
+        sa.Column("tracks", sa.LargeBinary(), nullable=False),
+        sa.Column("tree", sa.LargeBinary(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent_id"], ["runs.id"], name=op.f("fk_runs_parent_id"), ondelete="SET NULL"
+        ),
+        sa.ForeignKeyConstraint(
+            ["project_id"], ["projects.id"], name=op.f("fk_runs_project_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_runs")),
+        sa.UniqueConstraint("request", name=op.f("uq_runs_request")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("runs", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_runs_parent_id"), ["parent_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_runs_project_id"), ["project_id"], unique=False)
+
+    op.create_table(
+        "pair_records",
+        sa.Column("pack_id", ID, nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["pack_id"], ["pair_packs.id"], name=op.f("fk_pair_records_pack_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("pack_id", name=op.f("pk_pair_records")),
+    )
+    op.create_table(
+        "run_blocks",
+        sa.Column("run_id", ID, nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("block", sa.LargeBinary(), nullable=False),
+        sa.Column("used_columns", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["block"], ["row_blocks.digest"], name=op.f("fk_run_blocks_block")),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], name=op.f("fk_run_blocks_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "number", name=op.f("pk_run_blocks")),
+    )
+    with op.batch_alter_table("run_blocks", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_run_blocks_block"), ["block"], unique=False)

@@ -1,0 +1,5 @@
+"""`python -m msadb` is the `msadb` command."""
+
+from msadb.cli import main
+
+main()

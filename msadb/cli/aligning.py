@@ -1,0 +1,131 @@
+"""The commands that make runs: `align` and `run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msadb.cli import arguments as shared
+from msadb.cli.console import print_json, tell
+from msadb.cli.progress import ConsoleMonitor
+from msadb.cli.results import Destination, deliver, summary
+from msadb.core.errors import InputError
+
+_METHOD_HELP = "The method; `msadb methods` lists them."
+
+
+def align(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="FILE...", help="Sequences in any common format; - is stdin.", readable=False
+        ),
+    ] = None,
+    output: shared.Output = None,
+    method: Annotated[str, typer.Option("--method", "-m", help=_METHOD_HELP)] = "auto",
+    project: Annotated[
+        str | None,
+        typer.Option(
+            "--project",
+            "-p",
+            help="Add the sequences to this project. Default: one that mirrors the file.",
+        ),
+    ] = None,
+    each: Annotated[
+        bool, typer.Option("--each", help="Align each file alone, into the folder given by -o.")
+    ] = False,
+    settings: shared.Settings = None,
+    format: shared.OutputFormat = None,
+    order: shared.RowOrder = "input",
+    input_format: shared.InputFormat = None,
+    alphabet: shared.AlphabetName = None,
+    threads: shared.Threads = None,
+    memory: shared.Memory = None,
+    as_json: shared.AsJson = False,
+    quiet: shared.Quiet = False,
+    db: shared.Database = None,
+) -> None:
+    """Align sequences, reusing every stored pair."""
+    files, values = shared.files_or_stdin(files), shared.parse_settings(settings)
+    alphabet = values.pop("alphabet", alphabet)
+    if each:
+        from msadb.cli.each import EachRequest, align_each
+
+        request = EachRequest(method, values, project, alphabet, input_format, format, order)
+        align_each(files, output, request, db, threads, memory, as_json, quiet)
+        return
+    destination = Destination.checked(output, format, order)
+    sequences = shared.read_files(files, input_format)
+    with shared.open_workspace(db, threads, memory) as workspace:
+        with ConsoleMonitor(quiet) as monitor:
+            run = workspace.align(
+                sequences,
+                method,
+                project=project,
+                label=shared.file_label(files[0]),
+                alphabet=alphabet,
+                monitor=monitor,
+                **shared.method_options(workspace, method, values),
+            )
+        deliver(workspace, run, destination, as_json, quiet)
+
+
+def run(
+    project: shared.ProjectName,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--method", "-m", help=f"{_METHOD_HELP} Repeat it for several; default: auto."
+        ),
+    ] = None,
+    output: shared.Output = None,
+    settings: shared.Settings = None,
+    format: shared.OutputFormat = None,
+    order: shared.RowOrder = "input",
+    alphabet: shared.AlphabetName = None,
+    threads: shared.Threads = None,
+    memory: shared.Memory = None,
+    as_json: shared.AsJson = False,
+    quiet: shared.Quiet = False,
+    db: shared.Database = None,
+) -> None:
+    """Align what a project holds now.
+
+    With several methods, each takes the options that it knows, and -o names a folder.
+    """
+    methods, values = list(dict.fromkeys(methods or ["auto"])), shared.parse_settings(settings)
+    alphabet = values.pop("alphabet", alphabet)
+    with shared.open_workspace(db, threads, memory) as workspace:
+        if len(methods) == 1:
+            destination = Destination.checked(output, format, order)
+            options = shared.method_options(workspace, methods[0], values)
+            with ConsoleMonitor(quiet) as monitor:
+                made = workspace.run(
+                    project, methods[0], alphabet=alphabet, monitor=monitor, **options
+                )
+            deliver(workspace, made, destination, as_json, quiet)
+            return
+
+        known = {method: workspace.method(method).options for method in methods}
+        for key in values:
+            if not any(key in own for own in known.values()):
+                raise InputError(
+                    f"None of these methods has an option {key!r}. See `msadb methods METHOD`."
+                )
+        requests = {}
+        for method in methods:
+            own = {key: value for key, value in values.items() if key in known[method]}
+            requests[method] = shared.method_options(workspace, method, own)
+            workspace.estimate(project, method, alphabet=alphabet, **requests[method])
+        records = []
+        for method, options in requests.items():
+            target = output and Destination.in_folder(output, method, format, order)
+            with ConsoleMonitor(quiet) as monitor:
+                made = workspace.run(project, method, alphabet=alphabet, monitor=monitor, **options)
+            if target:
+                target.write(workspace.alignment(made))
+            if not (quiet or as_json):
+                tell(summary(made))
+            records.append(made)
+        if as_json:
+            print_json(records)

@@ -1,0 +1,152 @@
+"""Arguments that several commands share, and their meaning."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from msadb.cli.console import notice
+from msadb.core.errors import InputError
+
+if TYPE_CHECKING:
+    from msadb.workspace.inputs import Checked
+    from msadb.workspace.interface import Workspace
+
+Database = Annotated[
+    str | None,
+    typer.Option(
+        "--db",
+        metavar="PATH|URL",
+        help="The store. Default: MSADB_DB, else a SQLite file in your data folder.",
+    ),
+]
+ProjectName = Annotated[str, typer.Argument(metavar="PROJECT", help="A project's name.")]
+RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="A run's number; see `msadb runs`.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="Write here instead of to standard output.", readable=False
+    ),
+]
+OutputFormat = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        "-f",
+        metavar="FORMAT",
+        help="fasta, clustal, stockholm, phylip, phylip-strict, nexus, msf, a2m, a3m, json, html, "
+        "svg, newick, distance, identity or consensus. Default: by extension, else fasta.",
+    ),
+]
+RowOrder = Annotated[
+    Literal["input", "tree"], typer.Option("--order", help="The order of the rows.")
+]
+InputFormat = Annotated[
+    str | None,
+    typer.Option(metavar="FORMAT", help="The input's format. Default: told by its content."),
+]
+AlphabetName = Annotated[
+    str | None,
+    typer.Option(
+        "--alphabet", metavar="protein|dna|rna", help="Default: decided on the whole set."
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Set an option; `msadb methods METHOD` lists them."
+    ),
+]
+Threads = Annotated[
+    int | None, typer.Option(min=1, max=4096, metavar="N", help="Default: every available CPU.")
+]
+Memory = Annotated[
+    str | None,
+    typer.Option(metavar="SIZE", help="Refuse jobs that need more than this, such as 4G."),
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show neither progress nor summary.")]
+
+# These are arguments of the workspace's functions, and so cannot name an option.
+_RESERVED = ("self", "project", "label", "monitor", "method", "sequences", "first", "second", "run")
+
+
+def set_default_store(target: str | None) -> None:
+    """Honour a `--db` that stands before the command."""
+    if target:
+        os.environ["MSADB_DB"] = target
+
+
+def open_workspace(
+    db: str | None, threads: int | None = None, memory: str | None = None
+) -> "Workspace":
+    """The workspace that the user means."""
+    from msadb.workspace.connection import connect
+
+    return connect(db, threads=threads, memory=memory)
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    """`KEY=VALUE` texts as options."""
+    values = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        key = key.strip().replace("-", "_")
+        if not (key and equals):
+            raise InputError(f"--set {setting!r} is not of the form KEY=VALUE, as in gap_open=12.")
+        if key in _RESERVED:
+            raise InputError(f"There is no option {key!r}. `msadb methods METHOD` lists them.")
+        values[key] = value
+    return values
+
+
+def read_option_files(values: dict[str, Any], file_keys: list[str]) -> dict[str, Any]:
+    """The options, with the text of each existing file that one of `file_keys` names."""
+    from msadb.formats.text import read_text
+
+    def content(value: str) -> str:
+        path = os.path.expanduser(value)  # noqa: PTH111
+        # Unlike Path.exists, this accepts inline text too long for a file's name.
+        return read_text(Path(path)) if os.path.exists(path) else value  # noqa: PTH110
+
+    return {key: content(value) if key in file_keys else value for key, value in values.items()}
+
+
+def method_options(workspace: "Workspace", method: str, values: dict[str, Any]) -> dict[str, Any]:
+    """The options for one method, with its files read in."""
+    from msadb.core.options import FILE_CONTENT
+
+    if not values:
+        return {}
+    schemas = workspace.method(method).options
+    return read_option_files(values, [key for key in schemas if schemas[key].get(FILE_CONTENT)])
+
+
+def read_files(files: list[Path], input_format: str | None) -> "Checked":
+    """The sequences of all the files, with their notices shown. `-` is standard input."""
+    from msadb.formats.read import read_sequences
+    from msadb.workspace.inputs import Checked
+
+    sequences = Checked()
+    for file in files:
+        read = read_sequences(file, input_format)
+        for message in read.notices:
+            notice(message)
+        sequences += read.sequences
+    return sequences
+
+
+def files_or_stdin(files: list[Path] | None) -> list[Path]:
+    """The given files, or standard input if something is piped in."""
+    if not files and os.isatty(0):
+        raise InputError("No input. Name a file of sequences, or pipe one in.")
+    return files or [Path("-")]
+
+
+def file_label(file: Path) -> str:
+    """A file's name without its extension and its compression's."""
+    from msadb.formats.output import COMPRESSED_SUFFIXES
+
+    plain = file.with_suffix("") if file.suffix.lower() in COMPRESSED_SUFFIXES else file
+    return "stdin" if str(file) == "-" else plain.stem

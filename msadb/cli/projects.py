@@ -1,0 +1,125 @@
+"""The commands that manage projects."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msadb.cli import arguments as shared
+from msadb.cli.console import notice, print_json, print_table, tell
+from msadb.core.errors import InputError
+from msadb.core.units import counted
+
+
+def add(
+    project: shared.ProjectName,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="FILE...", help="Sequences; - is stdin.", readable=False),
+    ] = None,
+    replace: Annotated[
+        bool,
+        typer.Option("--replace", help="A changed sequence supersedes the member of its name."),
+    ] = False,
+    input_format: shared.InputFormat = None,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """Add sequences to a project, making it if need be."""
+    given = shared.read_files(shared.files_or_stdin(files), input_format)
+    with shared.open_workspace(db) as workspace:
+        added = workspace.add(project, given, replace=replace)
+    for message in added.notices:
+        notice(message)
+    if as_json:
+        print_json(added)
+    else:
+        replaced = f", {added.replaced:,} replaced" if added.replaced else ""
+        tell(
+            f"{added.added:,} added, {added.unchanged:,} already there{replaced}. "
+            f"{project} holds {counted(added.sequences, 'sequence')}."
+        )
+
+
+def remove(
+    project: shared.ProjectName,
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NAME...", help="Whole headers, or their first words."),
+    ] = None,
+    members: Annotated[
+        list[int] | None,
+        typer.Option("--member", metavar="ID", help="A member's number, for names that repeat."),
+    ] = None,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """Take sequences out of a project. Earlier runs keep them."""
+    if not names and not members:
+        raise InputError(
+            "Name the sequences to remove. `msadb projects --delete` deletes a whole project."
+        )
+    with shared.open_workspace(db) as workspace:
+        left = workspace.remove(project, *(names or []), *(members or []))
+    if as_json:
+        print_json(left)
+    else:
+        tell(f"{project} now holds {counted(left.sequences, 'sequence')}.")
+
+
+def projects(
+    rename: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="OLD NEW", help="Rename a project.")
+    ] = None,
+    delete: Annotated[
+        str | None,
+        typer.Option(metavar="PROJECT", help="Delete a project with its sequences and runs."),
+    ] = None,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """List, rename or delete projects."""
+    with shared.open_workspace(db) as workspace:
+        if rename:
+            workspace.rename_project(*rename)
+        if delete is not None:
+            workspace.delete_project(delete)
+        found = workspace.projects()
+    if as_json:
+        print_json(found)
+    elif not found:
+        tell("There are no projects. `msadb align FILE` or `msadb add PROJECT FILE` makes one.")
+    else:
+        print_table(
+            ("project", "sequences", "runs", "last used", "automatic"),
+            ((own.name, own.sequences, own.runs, own.updated, own.automatic) for own in found),
+        )
+
+
+def sequences(
+    project: shared.ProjectName,
+    search: Annotated[
+        str, typer.Option(metavar="TEXT", help="List only headers that hold this text.")
+    ] = "",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write all of them as FASTA; - is stdout."),
+    ] = None,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """List a project's sequences, or write them out."""
+    with shared.open_workspace(db) as workspace:
+        if output is not None:
+            from msadb.formats.output import atomic_output
+
+            with atomic_output(output) as stream:
+                for sequence in workspace.sequences(project):
+                    stream.write(f">{sequence.name}\n{sequence.residues}\n".encode())
+            return
+        found = workspace.members(project, search=search)
+    if as_json:
+        print_json(found)
+    else:
+        rows = ((own.member, own.length, own.name) for own in found)
+        print_table(("member", "length", "name"), rows)

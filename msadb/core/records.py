@@ -1,0 +1,128 @@
+"""What the store tells about its contents. These are also the JSON documents of the front ends."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Record(BaseModel):
+    """Base of every reply."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Project(Record):
+    """A named, growing set of sequences. An automatic one mirrors a file given to `align`."""
+
+    name: str
+    automatic: bool
+    sequences: int
+    runs: int
+    created: datetime
+    updated: datetime
+
+
+class Member(Record):
+    """One sequence of a project."""
+
+    member: int
+    name: str
+    length: int
+
+
+class Added(Record):
+    """What `add` did."""
+
+    project: str
+    added: int
+    unchanged: int
+    replaced: int
+    sequences: int
+    notices: list[str]
+
+
+class Run(Record):
+    """A stored alignment's record. What only its method reports stands beside these fields.
+
+    `from_store` says that an identical request had been answered before, so nothing was computed.
+    """
+
+    model_config = ConfigDict(extra="allow")
+
+    run: int
+    project: str
+    method: str
+    options: dict[str, Any]
+    alphabet: str
+    sequences: int
+    columns: int
+    pairs_computed: int
+    pairs_reused: int
+    seconds: float
+    created: datetime
+    version: str
+    parent: int | None
+    complete: bool
+    reference: bool
+    out_of_date: bool
+    members_digest: str
+    notices: list[str]
+    from_store: bool = False
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The fields that only this run's method reports."""
+        return dict(self.model_extra or {})
+
+
+class CachedScheme(Record):
+    """The stored pairs of one scheme."""
+
+    scheme: str
+    pairs: int
+    bytes: int
+
+
+class Cache(Record):
+    """What the pair cache holds, and how many pairs the stored runs computed and reused."""
+
+    pairs: int
+    bytes: int
+    limit_bytes: int
+    pairs_computed: int
+    pairs_reused: int
+    schemes: list[CachedScheme]
+
+
+class Estimate(Record):
+    """What a run would cost, known before it starts."""
+
+    sequences: int
+    alphabet: str
+    pairs: int
+    pairs_stored: int
+    memory_bytes: int
+    memory_available: int
+
+
+class Pair(Record):
+    """An optimal alignment of two sequences. A local one shows its flanks against gaps."""
+
+    names: list[str]
+    rows: list[str]
+    alphabet: str
+    mode: str
+    score: float
+    identical: int
+    matched: int
+    pairs_computed: int
+    pairs_reused: int
+
+
+class MethodInfo(Record):
+    """A method, and the JSON schema of each of its options."""
+
+    name: str
+    summary: str
+    options: dict[str, dict[str, Any]]

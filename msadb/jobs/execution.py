@@ -1,0 +1,94 @@
+"""Carrying out a task against a store."""
+
+import time
+from dataclasses import dataclass
+
+from msadb.core.errors import JobError
+from msadb.core.monitor import Monitor
+from msadb.core.records import Run
+from msadb.core.resources import Resources
+from msadb.jobs.task import Task
+from msadb.methods.base import Context
+from msadb.methods.pipeline import Plan, carry_out, check_memory, make_plan
+from msadb.methods.registry import find_method
+from msadb.pairwise.executor import Executor, Threads
+from msadb.pairwise.source import PairSource
+from msadb.store.database import Store
+from msadb.store.members import load_members
+from msadb.store.pairs import StoredPairs, evict
+from msadb.store.runs import NewRun, find_answer, run_record, save_run
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A checked task. Its plan spares a process that runs it at once from planning again."""
+
+    task: Task
+    plan: Plan | None = None
+
+
+def execute(
+    store: Store,
+    prepared: Prepared,
+    resources: Resources,
+    monitor: Monitor,
+    executor: Executor | None = None,
+) -> Run:
+    """The stored run for an identical request, or else a new one."""
+    started = time.perf_counter()
+    task, request = prepared.task, prepared.task.request()
+    with store.reading() as connection:
+        earlier = find_answer(connection, request)
+        if earlier is not None:
+            return _recalled(run_record(connection, earlier), time.perf_counter() - started)
+
+    plan = prepared.plan or plan_task(store, task, resources)
+    check_memory(plan, resources)
+    source = PairSource(monitor, executor or Threads(resources.threads), StoredPairs(store))
+    try:
+        outcome = carry_out(plan, Context(source, resources.threads, resources.memory))
+    except MemoryError:
+        raise JobError(
+            "The memory ran out. The finished pairs are kept: close other programs or use fewer "
+            "--threads, and run it again."
+        ) from None
+    monitor.begin("Storing the run", 1)
+    new = NewRun(
+        task.project_id,
+        bytes.fromhex(task.project_state),
+        task.members,
+        outcome.alignment,
+        task.method,
+        edits=outcome.edits,
+        options=task.options,
+        details=outcome.details,
+        notices=outcome.notices,
+        request=request,
+        parent=task.parent,
+        pairs_computed=source.computed,
+        pairs_reused=source.reused,
+        seconds=time.perf_counter() - started,
+        complete=outcome.complete,
+    )
+    with store.writing() as connection:
+        record = run_record(connection, save_run(connection, new))
+        if source.computed:
+            evict(connection)
+    return record
+
+
+def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
+    """The plan for a task that has come through the queue."""
+    with store.reading() as connection:
+        sequences = load_members(connection, task.members)
+    method = find_method(task.method)
+    return make_plan(
+        sequences, method, task.options, task.alphabet, task.segments, resources.threads
+    )
+
+
+def _recalled(record: Run, seconds: float) -> Run:
+    """A stored run's record, with what this request cost in place of what the first one did."""
+    pairs = record.pairs_computed + record.pairs_reused
+    cost = {"pairs_computed": 0, "pairs_reused": pairs, "seconds": round(seconds, 4)}
+    return record.model_copy(update=cost | {"from_store": True})

@@ -1,0 +1,100 @@
+"""Reading a run's alignment back, whole or a few rows at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sqlalchemy import Connection, select
+
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array, offsets_of, ragged_take
+from msadb.core.edits import Edits
+from msadb.core.errors import InputError
+from msadb.core.layout import Layout
+from msadb.core.segment import Segments
+from msadb.core.tree import Tree
+from msadb.store import blobs
+from msadb.store.members import load_members
+from msadb.store.row_blocks import ROWS_PER_BLOCK, Block, decode_block
+from msadb.store.runs import run_row
+from msadb.store.schema import row_blocks, run_blocks, runs
+from msadb.store.statements import chunks
+
+
+@dataclass(frozen=True, eq=False)
+class StoredAlignment:
+    """An alignment, the member in each of its rows, and what was changed in them on request."""
+
+    alignment: Alignment
+    members: list[int]
+    edits: Edits
+
+
+def load_alignment(
+    connection: Connection, run: int, rows: list[int] | None = None
+) -> StoredAlignment:
+    """A whole run with its tree, or only the given rows, in their order, over all columns."""
+    head = run_row(connection, run, select(runs.c["size", "width", "alphabet", "tracks"]))
+    if rows is not None and not all(0 <= row < head.size for row in rows):
+        raise InputError(f"Run {run} has rows 0 to {head.size - 1}. Ask for rows among those.")
+    wanted = np.arange(head.size) if rows is None else np.array(rows, dtype=np.int64)
+    numbers, within = np.divmod(wanted, ROWS_PER_BLOCK)
+    blocks = _load_blocks(connection, run, np.unique(numbers).tolist())
+
+    members: list[int] = []
+    turned, dropped = set(), {}
+    columns, lengths = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
+    confidence: list[Array] = []
+    segments: list[Segments] = []
+    borders = np.flatnonzero(np.diff(numbers, prepend=-1)).tolist()
+    for start, own in zip(borders, np.split(within, borders[1:]), strict=False):
+        block = blocks[numbers[start]]
+        positions, offsets = ragged_take(block.layout.offsets, own)
+        members += block.members[own].tolist()
+        columns.append(block.layout.columns[positions])
+        lengths.append(np.diff(offsets))
+        if block.residue_confidence is not None:
+            confidence.append(block.residue_confidence[positions])
+        for row, block_row in enumerate(own.tolist(), start=start):
+            if block.segments is not None:
+                segments.append(block.segments[block_row])
+            if block_row in block.edits.reversed:
+                turned.add(row)
+            if block_row in block.edits.dropped:
+                dropped[row] = block.edits.dropped[block_row]
+
+    edits, tracks = Edits(frozenset(turned), dropped), blobs.unpack(head.tracks)
+    sequences = load_members(connection, members)
+    alignment = Alignment(
+        tuple(edits.apply(row, sequence) for row, sequence in enumerate(sequences)),
+        Layout(np.concatenate(columns), offsets_of(np.concatenate(lengths)), head.width),
+        Alphabet(head.alphabet),
+        confidence=tracks.get("confidence"),
+        residue_confidence=np.concatenate(confidence) if confidence else None,
+        core=tracks.get("core"),
+        tree=load_tree(connection, run) if rows is None else None,
+        segments=tuple(segments) or None,
+    )
+    return StoredAlignment(alignment, members, edits)
+
+
+def load_tree(connection: Connection, run: int) -> Tree | None:
+    """A run's guide tree, if its method has one."""
+    blob = run_row(connection, run, select(runs.c.tree)).tree
+    if blob is None:
+        return None
+    arrays = blobs.unpack(blob)
+    return Tree(arrays["children"].reshape(-1, 2).copy(), arrays["lengths"].copy())
+
+
+def _load_blocks(connection: Connection, run: int, numbers: list[int]) -> dict[int, Block]:
+    query = (
+        select(run_blocks.c.number, row_blocks.c.content, run_blocks.c.used_columns)
+        .join_from(run_blocks, row_blocks)
+        .where(run_blocks.c.run_id == run)
+    )
+    return {
+        number: decode_block(content, used)
+        for chunk in chunks(numbers)
+        for number, content, used in connection.execute(query.where(run_blocks.c.number.in_(chunk)))
+    }

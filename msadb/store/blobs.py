@@ -1,0 +1,55 @@
+"""The envelope of every stored blob: a version, a checksum, and named little-endian arrays."""
+
+import struct
+import zlib
+from collections.abc import Mapping
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.errors import StoreError
+
+_VERSION = 1
+_HEAD = struct.Struct("<BBHI")  # Version, whether deflated, unused, CRC-32.
+_ARRAY_HEAD = struct.Struct("<12s4sQ")  # Name, NumPy type, bytes.
+_ALIGNMENT = 8
+
+
+class DamagedBlobError(StoreError):
+    """A blob fails its checksum, or is of a version that this program does not know."""
+
+
+def pack(arrays: Mapping[str, Array], *, deflate: bool, context: bytes = b"") -> bytes:
+    """One blob of flat arrays. `context` is not stored, but the checksum covers it."""
+    parts: list[bytes | memoryview] = []
+    for name, array in arrays.items():
+        flat = np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<")).reshape(-1)
+        parts.append(_ARRAY_HEAD.pack(name.encode(), flat.dtype.str.encode(), flat.nbytes))
+        parts += [flat.data, bytes(-flat.nbytes % _ALIGNMENT)]
+    if deflate:
+        parts = [zlib.compress(b"".join(parts), 1)]
+    checksum = zlib.crc32(context)
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return b"".join([_HEAD.pack(_VERSION, deflate, 0, checksum), *parts])
+
+
+def unpack(blob: bytes, context: bytes = b"") -> dict[str, Array]:
+    """The read-only arrays of a blob."""
+    version, deflated, _, checksum = _HEAD.unpack_from(bytes(blob[:8]).ljust(_HEAD.size))
+    body: bytes | memoryview = memoryview(blob)[_HEAD.size :]
+    if version != _VERSION or deflated > 1 or zlib.crc32(body, zlib.crc32(context)) != checksum:
+        raise DamagedBlobError(
+            "A stored record is damaged. Run `msadb db check`, and restore a backup if it fails."
+        )
+    if deflated:
+        body = zlib.decompress(body)
+    arrays, position = {}, 0
+    while position < len(body):
+        name, kind, size = _ARRAY_HEAD.unpack_from(body, position)
+        dtype = np.dtype(kind.rstrip(b"\0").decode())
+        position += _ARRAY_HEAD.size
+        array = np.frombuffer(body, dtype, size // dtype.itemsize, position)
+        arrays[name.rstrip(b"\0").decode()] = array
+        position += size + -size % _ALIGNMENT
+    return arrays

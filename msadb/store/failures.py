@@ -1,0 +1,40 @@
+"""Database errors as one message with a remedy."""
+
+from sqlalchemy.exc import DBAPIError
+
+from msadb.core.errors import InputError, MsadbError, StoreError
+
+_OTHER_STORE = "Choose another with --db or MSADB_DB."
+_DISK_FULL = "has no room left. Free some disk space; `msadb cache prune` helps. Nothing was lost."
+_DAMAGED = "is damaged. Restore it from a backup, or start a new one with --db."
+
+_BY_CODE = {
+    "SQLITE_BUSY": "is locked by another program. Let that finish, or close it, and try again.",
+    "SQLITE_READONLY": f"is read-only. Make the file and its folder writable. {_OTHER_STORE}",
+    "SQLITE_CANTOPEN": f"cannot be opened. It must be a file in a writable folder. {_OTHER_STORE}",
+    "SQLITE_FULL": _DISK_FULL,
+    "SQLITE_IOERR": "cannot be read or written: the disk is full, over quota or failing. "
+    "Free some space and try again. Nothing was lost.",
+    "SQLITE_CORRUPT": _DAMAGED,
+    "53100": _DISK_FULL,
+    "25006": "is read-only. Connect to the primary server, as a user who may write.",
+    "42501": "refuses this user. Ask its administrator for the right to create and change tables.",
+}
+
+
+def explain(error: DBAPIError, store: str) -> MsadbError:
+    """The error for users. It holds neither SQL nor its parameters."""
+    cause = error.orig
+    code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
+    code = code or getattr(cause, "sqlstate", None) or ""
+    if code == "SQLITE_NOTADB":
+        return InputError(f"{store} is not an msadb store, and was left alone. {_OTHER_STORE}")
+    if code in _BY_CODE:
+        return StoreError(f"The store {store} {_BY_CODE[code]}")
+    reason = next(iter(str(cause).splitlines()), "").rstrip(".")
+    if not code or code.startswith(("08", "57P")):
+        return StoreError(
+            f"Cannot reach the store {store} ({reason}). Check that the database is running and "
+            "that the address and password are right, then try again. Nothing was lost."
+        )
+    return StoreError(f"The store {store} failed ({reason}). Nothing was half stored; try again.")

@@ -1,0 +1,169 @@
+"""A project's members: immutable sequences under their whole headers, in the user's spelling."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from sqlalchemy import Connection, bindparam, func, select
+
+from msadb.core.errors import NotFoundError
+from msadb.core.family import digest
+from msadb.core.records import Member
+from msadb.core.sequence import Sequence
+from msadb.store.projects import record_change
+from msadb.store.schema import members, sequences
+from msadb.store.statements import chunks, insert_rows
+
+Mode = Literal["add", "replace", "mirror"]
+_Identity = tuple[str, bytes, bytes | None]  # Header, content and spelling.
+_LOWER_CASE_BIT = 32
+
+_SPELLED = select(members.c.id, members.c.name, sequences.c.residues, members.c.lower_case).join(
+    sequences
+)
+
+
+@dataclass
+class Placement:
+    """Where given sequences went: each one's position in the project, and what changed."""
+
+    positions: list[int] = field(default_factory=list)
+    added: int = 0
+    replaced: int = 0
+    changed_names: list[str] = field(default_factory=list)
+    state: bytes = b""
+
+
+def put_members(
+    connection: Connection, project_id: int, given: list[Sequence], mode: Mode
+) -> Placement:
+    """Make each sequence a member, unless it is one by header, content and occurrence.
+
+    With `replace`, a changed sequence takes the place of an old member of its name. With
+    `mirror`, the project ends up holding exactly these sequences, in this order.
+    """
+    contents: dict[bytes, str] = {}
+    identities = [_identify(sequence, contents) for sequence in given]
+    query = select(members.c["id", "position", "name", "sequence", "lower_case"])
+    known = connection.execute(query.filter_by(project_id=project_id).order_by(members.c.id)).all()
+    was_at = {member: position for member, position, *_ in known if position is not None}
+    candidates: dict[_Identity, list[int]] = defaultdict(list)
+    for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
+        candidates[row.name, row.sequence, row.lower_case].append(row.id)
+    matched = [candidates[own].pop() if candidates.get(own) else None for own in identities]
+
+    placement, now_at = Placement(), {} if mode == "mirror" else dict(was_at)
+    unmatched: dict[str, list[int]] = defaultdict(list)
+    taken = set(matched)
+    for row in reversed(known):
+        if row.id in now_at and row.id not in taken:
+            unmatched[row.name].append(row.id)
+    end = max(now_at.values(), default=-1) + 1
+    new_rows = []
+    for member, (name, content, lower_case) in zip(matched, identities, strict=True):
+        if member is not None and member in now_at:
+            position = now_at[member]
+        elif mode == "replace" and unmatched.get(name):
+            position = now_at.pop(unmatched[name].pop())
+            placement.replaced += 1
+        else:
+            position, end = end, end + 1
+            placement.added += 1
+            if unmatched.get(name):
+                placement.changed_names.append(name)
+        placement.positions.append(position)
+        if member is None:
+            new_rows.append((project_id, position, content, name, lower_case))
+        else:
+            now_at[member] = position
+
+    # Sorted, so that two writers lock shared rows in the same order.
+    new_contents = sorted({row[2] for row in new_rows})
+    rows = [(content, len(contents[content]), contents[content]) for content in new_contents]
+    insert_rows(connection, sequences, ("digest", "length", "residues"), rows, skip_existing=True)
+    moved = (row.id for row in known if now_at.get(row.id) != row.position)
+    _move(connection, {member: now_at.get(member) for member in moved})
+    columns = ("project_id", "position", "sequence", "name", "lower_case")
+    insert_rows(connection, members, columns, new_rows)
+    placement.state = record_change(connection, project_id)
+    return placement
+
+
+def member_ids(connection: Connection, project_id: int, positions: list[int]) -> list[int]:
+    """The members at the given positions."""
+    query = select(members.c.position, members.c.id).filter_by(project_id=project_id)
+    at = {position: member for position, member in connection.execute(query).all()}
+    return [at[position] for position in positions]
+
+
+def remove_members(connection: Connection, project_id: int, removed: list[int]) -> None:
+    """Take members out of their project. Earlier runs keep them."""
+    _move(connection, dict.fromkeys(removed))
+    record_change(connection, project_id)
+
+
+def current_members(connection: Connection, project_id: int) -> dict[int, Sequence]:
+    """What the project holds now, by member id, in its order."""
+    query = _SPELLED.where(members.c.project_id == project_id, members.c.position.is_not(None))
+    rows = connection.execute(query.order_by(members.c.position)).all()
+    return {member: _spell(*spelling) for member, *spelling in rows}
+
+
+def load_members(connection: Connection, wanted: list[int]) -> list[Sequence]:
+    """The given members' sequences, whether or not they are still in their project."""
+    found = {
+        member: _spell(*spelling)
+        for chunk in chunks(wanted)
+        for member, *spelling in connection.execute(_SPELLED.where(members.c.id.in_(chunk))).all()
+    }
+    try:
+        return [found[member] for member in wanted]
+    except KeyError:
+        raise NotFoundError("The project was deleted meanwhile. Add its sequences again.") from None
+
+
+def list_members(
+    connection: Connection,
+    project_id: int,
+    search: str = "",
+    offset: int = 0,
+    limit: int | None = None,
+) -> list[Member]:
+    """Current members in project order; with `search`, those whose header holds that text."""
+    query = (
+        select(members.c.id, members.c.name, sequences.c.length)
+        .join(sequences)
+        .where(members.c.project_id == project_id, members.c.position.is_not(None))
+    )
+    if search:
+        # Both databases then fold ASCII letters alone, and give the same answer.
+        name = members.c.name.collate("C" if connection.dialect.name == "postgresql" else "BINARY")
+        folded = search.replace("\0", "").encode(errors="replace").lower().decode()
+        query = query.where(func.lower(name).contains(folded, autoescape=True))
+    rows = connection.execute(query.order_by(members.c.position).offset(offset).limit(limit))
+    return [Member(member=member, name=name, length=length) for member, name, length in rows]
+
+
+def _move(connection: Connection, positions: dict[int, int | None]) -> None:
+    if positions:
+        change = members.update().filter_by(id=bindparam("member")).values(position=bindparam("to"))
+        connection.execute(change, [{"member": own, "to": to} for own, to in positions.items()])
+
+
+def _identify(sequence: Sequence, contents: dict[bytes, str]) -> _Identity:
+    upper = sequence.residues.upper()
+    content = digest(upper.encode("ascii"))
+    contents[content] = upper
+    if upper == sequence.residues:
+        return sequence.name, content, None
+    is_lower = np.frombuffer(sequence.residues.encode("ascii"), np.uint8) >= ord("a")
+    return sequence.name, content, np.packbits(is_lower).tobytes()
+
+
+def _spell(name: str, upper: str, lower_case: bytes | None) -> Sequence:
+    if lower_case is None:
+        return Sequence(name, upper)
+    is_lower = np.unpackbits(np.frombuffer(lower_case, np.uint8), count=len(upper))
+    letters = np.frombuffer(upper.encode("ascii"), np.uint8) | is_lower * _LOWER_CASE_BIT
+    return Sequence(name, letters.tobytes().decode("ascii"))

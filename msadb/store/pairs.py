@@ -1,0 +1,144 @@
+"""The pair cache: packs of pair records, kept under a size cap."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+
+from sqlalchemy import Connection, func, select
+
+from msadb.core.errors import StoreError
+from msadb.core.records import Cache, CachedScheme
+from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
+from msadb.store import blobs
+from msadb.store.database import Store
+from msadb.store.schema import now, pair_packs, pair_records, pair_schemes, runs, settings
+from msadb.store.statements import chunks, insert_rows
+
+DEFAULT_LIMIT = 10_000_000_000
+_LIMIT_SETTING = "cache_limit"
+_PACKS_PER_READ = 200
+# Marking is a write, so a pack that was used lately is left as it is.
+_MARK_USED_AFTER = timedelta(minutes=10)
+
+
+class StoredPairs:
+    """A store as a `PairCache`."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
+        """See `PairCache`."""
+        query = select(pair_packs.c["id", "owner", "partners"]).filter_by(scheme=scheme)
+        with self.store.reading() as connection:
+            return [
+                PackEntry(*row)
+                for chunk in chunks(owners)
+                for row in connection.execute(query.where(pair_packs.c.owner.in_(chunk))).all()
+            ]
+
+    def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
+        """See `PairCache`."""
+        keys = {entry.id: entry.owner + entry.partners for entry in entries}
+        is_idle = pair_packs.c.used < now() - _MARK_USED_AFTER
+        query = select(pair_records, is_idle).join(pair_packs)
+        idle, damaged = [], []
+        for chunk in chunks(sorted(keys), _PACKS_PER_READ):
+            with self.store.reading() as connection:
+                rows = connection.execute(query.where(pair_packs.c.id.in_(chunk))).all()
+            for pack, content, was_idle in rows:
+                try:
+                    arrays = blobs.unpack(content, keys[pack])
+                except blobs.DamagedBlobError:
+                    damaged.append(pack)
+                    continue
+                if was_idle:
+                    idle.append(pack)
+                yield pack, Packed(arrays["words"], arrays["sizes"])
+        if idle or damaged:
+            with suppress(StoreError), self.store.writing() as connection:
+                for chunk in chunks(idle):
+                    marked = pair_packs.update().where(pair_packs.c.id.in_(chunk))
+                    connection.execute(marked.values(used=now()))
+                _delete(connection, damaged)
+
+    def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
+        """See `PairCache`."""
+        contents = [
+            blobs.pack(packed._asdict(), deflate=False, context=owner + partners)
+            for owner, partners, packed in packs
+        ]
+        heads = [
+            {
+                "owner": owner,
+                "partners": partners,
+                "pairs": len(packed.sizes),
+                "size": len(content) + len(partners),
+            }
+            for (owner, partners, packed), content in zip(packs, contents, strict=True)
+        ]
+        with self.store.writing() as connection:
+            described = [(scheme.digest, scheme.label)]
+            insert_rows(
+                connection, pair_schemes, ("digest", "label"), described, skip_existing=True
+            )
+            new = pair_packs.insert().values(scheme=scheme.digest, used=now())
+            ids = connection.execute(new.returning(pair_packs.c["id", "owner", "partners"]), heads)
+            id_of = {owner + partners: pack for pack, owner, partners in ids.all()}
+            rows = [
+                (id_of[pack.owner + pack.partners], content)
+                for pack, content in zip(packs, contents, strict=True)
+            ]
+            insert_rows(connection, pair_records, ("pack_id", "content"), rows)
+
+
+def describe_cache(connection: Connection) -> Cache:
+    """What the cache holds."""
+    totals = func.sum(pair_packs.c.pairs), func.sum(pair_packs.c.size)
+    query = select(pair_schemes.c.label, *totals).join(pair_packs).group_by(*pair_schemes.c)
+    schemes = [
+        CachedScheme(scheme=label, pairs=pairs, bytes=size)
+        for label, pairs, size in connection.execute(query.order_by(totals[1].desc()))
+    ]
+    work = select(func.sum(runs.c.pairs_computed), func.sum(runs.c.pairs_reused))
+    computed, reused = connection.execute(work).one()
+    return Cache(
+        pairs=sum(scheme.pairs for scheme in schemes),
+        bytes=sum(scheme.bytes for scheme in schemes),
+        limit_bytes=cache_limit(connection),
+        pairs_computed=computed or 0,
+        pairs_reused=reused or 0,
+        schemes=schemes,
+    )
+
+
+def cache_limit(connection: Connection) -> int:
+    """The cap on the cache, in bytes."""
+    limit = connection.scalar(select(settings.c.value).filter_by(name=_LIMIT_SETTING))
+    return DEFAULT_LIMIT if limit is None else int(limit)
+
+
+def set_cache_limit(connection: Connection, limit: int) -> None:
+    """Keep a new cap."""
+    connection.execute(settings.delete().filter_by(name=_LIMIT_SETTING))
+    connection.execute(settings.insert().values(name=_LIMIT_SETTING, value=limit))
+
+
+def evict(connection: Connection, most_bytes: int | None = None) -> None:
+    """Delete the packs that were used longest ago, down to `most_bytes` or to the cap."""
+    held = int(connection.scalar(select(func.sum(pair_packs.c.size))) or 0)
+    excess = held - (cache_limit(connection) if most_bytes is None else most_bytes)
+    if excess <= 0:
+        return
+    evicted = []
+    oldest_first = select(pair_packs.c["id", "size"]).order_by(pair_packs.c.used, pair_packs.c.id)
+    for pack, size in connection.execute(oldest_first).all():
+        if excess > 0:
+            evicted.append(pack)
+            excess -= size
+    _delete(connection, evicted)
+
+
+def _delete(connection: Connection, packs: list[int]) -> None:
+    for chunk in chunks(packs):
+        connection.execute(pair_packs.delete().where(pair_packs.c.id.in_(chunk)))

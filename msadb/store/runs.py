@@ -1,0 +1,141 @@
+"""Runs: immutable alignments with their provenance."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import Connection, Select, select
+
+from msadb.core.alignment import Alignment
+from msadb.core.edits import Edits, check_faithful
+from msadb.core.errors import NotFoundError
+from msadb.core.family import digest
+from msadb.core.records import Run
+from msadb.core.version import VERSION
+from msadb.store import blobs
+from msadb.store.members import load_members
+from msadb.store.projects import guard_shared_rows, members_digest
+from msadb.store.row_blocks import encode_blocks
+from msadb.store.schema import now, projects, row_blocks, run_blocks, runs
+from msadb.store.statements import insert_rows
+
+_LARGEST_ID = 2**63 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class NewRun:
+    """An alignment whose row i is member `members[i]`. `request` lets a later request find it."""
+
+    project_id: int
+    project_state: bytes
+    members: list[int]
+    alignment: Alignment
+    method: str
+    edits: Edits = field(default_factory=Edits)
+    options: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    request: bytes | None = None
+    parent: int | None = None
+    pairs_computed: int = 0
+    pairs_reused: int = 0
+    seconds: float = 0.0
+    complete: bool = True
+    reference: bool = False
+
+
+def save_run(connection: Connection, new: NewRun) -> int:
+    """Check a run against its stored members, keep it, and return its id.
+
+    If someone else has answered the same request meanwhile, their run's id is returned.
+    """
+    guard_shared_rows(connection)
+    # This also locks the project, so that two answers to one request take turns.
+    connection.execute(projects.update().filter_by(id=new.project_id).values(updated=now()))
+    alignment = new.alignment
+    check_faithful(alignment, load_members(connection, new.members), new.edits, new.method)
+    if new.request and (earlier := find_answer(connection, new.request)):
+        return earlier
+    tracks = {"confidence": alignment.confidence, "core": alignment.core}
+    tree = alignment.tree and {
+        "children": alignment.tree.children,
+        "lengths": alignment.tree.lengths,
+    }
+    values = runs.insert().values(
+        project_id=new.project_id,
+        parent_id=new.parent,
+        request=new.request if new.complete else None,
+        project_state=new.project_state,
+        members_digest=members_digest(new.members),
+        method=new.method,
+        alphabet=alignment.alphabet.value,
+        version=VERSION,
+        size=len(alignment),
+        width=alignment.width,
+        pairs_computed=new.pairs_computed,
+        pairs_reused=new.pairs_reused,
+        seconds=round(new.seconds, 4),
+        complete=new.complete,
+        reference=new.reference,
+        created=now(),
+        options=new.options,
+        details=new.details,
+        notices=new.notices,
+        tracks=blobs.pack({k: v for k, v in tracks.items() if v is not None}, deflate=True),
+        tree=blobs.pack(tree, deflate=True) if tree else None,
+    )
+    run = connection.execute(values.returning(runs.c.id)).scalar_one()
+    contents, links = {}, []
+    for number, (content, used) in enumerate(encode_blocks(alignment, new.members, new.edits)):
+        contents[key := digest(content)] = content
+        links.append((run, number, key, used))
+    shared = sorted(contents.items())
+    insert_rows(connection, row_blocks, ("digest", "content"), shared, skip_existing=True)
+    insert_rows(connection, run_blocks, ("run_id", "number", "block", "used_columns"), links)
+    return run
+
+
+def find_answer(connection: Connection, request: bytes) -> int | None:
+    """The complete run that answered an identical request."""
+    return connection.scalar(select(runs.c.id).filter_by(request=request))
+
+
+def run_row(connection: Connection, run: int, query: Select[Any]) -> Any:
+    """The query's row for one run."""
+    row = (
+        connection.execute(query.where(runs.c.id == run)).first() if 0 < run < _LARGEST_ID else None
+    )
+    if row is None:
+        raise NotFoundError(f"There is no run {run}. `msadb runs` lists them.")
+    return row
+
+
+def run_record(connection: Connection, run: int) -> Run:
+    """A run's record."""
+    return _record(run_row(connection, run, _RECORDS))
+
+
+def list_runs(
+    connection: Connection, project_id: int | None = None, offset: int = 0, limit: int | None = None
+) -> list[Run]:
+    """Runs, the newest first."""
+    query = _RECORDS if project_id is None else _RECORDS.where(runs.c.project_id == project_id)
+    rows = connection.execute(query.order_by(runs.c.id.desc()).offset(offset).limit(limit))
+    return [_record(row) for row in rows]
+
+
+_RECORDS: Select[Any] = select(
+    runs.c.id.label("run"),
+    projects.c.name.label("project"),
+    runs.c.size.label("sequences"),
+    runs.c.width.label("columns"),
+    runs.c.parent_id.label("parent"),
+    (runs.c.project_state != projects.c.state).label("out_of_date"),
+    runs.c["method", "options", "alphabet", "pairs_computed", "pairs_reused", "seconds", "created"],
+    runs.c["version", "complete", "reference", "members_digest", "notices", "details"],
+).join_from(runs, projects)
+
+
+def _record(row: Any) -> Run:
+    fields = row._asdict()
+    details = fields.pop("details")
+    return Run.model_validate(details | fields | {"members_digest": row.members_digest.hex()})

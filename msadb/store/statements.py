@@ -1,0 +1,40 @@
+"""Bulk statements that work alike on both databases."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, Table
+
+# Old SQLite builds bind at most 999 variables to a statement.
+_VALUES_PER_STATEMENT = 900
+
+Item = TypeVar("Item")
+
+
+def chunks(items: Sequence[Item], size: int = _VALUES_PER_STATEMENT) -> Iterator[Sequence[Item]]:
+    """Slices short enough for one `IN (...)`."""
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def insert_rows(
+    connection: Connection,
+    table: Table,
+    columns: Sequence[str],
+    rows: list[tuple[Any, ...]],
+    *,
+    skip_existing: bool = False,
+) -> None:
+    """Insert tuples of numbers, text and bytes.
+
+    They go straight to the driver, since SQLAlchemy's handling of each row costs more than the
+    insert. Only the schema's own names enter the statement.
+    """
+    if not rows:
+        return
+    quote = connection.dialect.identifier_preparer.quote
+    marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(columns))
+    names = ", ".join(quote(table.c[column].name) for column in columns)
+    conflict = " ON CONFLICT DO NOTHING" if skip_existing else ""
+    connection.exec_driver_sql(
+        f"INSERT INTO {quote(table.name)} ({names}) VALUES ({marks}){conflict}", rows
+    )

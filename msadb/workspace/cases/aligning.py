@@ -1,0 +1,107 @@
+"""Preparing alignments. Everything is checked before anything is stored."""
+
+from typing import Any
+
+from msadb.core.errors import InputError
+from msadb.core.records import Estimate
+from msadb.core.sequence import Sequence
+from msadb.jobs.execution import Prepared
+from msadb.jobs.task import Task
+from msadb.methods.pipeline import Plan, check_memory, make_plan
+from msadb.methods.registry import DEFAULT_METHOD, find_method
+from msadb.pairwise.source import PairSource
+from msadb.store import members, projects
+from msadb.store.pairs import StoredPairs
+from msadb.workspace.backend import Site
+from msadb.workspace.cases.projects import changed_name_notices
+
+
+def align_sequences(
+    site: Site,
+    sequences: list[Sequence],
+    method: str = DEFAULT_METHOD,
+    options: dict[str, Any] | None = None,
+    alphabet: str | None = None,
+    project: str | None = None,
+    label: str = "sequences",
+) -> Prepared:
+    """Align exactly these sequences. They join `project`, or an automatic one named `label`."""
+    threads = site.resources.threads
+    plan = make_plan(sequences, find_method(method), options or {}, alphabet, None, threads)
+    check_memory(plan, site.resources)
+    with site.store.writing() as connection:
+        if project is None:
+            row = projects.open_automatic_project(connection, label)
+        else:
+            row = projects.open_project(connection, project)
+        mode: members.Mode = "mirror" if project is None else "add"
+        placed = members.put_members(connection, row.id, sequences, mode)
+        ids = members.member_ids(connection, row.id, placed.positions)
+    plan.notices.extend(changed_name_notices(placed, row.name))
+    return prepare(plan, row.id, placed.state, ids)
+
+
+def align_project(
+    site: Site,
+    project: str,
+    method: str = DEFAULT_METHOD,
+    options: dict[str, Any] | None = None,
+    alphabet: str | None = None,
+) -> Prepared:
+    """Align what a project holds now."""
+    prepared, plan = _plan_project(site, project, method, options or {}, alphabet)
+    check_memory(plan, site.resources)
+    return prepared
+
+
+def estimate_project(
+    site: Site,
+    project: str,
+    method: str = DEFAULT_METHOD,
+    options: dict[str, Any] | None = None,
+    alphabet: str | None = None,
+) -> Estimate:
+    """What aligning a project would cost. Nothing is computed or stored."""
+    _, plan = _plan_project(site, project, method, options or {}, alphabet)
+    source, counts = PairSource(cache=StoredPairs(site.store)), []
+    if plan.method.pairs and len(plan.family) > 1 and plan.memory <= site.resources.memory:
+        counts = [
+            source.count_stored(request.scheme, plan.family, request.first, request.second)
+            for request in plan.method.pairs(plan.family, plan.options)
+        ]
+    return Estimate(
+        sequences=len(plan.sequences),
+        alphabet=plan.alphabet.value,
+        pairs=sum(needed for needed, _ in counts),
+        pairs_stored=sum(stored for _, stored in counts),
+        memory_bytes=plan.memory,
+        memory_available=site.resources.memory,
+    )
+
+
+def prepare(plan: Plan, project_id: int, state: bytes, member_ids: list[int]) -> Prepared:
+    """The task for a plan whose sequences are these members."""
+    task = Task(
+        project_id=project_id,
+        project_state=state.hex(),
+        members=member_ids,
+        method=plan.method.name,
+        method_version=plan.method.version,
+        options=plan.all_options(),
+        alphabet=plan.alphabet.value,
+        segments=plan.segments,
+    )
+    return Prepared(task, plan)
+
+
+def _plan_project(
+    site: Site, project: str, method: str, options: dict[str, Any], alphabet: str | None
+) -> tuple[Prepared, Plan]:
+    chosen = find_method(method)
+    with site.store.reading() as connection:
+        row = projects.find_project(connection, project)
+        held = members.current_members(connection, row.id)
+    if not held:
+        raise InputError(f"The project {project!r} is empty. Give it sequences with `msadb add`.")
+    plan = make_plan(list(held.values()), chosen, options, alphabet, None, site.resources.threads)
+    return prepare(plan, row.id, row.state, list(held)), plan

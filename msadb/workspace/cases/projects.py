@@ -1,0 +1,109 @@
+"""Managing projects and their members."""
+
+from msadb.core.errors import InputError
+from msadb.core.records import Added, Member, Project
+from msadb.core.sequence import NameIndex, Sequence
+from msadb.core.units import listed
+from msadb.store import members, projects
+from msadb.workspace.backend import Site
+
+
+def list_projects(site: Site, offset: int = 0, limit: int | None = None) -> list[Project]:
+    """Projects, the most recently used first."""
+    with site.store.reading() as connection:
+        return projects.list_projects(connection, None, offset, limit)
+
+
+def get_project(site: Site, project: str) -> Project:
+    """One project."""
+    with site.store.reading() as connection:
+        return projects.list_projects(connection, project)[0]
+
+
+def create_project(site: Site, project: str) -> Project:
+    """Make an empty project."""
+    with site.store.writing() as connection:
+        projects.create_project(connection, project)
+        return projects.list_projects(connection, project)[0]
+
+
+def rename_project(site: Site, project: str, new_name: str) -> Project:
+    """Rename a project."""
+    with site.store.writing() as connection:
+        projects.rename_project(connection, project, new_name)
+        return projects.list_projects(connection, new_name)[0]
+
+
+def delete_project(site: Site, project: str) -> None:
+    """Delete a project with its members and runs. Its pairs stay in the cache."""
+    with site.store.writing() as connection:
+        projects.delete_project(connection, project)
+
+
+def add_members(
+    site: Site, project: str, sequences: list[Sequence], replace: bool = False
+) -> Added:
+    """Add sequences to a project, which is made if need be."""
+    with site.store.writing() as connection:
+        row = projects.open_project(connection, project)
+        placed = members.put_members(connection, row.id, sequences, "replace" if replace else "add")
+    return Added(
+        project=project,
+        added=placed.added,
+        unchanged=len(sequences) - placed.added - placed.replaced,
+        replaced=placed.replaced,
+        sequences=row.size + placed.added,
+        notices=changed_name_notices(placed, project),
+    )
+
+
+def changed_name_notices(placed: members.Placement, project: str) -> list[str]:
+    """A notice about known names that arrived with other content."""
+    if not placed.changed_names:
+        return []
+    return [
+        f"The project {project!r} already holds {listed(placed.changed_names)} with other "
+        "residues. Both versions are kept; `msadb add --replace` supersedes the old one."
+    ]
+
+
+def remove_members(
+    site: Site, project: str, names: list[str], member_ids: list[int] | None = None
+) -> Project:
+    """Take members out of a project, by name or by id. Earlier runs keep them."""
+    with site.store.writing() as connection:
+        row = projects.find_project(connection, project, lock=True)
+        held = members.list_members(connection, row.id)
+        index = NameIndex(member.name for member in held)
+        for name in names:
+            if len(found := index.matches(name)) > 1:
+                choices = ", ".join(str(held[position].member) for position in found[:10])
+                raise InputError(
+                    f"{name!r} matches {len(found)} members of {project!r}. "
+                    f"Give a whole header, or choose with --member among {choices}."
+                )
+        strangers = set(member_ids or []) - {member.member for member in held}
+        if strangers:
+            raise InputError(
+                f"The project {project!r} has no member {min(strangers)}. "
+                "`msadb sequences` lists the members."
+            )
+        removed = [held[index.find(name)].member for name in names] + (member_ids or [])
+        members.remove_members(connection, row.id, removed)
+        return projects.list_projects(connection, project)[0]
+
+
+def list_members(
+    site: Site, project: str, search: str = "", offset: int = 0, limit: int | None = None
+) -> list[Member]:
+    """A project's members; with `search`, those whose header holds that text."""
+    with site.store.reading() as connection:
+        row = projects.find_project(connection, project)
+        return members.list_members(connection, row.id, search, offset, limit)
+
+
+def get_sequences(site: Site, project: str) -> list[Sequence]:
+    """A project's sequences, as they were given."""
+    with site.store.reading() as connection:
+        row = projects.find_project(connection, project)
+        return list(members.current_members(connection, row.id).values())

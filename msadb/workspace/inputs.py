@@ -1,0 +1,69 @@
+"""Turning what a Python program hands over into content: sequences, and options without paths."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from msadb.core.errors import InputError
+from msadb.core.monitor import Monitor
+from msadb.core.sequence import Sequence
+from msadb.formats.read import clean_sequences, read_sequences
+from msadb.formats.text import read_text
+
+SequencesLike = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
+
+
+class Checked(list[Sequence]):
+    """Sequences that have been through a reader already."""
+
+
+def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:
+    """Sequences from a file's path, a mapping of names, or an iterable.
+
+    An iterable may hold strings, `(name, residues)` pairs, or Biopython's `SeqRecord` and `Seq`.
+    """
+    if isinstance(given, Checked):
+        return given
+    if isinstance(given, str | os.PathLike):
+        read = read_sequences(Path(given))
+    else:
+        items = given.items() if isinstance(given, Mapping) else given
+        records = (_named(item, number) for number, item in enumerate(items, start=1))
+        read = clean_sequences(records, "the sequences")
+    for notice in read.notices:
+        monitor.notice(notice)
+    return read.sequences
+
+
+def with_file_contents(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with each path replaced by its file's text."""
+    return {
+        key: read_text(Path(value)) if isinstance(value, os.PathLike) else value
+        for key, value in options.items()
+    }
+
+
+def _named(item: Any, number: int) -> tuple[str, str]:
+    if isinstance(item, Sequence):
+        return item.name, item.residues
+    if isinstance(item, tuple | list) and len(item) == 2:
+        return str(item[0]), _residues(item[1], number)
+    if hasattr(item, "seq") and hasattr(item, "description"):
+        description = "" if item.description == "<unknown description>" else item.description
+        repeats_id = description.split(maxsplit=1)[:1] == [item.id]
+        name = description if repeats_id else f"{item.id} {description}".strip()
+        return name, _residues(item, number)
+    return f"seq{number}", _residues(item, number)
+
+
+def _residues(item: Any, number: int) -> str:
+    item = getattr(item, "seq", item)
+    if isinstance(item, bytes):
+        return item.decode("latin-1")
+    if isinstance(item, str) or hasattr(item, "reverse_complement"):
+        return str(item)
+    raise InputError(
+        f"Sequence {number} is of type {type(item).__name__}. "
+        "Give strings, (name, residues) pairs or Biopython records."
+    )

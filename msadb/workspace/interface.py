@@ -1,0 +1,185 @@
+"""The workspace: everything that a program or a front end can do with a store.
+
+Use cases are imported where they are called, so that a quick command does not load the compiler.
+"""
+
+import os
+from pathlib import Path
+from typing import Any, Self
+
+from msadb.core.alignment import Alignment
+from msadb.core.monitor import Monitor, WarningMonitor
+from msadb.core.records import Added, Cache, Estimate, Member, MethodInfo, Pair, Project, Run
+from msadb.core.sequence import Sequence
+from msadb.workspace.backend import Backend
+from msadb.workspace.cases import cache, projects, runs
+from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
+
+RunLike = Run | int
+
+
+def run_id(run: RunLike) -> int:
+    """The id of a run given as its record or its id."""
+    return run.run if isinstance(run, Run) else run
+
+
+class Workspace:
+    """A store, local or behind a server. Get one from `msadb.connect`.
+
+    Method options are keywords. An option that takes a file (`tree`, `matrix`) is given as a
+    `pathlib.Path` or as the text itself.
+    """
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let go of connections."""
+        self._backend.close()
+
+    def projects(self, *, offset: int = 0, limit: int | None = None) -> list[Project]:
+        """Projects, the most recently used first."""
+        return self._backend.call(projects.list_projects, offset, limit)
+
+    def project(self, project: str) -> Project:
+        """One project."""
+        return self._backend.call(projects.get_project, project)
+
+    def create_project(self, project: str) -> Project:
+        """Make an empty project. `add` and `align` also make one when needed."""
+        return self._backend.call(projects.create_project, project)
+
+    def rename_project(self, project: str, new_name: str) -> Project:
+        """Rename a project."""
+        return self._backend.call(projects.rename_project, project, new_name)
+
+    def delete_project(self, project: str) -> None:
+        """Delete a project with its members and runs. Its pairs stay in the cache."""
+        self._backend.call(projects.delete_project, project)
+
+    def add(self, project: str, sequences: SequencesLike, *, replace: bool = False) -> Added:
+        """Add sequences. With `replace`, a changed one supersedes the old member of its name."""
+        given = as_sequences(sequences, WarningMonitor())
+        return self._backend.call(projects.add_members, project, given, replace)
+
+    def remove(self, project: str, *members: str | int) -> Project:
+        """Take members out of a project, by name or by member id. Earlier runs keep them."""
+        names = [member for member in members if isinstance(member, str)]
+        ids = [member for member in members if not isinstance(member, str)]
+        return self._backend.call(projects.remove_members, project, names, ids)
+
+    def members(
+        self, project: str, *, search: str = "", offset: int = 0, limit: int | None = None
+    ) -> list[Member]:
+        """A project's members; with `search`, those whose header holds that text."""
+        return self._backend.call(projects.list_members, project, search, offset, limit)
+
+    def sequences(self, project: str) -> list[Sequence]:
+        """A project's sequences, as they were given."""
+        return self._backend.call(projects.get_sequences, project)
+
+    def align(
+        self,
+        sequences: SequencesLike,
+        method: str = "auto",
+        *,
+        project: str | None = None,
+        label: str | None = None,
+        alphabet: str | None = None,
+        monitor: Monitor | None = None,
+        **options: Any,
+    ) -> Run:
+        """Store and align exactly these sequences.
+
+        They join `project`. Without one, an automatic project mirrors them; it is named by
+        `label`, or after the file.
+        """
+        from msadb.workspace.cases.aligning import align_sequences
+
+        monitor = monitor or WarningMonitor()
+        if label is None:
+            is_file = isinstance(sequences, str | os.PathLike)
+            label = Path(str(sequences)).stem if is_file else "sequences"
+        given, values = as_sequences(sequences, monitor), with_file_contents(options)
+        return self._backend.perform(
+            monitor, align_sequences, given, method, values, alphabet, project, label
+        )
+
+    def run(
+        self,
+        project: str,
+        method: str = "auto",
+        *,
+        alphabet: str | None = None,
+        monitor: Monitor | None = None,
+        **options: Any,
+    ) -> Run:
+        """Align what a project holds now. An identical request returns the stored run."""
+        from msadb.workspace.cases.aligning import align_project
+
+        values = with_file_contents(options)
+        return self._backend.perform(
+            monitor or WarningMonitor(), align_project, project, method, values, alphabet
+        )
+
+    def estimate(
+        self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
+    ) -> Estimate:
+        """The pairs and memory that `run` would need, and how many of the pairs are stored."""
+        from msadb.workspace.cases.aligning import estimate_project
+
+        values = with_file_contents(options)
+        return self._backend.call(estimate_project, project, method, values, alphabet)
+
+    def runs(
+        self, project: str | None = None, *, offset: int = 0, limit: int | None = None
+    ) -> list[Run]:
+        """Runs of one project or of all, the newest first."""
+        return self._backend.call(runs.list_runs, project, offset, limit)
+
+    def record(self, run: RunLike) -> Run:
+        """A run's record."""
+        return self._backend.call(runs.get_run, run_id(run))
+
+    def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> Alignment:
+        """A run's alignment, or only the given rows of it."""
+        return self._backend.call(runs.get_alignment, run_id(run), rows)
+
+    def pair(
+        self, project: str, first: str, second: str, *, alphabet: str | None = None, **options: Any
+    ) -> Pair:
+        """The optimal alignment of two members, from the cache or else added to it."""
+        from msadb.workspace.cases.pairs import align_pair
+
+        values = with_file_contents(options)
+        return self._backend.call(align_pair, project, first, second, values, alphabet)
+
+    def methods(self) -> list[MethodInfo]:
+        """The methods, with their options."""
+        from msadb.workspace.cases.methods import list_methods
+
+        return self._backend.call(list_methods)
+
+    def method(self, name: str) -> MethodInfo:
+        """One method, with its options."""
+        from msadb.workspace.cases.methods import get_method
+
+        return self._backend.call(get_method, name)
+
+    def cache(self) -> Cache:
+        """What the pair cache holds."""
+        return self._backend.call(cache.describe_cache)
+
+    def prune_cache(self, most_bytes: int | None = None) -> Cache:
+        """Evict the pairs used longest ago, down to a size or to the cap; 0 clears the cache."""
+        return self._backend.call(cache.prune_cache, most_bytes)
+
+    def limit_cache(self, most_bytes: int) -> Cache:
+        """Set the cap that the cache keeps to after every run."""
+        return self._backend.call(cache.limit_cache, most_bytes)

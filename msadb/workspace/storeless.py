@@ -1,0 +1,43 @@
+"""Aligning without a store."""
+
+from typing import Any
+
+from msadb.core.alignment import Alignment
+from msadb.core.edits import check_faithful
+from msadb.core.monitor import Monitor, WarningMonitor
+from msadb.core.resources import Resources
+from msadb.methods.base import Context
+from msadb.methods.pipeline import carry_out, check_memory, make_plan
+from msadb.methods.registry import DEFAULT_METHOD, find_method
+from msadb.pairwise.executor import Threads
+from msadb.pairwise.source import PairSource
+from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
+
+
+def align(
+    sequences: SequencesLike,
+    method: str = DEFAULT_METHOD,
+    *,
+    alphabet: str | None = None,
+    threads: int | None = None,
+    monitor: Monitor | None = None,
+    **options: Any,
+) -> Alignment:
+    """Align sequences, keeping nothing. The result is the same as through a store.
+
+    `sequences` is a file's path, a mapping of names to residues, or an iterable of strings,
+    `(name, residues)` pairs or Biopython records. Other keywords are the method's options.
+
+    >>> align({"a": "ACGTTGCA", "b": "ACGTGCA"}, "center-star", scheme="unit").width
+    8
+    """
+    monitor, resources = monitor or WarningMonitor(), Resources.chosen(threads)
+    given, values = as_sequences(sequences, monitor), with_file_contents(options)
+    plan = make_plan(given, find_method(method), values, alphabet, None, resources.threads)
+    check_memory(plan, resources)
+    source = PairSource(monitor, Threads(resources.threads))
+    outcome = carry_out(plan, Context(source, resources.threads, resources.memory))
+    check_faithful(outcome.alignment, given, outcome.edits, method)
+    for notice in outcome.notices:
+        monitor.notice(notice)
+    return outcome.alignment
