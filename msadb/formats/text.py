@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
@@ -13,7 +14,16 @@ from msadb.core.units import format_bytes
 from msadb.formats import limits
 from msadb.formats.compression import unpacked_chunks
 
-Source = Path
+
+@dataclass(frozen=True)
+class Content:
+    """A file's text that is already in memory, and what messages call it."""
+
+    origin: str
+    text: str
+
+
+Source = Path | Content
 STANDARD_STREAM = Path("-")
 
 _HEAD_LENGTH = 1 << 18
@@ -113,6 +123,8 @@ def excerpt(text: str, most: int = 60) -> str:
 
 def origin_of(source: Source) -> str:
     """What messages call a source."""
+    if isinstance(source, Content):
+        return source.origin
     if source == STANDARD_STREAM:
         return "standard input"
     return str(source).encode(errors="replace").decode()
@@ -122,6 +134,9 @@ def origin_of(source: Source) -> str:
 def open_text(source: Source) -> Iterator[Text]:
     """The text of a file, a pipe or (`-`) standard input."""
     origin = origin_of(source)
+    if isinstance(source, Content):
+        yield Text(origin, [source.text.encode(errors="replace")])
+        return
     try:
         with ExitStack() as stack:
             if source != STANDARD_STREAM:
