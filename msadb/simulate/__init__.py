@@ -1,1 +1,1 @@
-"""Seeded simulators of sequence families."""
+"""Seeded simulators of sequence families, with their true alignment and tree."""
