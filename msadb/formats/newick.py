@@ -13,7 +13,7 @@ from msadb.formats.text import excerpt
 
 _TOKEN = re.compile(
     r"""\s*+(?:(?P<mark>[(),:;\[])|'(?P<single>(?:[^']++|'')*+)'|"(?P<double>(?:[^"]++|"")*+)\""""
-    r"""|(?P<word>[^\s(),:;\[\]'][^(),:;\[\]\n]*+)|(?P<stray>\S))"""
+    r"""|(?P<word>[^\s(),:;\[\]'][^(),:;\[\]]*+)|(?P<stray>\S))"""
 )
 _BRACKET = re.compile(r"[\[\]]")
 _PLAIN_LABEL = re.compile(r"[A-Za-z0-9_.|/+*#@-]+")
@@ -157,7 +157,8 @@ def _tokens(text: str, position: int, origin: str) -> Iterator[tuple[str, str, i
         group = str(token.lastgroup)
         value, at, position = token[group], token.start(group), token.end()
         if group == "word":
-            yield "label", value.rstrip(), at
+            # Some programs wrap lines at a fixed width, even inside a name or a number.
+            yield "label", "".join(map(str.strip, value.split("\n"))), at
         elif group in ("single", "double"):
             quote = token[0][-1]
             yield "label", value.replace(quote * 2, quote), at

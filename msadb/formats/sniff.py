@@ -47,7 +47,7 @@ def sniff_format(text: Text) -> str:
 def first_mark(marks: dict[str, str], head: str) -> str | None:
     """The name of the pattern that starts the earliest line."""
     choices = "|".join(f"(?P<{name}>{mark})" for name, mark in marks.items())
-    found = re.search(rf"^[ \t\xa0]*+(?:{choices})", head, re.MULTILINE)
+    found = re.search(rf"^[ \t]*+(?:{choices})", head.replace("\xa0", " "), re.MULTILINE)
     return found.lastgroup if found else None
 
 

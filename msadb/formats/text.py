@@ -41,10 +41,11 @@ _NOT_TEXT = (
     (rb"BAM\x01|CRAM[\x01-\x04]", "a BAM or CRAM file. Convert it with `samtools fasta`"),
     (rb"(?s).{257}ustar(?:\x00|  \x00)", "a tar archive. Unpack it and give the files in it"),
 )
-# As on Windows, the five bytes that the code page leaves out stand for themselves.
-_WINDOWS_1252 = "".join(
-    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
-)
+_ESCAPED_BYTES = re.compile(r"[\udc80-\udcff]+")
+# From the escapes for bytes that are not UTF-8. The code page lacks five, which stay.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 class Text:
@@ -55,10 +56,15 @@ class Text:
         self.notices: list[str] = []
         self._blocks = self._decoded(_whole_lines(_narrowed(iter(chunks), origin), origin))
         self.head = ""  # The start of the text, for guessing the format.
+        blank_lines = 0
         for block in self._blocks:
+            if not self.head and block.isspace():
+                blank_lines += block.count("\n")
+                continue
             self.head += block
             if len(self.head) >= _HEAD_LENGTH:
                 break
+        self.head = "\n" * blank_lines + self.head
 
     def blocks(self) -> Iterator[str]:
         """All of the text, from its start."""
@@ -102,8 +108,11 @@ class Text:
                         "If names look wrong, save the file as UTF-8."
                     )
                 guessed = True
-                # Line by line, as files of several origins are often joined into one.
-                block = "\n".join(map(_decode_line, raw.split(b"\n")))
+                # Only those bytes, as files of several origins are often joined into one.
+                block = _ESCAPED_BYTES.sub(
+                    lambda run: run[0].translate(_WINDOWS_1252),
+                    raw.decode(errors="surrogateescape"),
+                )
             lines += raw.count(b"\n")
             if lines > limits.MAX_LINES:
                 raise self.error(None, f"has more than {limits.MAX_LINES:,} lines. Split the file.")
@@ -224,10 +233,3 @@ def _whole_lines(chunks: Iterable[bytes], origin: str) -> Iterator[bytes]:
     # DOS editors end a file with Ctrl-Z.
     if last := bytes(unfinished).rstrip(b"\x1a"):
         yield last + b"\n"
-
-
-def _decode_line(raw: bytes) -> str:
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WINDOWS_1252)

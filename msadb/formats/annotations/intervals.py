@@ -36,6 +36,8 @@ _TITLES = {
 _NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 # Spreadsheets add thousands separators and decimal zeros. `1.234` could be either, and is refused.
 _POSITION = re.compile(r"\+?(-?\d{1,12}|\d{1,3}(?:[,' \xa0\u202f]\d{3}){1,3})(?:[.,]00?)?")
+_SEPARATORS = str.maketrans("", "", ",' \xa0\u202f")
+_FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")  # What `spreadsheet_safe` adds.
 _BED_PREAMBLE = re.compile(r"track\s+\w+=|browser\s+(?:position|hide|pack|dense|full)\b")
 
 
@@ -143,8 +145,8 @@ def _table_entries(rows: Iterable[Cells], columns: list[int], text: Text) -> lis
     )
     labelled: list[_Labelled] = []
     for line, cells in _data_rows(text, picked, 1, "table"):
-        # The apostrophe that keeps a spreadsheet from seeing a formula.
-        label, start, end, kind, value = (re.sub(r"^'(?=[=+@-])", "", cell) for cell in cells)
+        label, start, end, kind, value = cells
+        label, kind = _FORMULA_GUARD.sub("", label), _FORMULA_GUARD.sub("", kind)
         weight = _number(value, MAX_WEIGHT, line, text)
         if not MIN_WEIGHT <= weight <= MAX_WEIGHT:
             raise text.error(line, f"the weight is {value}. Give one from 1 to 10, or none.")
@@ -164,10 +166,10 @@ def _data_rows(text: Text, rows: Iterable[Cells], start: int, format: str) -> It
     count = 0
     for line, cells in rows:
         positions = cells[start : start + 2]
-        numbers = sum(bool(_POSITION.fullmatch(cell)) for cell in positions)
-        if cells[0].startswith("#") and (format != "table" or numbers < 2):
+        numbers = len([cell for cell in positions if cell.isdigit() or _POSITION.fullmatch(cell)])
+        if cells[0].startswith("#") and (format == "GFF" or numbers < 2):
             continue
-        if _BED_PREAMBLE.match(" ".join(cells)):
+        if numbers < 2 and _BED_PREAMBLE.match(" ".join(cells)):
             continue
         if not count and not numbers and not any(re.match(r"-?\d", cell) for cell in positions):
             text.notice(f"line {line}, {excerpt(' '.join(cells).strip())}, was taken for a title.")
@@ -194,7 +196,7 @@ def _segment(
     for cell in (start, end):
         if not (position := _POSITION.fullmatch(cell)):
             raise text.error(line, f"{excerpt(cell)} is not a position. Give a whole number.")
-        positions.append(int(re.sub(r"[^\d-]", "", position[1])))
+        positions.append(int(position[1].translate(_SEPARATORS)))
     if positions[0] < first:
         advice = " If the file is BED, end its name in .bed." if positions[0] == 0 else ""
         raise text.error(line, f"the start is {start}, but positions count from {first}.{advice}")
@@ -207,7 +209,7 @@ def _segment(
 def _number(cell: str, default: float, line: int, text: Text) -> float:
     if cell.casefold() in _NO_VALUE:
         return default
-    if re.fullmatch(r"1[, \xa0\u202f]000", cell) and default == BED_FULL_SCORE:
+    if default == BED_FULL_SCORE and cell.translate(_SEPARATORS) == "1000":
         return BED_FULL_SCORE
     try:
         return float(cell.replace(",", "."))

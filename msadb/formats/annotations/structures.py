@@ -135,7 +135,7 @@ def _predictions(chains: list[_Chain], stems: list[str]) -> list[AnnotationEntry
 
 def read_dssp(text: Text, stems: list[str]) -> list[AnnotationEntry]:
     """One entry per chain, in fragments, since a structure often lacks some residues."""
-    lines = text.lines()
+    lines = ((number, line.replace("\xa0", " ")) for number, line in text.lines())
     codes = list(stems)
     for _, line in lines:
         if code := re.match(r"HEADER .*\d\d-\w{3}-\d\d\s+(\w{4})\b", line):

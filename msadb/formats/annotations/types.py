@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from msadb.core.segment import HELIX, STRAND
 
@@ -19,6 +20,7 @@ _PROTEIN_RUN = re.compile(r"(?P<helix>[HGI]+)|(?P<strand>[EB]+)")
 _RNA_RUN = re.compile(r"(?P<stem_5p>[<(\[{]+)|(?P<stem_3p>[>)\]}]+)")
 
 
+@lru_cache(maxsize=1024)
 def segment_type(spelling: str) -> str:
     """`helix` or `strand` for any spelling of those; any other type as it is typed."""
     key = re.sub(r"[\W_]+", "", spelling.casefold())

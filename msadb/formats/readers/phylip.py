@@ -57,15 +57,15 @@ def read(text: Text) -> Iterator[Record]:
 def _fitting_dialect(body: list[Line], count: int, width: int, line: int, text: Text) -> _Draft:
     fitting: list[_Draft] = []
     closest: _Draft = []
-    fewest_faults = 2 * count + len(body) + 1
+    fewest_faults = 0
     for split, arrange in product((name_and_rest, _strict, _spaced), (_interleaved, _sequential)):
         draft = arrange(body, count, width, split)
-        faults = abs(len(draft) - count) + sum(_length(pieces) != width for _, pieces in draft)
+        faults = 3 * abs(len(draft) - count) + sum(_length(pieces) != width for _, pieces in draft)
         if not faults and len(body) == count and not any(_oddities(draft, body)):
             return draft
         if not faults:
             fitting.append(draft)
-        elif faults < fewest_faults:
+        elif not closest or faults < fewest_faults:
             closest, fewest_faults = draft, faults
     if fitting:
         return _likeliest(fitting, body, text)

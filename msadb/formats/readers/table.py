@@ -120,7 +120,8 @@ def _without_preamble(sample: list[Cells], column: int, text: Text) -> list[Cell
     """The rows after a title, or after column titles that msadb does not know."""
     for start, (number, cells) in enumerate(sample):
         cell = _cell(cells, column)
-        if _RESIDUES.fullmatch(cell) or (len(cells) > column and cell == cell.upper()):
+        is_title = not cell and (len(cells) <= column or " " in "".join(cells))
+        if _RESIDUES.fullmatch(cell) or (cell == cell.upper() and not is_title):
             return sample[start:]
         if not cells[0].startswith("#"):
             text.notice(f"line {number}, {excerpt(' '.join(cells))}, was taken for a title.")

@@ -30,8 +30,11 @@ def bars(alignment: Alignment, row: int) -> Iterator[Bar]:
     lane_ends = [0] * _MOST_LANES
     for segment in sorted(alignment.segments[row]) if alignment.segments else ():
         start, end = int(columns[segment.start]), int(columns[segment.end - 1]) + 1
-        lane = next((at for at, taken in enumerate(lane_ends) if taken <= start), _MOST_LANES - 1)
-        lane_ends[lane] = max(end, lane_ends[lane])
+        # Neighbours in a structure often share a residue, which is not worth a lane.
+        shared = int(segment.end - segment.start > 2)
+        free = (at for at, taken in enumerate(lane_ends) if taken <= segment.start + shared)
+        lane = next(free, _MOST_LANES - 1)
+        lane_ends[lane] = max(segment.end + (not shared), lane_ends[lane])
         caption = f"{segment.type} {segment.start + 1}–{segment.end}, weight {segment.weight:g}"
         yield Bar(start, end, lane, segment.type, caption)
 

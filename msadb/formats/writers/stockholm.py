@@ -23,9 +23,12 @@ def write_stockholm(alignment: Alignment, stream: BinaryIO) -> list[str]:
         stream.write(f"{start:<{margin}} {content}\n".encode())
 
     stream.write(b"# STOCKHOLM 1.0\n")
-    for label, word, name in zip(labels, words, alignment.names, strict=True):
-        if description := name.strip().removeprefix(word).strip():
-            stream.write(f"#=GS {label} DE {description}\n".encode())
+    if words != alignment.names:
+        for label, word, name in zip(labels, words, alignment.names, strict=True):
+            # HMMER orders rows by their first mention, so every row gets a line here.
+            description = name.strip().removeprefix(word).strip()
+            markup = f"DE {description}" if description else f"ID {label}"
+            stream.write(f"#=GS {label} {markup}\n".encode())
     stream.write(b"\n")
     layout = alignment.layout
     for row, (label, (_, letters)) in enumerate(zip(labels, alignment, strict=True)):

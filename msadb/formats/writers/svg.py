@@ -35,7 +35,9 @@ def write_svg(alignment: Alignment, stream: BinaryIO, colours: str = "standard")
     labels = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
     left = _PADDING + round(_CHARACTER * max(10, *map(display_width, labels))) + _CELL
     row_bars = [list(bars(alignment, row)) for row in range(len(alignment))]
-    heights = [_ROW + _LANE * max((bar.lane + 1 for bar in own), default=0) for own in row_bars]
+    heights = [
+        _ROW + max((_LANE * (bar.lane + 1) + 3 for bar in own), default=0) for own in row_bars
+    ]
     type_colours = bar_colours(alignment)
     block_height = _ROW + sum(heights) + _BLOCK_GAP
     if alignment.confidence is not None:

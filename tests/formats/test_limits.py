@@ -1,0 +1,85 @@
+import gzip
+import os
+import subprocess
+import sys
+
+import pytest
+
+from msadb.core.errors import InputError, TooLargeError
+from msadb.formats import limits
+from msadb.formats.annotations import read_annotations
+from msadb.formats.newick import parse_newick
+from msadb.formats.read import clean_sequences, read_alignment, read_sequences
+from tests.formats.examples import ANNOTATION_FILES, SEQUENCE_FILES, random_alignment, written
+
+CAPPED_READER = """
+import pathlib, resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+from msadb.core.errors import InputError
+from msadb.formats.read import read_sequences
+for name in sys.argv[1:]:
+    try:
+        read_sequences(pathlib.Path(name))
+    except InputError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+def test_bombs_are_refused_within_a_gigabyte(saved):
+    bombs = {
+        "line of more than": (b">a\n", b"A" * 10**6),
+        "residues": (b">a\n", (b"A" * 99 + b"\n") * 10**4),
+        "500 MB": (b"", b">a\n" + b"A" * 10**6 + b"\n"),
+        "20,000,000 lines": (b"", b"\n" * 10**6),
+    }
+    paths = [
+        saved(gzip.compress(start) + gzip.compress(filling, 1) * 2000, f"bomb{number}")
+        for number, (start, filling) in enumerate(bombs.values())
+    ]
+    messages = subprocess.check_output(
+        [sys.executable, "-c", CAPPED_READER, *paths],
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        text=True,
+    )
+    for cause, message in zip(bombs, messages.splitlines(), strict=True):
+        assert cause in message
+
+
+@pytest.mark.parametrize("format", SEQUENCE_FILES)
+@pytest.mark.parametrize(
+    ("limit", "enough"), [("MAX_RECORDS", 2), ("MAX_SEQUENCE_LENGTH", 12), ("MAX_HEADER_LENGTH", 3)]
+)
+def test_every_reader_keeps_the_limits(saved, monkeypatch, format, limit, enough):
+    monkeypatch.setattr(limits, limit, enough - 1)
+    with pytest.raises(InputError, match=f"limit of {enough - 1} "):
+        read_sequences(saved(SEQUENCE_FILES[format]))
+
+
+def test_records_from_memory_may_reach_a_limit_but_not_pass_it(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RECORDS", 2)
+    assert len(clean_sequences([("a", "A")] * 2, "the list").sequences) == 2
+    with pytest.raises(InputError, match="limit of 2 sequences"):
+        clean_sequences(iter(lambda: ("a", "A"), None), "the endless list")
+
+
+def test_the_limits_of_trees_segments_and_a3m(saved, monkeypatch):
+    for limit in "MAX_TREE_DEPTH", "MAX_SEGMENTS", "MAX_ALIGNMENT_CELLS":
+        monkeypatch.setattr(limits, limit, 1)
+    with pytest.raises(InputError, match="limit of 1 levels"):
+        parse_newick("((a,b),c);")
+    with pytest.raises(InputError, match="limit of 1 cells"):
+        read_alignment(saved(SEQUENCE_FILES["a3m"]))
+    for name, content in ANNOTATION_FILES.items():
+        with pytest.raises(InputError, match="limit of 1 segments"):
+            read_annotations(saved(content, name))
+
+
+@pytest.mark.parametrize(
+    ("format", "limit"),
+    [("html", "MAX_HTML_RESIDUES"), ("svg", "MAX_SVG_CELLS"), ("identity", "MAX_MATRIX_ROWS")],
+)
+def test_output_that_nothing_could_open_is_refused(monkeypatch, format, limit):
+    monkeypatch.setattr(limits, limit, 5)
+    with pytest.raises(TooLargeError):
+        written(random_alignment(0), format)

@@ -1,0 +1,94 @@
+import os
+import stat
+import threading
+from pathlib import Path
+
+import pytest
+
+from msadb.core.errors import InputError, MsadbError
+from msadb.formats.output import atomic_output, check_writable, printable, spreadsheet_safe
+from msadb.formats.text import read_text
+
+
+def write(path, content=b"new\n"):
+    with atomic_output(path) as stream:
+        stream.write(content)
+
+
+def test_a_file_appears_whole_or_not_at_all(saved, tmp_path):
+    path = saved("old")
+    with pytest.raises(KeyboardInterrupt), atomic_output(path) as stream:
+        stream.write(b"half")
+        stream.flush()
+        raise KeyboardInterrupt
+    assert path.read_text() == "old"
+    check_writable(tmp_path / "other")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_permissions_follow_the_umask_or_the_old_file(tmp_path):
+    path = tmp_path / ("long" * 63)
+    previous = os.umask(0o027)
+    try:
+        write(path)
+    finally:
+        os.umask(previous)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o640
+    path.chmod(0o604)
+    write(path)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o604
+
+
+def test_a_link_stays_a_link(saved, tmp_path):
+    (link := tmp_path / "link").symlink_to(target := saved("old"))
+    write(link)
+    assert link.is_symlink()
+    assert target.read_text() == "new\n"
+
+
+def test_a_pipe_stays_a_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    check_writable(pipe)
+    writer = threading.Thread(target=write, args=[pipe])
+    writer.start()
+    assert pipe.read_bytes() == b"new\n"
+    writer.join()
+    assert pipe.is_fifo()
+
+
+def test_standard_output_and_inherited_descriptors(saved, capfd):
+    write(Path("/dev/stdout"))
+    assert capfd.readouterr().out == "new\n"
+    with (log := saved("old\n")).open("ab") as appending:
+        write(Path(f"/dev/fd/{appending.fileno()}"))
+    assert log.read_text() == "old\nnew\n"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "magic"),
+    [(".gz", b"\x1f\x8b"), (".bz2", b"BZh"), (".xz", b"\xfd7z"), (".zst", b"(\xb5")],
+)
+def test_the_extension_chooses_compression(tmp_path, suffix, magic):
+    write(path := tmp_path / f"out.fa{suffix}")
+    assert path.read_bytes().startswith(magic)
+    assert read_text(path) == "new\n"
+
+
+@pytest.mark.parametrize("action", [write, check_writable])
+def test_bad_paths_are_explained(tmp_path, action):
+    with pytest.raises(InputError, match="absent does not exist"):
+        action(tmp_path / "absent" / "out.fa")
+    with pytest.raises(InputError, match="is a folder"):
+        action(tmp_path)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_explained():
+    with pytest.raises(MsadbError, match="Free some space"):
+        write(Path("/dev/full"))
+
+
+def test_names_are_harmless_on_a_terminal_and_in_a_spreadsheet():
+    assert printable("a\x1b[2J\r\x9b\u202e é中\n") == "a\\x1b[2J\\r\\x9b\\u202e é中\n"
+    cells = ["=1+1", " @x", "-a", "+a", "a=b"]
+    assert list(map(spreadsheet_safe, cells)) == ["'=1+1", "' @x", "'-a", "'+a", "a=b"]
