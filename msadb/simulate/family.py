@@ -24,7 +24,7 @@ _LONGEST = 10_000_000
 def simulate(options: SimulateOptions, monitor: Monitor | None = None) -> Alignment:
     """The true alignment, with its tree. Unrelated strings stand side by side, with no tree.
 
-    >>> simulate(SimulateOptions(process="center-strings", sequences=3))
+    >>> simulate(SimulateOptions(process="center-strings", count=3))
     <Alignment of 3 nucleotide sequences in 50 columns>
     """
     random, alphabet = np.random.default_rng(options.seed), options.chosen_alphabet
@@ -47,8 +47,8 @@ def simulate(options: SimulateOptions, monitor: Monitor | None = None) -> Alignm
 
 def _names(options: SimulateOptions) -> list[str]:
     if options.tree is None:
-        digits = len(str(options.sequences))
-        return [f"seq{number:0{digits}}" for number in range(1, options.sequences + 1)]
+        digits = len(str(options.count))
+        return [f"seq{number:0{digits}}" for number in range(1, options.count + 1)]
     parsed = parse_newick(options.tree)
     names = [parsed.labels[leaf] for leaf in parsed.leaves]
     if len(names) < 2 or not all(names) or len(set(names)) < len(names):
@@ -84,7 +84,7 @@ def _evolved(
 def _strings(
     options: SimulateOptions, random: np.random.Generator
 ) -> tuple[list[Codes], Tree | None]:
-    count, length = options.sequences, options.chosen_length
+    count, length = options.count, options.chosen_length
     _check_size(count, length)
     letters = len(options.chosen_alphabet.states)
     maker = StringMaker(letters, length, options.fewest_mutations, options.most_mutations, random)
@@ -100,5 +100,5 @@ def _check_size(count: int, length: float) -> None:
         raise TooLargeError(
             f"These options would give {count:,} sequences of about {length:.3g} residues. "
             f"The limits are {_LONGEST:,} in one and {_MOST_RESIDUES:,} in all. "
-            "Lower sequences, length or insertion_rate."
+            "Lower count, length or insertion_rate."
         )

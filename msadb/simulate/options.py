@@ -9,7 +9,7 @@ from msadb.core.options import file_option
 from msadb.trees.substitution import PROTEIN_MODELS, SubstitutionOptions
 
 _INDEL_PROCESSES = ("tkf91", "pip")
-_OF_A_MADE_TREE = ("sequences", "shape", "height")
+_OF_A_MADE_TREE = ("count", "shape", "height")
 _OF_MUTATED_STRINGS = ("fewest_mutations", "most_mutations")
 _OF_INDEL_PROCESSES = (
     *SubstitutionOptions.model_fields,
@@ -25,7 +25,7 @@ class SimulateOptions(SubstitutionOptions):
         description="tkf91 or pip evolve sequences along a tree. random-strings are unrelated; "
         "center-strings and tree-strings are mutated copies, without gaps.",
     )
-    sequences: int = Field(default=8, ge=2, le=1_000_000, description="How many sequences.")
+    count: int = Field(default=8, ge=2, le=1_000_000, description="How many sequences.")
     length: int | None = Field(
         default=None,
         ge=1,
@@ -44,7 +44,7 @@ class SimulateOptions(SubstitutionOptions):
         default=0.2, ge=0, le=1000, description="Substitutions per site from root to leaf."
     )
     tree: str | None = file_option(
-        "A Newick file with branch lengths, in place of sequences, shape and height."
+        "A Newick file with branch lengths, in place of count, shape and height."
     )
     insertion_rate: float | None = Field(
         default=None,

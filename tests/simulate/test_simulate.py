@@ -31,7 +31,7 @@ def test_insertion_ranks_equal_a_list():
 @pytest.mark.parametrize("process", ["tkf91", "pip"])
 @pytest.mark.parametrize("shape", ["random", "star", "balanced"])
 def test_a_family_is_a_seeded_alignment_on_a_tree_of_the_given_height(process, shape):
-    values = {"process": process, "shape": shape, "sequences": 11, "deletion_rate": 0.8}
+    values = {"process": process, "shape": shape, "count": 11, "deletion_rate": 0.8}
     made = family(**values, model="wag", height=0.5)
     assert made.layout.is_valid() and made.layout.occupancy().min() == 1
     assert made.layout.lengths.tolist() == [len(sequence) for sequence in made.sequences]
@@ -53,7 +53,7 @@ def test_a_family_is_a_seeded_alignment_on_a_tree_of_the_given_height(process, s
 def test_mean_lengths_match_theory(process, insertion, deletion, expected):
     rates = {"insertion_rate": insertion, "deletion_rate": deletion}
     made = family(
-        process=process, shape="star", sequences=1500, height=1, length=40, root="fixed", **rates
+        process=process, shape="star", count=1500, height=1, length=40, root="fixed", **rates
     )
     assert_mean(made.layout.lengths, expected)
 
@@ -63,7 +63,7 @@ def test_mean_lengths_match_theory(process, insertion, deletion, expected):
 )  # Geometric and Poisson, both of mean 3.
 def test_stationary_lengths_stay_stationary(process, insertion, variance):
     values = {"process": process, "insertion_rate": insertion, "deletion_rate": 1, "height": 0.7}
-    made = [family(**values, root="stationary", sequences=2, seed=seed) for seed in range(700)]
+    made = [family(**values, root="stationary", count=2, seed=seed) for seed in range(700)]
     lengths = np.array([len(each.sequences[0]) for each in made])
     assert_mean(lengths, 3)
     assert_mean((lengths - 3) ** 2, variance)
@@ -112,7 +112,7 @@ def test_homologous_residues_differ_as_jukes_and_cantor_say(process):
     ],
 )
 def test_pairs_of_residues_follow_the_model_and_keep_their_site_rate(values):
-    options = SimulateOptions(**values, sequences=2, height=0.4, length=100_000, deletion_rate=0)
+    options = SimulateOptions(**values, count=2, height=0.4, length=100_000, deletion_rate=0)
     model = options.substitution_model(options.chosen_alphabet)
     expected = options.length * model.frequencies[:, None] * model.transitions(0.8).mean(axis=0)
     seen = np.zeros_like(expected)
@@ -126,15 +126,15 @@ def test_yule_trees_have_a_third_as_many_cherries_as_leaves():
 
 
 def test_pryors_strings():
-    centre, *copies = family(process="center-strings", sequences=300).codes()
+    centre, *copies = family(process="center-strings", count=300).codes()
     assert {int((copy != centre).sum()) for copy in copies} == set(range(5, 17))
 
-    made = family(process="tree-strings", sequences=6, length=100_000)
+    made = family(process="tree-strings", count=6, length=100_000)
     changes, codes = (made.tree.lengths[:-1] * 100_000).round(), made.codes()
     assert changes.min() >= 5 and changes.max() <= 16
     assert (codes[0] != codes[1]).sum() == changes[0] + changes[1]
 
-    unrelated = family(process="random-strings", sequences=100, alphabet="rna")
+    unrelated = family(process="random-strings", count=100, alphabet="rna")
     assert unrelated.tree is None and set("".join(unrelated.rows)) == set("ACGU")
     assert_mean((unrelated.codes()[::2] == unrelated.codes()[1::2]).ravel(), 0.25)
 
@@ -143,13 +143,13 @@ def test_pryors_strings():
     ("values", "message"),
     [
         ({"process": "random-strings", "height": 1}, "height has no effect"),
-        ({"tree": "(a:1,b:1);", "sequences": 3}, "sequences has no effect with a given tree"),
+        ({"tree": "(a:1,b:1);", "count": 3}, "count has no effect with a given tree"),
         ({"tree": "(a:1,b);"}, "no branch length for 'b'"),
         ({"tree": "(a:1,a:1);"}, "a name of its own"),
         ({"process": "pip", "insertion_rate": 2, "length": 9}, "length has no effect"),
         ({"root": "stationary", "insertion_rate": 0.05}, "deletion_rate is above 0.05"),
         ({"process": "center-strings", "length": 3}, "fewest_mutations"),
-        ({"insertion_rate": 1e6}, "Lower sequences, length or insertion_rate"),
+        ({"insertion_rate": 1e6}, "Lower count, length or insertion_rate"),
         ({"alphabet": "protein", "model": "gtr"}, "not for protein"),
     ],
 )
