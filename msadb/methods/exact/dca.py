@@ -1,0 +1,85 @@
+"""The method `dca`: cut the family into short blocks, and align each of them exactly."""
+
+import time
+
+from pydantic import Field
+
+from msadb.core.errors import TooLargeError
+from msadb.core.family import Family
+from msadb.methods.base import Context, Method, Result
+from msadb.methods.exact import job
+from msadb.methods.exact.divide import Division
+
+# A move is the bits of one 64-bit word.
+MOST_SEQUENCES = 60
+DEFAULT_STOP_LENGTH = 40
+ALTERNATIVES = "the default method, or -m center-star"
+
+
+class DcaOptions(job.SearchOptions):
+    """Options of `dca`."""
+
+    stop_length: int = Field(
+        default=DEFAULT_STOP_LENGTH,
+        ge=1,
+        description="Blocks up to this long are aligned exactly; longer ones are cut.",
+    )
+    window: int | None = Field(
+        default=None,
+        ge=0,
+        le=1_000_000,
+        description="Columns around each cut that are aligned again; 0 for none. "
+        "Default: stop_length.",
+    )
+    effort: int = Field(
+        default=job.DEFAULT_EFFORT,
+        ge=1,
+        le=1_000_000,
+        description="Millions of search steps for one block or window. "
+        "A block that needs more is cut again.",
+    )
+    anytime: bool = Field(
+        default=False,
+        description="Go on to ever larger blocks, until the alignment is optimal or time_limit "
+        "or memory_limit is reached.",
+    )
+
+
+def align(family: Family, options: DcaOptions, context: Context) -> Result:
+    """Divide, conquer, mend the cuts, and merge upwards if asked to."""
+    block, tree = job.problem(family, options, context)
+    started = time.perf_counter()
+    division = Division(block, options.limits(context), options.effort * job.EFFORT_UNIT)
+    division.conquer(options.stop_length)
+    if options.window != 0:
+        division.mend_cuts(options.window or min(options.stop_length, len(family.codes)))
+    if options.anytime:
+        division.merge_upwards()
+    details = {
+        "cuts": len(division.splits),
+        "unproved_cuts": division.unproved_cuts,
+        "nodes_expanded": division.expanded,
+        "search_seconds": time.perf_counter() - started,
+    }
+    return job.result(
+        block, division.columns, division.bound, division.stopped_by, tree, details, context
+    )
+
+
+def _memory(family: Family, options: DcaOptions, threads: int) -> int:
+    if len(family) > MOST_SEQUENCES:
+        raise TooLargeError(
+            f"dca takes at most {MOST_SEQUENCES} sequences. With these {len(family):,}, each "
+            f"column is one of 2^{len(family)} choices. Use {ALTERNATIVES}."
+        )
+    return job.division_memory(job.problem(family, options)[0], options.effort)
+
+
+METHOD = Method(
+    "dca",
+    "Divide and conquer: a near-optimal sum of pairs for small families, with a proved gap.",
+    DcaOptions,
+    align,
+    _memory,
+    job.weighing_pairs,
+)

@@ -1,0 +1,111 @@
+"""The method `exact`: the alignment with the best sum of pairs, and a proof that it is."""
+
+import time
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from msadb.core.errors import TooLargeError
+from msadb.core.family import Family
+from msadb.core.units import format_bytes, parse_bytes
+from msadb.methods.base import Context, Method, Result
+from msadb.methods.exact import dca, job
+from msadb.methods.exact.divide import Division
+from msadb.methods.exact.limits import ENDLESS
+from msadb.methods.exact.search import Bounds, Strategy, solve
+from msadb.methods.exact.tables import table_size
+
+MOST_SEQUENCES = 16
+_ROOM_FOR_NODES = 64 << 20
+
+
+class ExactOptions(job.SearchOptions):
+    """Options of `exact`."""
+
+    strategy: Strategy = Field(
+        default="astar",
+        description="astar, carrillo-lipman, bounding, dijkstra or table. All find the same "
+        "score; astar is by far the fastest.",
+    )
+    bounds: Bounds = Field(
+        default="auto",
+        description="What guides astar: optimal pairs, or optimal triples, which prune more but "
+        "need cubic tables. auto turns to triples when pairs are slow and the tables fit.",
+    )
+    node_limit: int | None = Field(
+        default=None,
+        ge=1,
+        le=ENDLESS,
+        description="Expanded nodes after which the best alignment so far is returned. "
+        "Default: none.",
+    )
+
+    @model_validator(mode="after")
+    def _options_fit_the_strategy(self) -> Self:
+        if self.bounds == "triples" and self.strategy != "astar":
+            raise ValueError("only strategy=astar can use bounds=triples")
+        if self.node_limit is not None and self.strategy == "table":
+            raise ValueError("strategy=table visits every node, so leave out node_limit")
+        return self
+
+
+def align(family: Family, options: ExactOptions, context: Context) -> Result:
+    """Take a first alignment from divide and conquer; then find a better one, or prove it best."""
+    block, tree = job.problem(family, options, context)
+    started, limits = time.perf_counter(), options.limits(context)
+    first = Division(block, limits, job.DEFAULT_EFFORT * job.EFFORT_UNIT)
+    # Short blocks, so that this stays a small part of the work on short sequences too.
+    stop_length = int(np.clip(block.lengths.max() // 2, 1, dca.DEFAULT_STOP_LENGTH))
+    first.conquer(stop_length)
+    first.mend_cuts(stop_length)
+
+    limits = replace(limits, nodes=options.node_limit or ENDLESS).shown("Searching")
+    found = solve(block, first.columns, limits, options.strategy, options.bounds)
+    details = {
+        "strategy": options.strategy,
+        "bounds": found.bounds,
+        "nodes_expanded": found.expanded,
+        "nodes_stored": found.stored,
+        "first_score": block.score(block.cost(first.columns)),
+        "first_bound": block.score(max(first.bound, found.first_bound)),
+        "search_seconds": time.perf_counter() - started,
+    }
+    bound, stopped_by = max(first.bound, found.bound), found.stopped_by or first.stopped_by
+    return job.result(block, found.columns, bound, stopped_by, tree, details, context)
+
+
+def _memory(family: Family, options: ExactOptions, threads: int) -> int:
+    """The least that the search needs. It takes more as it goes, up to its limit."""
+    instead = "-m dca" if len(family) <= dca.MOST_SEQUENCES else dca.ALTERNATIVES
+    if len(family) > MOST_SEQUENCES:
+        digits = np.log10(family.lengths + 1).sum()
+        raise TooLargeError(
+            f"exact takes at most {MOST_SEQUENCES} sequences. These {len(family):,} span about "
+            f"10^{digits:,.0f} nodes, each with 2^{len(family)} neighbours. Use {instead}."
+        )
+    block, _ = job.problem(family, options)
+    if options.strategy == "table":
+        size, what, instead = len(block), "The full table", "strategy=astar"
+    elif options.bounds == "triples" and len(block) > 2:
+        size, what, instead = 3, "The tables of triples", "bounds=pairs"
+    else:
+        size, what, instead = 2, "The tables of pairs", dca.ALTERNATIVES
+    tables, _ = table_size(block, size)
+    if tables > parse_bytes(options.memory_limit):
+        raise TooLargeError(
+            f"{what} would take {format_bytes(tables)}, and memory_limit is "
+            f"{options.memory_limit}. Use {instead}, or raise memory_limit."
+        )
+    return max(int(tables) + _ROOM_FOR_NODES, job.division_memory(block, job.DEFAULT_EFFORT))
+
+
+METHOD = Method(
+    "exact",
+    "The best possible sum of pairs, proved; for a few short or similar sequences.",
+    ExactOptions,
+    align,
+    _memory,
+    job.weighing_pairs,
+)

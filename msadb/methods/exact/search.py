@@ -1,0 +1,104 @@
+"""Finding the cheapest alignment of a block, by any of the five strategies."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from msadb.core.arrays import Array
+from msadb.methods.exact.block import Block
+from msadb.methods.exact.frontier import Frontier, GraphStrategy
+from msadb.methods.exact.limits import Limit, LimitReached, Limits
+from msadb.methods.exact.tables import Tables, all_groups, table_size
+
+Strategy = Literal["astar", "carrillo-lipman", "bounding", "dijkstra", "table"]
+Bounds = Literal["auto", "pairs", "triples"]
+
+# With bounds=auto, pairs get this share of the work that the tables of triples would take.
+_TRIAL_SHARE = 0.1
+
+
+@dataclass(eq=False)
+class Outcome:
+    """The best alignment known. No alignment costs less than `bound`.
+
+    `first_bound` is what the tables proved before any search, and `bounds` names those tables.
+    """
+
+    columns: Array
+    cost: int
+    bound: int = 0
+    first_bound: int = 0
+    bounds: str | None = None
+    expanded: int = 0
+    stored: int = 0
+    stopped_by: Limit | None = None
+
+
+def solve(
+    block: Block,
+    start: Array,
+    limits: Limits,
+    strategy: Strategy = "astar",
+    bounds: Bounds = "auto",
+) -> Outcome:
+    """Improve the alignment `start` to the optimum, or say which limit came first."""
+    outcome = Outcome(start, block.cost(start))
+    try:
+        limits.check()
+        if strategy == "table":
+            _full_table(block, outcome, limits)
+        elif strategy != "astar" or len(block) == 2 or bounds == "pairs":
+            _search(block, 2, strategy, outcome, limits, limits.effort)
+        elif bounds == "triples":
+            _search(block, 3, strategy, outcome, limits, limits.effort)
+        else:
+            _pairs_then_triples(block, outcome, limits)
+        outcome.cost = outcome.bound = block.cost(outcome.columns)
+    except LimitReached as reached:
+        outcome.stopped_by = reached.limit
+    except MemoryError:
+        outcome.stopped_by = "memory"
+    return outcome
+
+
+def _pairs_then_triples(block: Block, outcome: Outcome, limits: Limits) -> None:
+    """Similar sequences are finished with pairs before the tables of triples would be."""
+    memory, work = table_size(block, 3)
+    if memory > limits.table_memory or work > limits.effort / 2:
+        _search(block, 2, "astar", outcome, limits, limits.effort)
+        return
+    try:
+        _search(
+            block, 2, "astar", outcome, limits, int(table_size(block, 2)[1] + work * _TRIAL_SHARE)
+        )
+        return
+    except LimitReached as reached:
+        if reached.limit != "effort":
+            raise
+    _search(block, 3, "astar", outcome, limits, limits.effort)
+
+
+def _search(
+    block: Block, size: int, strategy: GraphStrategy, outcome: Outcome, limits: Limits, effort: int
+) -> None:
+    memory, work = table_size(block, size)
+    if work > effort:
+        raise LimitReached("effort")
+    limits.reserve(memory)
+    tables = Tables.filled(block, all_groups(len(block), size), limits.check)
+    frontier = Frontier(tables, strategy, outcome.cost, limits)
+    outcome.first_bound, outcome.bounds = frontier.bound, "pairs" if size == 2 else "triples"
+    try:
+        better = frontier.run(effort - int(work), limits.nodes - outcome.expanded)
+    finally:
+        outcome.bound = max(outcome.bound, frontier.bound)
+        outcome.expanded += frontier.expanded
+        outcome.stored += frontier.stored
+    if better is not None:
+        outcome.columns = better
+
+
+def _full_table(block: Block, outcome: Outcome, limits: Limits) -> None:
+    limits.reserve(table_size(block, len(block))[0])
+    tables = Tables.filled(block, all_groups(len(block), len(block)), limits.check)
+    outcome.columns = tables.best_alignment()
+    outcome.expanded = outcome.stored = len(tables.entries)
