@@ -21,8 +21,20 @@ class TooLargeError(InputError):
     """The job was refused before it started: too large for its method or for the memory."""
 
 
+class AccessError(InputError):
+    """The server refuses the token, or the token may not do this."""
+
+
 class StoreError(MsadbError):
     """The store cannot be opened, read or written."""
+
+
+class UnreachableError(StoreError):
+    """The server or the database does not answer. It may come back."""
+
+
+class QueueFullError(MsadbError):
+    """The server takes no more jobs until some have finished."""
 
 
 class JobError(MsadbError):
@@ -31,3 +43,15 @@ class JobError(MsadbError):
 
 class CancelledError(JobError):
     """The user stopped the job."""
+
+
+def error_named(kind: str, message: str) -> MsadbError:
+    """An error that has come through the queue or over HTTP, from the name of its class."""
+    found = globals().get(kind)
+    is_ours = isinstance(found, type) and issubclass(found, MsadbError)
+    return found(message) if found and is_ours else MsadbError(message)
+
+
+def kind_of(error: MsadbError) -> str:
+    """The name under which `error_named` finds the nearest class again."""
+    return next(own.__name__ for own in type(error).__mro__ if own.__module__ == __name__)

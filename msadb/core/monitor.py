@@ -3,6 +3,8 @@
 import threading
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from msadb.core.errors import CancelledError
 
@@ -14,14 +16,24 @@ class Monitor:
         self.stage = ""
         self.done = 0.0
         self.total = 0.0
+        self._part = ""
         self._began = time.monotonic()
         self._cancelled = threading.Event()
 
     def begin(self, stage: str, total: float) -> None:
         """Start a stage of `total` units, which should each take about equally long."""
-        self.stage, self.done, self.total = stage, 0.0, float(total)
+        self.stage, self.done, self.total = stage + self._part, 0.0, float(total)
         self._began = time.monotonic()
         self.advance(0)
+
+    @contextmanager
+    def part(self, number: int, parts: int) -> Iterator[None]:
+        """Mark the stages within as belonging to one of several parts of the work."""
+        self._part = f" (part {number} of {parts})" if parts > 1 else ""
+        try:
+            yield
+        finally:
+            self._part = ""
 
     def advance(self, units: float = 1) -> None:
         """Count finished work. Call it at least once a second: it raises once cancelled."""
@@ -29,6 +41,13 @@ class Monitor:
         self.changed()
         if self._cancelled.is_set():
             raise CancelledError("The job was cancelled. Its finished pairs are kept.")
+
+    def mirror(self, stage: str, share: float, seconds_left: float | None) -> None:
+        """Take on the state of work that another process does. It raises as `advance` does."""
+        self.stage, self.done, self.total = stage, share, 1.0
+        if seconds_left is not None and share < 1:
+            self._began = time.monotonic() - seconds_left * share / (1 - share)
+        self.advance(0)
 
     def share(self) -> float:
         """How much of the stage is done, from 0 to 1."""

@@ -1,6 +1,7 @@
 """Carrying out a task against a store."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from msadb.core.errors import JobError
@@ -9,11 +10,11 @@ from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.jobs.task import Task
 from msadb.methods.base import Context
-from msadb.methods.pipeline import Plan, carry_out, check_memory, make_plan
+from msadb.methods.pipeline import Outcome, Plan, carry_out, check_memory, make_plan
 from msadb.methods.registry import find_method
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
-from msadb.store.database import Store
+from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict
 from msadb.store.runs import NewRun, find_answer, run_record, save_run
@@ -21,10 +22,14 @@ from msadb.store.runs import NewRun, find_answer, run_record, save_run
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """A checked task. Its plan spares a process that runs it at once from planning again."""
+    """A checked task. Its plan spares a process that runs it at once from planning again.
+
+    A task from the queue has no plan, only the `notices` that its plan had.
+    """
 
     task: Task
     plan: Plan | None = None
+    notices: tuple[str, ...] = ()
 
 
 def execute(
@@ -33,20 +38,26 @@ def execute(
     resources: Resources,
     monitor: Monitor,
     executor: Executor | None = None,
+    runner: Callable[[Plan, Context], Outcome] | None = None,
+    on_stored: Callable[[Connection, Run], None] | None = None,
 ) -> Run:
-    """The stored run for an identical request, or else a new one."""
+    """The stored run for an identical request, or else a new one.
+
+    `executor` computes the pairs, and `runner` may carry out the whole plan elsewhere.
+    `on_stored` joins the transaction that stores a new run.
+    """
     started = time.perf_counter()
     task, request = prepared.task, prepared.task.request()
     with store.reading() as connection:
         earlier = find_answer(connection, request)
         if earlier is not None:
-            return _recalled(run_record(connection, earlier), time.perf_counter() - started)
+            return recalled(run_record(connection, earlier), time.perf_counter() - started)
 
     plan = prepared.plan or plan_task(store, task, resources)
     check_memory(plan, resources)
     source = PairSource(monitor, executor or Threads(resources.threads), StoredPairs(store))
     try:
-        outcome = carry_out(plan, Context(source, resources.threads, resources.memory))
+        outcome = (runner or carry_out)(plan, Context(source, resources.threads, resources.memory))
     except MemoryError:
         raise JobError(
             "The memory ran out. The finished pairs are kept: close other programs or use fewer "
@@ -62,7 +73,7 @@ def execute(
         edits=outcome.edits,
         options=task.options,
         details=outcome.details,
-        notices=outcome.notices,
+        notices=list(dict.fromkeys([*prepared.notices, *outcome.notices])),
         request=request,
         parent=task.parent,
         pairs_computed=source.computed,
@@ -74,6 +85,8 @@ def execute(
         record = run_record(connection, save_run(connection, new))
         if source.computed:
             evict(connection)
+        if on_stored:
+            on_stored(connection, record)
     return record
 
 
@@ -87,7 +100,7 @@ def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
     )
 
 
-def _recalled(record: Run, seconds: float) -> Run:
+def recalled(record: Run, seconds: float) -> Run:
     """A stored run's record, with what this request cost in place of what the first one did."""
     pairs = record.pairs_computed + record.pairs_reused
     cost = {"pairs_computed": 0, "pairs_reused": pairs, "seconds": round(seconds, 4)}

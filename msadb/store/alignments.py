@@ -34,7 +34,7 @@ def load_alignment(
     connection: Connection, run: int, rows: list[int] | None = None
 ) -> StoredAlignment:
     """A whole run with its tree, or only the given rows, in their order, over all columns."""
-    head = run_row(connection, run, select(runs.c["size", "width", "alphabet", "tracks"]))
+    head = run_row(connection, run, select(*runs.c["size", "width", "alphabet", "tracks"]))
     if rows is not None and not all(0 <= row < head.size for row in rows):
         raise InputError(f"Run {run} has rows 0 to {head.size - 1}. Ask for rows among those.")
     wanted = np.arange(head.size) if rows is None else np.array(rows, dtype=np.int64)

@@ -4,6 +4,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ __all__ = ["Connection", "Store", "store_url"]
 
 _LOCK_WAIT_SECONDS = 60
 _CONNECT_SECONDS = 10
+_POOLED_CONNECTIONS = 10
 
 
 def store_url(target: str | Path) -> URL:
@@ -32,6 +34,8 @@ def store_url(target: str | Path) -> URL:
             "The store's address is no valid URL. Write postgresql://USER@HOST:PORT/DATABASE."
         ) from None
     if url.get_backend_name() in ("postgresql", "postgres"):
+        if "@" in f"{url.host}{url.database}":  # Part of the password would show in messages.
+            raise InputError("The store's address has a stray @. In a password, write it as %40.")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database:
         return store_url(url.database)
@@ -45,7 +49,7 @@ class Store:
     """A SQLite or PostgreSQL database with msadb's tables. It makes itself on first use."""
 
     def __init__(self, target: str | Path, *, prepare: bool = True) -> None:
-        self.url = store_url(target)
+        self.url, self.read_only = store_url(target), False
         self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
         self.engine = _sqlite_engine(self.url, self.path) if self.path else _server_engine(self.url)
         if prepare:
@@ -61,6 +65,12 @@ class Store:
         plain = self.url.set(drivername="postgresql", query={})
         return str(self.path or plain.render_as_string(hide_password=True))
 
+    def for_reading(self) -> "Store":
+        """A view over the same connections that refuses writes, and keeps no new pairs."""
+        view = copy(self)
+        view.read_only = True
+        return view
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """A transaction that sees one state of the store."""
@@ -70,6 +80,8 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction that is stored whole or not at all. Keep it short."""
+        if self.read_only:
+            raise StoreError("This request may only read. Use a token that may write.")
         with self._transaction(writes=True) as connection:
             yield connection
 
@@ -89,7 +101,7 @@ class Store:
                 yield connection
                 connection.commit()
         except DBAPIError as error:
-            raise explain(error, self.name) from None
+            raise explain(error.orig or error, self.name) from None
 
 
 def _sqlite_engine(url: URL, path: Path) -> Engine:
@@ -124,7 +136,10 @@ def _server_engine(url: URL) -> Engine:
             url,
             pool_pre_ping=True,
             hide_parameters=True,
-            connect_args={"connect_timeout": _CONNECT_SECONDS},
+            pool_size=_POOLED_CONNECTIONS,
+            max_overflow=0,
+            pool_timeout=None,
+            connect_args={"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8"},
         )
     except ImportError:
         raise InputError(

@@ -1,8 +1,6 @@
 """Database errors as one message with a remedy."""
 
-from sqlalchemy.exc import DBAPIError
-
-from msadb.core.errors import InputError, MsadbError, StoreError
+from msadb.core.errors import InputError, MsadbError, StoreError, UnreachableError
 
 _OTHER_STORE = "Choose another with --db or MSADB_DB."
 _DISK_FULL = "has no room left. Free some disk space; `msadb cache prune` helps. Nothing was lost."
@@ -22,9 +20,8 @@ _BY_CODE = {
 }
 
 
-def explain(error: DBAPIError, store: str) -> MsadbError:
-    """The error for users. It holds neither SQL nor its parameters."""
-    cause = error.orig
+def explain(cause: BaseException, store: str) -> MsadbError:
+    """A driver's error, for users. It holds neither SQL nor its parameters."""
     code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
     code = code or getattr(cause, "sqlstate", None) or ""
     if code == "SQLITE_NOTADB":
@@ -33,7 +30,7 @@ def explain(error: DBAPIError, store: str) -> MsadbError:
         return StoreError(f"The store {store} {_BY_CODE[code]}")
     reason = next(iter(str(cause).splitlines()), "").rstrip(".")
     if not code or code.startswith(("08", "57P")):
-        return StoreError(
+        return UnreachableError(
             f"Cannot reach the store {store} ({reason}). Check that the database is running and "
             "that the address and password are right, then try again. Nothing was lost."
         )

@@ -13,7 +13,7 @@ from msadb.core.records import Member
 from msadb.core.sequence import Sequence
 from msadb.store.projects import record_change
 from msadb.store.schema import members, sequences
-from msadb.store.statements import chunks, insert_rows
+from msadb.store.statements import chunks, insert_rows, paged
 
 Mode = Literal["add", "replace", "mirror"]
 _Identity = tuple[str, bytes, bytes | None]  # Header, content and spelling.
@@ -45,7 +45,7 @@ def put_members(
     """
     contents: dict[bytes, str] = {}
     identities = [_identify(sequence, contents) for sequence in given]
-    query = select(members.c["id", "position", "name", "sequence", "lower_case"])
+    query = select(*members.c["id", "position", "name", "sequence", "lower_case"])
     known = connection.execute(query.filter_by(project_id=project_id).order_by(members.c.id)).all()
     was_at = {member: position for member, position, *_ in known if position is not None}
     candidates: dict[_Identity, list[int]] = defaultdict(list)
@@ -93,7 +93,7 @@ def put_members(
 def member_ids(connection: Connection, project_id: int, positions: list[int]) -> list[int]:
     """The members at the given positions."""
     query = select(members.c.position, members.c.id).filter_by(project_id=project_id)
-    at = {position: member for position, member in connection.execute(query).all()}
+    at = {row.position: row.id for row in connection.execute(query)}
     return [at[position] for position in positions]
 
 
@@ -141,7 +141,7 @@ def list_members(
         name = members.c.name.collate("C" if connection.dialect.name == "postgresql" else "BINARY")
         folded = search.replace("\0", "").encode(errors="replace").lower().decode()
         query = query.where(func.lower(name).contains(folded, autoescape=True))
-    rows = connection.execute(query.order_by(members.c.position).offset(offset).limit(limit))
+    rows = connection.execute(paged(query.order_by(members.c.position), offset, limit))
     return [Member(member=member, name=name, length=length) for member, name, length in rows]
 
 

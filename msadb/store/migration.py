@@ -1,39 +1,32 @@
 """Running the Alembic migrations."""
 
 import logging
-import sqlite3
-from contextlib import closing
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from alembic import command
 from alembic.config import Config
 
+from msadb.store.copying import back_up
 from msadb.store.database import Store
 from msadb.store.revision import lock_schema, stored_revision
 from msadb.store.schema import REVISION, metadata
 
 
-def upgrade(store: Store) -> None:
-    """Bring a store to the newest revision. A SQLite file with content is backed up first."""
+def upgrade(store: Store) -> str | None:
+    """Bring a store to the newest revision, and return the old one. SQLite is backed up first."""
     with store.reading() as connection:
         revision = stored_revision(connection, store.name)
     if revision == REVISION:
-        return
+        return revision
     if revision and store.path:
         backup = store.path.with_name(f"{store.path.name}.format-{revision}.backup")
-        copy_sqlite(store.path, backup)
+        back_up(store, backup)
         logging.getLogger("msadb").info("Upgrading the store. The old one is kept as %s.", backup)
     config = Config(attributes={"store": store})
     config.set_main_option("script_location", str(files("msadb.migrations")).replace("%", "%%"))
     command.upgrade(config, "head")
-
-
-def copy_sqlite(source: Path, target: Path) -> None:
-    """A consistent copy of a SQLite file, though others write to it."""
-    with closing(sqlite3.connect(source)) as origin, closing(sqlite3.connect(target)) as copy:
-        origin.backup(copy)
+    return revision
 
 
 def run_migrations(context: Any, store: Store) -> None:

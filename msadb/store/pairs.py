@@ -12,11 +12,13 @@ from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
 from msadb.store import blobs
 from msadb.store.database import Store
 from msadb.store.schema import now, pair_packs, pair_records, pair_schemes, runs, settings
-from msadb.store.statements import chunks, insert_rows
+from msadb.store.statements import chunks, insert_rows, take_turn
 
 DEFAULT_LIMIT = 10_000_000_000
 _LIMIT_SETTING = "cache_limit"
 _PACKS_PER_READ = 200
+# Two who change many packs at once could otherwise each wait for a row that the other holds.
+_PACKS_LOCK = 0x6D73616465
 # Marking is a write, so a pack that was used lately is left as it is.
 _MARK_USED_AFTER = timedelta(minutes=10)
 
@@ -29,7 +31,7 @@ class StoredPairs:
 
     def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
         """See `PairCache`."""
-        query = select(pair_packs.c["id", "owner", "partners"]).filter_by(scheme=scheme)
+        query = select(*pair_packs.c["id", "owner", "partners"]).filter_by(scheme=scheme)
         with self.store.reading() as connection:
             return [
                 PackEntry(*row)
@@ -57,6 +59,7 @@ class StoredPairs:
                 yield pack, Packed(arrays["words"], arrays["sizes"])
         if idle or damaged:
             with suppress(StoreError), self.store.writing() as connection:
+                take_turn(connection, _PACKS_LOCK)
                 for chunk in chunks(idle):
                     marked = pair_packs.update().where(pair_packs.c.id.in_(chunk))
                     connection.execute(marked.values(used=now()))
@@ -64,6 +67,8 @@ class StoredPairs:
 
     def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
         """See `PairCache`."""
+        if self.store.read_only:
+            return
         contents = [
             blobs.pack(packed._asdict(), deflate=False, context=owner + partners)
             for owner, partners, packed in packs
@@ -83,7 +88,7 @@ class StoredPairs:
                 connection, pair_schemes, ("digest", "label"), described, skip_existing=True
             )
             new = pair_packs.insert().values(scheme=scheme.digest, used=now())
-            ids = connection.execute(new.returning(pair_packs.c["id", "owner", "partners"]), heads)
+            ids = connection.execute(new.returning(*pair_packs.c["id", "owner", "partners"]), heads)
             id_of = {owner + partners: pack for pack, owner, partners in ids.all()}
             rows = [
                 (id_of[pack.owner + pack.partners], content)
@@ -120,18 +125,20 @@ def cache_limit(connection: Connection) -> int:
 
 def set_cache_limit(connection: Connection, limit: int) -> None:
     """Keep a new cap."""
+    take_turn(connection, _PACKS_LOCK)
     connection.execute(settings.delete().filter_by(name=_LIMIT_SETTING))
     connection.execute(settings.insert().values(name=_LIMIT_SETTING, value=limit))
 
 
 def evict(connection: Connection, most_bytes: int | None = None) -> None:
     """Delete the packs that were used longest ago, down to `most_bytes` or to the cap."""
+    take_turn(connection, _PACKS_LOCK)
     held = int(connection.scalar(select(func.sum(pair_packs.c.size))) or 0)
     excess = held - (cache_limit(connection) if most_bytes is None else most_bytes)
     if excess <= 0:
         return
     evicted = []
-    oldest_first = select(pair_packs.c["id", "size"]).order_by(pair_packs.c.used, pair_packs.c.id)
+    oldest_first = select(*pair_packs.c["id", "size"]).order_by(pair_packs.c.used, pair_packs.c.id)
     for pack, size in connection.execute(oldest_first).all():
         if excess > 0:
             evicted.append(pack)

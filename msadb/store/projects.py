@@ -10,6 +10,7 @@ from msadb.core.family import digest
 from msadb.core.options import suggestion
 from msadb.core.records import Project
 from msadb.store.schema import members, now, projects, row_blocks, run_blocks, runs, sequences
+from msadb.store.statements import paged
 
 LONGEST_NAME = 200
 _PROJECTS_LOCK = 0x6D73616463
@@ -86,7 +87,7 @@ def list_projects(
     query = select(projects, run_count.label("runs"), projects.c.size.label("sequences"))
     if name is not None:
         query = query.where(projects.c.id == find_project(connection, name).id)
-    query = query.order_by(projects.c.updated.desc(), projects.c.id).offset(offset).limit(limit)
+    query = paged(query.order_by(projects.c.updated.desc(), projects.c.id), offset, limit)
     return [Project.model_validate(row._asdict()) for row in connection.execute(query)]
 
 

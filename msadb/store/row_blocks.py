@@ -42,7 +42,7 @@ def encode_blocks(
         columns = np.cumsum(used, dtype=np.int32)[layout.columns[residues]]
         steps = np.diff(columns, prepend=0)
         jumps = np.flatnonzero(steps != 1)
-        arrays = {
+        arrays: dict[str, Array] = {
             "members": np.array(members[rows.start : rows.stop], dtype=np.int64),
             "lengths": np.diff(offsets).astype(np.int32),
             "jump_spacing": np.diff(jumps, prepend=0).astype(np.int32),

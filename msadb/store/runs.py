@@ -16,7 +16,7 @@ from msadb.store.members import load_members
 from msadb.store.projects import guard_shared_rows, members_digest
 from msadb.store.row_blocks import encode_blocks
 from msadb.store.schema import now, projects, row_blocks, run_blocks, runs
-from msadb.store.statements import insert_rows
+from msadb.store.statements import insert_rows, paged
 
 _LARGEST_ID = 2**63 - 1
 
@@ -99,7 +99,7 @@ def find_answer(connection: Connection, request: bytes) -> int | None:
     return connection.scalar(select(runs.c.id).filter_by(request=request))
 
 
-def run_row(connection: Connection, run: int, query: Select[Any]) -> Any:
+def run_row(connection: Connection, run: int, query: "Select[*tuple[Any, ...]]") -> Any:
     """The query's row for one run."""
     row = (
         connection.execute(query.where(runs.c.id == run)).first() if 0 < run < _LARGEST_ID else None
@@ -119,19 +119,21 @@ def list_runs(
 ) -> list[Run]:
     """Runs, the newest first."""
     query = _RECORDS if project_id is None else _RECORDS.where(runs.c.project_id == project_id)
-    rows = connection.execute(query.order_by(runs.c.id.desc()).offset(offset).limit(limit))
+    rows = connection.execute(paged(query.order_by(runs.c.id.desc()), offset, limit))
     return [_record(row) for row in rows]
 
 
-_RECORDS: Select[Any] = select(
+_RECORDS = select(
     runs.c.id.label("run"),
     projects.c.name.label("project"),
     runs.c.size.label("sequences"),
     runs.c.width.label("columns"),
     runs.c.parent_id.label("parent"),
     (runs.c.project_state != projects.c.state).label("out_of_date"),
-    runs.c["method", "options", "alphabet", "pairs_computed", "pairs_reused", "seconds", "created"],
-    runs.c["version", "complete", "reference", "members_digest", "notices", "details"],
+    *runs.c[
+        "method", "options", "alphabet", "pairs_computed", "pairs_reused", "seconds", "created"
+    ],
+    *runs.c["version", "complete", "reference", "members_digest", "notices", "details"],
 ).join_from(runs, projects)
 
 

@@ -173,3 +173,62 @@ run_blocks = Table(
     Column("block", LargeBinary, ForeignKey("row_blocks.digest"), nullable=False, index=True),
     Column("used_columns", LargeBinary, nullable=False),
 )
+
+# Leases and delays are seconds on the database's clock, since machines disagree about the time.
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("machine", Text, nullable=False),
+    Column("pid", Integer, nullable=False),
+    Column("lease_until", Float, nullable=False),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owned_by("project_id", "projects.id", index=True),
+    Column("method", Text, nullable=False),
+    Column("size", Integer, nullable=False),
+    Column("memory", BigInteger, nullable=False),
+    Column("state", Text, nullable=False, index=True),
+    Column("worker_id", Text),  # No foreign key: a job whose worker is gone is an orphan.
+    Column("attempts", Integer, nullable=False, default=0),
+    Column("failures", Integer, nullable=False, default=0),
+    Column("not_before", Float, nullable=False, default=0.0),
+    Column("cancelling", Boolean, nullable=False, default=False),
+    Column("stage", Text, nullable=False, default=""),
+    Column("share", Float, nullable=False, default=0.0),
+    Column("seconds_left", Float),
+    Column("notices", JSON, nullable=False),
+    Column("error_kind", Text),
+    Column("error", Text),
+    Column("run_id", Id, ForeignKey("runs.id", ondelete="SET NULL"), index=True),
+    Column("from_store", Boolean, nullable=False, default=False),
+    Column("pairs_computed", BigInteger, nullable=False, default=0),
+    Column("pairs_reused", BigInteger, nullable=False, default=0),
+    Column("seconds", Float, nullable=False, default=0.0),
+    Column("created", Moment, nullable=False),
+    Column("started", Moment),
+    Column("finished", Moment),
+    sqlite_autoincrement=True,
+)
+
+# Apart from its job, so that reporting progress does not rewrite it. Deleted when the job ends.
+job_tasks = Table(
+    "job_tasks",
+    metadata,
+    _owned_by("job_id", "jobs.id", primary_key=True),
+    Column("task", Text, nullable=False),
+    Column("notices", JSON, nullable=False),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("digest", LargeBinary, nullable=False, unique=True),
+    Column("read_only", Boolean, nullable=False),
+    Column("created", Moment, nullable=False),
+)

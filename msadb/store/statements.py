@@ -3,12 +3,30 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection, GenerativeSelect, Table, func, select
+
+from msadb.core.errors import InputError
 
 # Old SQLite builds bind at most 999 variables to a statement.
 _VALUES_PER_STATEMENT = 900
 
+_MOST_ROWS = 2**31 - 1
+
 Item = TypeVar("Item")
+Query = TypeVar("Query", bound=GenerativeSelect)
+
+
+def paged(query: Query, offset: int, limit: int | None) -> Query:
+    """One page of an ordered query."""
+    if offset < 0 or (limit or 0) < 0:
+        raise InputError("A list's offset and limit cannot be negative. Count from 0.")
+    return query.offset(min(offset, _MOST_ROWS)).limit(limit and min(limit, _MOST_ROWS))
+
+
+def take_turn(connection: Connection, lock: int) -> None:
+    """Wait for other writers that asked for this lock. On SQLite all writers take turns anyway."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(select(func.pg_advisory_xact_lock(lock)))
 
 
 def chunks(items: Sequence[Item], size: int = _VALUES_PER_STATEMENT) -> Iterator[Sequence[Item]]:

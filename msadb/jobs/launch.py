@@ -1,0 +1,134 @@
+"""Starting worker processes: one that outlives its caller, or a server's own."""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from msadb.core.errors import JobError
+from msadb.core.resources import Resources
+from msadb.store import jobs, workers
+from msadb.store.database import Store
+
+# Time to load the compiler from a slow network disk. A crash is noticed at once anyway.
+_FIRST_LEASE_SECONDS = 120
+_LARGEST_LOG = 1 << 20
+_WATCH_SECONDS = 2.0
+_STOP_SECONDS = 10.0
+
+
+def worker_log(store: Store) -> Path:
+    """Where a detached worker writes its messages."""
+    if store.path:
+        return store.path.with_name(f"{store.path.name}.worker.log")
+    from platformdirs import user_log_path
+
+    return user_log_path("msadb", appauthor=False) / "worker.log"
+
+
+def ensure_worker(store: Store, resources: Resources, scheduler: str | None = None) -> bool:
+    """Start a worker if jobs are unfinished and none is alive. It leaves when they are done."""
+    with store.writing() as connection:
+        workers.lock_queue(connection)
+        if not jobs.has_active_jobs(connection) or workers.live_workers(connection):
+            return False
+        identity, log = workers.Identity(), worker_log(store)
+        try:
+            log.parent.mkdir(parents=True, exist_ok=True)
+            is_long = log.exists() and log.stat().st_size > _LARGEST_LOG
+            with log.open("wb" if is_long else "ab") as output:
+                streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
+                extra = ["--detached-as", identity.id]
+                process = _start(store, resources, scheduler, extra, **streams)
+        except OSError as error:
+            raise JobError(
+                f"The job is queued, but no worker could be started ({error}). "
+                "Start one with `msadb worker`."
+            ) from None
+        # Enlisted from here, so that a second caller does not start another.
+        workers.renew(connection, replace(identity, pid=process.pid), _FIRST_LEASE_SECONDS)
+    threading.Thread(target=process.wait, name="msadb-reaper", daemon=True).start()
+    return True
+
+
+class Crew:
+    """A server's workers. They are replaced if they die, and leave if the server does.
+
+    They are processes, so that a job neither holds the server's interpreter lock nor takes the
+    server down with it.
+    """
+
+    def __init__(
+        self, store: Store, resources: Resources, size: int, scheduler: str | None = None
+    ) -> None:
+        self.store, self.resources, self.size, self.scheduler = store, resources, size, scheduler
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._stopping, self._lock = threading.Event(), threading.Lock()
+
+    def start(self) -> None:
+        """Start the workers, and watch over them."""
+        self._processes = [self._hire() for _ in range(self.size)]
+        threading.Thread(target=self._watch, name="msadb-crew", daemon=True).start()
+
+    def wake(self) -> None:
+        """Tell the workers that there is a new job."""
+        with self._lock:
+            for process in self._processes:
+                with suppress(OSError):
+                    assert process.stdin
+                    process.stdin.write(b".")
+
+    def stop(self) -> None:
+        """Have the workers hand their jobs back, and wait for them to leave."""
+        with self._lock:
+            self._stopping.set()
+            processes, self._processes = self._processes, []
+        for process in processes:
+            _close_input(process)
+        for process in processes:
+            try:
+                process.wait(_STOP_SECONDS)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+    def _hire(self) -> subprocess.Popen[bytes]:
+        pipe = {"stdin": subprocess.PIPE, "bufsize": 0}
+        process = _start(self.store, self.resources, self.scheduler, [], **pipe)
+        if process.stdin and os.name == "posix":
+            os.set_blocking(process.stdin.fileno(), False)
+        return process
+
+    def _watch(self) -> None:
+        while not self._stopping.wait(_WATCH_SECONDS):
+            with self._lock, suppress(OSError):  # No process can be started now; try later.
+                for place, process in enumerate(self._processes):
+                    if (status := process.poll()) is not None:
+                        logging.getLogger("msadb").warning(
+                            "Worker %d ended with status %d. Starting another.", process.pid, status
+                        )
+                        self._processes[place] = self._hire()
+                        _close_input(process)
+
+
+def _close_input(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        process.stdin.close()
+
+
+def _start(
+    store: Store, resources: Resources, scheduler: str | None, extra: list[str], **streams: Any
+) -> subprocess.Popen[bytes]:
+    # -P keeps modules in the user's folder from standing in for ours.
+    command = [sys.executable, "-P", "-m", "msadb.jobs.process", *extra]
+    command += ["--threads", str(resources.threads), "--memory", str(resources.memory)]
+    command += [f"--scheduler={scheduler}"] if scheduler else []
+    # Anyone on the machine can read a command line, so the store's password goes this way.
+    target = str(store.path or store.url.render_as_string(hide_password=False))
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MSADB_DB": target}
+    return subprocess.Popen(command, env=environment, start_new_session=True, **streams)

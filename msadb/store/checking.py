@@ -1,0 +1,142 @@
+"""Reading a whole store to find damage. Most reads are short, so that writers can go on."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Row, Table, func, select
+
+from msadb.core.errors import MsadbError
+from msadb.core.family import DIGEST_BYTES, digest
+from msadb.core.records import Record
+from msadb.core.units import counted
+from msadb.store import blobs
+from msadb.store.alignments import load_alignment
+from msadb.store.database import Store
+from msadb.store.jobs import IS_ACTIVE
+from msadb.store.projects import members_digest
+from msadb.store.schema import (
+    job_tasks,
+    jobs,
+    members,
+    pair_packs,
+    pair_records,
+    projects,
+    runs,
+    sequences,
+)
+
+_MOST_PROBLEMS = 100
+_RESTORE = "Restore a backup."
+
+
+class Check(Record):
+    """What was read, and each problem found with its remedy."""
+
+    ok: bool
+    projects: int
+    sequences: int
+    runs: int
+    pairs: int
+    problems: list[str]
+
+
+def check_store(store: Store) -> Check:
+    """Check the file's structure, and every sequence, run, pack of pairs and job."""
+    with store.reading() as connection:
+        problems = [*_file_problems(connection)]
+    with store.reading() as connection:
+        problems += [*_project_problems(connection), *_job_problems(connection)]
+        counts = {
+            table.name: connection.scalar(select(func.count()).select_from(table))
+            for table in (projects, sequences, runs)
+        }
+        pairs = connection.scalar(select(func.sum(pair_packs.c.pairs))) or 0
+    problems += [*_sequence_problems(store), *_run_problems(store), *_pack_problems(store)]
+    found = {"ok": not problems, "pairs": pairs, "problems": problems[:_MOST_PROBLEMS]}
+    return Check.model_validate(counts | found)
+
+
+def _file_problems(connection: Connection) -> Iterator[str]:
+    if connection.dialect.name != "sqlite":
+        return
+    for (finding,) in connection.exec_driver_sql("PRAGMA integrity_check(5)").all():
+        if finding != "ok":
+            yield f"The file is damaged ({' '.join(finding.split())[:200]}). {_RESTORE}"
+    orphans = connection.exec_driver_sql("PRAGMA foreign_key_check").all()
+    for table, parent in sorted({(row[0], row[2]) for row in orphans}):
+        yield f"Rows of the table {table} refer to {parent} that are gone. {_RESTORE}"
+
+
+def _project_problems(connection: Connection) -> Iterator[str]:
+    current = members.c.project_id == projects.c.id, members.c.position.is_not(None)
+    held = select(func.count()).where(*current).scalar_subquery()
+    for name in connection.scalars(select(projects.c.name).where(projects.c.size != held)):
+        yield f"The project {name!r} has lost members. Add its sequences again."
+
+
+def _job_problems(connection: Connection) -> Iterator[str]:
+    without_task = select(jobs.c.id).outerjoin(job_tasks).where(job_tasks.c.task.is_(None))
+    for job in connection.scalars(without_task.where(IS_ACTIVE)):
+        yield f"Job {job} has lost its task. Cancel it, and run it again."
+
+
+def _sequence_problems(store: Store) -> Iterator[str]:
+    damaged = sum(
+        digest(row.residues.encode()) != row.digest or len(row.residues) != row.length
+        for row in _all_rows(store, sequences, select(sequences), 1000)
+    )
+    if damaged:
+        yield f"The residues of {counted(damaged, 'sequence')} have changed. {_RESTORE}"
+
+
+def _run_problems(store: Store) -> Iterator[str]:
+    for run in _all_rows(store, runs, select(*runs.c["id", "size", "members_digest"]), 1000):
+        with store.reading() as connection:
+            exists = connection.scalar(select(runs.c.id).filter_by(id=run.id))
+            if exists and not _is_whole(connection, run):
+                yield f"Run {run.id} is damaged. Restore a backup, or delete its project."
+
+
+def _is_whole(connection: Connection, run: Row[Any]) -> bool:
+    try:
+        stored = load_alignment(connection, run.id)
+    except (MsadbError, LookupError, ValueError):
+        return False
+    layout = stored.alignment.layout
+    return (
+        layout.is_valid()
+        and np.array_equal(layout.lengths, [len(own) for own in stored.alignment.sequences])
+        and members_digest(stored.members) == run.members_digest
+    )
+
+
+def _pack_problems(store: Store) -> Iterator[str]:
+    query = select(pair_packs, pair_records.c.content).outerjoin(pair_records)
+    damaged = sum(not _is_sound(pack) for pack in _all_rows(store, pair_packs, query, 100))
+    if damaged:
+        yield (
+            f"The cache has {counted(damaged, 'damaged pack')} of pairs. No result is affected, "
+            "since they are computed again when needed; `msadb cache clear` drops them."
+        )
+
+
+def _is_sound(pack: Row[Any]) -> bool:
+    try:
+        arrays = blobs.unpack(pack.content or b"", pack.owner + pack.partners)
+    except blobs.DamagedBlobError:
+        return False
+    return len(arrays["sizes"]) == pack.pairs == len(pack.partners) // DIGEST_BYTES
+
+
+def _all_rows(store: Store, table: Table, query: Any, at_once: int) -> Iterator[Row[Any]]:
+    """The query's rows in the order of the table's key, a few in each transaction."""
+    (key,) = table.primary_key
+    page = query = query.order_by(key).limit(at_once)
+    while True:
+        with store.reading() as connection:
+            rows = connection.execute(page).all()
+        if not rows:
+            return
+        yield from rows
+        page = query.where(key > getattr(rows[-1], key.name))

@@ -1,0 +1,117 @@
+"""Jobs as workers see them: claiming one, reporting on it, and giving it up.
+
+A claim is a job and the number of its attempt. Whatever a worker writes depends on its claim
+still being the job's latest, so a worker that was given up for dead cannot store a second result.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Row, func, select
+
+from msadb.core.errors import JobError, MsadbError, kind_of
+from msadb.store.jobs import IS_ACTIVE, end_job
+from msadb.store.schema import job_tasks, jobs, now
+from msadb.store.workers import Identity, clock, keep_workers, live_workers
+
+MOST_FAILURES = 3
+
+_WORKER_LOST = JobError("Its worker was killed, ran out of memory or lost the store.")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A job in a worker's hands. `notices` are the job's so far, `plan_notices` are for its run."""
+
+    job: int
+    attempt: int
+    task: str
+    notices: list[str]
+    plan_notices: list[str]
+
+
+def has_work(connection: Connection, worker: Identity) -> bool:
+    """Whether a job is queued or orphaned. This only reads, so idle workers can ask often."""
+    query = select(*jobs.c["state", "worker_id"]).where(IS_ACTIVE).distinct()
+    holders = connection.execute(query).all()
+    if not holders:
+        return False
+    others = {own.id for own in live_workers(connection)} - {worker.id}
+    return any(state == "queued" or holder not in others for state, holder in holders)
+
+
+def claim_job(connection: Connection, worker: Identity, memory: int) -> Claim | None:
+    """Take the oldest job, for a worker that has none. Call `lock_queue` and `renew` first.
+
+    The job waits while it would not fit in `memory` beside those that this machine is running.
+    """
+    live = live_workers(connection)
+    keep_workers(connection, live)
+    others = [own for own in live if own.id != worker.id]
+    running = jobs.c.state == "running"
+    orphaned = select(jobs).where(running, jobs.c.worker_id.not_in([own.id for own in others]))
+    # A locked job is being stored at this moment, so its worker is only slow.
+    for orphan in connection.execute(orphaned.with_for_update(skip_locked=True)).all():
+        _requeue(connection, orphan, _WORKER_LOST, 0)
+
+    due = select(jobs).where(jobs.c.state == "queued", jobs.c.not_before <= clock(connection))
+    job = connection.execute(due.order_by(jobs.c.id).limit(1)).first()
+    if job is None:
+        return None
+    neighbours = jobs.c.worker_id.in_([own.id for own in others if own.machine == worker.machine])
+    in_use = connection.scalar(select(func.sum(jobs.c.memory)).where(running, neighbours))
+    if in_use and in_use + job.memory > memory:
+        return None
+    taken = {"state": "running", "worker_id": worker.id, "attempts": job.attempts + 1}
+    change = jobs.update().filter_by(id=job.id)
+    connection.execute(change.values(started=job.started or now(), stage="Starting", **taken))
+    task = connection.execute(select(job_tasks).filter_by(job_id=job.id)).one()
+    return Claim(job.id, job.attempts + 1, task.task, job.notices, task.notices)
+
+
+def report(
+    connection: Connection,
+    claim: Claim,
+    stage: str,
+    share: float,
+    seconds_left: float | None,
+    notices: list[str],
+) -> bool:
+    """Note a job's progress, and tell whether it should go on."""
+    job = held_job(connection, claim)
+    if job is not None:
+        progress = {"stage": stage, "share": share, "seconds_left": seconds_left}
+        connection.execute(jobs.update().filter_by(id=job.id).values(notices=notices, **progress))
+    return job is not None and not job.cancelling
+
+
+def held_job(connection: Connection, claim: Claim) -> Row[Any] | None:
+    """The job's row, locked, unless the job was ended, deleted or taken over."""
+    query = select(jobs).filter_by(id=claim.job, attempts=claim.attempt, state="running")
+    return connection.execute(query.with_for_update()).first()
+
+
+def release(
+    connection: Connection, claim: Claim, cause: MsadbError | None = None, delay: float = 0
+) -> None:
+    """Hand a job back. With a `cause`, that counts as one of the failures that it is allowed."""
+    if job := held_job(connection, claim):
+        _requeue(connection, job, cause, delay)
+
+
+def _requeue(connection: Connection, job: Row[Any], cause: MsadbError | None, delay: float) -> None:
+    failures = job.failures + (cause is not None)
+    if job.cancelling:
+        end_job(connection, job.id, "cancelled")
+    elif failures >= MOST_FAILURES:
+        reason = JobError(
+            f"The job was given up after {failures} attempts. {cause} "
+            "Its finished pairs are kept: remove the cause, and run it again."
+        )
+        end_job(connection, job.id, "failed", reason)
+    else:
+        waiting = {"state": "queued", "stage": "", "share": 0.0, "seconds_left": None}
+        why = {"error": str(cause), "error_kind": kind_of(cause)} if cause else {}
+        change = jobs.update().filter_by(id=job.id).values(**waiting, **why)
+        later = clock(connection) + delay * failures if delay else 0
+        connection.execute(change.values(worker_id=None, failures=failures, not_before=later))

@@ -1,0 +1,135 @@
+"""Jobs as users see them: adding, listing and cancelling. Workers use `claims`."""
+
+from typing import Any
+
+from sqlalchemy import Connection, Row, func, select
+
+from msadb.core.errors import MsadbError, NotFoundError, QueueFullError, kind_of
+from msadb.core.job import Job, JobState
+from msadb.core.records import Run
+from msadb.core.units import counted
+from msadb.store.schema import job_tasks, jobs, now, projects
+from msadb.store.statements import paged
+from msadb.store.workers import live_workers, lock_queue
+
+IS_ACTIVE = jobs.c.state.in_(("queued", "running"))
+_LARGEST_ID = 2**63 - 1
+
+_RECORDS = select(
+    jobs,
+    jobs.c.id.label("job"),
+    projects.c.name.label("project"),
+    jobs.c.size.label("sequences"),
+    jobs.c.run_id.label("run"),
+).join_from(jobs, projects)
+
+
+def check_room(connection: Connection, most_queued: int) -> None:
+    """Refuse one more job if so many are waiting."""
+    waiting = connection.scalar(select(func.count()).where(jobs.c.state == "queued")) or 0
+    if waiting >= most_queued:
+        raise QueueFullError(
+            f"The server's queue is full, with {counted(waiting, 'job')} waiting. "
+            "Try again later, or cancel some: `msadb jobs` lists them."
+        )
+
+
+def add_job(
+    connection: Connection,
+    project_id: int,
+    method: str,
+    size: int,
+    memory: int,
+    notices: list[str],
+) -> int:
+    """Queue a job, and return its id. Call `lock_queue` first, and `attach_task` afterwards."""
+    if connection.scalar(select(projects.c.id).filter_by(id=project_id)) is None:
+        raise NotFoundError("The project was deleted meanwhile. Add its sequences again.")
+    new = jobs.insert().values(
+        project_id=project_id,
+        method=method,
+        size=size,
+        memory=min(memory, _LARGEST_ID),
+        state="queued",
+        notices=notices,
+        created=now(),
+    )
+    return connection.execute(new.returning(jobs.c.id)).scalar_one()
+
+
+def attach_task(connection: Connection, job: int, task: str, notices: list[str]) -> None:
+    """Keep what a worker needs to carry out the job."""
+    connection.execute(job_tasks.insert().values(job_id=job, task=task, notices=notices))
+
+
+def end_job(
+    connection: Connection, job: int, state: JobState, error: MsadbError | None = None
+) -> None:
+    """Give a job its last state."""
+    reason = {"error": error and str(error), "error_kind": error and kind_of(error)}
+    ended = {"state": state, "finished": now(), "seconds_left": None, "cancelling": False}
+    connection.execute(jobs.update().filter_by(id=job).values(**ended, **reason))
+    connection.execute(job_tasks.delete().filter_by(job_id=job))
+
+
+def complete_job(connection: Connection, job: int, run: Run) -> None:
+    """End a job with its run, and with what that cost this time."""
+    cost = run.model_dump(include={"from_store", "pairs_computed", "pairs_reused", "seconds"})
+    change = jobs.update().filter_by(id=job)
+    connection.execute(change.values(run_id=run.run, stage="", share=1.0, **cost))
+    end_job(connection, job, "done")
+
+
+def cancel_job(connection: Connection, job: int) -> None:
+    """End a job that nobody is working on, or ask its worker to. An ended job stays as it is."""
+    lock_queue(connection)
+    row = _job_row(connection, job, lock=True)
+    if row.state == "running" and row.worker_id in _live_ids(connection):
+        connection.execute(jobs.update().filter_by(id=job).values(cancelling=True))
+    elif row.state in ("queued", "running"):
+        end_job(connection, job, "cancelled")
+
+
+def job_record(connection: Connection, job: int) -> Job:
+    """One job."""
+    return _records(connection, [_job_row(connection, job)])[0]
+
+
+def list_jobs(
+    connection: Connection,
+    project_id: int | None = None,
+    active: bool = False,
+    offset: int = 0,
+    limit: int | None = None,
+) -> list[Job]:
+    """Jobs, the newest first; with `active`, only those that are queued or running."""
+    query = _RECORDS if project_id is None else _RECORDS.where(jobs.c.project_id == project_id)
+    query = (query.where(IS_ACTIVE) if active else query).order_by(jobs.c.id.desc())
+    return _records(connection, list(connection.execute(paged(query, offset, limit))))
+
+
+def has_active_jobs(connection: Connection) -> bool:
+    """Whether any job is queued or running."""
+    return connection.scalar(select(jobs.c.id).where(IS_ACTIVE).limit(1)) is not None
+
+
+def _job_row(connection: Connection, job: int, lock: bool = False) -> Row[Any]:
+    query = _RECORDS.where(jobs.c.id == job)
+    query = query.with_for_update(of=jobs) if lock else query
+    row = connection.execute(query).first() if 0 < job < _LARGEST_ID else None
+    if row is None:
+        raise NotFoundError(f"There is no job {job}. `msadb jobs` lists them.")
+    return row
+
+
+def _live_ids(connection: Connection) -> set[str]:
+    return {worker.id for worker in live_workers(connection)}
+
+
+def _records(connection: Connection, rows: list[Row[Any]]) -> list[Job]:
+    unfinished = {row.id for row in rows if row.finished is None}
+    deserted = bool(unfinished) and not live_workers(connection)
+    return [
+        Job.model_validate(row._asdict() | {"stalled": deserted and row.id in unfinished})
+        for row in rows
+    ]
