@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from msadb.cli import aligning, cache, lookup, projects, stop_now
+from msadb.cli import aligning, cache, lookup, projects, scoring, simulating, stop_now
 from msadb.cli.arguments import Database, set_default_store
 from msadb.core.version import VERSION
 
@@ -63,6 +63,10 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "show": lookup.show,
     "export": lookup.export,
     "pair": lookup.pair,
+    "score": scoring.score,
+    "import": scoring.import_alignment,
+    "compare": scoring.compare,
+    "simulate": simulating.simulate,
     "methods": lookup.methods,
 }
 for _name, _command in _COMMANDS.items():

@@ -154,10 +154,11 @@ def methods(
         print_table(("method", ""), ((method.name, method.summary) for method in found))
         tell("`msadb methods METHOD` shows a method's options.")
     else:
-        _print_options(found)
+        print_options(found)
 
 
-def _print_options(method: "MethodInfo") -> None:
+def print_options(method: "MethodInfo") -> None:
+    """Each option with its values, its default and its help."""
     say(f"{method.name}: {method.summary}")
     for key, schema in method.options.items():
         kinds = [kind for kind in schema.get("anyOf", [schema]) if kind.get("type") != "null"]

@@ -94,8 +94,12 @@ def deliver_alignment(
 def summary(run: "Run") -> str:
     """One line about a run."""
     work = f"{counted(run.pairs_computed, 'pair')} computed, {run.pairs_reused:,} reused"
+    proof = ""
+    if "optimal" in (own := run.details):
+        verdict = "optimal" if own["optimal"] else f"at most {own['gap']:,.10g} below the optimum"
+        proof = f" Its score, {own['score']:,.10g}, is {verdict}."
     return (
         f"Run {run.run} ({run.method}, project {run.project}): "
         f"{counted(run.sequences, 'sequence')}, {counted(run.columns, 'column')}; "
-        f"{'already stored' if run.from_store else work}; {format_seconds(run.seconds)}."
+        f"{'already stored' if run.from_store else work}; {format_seconds(run.seconds)}.{proof}"
     )

@@ -101,6 +101,8 @@ def score_alignment(
     columns = Columns.of(scored, monitor)
     yardstick = Yardstick.of(columns, options, ignored)
     report = column_report(columns, options, yardstick, per_column) | against_reference
+    if chosen and reference:
+        report["reference_rows_absent"] = []  # Leaving rows out is what was asked for.
     report["notices"] = notices_for(report)
     if pairs is not None:
         report |= bound_figures(report, bounds_of(scored, options, yardstick, pairs, memory_limit))

@@ -67,9 +67,9 @@ def first_difference(
     wanted: ListLike[Sequence], other: ListLike[Sequence], found: Array, alphabet: Alphabet
 ) -> Difference | None:
     """The first of `wanted` that has no match, though an unmatched one of `other` has its name."""
-    left_over = [other[row] for row in np.setdiff1d(np.arange(len(other)), found)]
+    left_over = [other[row] for row in np.setdiff1d(np.arange(len(other)), found).tolist()]
     index = NameIndex(sequence.name for sequence in left_over)
-    for own in (wanted[row] for row in np.flatnonzero(found == UNMATCHED)):
+    for own in (wanted[row] for row in np.flatnonzero(found == UNMATCHED).tolist()):
         if namesakes := index.matches(own.name) or index.matches(first_word(own.name)):
             both = own.residues, left_over[namesakes[0]].residues
             letters = zip(*map(alphabet.normalise, both), strict=False)

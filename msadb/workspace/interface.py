@@ -4,6 +4,7 @@ Use cases are imported where they are called, so that a quick command does not l
 """
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ from msadb.core.records import Added, Cache, Estimate, Member, MethodInfo, Pair,
 from msadb.core.sequence import Sequence
 from msadb.workspace.backend import Backend
 from msadb.workspace.cases import cache, projects, runs
+from msadb.workspace.evaluation import AlignmentLike, as_alignment
 from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
 
 RunLike = Run | int
@@ -21,6 +23,12 @@ RunLike = Run | int
 def run_id(run: RunLike) -> int:
     """The id of a run given as its record or its id."""
     return run.run if isinstance(run, Run) else run
+
+
+def _run_or_alignment(given: RunLike | AlignmentLike, reference: bool = False) -> int | Alignment:
+    if isinstance(given, Run | int):
+        return run_id(given)
+    return as_alignment(given, WarningMonitor(), reference=reference)
 
 
 class Workspace:
@@ -159,6 +167,57 @@ class Workspace:
 
         values = with_file_contents(options)
         return self._backend.call(align_pair, project, first, second, values, alphabet)
+
+    def score(
+        self,
+        alignment: RunLike | AlignmentLike,
+        *,
+        reference: RunLike | AlignmentLike | None = None,
+        bound: bool = False,
+        rows: Iterable[str] = (),
+        queries: SequencesLike | None = None,
+        per_column: bool = False,
+        **options: Any,
+    ) -> dict[str, Any]:
+        """Every score of a run, an alignment or a file, as docs/scoring.md describes them."""
+        from msadb.workspace.cases.scores import score
+
+        truth = None if reference is None else _run_or_alignment(reference, reference=True)
+        fitted = None if queries is None else as_sequences(queries, WarningMonitor())
+        subject, values = _run_or_alignment(alignment), with_file_contents(options)
+        return self._backend.call(score, subject, values, truth, bound, [*rows], fitted, per_column)
+
+    def compare(
+        self,
+        project: str,
+        runs: Iterable[RunLike] = (),
+        *,
+        reference: RunLike | AlignmentLike | None = None,
+        bound: bool = False,
+        regions: bool = False,
+        **options: Any,
+    ) -> dict[str, Any]:
+        """The given or the newest runs under one scoring scheme, and how far each two agree."""
+        from msadb.workspace.cases.scores import compare
+
+        truth = None if reference is None else _run_or_alignment(reference, reference=True)
+        chosen, values = [run_id(run) for run in runs], with_file_contents(options)
+        return self._backend.call(compare, project, chosen, values, truth, bound, regions)
+
+    def import_alignment(
+        self, project: str, alignment: AlignmentLike, *, reference: bool = False, label: str = ""
+    ) -> Run:
+        """Keep an alignment made elsewhere as a run. Sequences that the project lacks join it."""
+        from msadb.workspace.cases.importing import import_alignment
+
+        given = as_alignment(alignment, WarningMonitor(), reference=reference)
+        return self._backend.call(import_alignment, project, given, reference, label)
+
+    def simulate(self, project: str, **options: Any) -> Run:
+        """Put a simulated family into a project, with its true alignment as the reference."""
+        from msadb.workspace.cases.importing import simulate_project
+
+        return self._backend.call(simulate_project, project, with_file_contents(options))
 
     def methods(self) -> list[MethodInfo]:
         """The methods, with their options."""

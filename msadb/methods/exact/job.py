@@ -127,9 +127,8 @@ def result(
     score, gap = block.score(cost), float(block.unit * (cost - bound))
     if stopped_by is not None:
         context.monitor.notice(
-            f"The search stopped at its {stopped_by.removesuffix('s')} limit. This alignment "
-            f"scores {score:,.10g}, at most {gap:,.10g} below the optimum. "
-            f"To search on, {_REMEDIES[stopped_by]}."
+            f"The search stopped at its {stopped_by.removesuffix('s')} limit, so this is the "
+            f"best alignment so far. To search on, {_REMEDIES[stopped_by]}."
         )
     proof = {"optimal": cost == bound, "score": score, "bound": block.score(bound), "gap": gap}
     return Result(

@@ -1,0 +1,110 @@
+"""Keeping alignments that no method made: other programs', references, simulated ones."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from msadb.core.alignment import Alignment
+from msadb.core.errors import InputError, NotFoundError
+from msadb.core.family import digest
+from msadb.core.records import Run
+from msadb.core.sequence import Sequence
+from msadb.core.units import counted, listed
+from msadb.scoring.rows import UNMATCHED, first_difference, match_sequences
+from msadb.store import members, projects
+from msadb.store.runs import NewRun, find_answer, run_record, save_run
+from msadb.workspace.backend import Site
+
+
+def import_alignment(
+    site: Site, project: str, alignment: Alignment, reference: bool = False, label: str = ""
+) -> Run:
+    """Keep an alignment as a run. The same import again returns the same run."""
+    return _keep(site, project, alignment, "import", {}, reference, label)
+
+
+def simulate_project(site: Site, project: str, options: dict[str, Any] | None = None) -> Run:
+    """Put a simulated family into a project, with its true alignment as the reference."""
+    from msadb.simulate.family import simulate
+    from msadb.simulate.options import SimulateOptions
+
+    chosen = SimulateOptions.parse(options or {}, "simulate")
+    if not chosen.has_ancestor:
+        raise InputError(
+            "random-strings are unrelated, so they have no true alignment to keep. "
+            "Add them to the project as plain sequences."
+        )
+    family, values = simulate(chosen, site.monitor), chosen.model_dump(mode="json")
+    return _keep(site, project, family, "simulate", values, True, chosen.process)
+
+
+def _keep(
+    site: Site,
+    project: str,
+    alignment: Alignment,
+    method: str,
+    options: dict[str, Any],
+    reference: bool,
+    label: str,
+) -> Run:
+    with site.store.writing() as connection:
+        try:
+            row = projects.find_project(connection, project, lock=True)
+        except NotFoundError:
+            row = projects.open_project(connection, project)
+        held = list(members.current_members(connection, row.id).values())
+        sequences, new_names = _as_members(alignment, held, project)
+        if new_names:
+            # An automatic project no longer mirrors its file, so it becomes the user's.
+            projects.open_project(connection, project)
+        placed = members.put_members(connection, row.id, sequences, "add")
+        ids = members.member_ids(connection, row.id, placed.positions)
+        request = _request(alignment, [row.id, ids, method, options, reference, label])
+        if (earlier := find_answer(connection, request)) is not None:
+            return run_record(connection, earlier).model_copy(update={"from_store": True})
+        notices = []
+        if held and new_names:
+            notices.append(f"The project did not hold {listed(new_names)}, and does now.")
+        if absent := len(held) + len(new_names) - len(sequences):
+            notices.append(f"The alignment lacks {counted(absent, 'sequence')} of the project.")
+        new = NewRun(
+            row.id,
+            placed.state,
+            ids,
+            replace(alignment, sequences=tuple(sequences)),
+            method,
+            options=options,
+            details={"label": label} if label else {},
+            notices=notices,
+            request=request,
+            reference=reference,
+        )
+        return run_record(connection, save_run(connection, new))
+
+
+def _as_members(
+    alignment: Alignment, held: list[Sequence], project: str
+) -> tuple[list[Sequence], list[str]]:
+    """Each row in its member's spelling, since aligners shorten names and change the case."""
+    found = match_sequences(alignment.sequences, held, alignment.alphabet)
+    if clash := first_difference(alignment.sequences, held, found, alignment.alphabet):
+        raise InputError(
+            f"The project {project!r} holds {clash.name!r} with other residues: at residue "
+            f"{clash.position:,} it has {clash.other} and the alignment has {clash.own}. "
+            "Use an alignment of the project's sequences, or another project."
+        )
+    # In a reference the case marks the core, which is kept as a track.
+    spell = str if alignment.core is None else str.upper
+    sequences = [
+        Sequence(own.name, spell(own.residues)) if member == UNMATCHED else held[member]
+        for own, member in zip(alignment.sequences, found.tolist(), strict=True)
+    ]
+    return sequences, [sequences[row].name for row in np.flatnonzero(found == UNMATCHED)]
+
+
+def _request(alignment: Alignment, described: list[Any]) -> bytes:
+    head = json.dumps([*described, alignment.width, alignment.alphabet], sort_keys=True)
+    core = b"" if alignment.core is None else alignment.core.tobytes()
+    return digest(head.encode() + alignment.layout.columns.astype("<i4").tobytes() + core)
