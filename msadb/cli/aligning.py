@@ -1,5 +1,6 @@
 """The commands that make runs: `align` and `run`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +42,7 @@ def align(
     alphabet: shared.AlphabetName = None,
     threads: shared.Threads = None,
     memory: shared.Memory = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.AsJson = False,
     quiet: shared.Quiet = False,
     db: shared.Database = None,
@@ -52,11 +54,11 @@ def align(
         from msadb.cli.each import EachRequest, align_each
 
         request = EachRequest(method, values, project, alphabet, input_format, format, order)
-        align_each(files, output, request, db, threads, memory, as_json, quiet)
+        align_each(files, output, request, db, threads, memory, scheduler, as_json, quiet)
         return
     destination = Destination.checked(output, format, order)
     sequences = shared.read_files(files, input_format)
-    with shared.open_workspace(db, threads, memory) as workspace:
+    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.align(
                 sequences,
@@ -79,12 +81,16 @@ def run(
         ),
     ] = None,
     output: shared.Output = None,
+    detach: Annotated[
+        bool, typer.Option("--detach", help="Queue a job and return; see `msadb jobs`.")
+    ] = False,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
     order: shared.RowOrder = "input",
     alphabet: shared.AlphabetName = None,
     threads: shared.Threads = None,
     memory: shared.Memory = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.AsJson = False,
     quiet: shared.Quiet = False,
     db: shared.Database = None,
@@ -95,8 +101,10 @@ def run(
     """
     methods, values = list(dict.fromkeys(methods or ["auto"])), shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
-    with shared.open_workspace(db, threads, memory) as workspace:
-        if len(methods) == 1:
+    if detach and (output or format):
+        raise InputError("--detach writes no file. Once the job is done, use `msadb export RUN`.")
+    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+        if len(methods) == 1 and not detach:
             destination = Destination.checked(output, format, order)
             options = shared.method_options(workspace, methods[0], values)
             with ConsoleMonitor(quiet) as monitor:
@@ -108,15 +116,24 @@ def run(
 
         known = {method: workspace.method(method).options for method in methods}
         for key in values:
-            if not any(key in own for own in known.values()):
+            if len(methods) > 1 and not any(key in own for own in known.values()):
                 raise InputError(
                     f"None of these methods has an option {key!r}. See `msadb methods METHOD`."
                 )
         requests = {}
         for method in methods:
             own = {key: value for key, value in values.items() if key in known[method]}
+            own = (
+                own if len(methods) > 1 else values
+            )  # A lone method refuses others' options itself.
             requests[method] = shared.method_options(workspace, method, own)
             workspace.estimate(project, method, alphabet=alphabet, **requests[method])
+        if detach:
+            from msadb.cli.jobs import announce
+
+            submit = partial(workspace.submit, project, alphabet=alphabet)
+            announce([submit(method, **requests[method]) for method in methods], as_json, quiet)
+            return
         records = []
         for method, options in requests.items():
             target = output and Destination.in_folder(output, method, format, order)

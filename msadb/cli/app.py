@@ -3,15 +3,35 @@
 import os
 from collections.abc import Callable
 from functools import wraps
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from msadb.cli import aligning, cache, lookup, projects, scoring, simulating, stop_now
 from msadb.cli.arguments import Database, set_default_store
 from msadb.core.version import VERSION
 
+# Modules with an `app` of commands that a plain alignment should not have to load.
+_LOADED_ON_DEMAND = ("jobs", "serving", "upkeep")
+
+
+class _Commands(TyperGroup):
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in self.commands:
+            self.list_commands(ctx)
+        return self.commands.get(cmd_name)
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        for module in _LOADED_ON_DEMAND:
+            group = typer.main.get_group(import_module(f"msadb.cli.{module}").app)
+            self.commands.update(group.commands)
+        return list(self.commands)
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="A multiple sequence aligner that remembers its pairwise work.\n\n"
     "Start with: msadb align sequences.fa -o aligned.fa",
     no_args_is_help=True,

@@ -10,6 +10,7 @@ from msadb.cli.console import notice
 from msadb.core.errors import InputError
 
 if TYPE_CHECKING:
+    from msadb.jobs.cluster import Cluster
     from msadb.workspace.inputs import Checked
     from msadb.workspace.interface import Workspace
 
@@ -18,7 +19,7 @@ Database = Annotated[
     typer.Option(
         "--db",
         metavar="PATH|URL",
-        help="The store. Default: MSADB_DB, else a SQLite file in your data folder.",
+        help="The store, or a server. Default: MSADB_DB, else a SQLite file in your data folder.",
     ),
 ]
 ProjectName = Annotated[str, typer.Argument(metavar="PROJECT", help="A project's name.")]
@@ -66,6 +67,10 @@ Memory = Annotated[
     str | None,
     typer.Option(metavar="SIZE", help="Refuse jobs that need more than this, such as 4G."),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Spread the work over this Dask cluster."),
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show neither progress nor summary.")]
 
 # These are arguments of the workspace's functions, and so cannot name an option.
@@ -79,12 +84,15 @@ def set_default_store(target: str | None) -> None:
 
 
 def open_workspace(
-    db: str | None, threads: int | None = None, memory: str | None = None
+    db: str | None,
+    threads: int | None = None,
+    memory: str | None = None,
+    scheduler: "str | Cluster | None" = None,
 ) -> "Workspace":
     """The workspace that the user means."""
     from msadb.workspace.connection import connect
 
-    return connect(db, threads=threads, memory=memory)
+    return connect(db, threads=threads, memory=memory, scheduler=scheduler)
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, Any]:

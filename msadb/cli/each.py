@@ -16,9 +16,12 @@ from msadb.core.errors import InputError, MsadbError, StoreError
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.core.units import counted, listed
+from msadb.workspace.location import chosen_target, is_server
 
 _POLL_SECONDS = 0.2
 _SAVE_SECONDS = 0.8
+# Families in flight on a cluster, which may still be growing when the command starts.
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 32, 256
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ def align_each(
     db: str | None,
     threads: int | None,
     memory: str | None,
+    scheduler: str | None,
     as_json: bool,
     quiet: bool,
 ) -> None:
@@ -48,8 +52,17 @@ def align_each(
     destinations = _destinations(files, folder, request)
     total_threads = Resources.chosen(threads).threads
     at_once = min(total_threads, len(files))
+    own_threads, cluster = total_threads // at_once, None
+    if scheduler and not is_server(chosen_target(db)):
+        from msadb.jobs.cluster import Cluster
+
+        cluster = Cluster(scheduler)
+        # Fewer families than threads would leave threads idle, so then their pairs are spread.
+        cluster.whole_families = len(files) >= cluster.threads()
+        if cluster.whole_families:
+            at_once = min(len(files), _MOST_AT_ONCE, max(_FEWEST_AT_ONCE, 2 * cluster.threads()))
     monitors = {file: ConsoleMonitor(True, f"{file}: ") for file in files}
-    with shared.open_workspace(db, total_threads // at_once, memory) as workspace:
+    with shared.open_workspace(db, own_threads, memory, cluster or scheduler) as workspace:
         workspace.method(request.method)
         options = shared.method_options(workspace, request.method, request.values)
 

@@ -12,7 +12,8 @@ from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.store.database import Store
 from msadb.store.failures import explain
-from msadb.store.schema import metadata, pair_records, row_blocks, runs, workers
+from msadb.store.revision import stored_revision
+from msadb.store.schema import REVISION, metadata, pair_records, row_blocks, runs, workers
 
 _ROWS_AT_ONCE, _LARGE_ROWS_AT_ONCE = 2000, 32
 _WITH_LARGE_ROWS = (pair_records, row_blocks, runs)
@@ -20,6 +21,12 @@ _WITH_LARGE_ROWS = (pair_records, row_blocks, runs)
 
 def back_up(store: Store, target: Path, monitor: Monitor | None = None) -> None:
     """Write one state of a store as a SQLite file, which appears whole or not at all."""
+    with store.reading() as connection:
+        revision = stored_revision(connection, store.name)
+    if revision is None:
+        raise InputError(f"The store {store.name} is empty. Name another with --db or MSADB_DB.")
+    if revision != REVISION and store.path is None:
+        raise InputError(f"The store {store.name} has an older format. Back it up with pg_dump.")
     partial = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
     try:
         partial.touch(exist_ok=False)
@@ -42,6 +49,8 @@ def copy_store(source: Store, target: Store, monitor: Monitor | None = None) -> 
     monitor = monitor or Monitor()
     # Workers stay with the old store; the copy's own take over their jobs.
     tables = [table for table in metadata.sorted_tables if table is not workers]
+    if source.name == target.name:
+        raise InputError(f"{target.name} is the store itself. Name another as the target.")
     with target.writing() as writer:
         if any(_count(writer, table) for table in tables):
             raise InputError(

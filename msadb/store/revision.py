@@ -48,7 +48,7 @@ def ensure_current(store: "Store") -> None:
         if store.path is None:
             raise InputError(
                 f"The store {store.name} has an older format, and others may be using it. "
-                "Back it up, then run `msadb db upgrade`."
+                "Back it up with pg_dump, then run `msadb db upgrade`."
             )
         from msadb.store.migration import upgrade
 

@@ -109,6 +109,12 @@ def run_row(connection: Connection, run: int, query: "Select[*tuple[Any, ...]]")
     return row
 
 
+def run_extent(connection: Connection, run: int) -> tuple[int, int]:
+    """A run's numbers of rows and of columns."""
+    size, width = run_row(connection, run, select(runs.c.size, runs.c.width))
+    return size, width
+
+
 def run_record(connection: Connection, run: int) -> Run:
     """A run's record."""
     return _record(run_row(connection, run, _RECORDS))

@@ -2,6 +2,7 @@
 
 A use case is a function in `workspace.cases` whose first argument is a `Site`. Its other
 arguments and its result are typed content, never paths, so that they can travel over HTTP.
+Each has a line in `routes`.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from msadb.core.records import Run
 from msadb.core.resources import Resources
 
 if TYPE_CHECKING:
+    from msadb.core.job import Job
     from msadb.jobs.execution import Prepared
     from msadb.store.database import Store
 
@@ -48,6 +50,17 @@ class Backend(Protocol):
         **keywords: Arguments.kwargs,
     ) -> Run:
         """Run a use case that prepares a task, and see the task through."""
+
+    def submit(
+        self,
+        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> "Job":
+        """Run a use case that prepares a task, and leave the task to a worker."""
+
+    def resume_jobs(self) -> bool:
+        """Start a worker if unfinished jobs have none, and tell whether one was started."""
 
     def close(self) -> None:
         """Let go of connections."""

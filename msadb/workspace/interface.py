@@ -6,7 +6,7 @@ Use cases are imported where they are called, so that a quick command does not l
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from msadb.core.alignment import Alignment
 from msadb.core.monitor import Monitor, WarningMonitor
@@ -16,6 +16,11 @@ from msadb.workspace.backend import Backend
 from msadb.workspace.cases import cache, projects, runs
 from msadb.workspace.evaluation import AlignmentLike, as_alignment
 from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
+
+if TYPE_CHECKING:
+    from msadb.core.job import Job
+    from msadb.core.window import Window
+    from msadb.store.checking import Check
 
 RunLike = Run | int
 
@@ -136,6 +141,50 @@ class Workspace:
             monitor or WarningMonitor(), align_project, project, method, values, alphabet
         )
 
+    def submit(
+        self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
+    ) -> "Job":
+        """Like `run`, without waiting. The job goes on after this program has ended."""
+        from msadb.workspace.cases.aligning import align_project
+
+        values = with_file_contents(options)
+        return self._backend.submit(align_project, project, method, values, alphabet)
+
+    def jobs(
+        self,
+        project: str | None = None,
+        *,
+        active: bool = False,
+        offset: int = 0,
+        limit: int | None = None,
+    ) -> "list[Job]":
+        """Jobs, the newest first; with `active`, only those that are queued or running."""
+        from msadb.workspace.cases.jobs import list_jobs
+
+        return self._backend.call(list_jobs, project, active, offset, limit)
+
+    def job(self, job: "Job | int") -> "Job":
+        """A job as it is now: its progress, its run, or the reason for its failure."""
+        from msadb.workspace.cases.jobs import get_job
+
+        return self._backend.call(get_job, job if isinstance(job, int) else job.job)
+
+    def cancel(self, job: "Job | int") -> "Job":
+        """Stop a job. A running one is `cancelling` until its worker has saved its pairs."""
+        from msadb.workspace.cases.jobs import cancel_job
+
+        return self._backend.call(cancel_job, job if isinstance(job, int) else job.job)
+
+    def wait(self, job: "Job | int", *, monitor: Monitor | None = None) -> Run:
+        """A job's run, or its error. Cancelling the monitor ends the wait, not the job."""
+        from msadb.workspace.following import follow
+
+        return follow(self._backend, self.job(job), monitor or WarningMonitor())
+
+    def resume_jobs(self) -> bool:
+        """Start a worker for `stalled` jobs, as `wait` does, and tell whether one was started."""
+        return self._backend.resume_jobs()
+
     def estimate(
         self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
     ) -> Estimate:
@@ -158,6 +207,18 @@ class Workspace:
     def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> Alignment:
         """A run's alignment, or only the given rows of it."""
         return self._backend.call(runs.get_alignment, run_id(run), rows)
+
+    def window(
+        self, run: RunLike, rows: range | list[int], columns: range | None = None
+    ) -> "Window":
+        """Some rows of a run over consecutive columns, from 0. Ranges are clipped to the run."""
+        from msadb.workspace.cases.windows import get_window, get_window_of_rows
+
+        start, stop = (0, None) if columns is None else (columns.start, columns.stop)
+        if isinstance(rows, range) and rows.step == 1:
+            return self._backend.call(get_window, run_id(run), rows.start, len(rows), start, stop)
+        chosen = [int(row) for row in rows]
+        return self._backend.call(get_window_of_rows, run_id(run), chosen, start, stop)
 
     def pair(
         self, project: str, first: str, second: str, *, alphabet: str | None = None, **options: Any
@@ -230,6 +291,12 @@ class Workspace:
         from msadb.workspace.cases.methods import get_method
 
         return self._backend.call(get_method, name)
+
+    def check(self) -> "Check":
+        """Read the whole store, and list whatever is damaged."""
+        from msadb.workspace.cases.upkeep import check_store
+
+        return self._backend.call(check_store)
 
     def cache(self) -> Cache:
         """What the pair cache holds."""

@@ -12,14 +12,18 @@ from msadb.store.database import Store
 from msadb.workspace.backend import Arguments, Reply, Site
 
 if TYPE_CHECKING:
+    from msadb.core.job import Job
+    from msadb.jobs.cluster import Cluster
     from msadb.jobs.execution import Prepared
 
 
 class LocalBackend:
     """A `Backend` on SQLite or PostgreSQL. Threads may share it."""
 
-    def __init__(self, target: str | Path, resources: Resources) -> None:
-        self.site = Site(Store(target), resources, Monitor())
+    def __init__(
+        self, target: str | Path, resources: Resources, cluster: "Cluster | None" = None
+    ) -> None:
+        self.site, self.cluster = Site(Store(target), resources, Monitor()), cluster
 
     def call(
         self,
@@ -41,11 +45,38 @@ class LocalBackend:
         from msadb.jobs.execution import execute
 
         site = replace(self.site, monitor=monitor or Monitor())
-        run = execute(site.store, case(site, *arguments, **keywords), site.resources, site.monitor)
+        prepared, cluster = case(site, *arguments, **keywords), self.cluster
+        runner = cluster.carry_out if cluster and cluster.whole_families else None
+        run = execute(site.store, prepared, site.resources, site.monitor, cluster, runner)
         for notice in run.notices:
             site.monitor.notice(notice)
         return run
 
+    def submit(
+        self,
+        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> "Job":
+        """See `Backend`."""
+        from msadb.jobs.submission import NoticeKeeper, submit
+
+        monitor = NoticeKeeper()
+        prepared = case(replace(self.site, monitor=monitor), *arguments, **keywords)
+        job = submit(self.site.store, prepared, monitor.notices)
+        if job.stalled:
+            self.resume_jobs()
+        return job.model_copy(update={"stalled": False})
+
+    def resume_jobs(self) -> bool:
+        """See `Backend`."""
+        from msadb.jobs.launch import ensure_worker
+
+        scheduler = self.cluster.address if self.cluster else None
+        return ensure_worker(self.site.store, self.site.resources, scheduler)
+
     def close(self) -> None:
         """See `Backend`."""
+        if self.cluster:
+            self.cluster.close()
         self.site.store.close()

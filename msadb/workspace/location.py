@@ -12,3 +12,8 @@ def chosen_target(target: str | os.PathLike[str] | None) -> str:
     from platformdirs import user_data_dir
 
     return str(Path(user_data_dir("msadb", appauthor=False)) / "store.sqlite")
+
+
+def is_server(target: str) -> bool:
+    """Whether the target is the address of `msadb serve`."""
+    return target.lower().startswith(("http://", "https://"))

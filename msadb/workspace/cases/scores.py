@@ -123,6 +123,6 @@ def _pair_source(site: Site) -> PairSource:
 
 
 def _keep_cache_in_bounds(site: Site, source: PairSource | None) -> None:
-    if source is not None and source.computed:
+    if source is not None and source.computed and not site.store.read_only:
         with site.store.writing() as connection:
             evict(connection)

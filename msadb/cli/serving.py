@@ -1,0 +1,116 @@
+"""The commands of a server's keeper: `serve` and `token`."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msadb.cli import arguments as shared
+from msadb.cli.console import print_json, print_table, say, tell
+from msadb.core.errors import InputError
+from msadb.core.units import parse_bytes
+
+app = typer.Typer(rich_markup_mode=None, add_completion=False)
+_token = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
+app.add_typer(_token, name="token", help="Make, list and revoke a server's access tokens.")
+
+_TokenName = Annotated[str, typer.Argument(metavar="NAME", help="Whose it is, or what it is for.")]
+
+
+@app.command()
+def serve(
+    host: Annotated[
+        str, typer.Option("--host", metavar="HOST", help="0.0.0.0 lets other machines in.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option("--port", min=0, max=65535, metavar="PORT", help="0 is any free port.")
+    ] = 8642,
+    workers: Annotated[
+        int, typer.Option(min=0, max=256, metavar="N", help="Jobs to run here at once.")
+    ] = 2,
+    threads: shared.Threads = None,
+    memory: shared.Memory = None,
+    scheduler: shared.Scheduler = None,
+    max_body: Annotated[str, typer.Option(metavar="SIZE", help="The largest request.")] = "100M",
+    max_queued: Annotated[
+        int, typer.Option(min=1, metavar="N", help="The most jobs that may wait.")
+    ] = 1000,
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve https with this PEM certificate.")
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="Its private key.")] = None,
+    db: shared.Database = None,
+) -> None:
+    """Serve the store over HTTP, and carry out its jobs."""
+    from msadb.core.resources import Resources
+    from msadb.jobs.launch import Crew
+    from msadb.jobs.process import log_with_times
+    from msadb.jobs.worker import lease_seconds
+    from msadb.server import serving
+    from msadb.server.service import Service
+    from msadb.workspace.administration import open_store
+
+    if tls_key and not tls_cert:
+        raise InputError("--tls-key is the key of a certificate. Name that with --tls-cert.")
+    resources, most_bytes = Resources.chosen(threads, memory), parse_bytes(max_body)
+    # What would make each worker fail is refused now, once.
+    lease_seconds()
+    if scheduler:
+        from msadb.jobs.cluster import Cluster
+
+        Cluster(scheduler).close()
+    with open_store(db, "serve") as store, suppress(KeyboardInterrupt):
+        log_with_times()
+        crew = Crew(store, resources, workers, scheduler)
+        service = Service(store, resources, most_bytes, max_queued, crew.wake)
+        serving.serve(service, crew, serving.Address(host, port, tls_cert, tls_key))
+
+
+@_token.command()
+def create(
+    name: _TokenName,
+    read_only: Annotated[
+        bool, typer.Option("--read-only", help="It may look, but change nothing.")
+    ] = False,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """Print a new token, once. Clients put it into MSADB_TOKEN."""
+    from msadb.store.tokens import create_token
+    from msadb.workspace.administration import open_store
+
+    with open_store(db, "token") as store, store.writing() as connection:
+        secret = create_token(connection, name, read_only)
+    if as_json:
+        print_json({"name": name, "read_only": read_only, "token": secret})
+    else:
+        say(secret)
+
+
+@_token.command("list")
+def list_tokens(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
+    """List the tokens' names."""
+    from msadb.store import tokens
+    from msadb.workspace.administration import open_store
+
+    with open_store(db, "token") as store, store.reading() as connection:
+        found = tokens.list_tokens(connection)
+    if as_json:
+        print_json(found)
+    elif not found:
+        tell("There are no tokens. `msadb token create NAME` makes one.")
+    else:
+        rows = ((own.name, own.read_only, own.created) for own in found)
+        print_table(("token", "read-only", "made"), rows)
+
+
+@_token.command()
+def revoke(name: _TokenName, db: shared.Database = None) -> None:
+    """Make a token worthless at once."""
+    from msadb.store.tokens import revoke_token
+    from msadb.workspace.administration import open_store
+
+    with open_store(db, "token") as store, store.writing() as connection:
+        revoke_token(connection, name)
+    tell(f"The token {name!r} is revoked.")

@@ -1,0 +1,1 @@
+"""The HTTP server: the workspace's routes, behind tokens and limits."""

@@ -1,0 +1,118 @@
+"""From a use case's signature to a FastAPI route."""
+
+import gzip
+from inspect import Parameter, Signature, getdoc, signature
+from typing import Annotated, Any, get_type_hints
+
+from fastapi import Depends, FastAPI, Response
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+
+from msadb.core.errors import JobError
+from msadb.core.job import Job
+from msadb.jobs.execution import Prepared
+from msadb.jobs.submission import NoticeKeeper, submit
+from msadb.server.admission import Admitted, admission
+from msadb.server.problems import documented, malformed
+from msadb.server.service import Service
+from msadb.workspace import wire
+from msadb.workspace.backend import Site
+from msadb.workspace.routes import PREFIX, Route
+
+SCHEMA_REFERENCE = "#/components/schemas/{model}"
+_COMPRESS_FROM_BYTES = 32_000
+_OFFSET = Annotated[int, Field(ge=0, lt=2**63, description="How many items to skip.")]
+_LIMIT = Annotated[int, Field(ge=0, le=wire.PAGE, description="A shorter page is the last.")]
+
+
+class Endpoint:
+    """A use case as a route.
+
+    FastAPI reads the path and the query. The body is read here, in a thread and after the token:
+    FastAPI would parse it for anyone, and stall all other requests while it checks sequences.
+    """
+
+    def __init__(self, route: Route, service: Service) -> None:
+        self.route, self.service, self.case = route, service, route.function()
+        hints = get_type_hints(self.case)
+        self.queues = hints["return"] is Prepared
+        self.reply = Job if self.queues else wire.reply_type(hints["return"])
+        fields = {
+            name: (wire.argument_type(hints[name]), parameter.default)
+            for name, parameter in list(signature(self.case).parameters.items())[1:]
+        }
+        if {"offset", "limit"} <= fields.keys():
+            fields |= {"offset": (_OFFSET, 0), "limit": (_LIMIT, wire.PAGE)}
+        self.in_address = {
+            name: field
+            for name, field in fields.items()
+            if f"{{{name}}}" in route.path or not route.has_body
+        }
+        in_body = {name: field for name, field in fields.items() if name not in self.in_address}
+        self.body = _body_model(self.case.__name__, in_body) if in_body else None
+
+    def add_to(self, app: FastAPI) -> None:
+        """Serve and document the route."""
+        route, guard = self.route, Depends(admission(self.service, self.route, self.queues))
+
+        def respond(admitted: Admitted, **arguments: Any) -> Response:
+            return self._respond(admitted, arguments)
+
+        declared = {"admitted": (Annotated[Admitted, guard], Parameter.empty), **self.in_address}
+        respond.__signature__ = Signature(  # type: ignore[attr-defined]
+            [
+                Parameter(name, Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+                for name, (kind, default) in declared.items()
+            ]
+        )
+        possible = {403: route.writes, 413: route.has_body, 429: self.queues}
+        summary, _, details = (getdoc(self.case) or "").partition("\n")
+        app.add_api_route(
+            PREFIX + route.path,
+            respond,
+            methods=[route.verb],
+            operation_id=self.case.__name__,
+            name=self.case.__name__,
+            summary=summary,
+            description=details.strip() or None,
+            tags=[route.case.partition(".")[0]],
+            status_code=202 if self.queues else 200,
+            response_model=None if self.reply is type(None) else self.reply,
+            responses=documented(401, 404, 409, 422, 503, *(s for s in possible if possible[s])),
+            openapi_extra={"x-writes": route.writes, **self._body_description()},
+        )
+
+    def _body_description(self) -> dict[str, Any]:
+        if self.body is None:
+            return {}
+        schema = {"$ref": SCHEMA_REFERENCE.format(model=self.body.__name__)}
+        required = any(field.is_required() for field in self.body.model_fields.values())
+        content = {"application/json": {"schema": schema}}
+        return {"requestBody": {"required": required, "content": content}}
+
+    def _respond(self, admitted: Admitted, arguments: dict[str, Any]) -> Response:
+        if self.body is not None:
+            try:
+                arguments |= dict(self.body.model_validate_json(admitted.body or b"{}"))
+            except ValidationError as error:
+                raise malformed(error.errors(include_input=False)) from None
+        monitor = NoticeKeeper()
+        try:
+            result = self.case(Site(admitted.store, self.service.resources, monitor), **arguments)
+        except MemoryError:
+            raise JobError("The server's memory ran out. Ask for less at a time.") from None
+        if self.queues:
+            result = submit(admitted.store, result, monitor.notices, self.service.most_queued)
+            self.service.wake_workers()
+        content, headers = wire.encode(result), {}
+        if admitted.takes_gzip and len(content) >= _COMPRESS_FROM_BYTES:
+            content, headers = gzip.compress(content, 1), {"Content-Encoding": "gzip"}
+        return Response(content, 202 if self.queues else 200, headers, "application/json")
+
+
+def _body_model(case: str, fields: dict[str, tuple[Any, Any]]) -> type[BaseModel]:
+    declared: dict[str, Any] = {
+        name: (kind, ... if default is Parameter.empty else default)
+        for name, (kind, default) in fields.items()
+    }
+    title = f"{case.title().replace('_', '')}Request"
+    return create_model(title, __config__=ConfigDict(extra="forbid"), **declared)

@@ -1,0 +1,102 @@
+"""Errors as replies. The HTTP backend turns them back into the same errors."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import Field
+from starlette.exceptions import HTTPException
+
+from msadb.core import errors
+from msadb.core.records import Record
+from msadb.workspace.wire import encode
+
+
+class Problem(Record):
+    """Why a request failed."""
+
+    error: str = Field(description="The kind of error, such as NotFoundError.")
+    message: str = Field(description="The place, the cause and the remedy.")
+
+
+class ReadOnlyError(errors.AccessError):
+    """The token is valid, but may not write."""
+
+
+class BodyTooLargeError(errors.TooLargeError):
+    """The request is larger than the server accepts."""
+
+
+# The nearest class counts.
+_STATUS: dict[type, int] = {
+    errors.AccessError: 401,
+    ReadOnlyError: 403,
+    errors.NotFoundError: 404,
+    errors.MsadbError: 409,
+    BodyTooLargeError: 413,
+    errors.InputError: 422,
+    errors.QueueFullError: 429,
+    errors.StoreError: 503,
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}
+_MEANINGS = {
+    401: "The token is missing, unknown or revoked.",
+    403: "The token is read-only.",
+    404: "There is no such project, run, job or sequence.",
+    409: "The work was begun and failed.",
+    413: "The body is larger than the server's limit.",
+    422: "The input is wrong, or the job is too large. Nothing was stored.",
+    429: "The queue is full.",
+    503: "The store cannot be used just now.",
+}
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """These failures, for the OpenAPI document."""
+    return {own: {"model": Problem, "description": _MEANINGS[own]} for own in sorted(statuses)}
+
+
+def malformed(findings: Sequence[Mapping[str, Any]]) -> errors.MsadbError:
+    """One error for what pydantic found. Our own checks speak for themselves."""
+    for finding in findings:
+        if isinstance(own := finding.get("ctx", {}).get("error"), errors.MsadbError):
+            return own
+    # Of the alternatives of a union, the one that got furthest was probably meant.
+    finding = max(findings, key=lambda finding: len(finding["loc"]))
+    steps = (str(step)[:60] for step in finding["loc"] if "[" not in str(step))
+    return errors.InputError(
+        f"The request is malformed at {'.'.join(steps) or 'its body'}: {finding['msg']}. "
+        "The server's /docs page describes each route."
+    )
+
+
+def handle_problems(app: FastAPI) -> None:
+    """Make every failure a `Problem`."""
+
+    async def refused(request: Request, error: Any) -> Response:
+        if isinstance(error, RequestValidationError):
+            error = malformed(error.errors())
+        status = next(_STATUS[own] for own in type(error).__mro__ if own in _STATUS)
+        return _reply(status, errors.kind_of(error), str(error), _HEADERS.get(status))
+
+    async def misdirected(request: Request, error: Any) -> Response:
+        message = (
+            f"The server has no such route ({error.detail}). Check its address, and that both "
+            "sides have the same version of msadb."
+        )
+        return _reply(error.status_code, "InputError", message, error.headers)
+
+    async def faulty(request: Request, error: Exception) -> Response:
+        message = "The server met a fault in msadb. Please report it, with the server's log."
+        return _reply(500, "MsadbError", message, {"Connection": "close"})
+
+    app.add_exception_handler(errors.MsadbError, refused)
+    app.add_exception_handler(RequestValidationError, refused)
+    app.add_exception_handler(HTTPException, misdirected)
+    app.add_exception_handler(Exception, faulty)
+
+
+def _reply(status: int, kind: str, message: str, headers: Mapping[str, str] | None) -> Response:
+    content = encode({"error": kind, "message": message})
+    return Response(content, status, headers, "application/json")

@@ -1,0 +1,171 @@
+"""The backend that sends use cases to a server."""
+
+import inspect
+import json
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any, Concatenate, get_type_hints
+
+import httpx
+from pydantic import TypeAdapter, ValidationError
+
+from msadb.core.errors import AccessError, InputError, MsadbError, UnreachableError, error_named
+from msadb.core.job import Job
+from msadb.core.monitor import Monitor
+from msadb.core.records import Run
+from msadb.workspace import wire
+from msadb.workspace.backend import Arguments, Reply, Site
+from msadb.workspace.following import see_through
+from msadb.workspace.routes import PREFIX, Route, route_of
+
+if TYPE_CHECKING:
+    from msadb.jobs.execution import Prepared
+
+# A look-up may wait a minute for the store's lock; scoring large runs takes much longer.
+_LOOK_UP_TIMEOUT = httpx.Timeout(90, connect=10)
+_WORK_TIMEOUT = httpx.Timeout(3600, connect=10)
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+_PROXY_WITHOUT_SERVER = (502, 503, 504)
+
+
+class HttpBackend:
+    """A `Backend` behind `msadb serve`. Threads may share it. It connects at the first call."""
+
+    def __init__(self, address: str, token: str | None = None) -> None:
+        url = _checked_url(address)
+        self.address = str(url).rstrip("/").removesuffix(PREFIX)
+        token = (token or os.environ.get("MSADB_TOKEN", "")).strip()
+        if not (token.isascii() and token.isprintable()):
+            raise AccessError("MSADB_TOKEN holds no token. Set it to what `msadb token` printed.")
+        self._client = httpx.Client(
+            base_url=self.address + PREFIX,
+            headers={"Authorization": f"Bearer {token}"} if token else {},
+            # With a transport given, HTTP_PROXY is ignored and so never sees the token.
+            transport=httpx.HTTPTransport() if url.host in _LOOPBACK else None,
+        )
+
+    def call(
+        self,
+        case: Callable[Concatenate[Site, Arguments], Reply],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> Reply:
+        """See `Backend`."""
+        route, values = route_of(case), _named(case, arguments, keywords)
+        if {"offset", "limit"} <= values.keys():
+            return self._pages(route, values, _reader(case))
+        return self._send(route, values, _reader(case))
+
+    def submit(
+        self,
+        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> Job:
+        """See `Backend`."""
+        return self._send(route_of(case), _named(case, arguments, keywords), TypeAdapter(Job))
+
+    def perform(
+        self,
+        monitor: Monitor | None,
+        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> Run:
+        """See `Backend`."""
+        return see_through(self, self.submit(case, *arguments, **keywords), monitor or Monitor())
+
+    def resume_jobs(self) -> bool:
+        """See `Backend`. A server looks after its own workers."""
+        return False
+
+    def close(self) -> None:
+        """See `Backend`."""
+        self._client.close()
+
+    def _pages(self, route: Route, values: dict[str, Any], reader: TypeAdapter[Any]) -> Any:
+        items: list[Any] = []
+        while True:
+            wanted = wire.PAGE if values["limit"] is None else values["limit"] - len(items)
+            span = {"offset": values["offset"] + len(items), "limit": min(wanted, wire.PAGE)}
+            page = self._send(route, values | span, reader)
+            items += page
+            if len(page) < wire.PAGE or len(items) == values["limit"]:
+                return items
+
+    def _send(self, route: Route, values: dict[str, Any], reader: TypeAdapter[Any]) -> Any:
+        content = wire.encode({k: v for k, v in values.items() if f"{{{k}}}" not in route.path})
+        request: dict[str, Any] = {"timeout": _WORK_TIMEOUT, "content": content}
+        if route.has_body:
+            request["headers"] = {"Content-Type": "application/json"}
+        else:
+            query = {key: value for key, value in json.loads(content).items() if value is not None}
+            request = {"timeout": _LOOK_UP_TIMEOUT, "params": query}
+        try:
+            response = self._client.request(route.verb, route.path.format_map(values), **request)
+        except httpx.InvalidURL:
+            raise InputError("A name is too long to be sent. Check the arguments.") from None
+        except httpx.RequestError as error:
+            raise self._unreachable(str(error) or type(error).__name__) from None
+        if not response.is_success:
+            raise self._refusal(response)
+        try:
+            return reader.validate_json(response.content)
+        except ValidationError:
+            raise self._stranger(response) from None
+
+    def _refusal(self, response: httpx.Response) -> MsadbError:
+        try:
+            problem = response.json()
+            return error_named(str(problem["error"]), str(problem["message"]))
+        except (ValueError, LookupError, TypeError):
+            pass
+        if response.status_code in _PROXY_WITHOUT_SERVER:
+            return self._unreachable(f"its proxy answers {response.status_code}")
+        if response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
+            return InputError(
+                f"The proxy before {self.address} refuses a request of this size. "
+                "Send the sequences in parts with `msadb add`, or have its limit raised."
+            )
+        return self._stranger(response)
+
+    def _unreachable(self, reason: str) -> MsadbError:
+        remedy = (
+            "If its certificate is your own, name the authority's file in SSL_CERT_FILE."
+            if "CERTIFICATE" in reason
+            else "Check the address, and that `msadb serve` is running there."
+        )
+        return UnreachableError(
+            f"Cannot reach the server {self.address} ({reason.rstrip('.')}). {remedy}"
+        )
+
+    def _stranger(self, response: httpx.Response) -> MsadbError:
+        return InputError(
+            f"{self.address} does not answer as this version of msadb expects "
+            f"(HTTP {response.status_code}). Check the address, http against https included, "
+            "and that both sides have the same version."
+        )
+
+
+def _checked_url(address: str) -> httpx.URL:
+    try:
+        url = httpx.URL(address)
+    except (httpx.InvalidURL, ValueError):
+        url = None
+    if url is None or not url.host or url.query or "@" in address or (url.port or 0) >= 2**16:
+        raise InputError(
+            "The server's address must be like https://HOST:PORT. A token goes into MSADB_TOKEN."
+        )
+    return url
+
+
+def _named(case: Callable[..., Any], arguments: tuple[Any, ...], keywords: Any) -> dict[str, Any]:
+    bound = inspect.signature(case).bind(None, *arguments, **keywords)
+    bound.apply_defaults()
+    return dict(list(bound.arguments.items())[1:])
+
+
+@cache
+def _reader(case: Callable[..., Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(wire.reply_type(get_type_hints(case)["return"]))
