@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from msadb.cli import aligning, cache, lookup, projects, scoring, simulating, stop_now
+from msadb.cli import aligning, building, cache, lookup, projects, scoring, simulating, stop_now
 from msadb.cli.arguments import Database, set_default_store
 from msadb.core.version import VERSION
 
@@ -75,6 +75,8 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
 _COMMANDS: dict[str, Callable[..., None]] = {
     "align": aligning.align,
     "run": aligning.run,
+    "extend": building.extend,
+    "refine": building.refine,
     "add": projects.add,
     "remove": projects.remove,
     "projects": projects.projects,

@@ -1,11 +1,12 @@
 """Changes to sequences that a user asked for, and the check that there are no others."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
 from msadb.core.errors import JobError
+from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 
 _TO_DNA = str.maketrans("ACGTURYKMBVDHacgturykmbvdh", "TGCAAYRMKVBHDtgcaayrmkvbhd")
@@ -35,6 +36,21 @@ class Edits:
         for start, end in reversed(self.dropped.get(row, [])):
             residues = residues[:start] + residues[end:]
         return Sequence(sequence.name, residues)
+
+    def move(self, row: int, segments: Segments, length: int) -> Segments:
+        """The segments of an input sequence of that length, on what the alignment shows of it."""
+
+        def shown(position: int) -> int:
+            gone = self.dropped.get(row, [])
+            return position - sum(max(0, min(position, end) - start) for start, end in gone)
+
+        if row in self.reversed:
+            segments = tuple(
+                replace(s, start=length - s.end, end=length - s.start) for s in segments
+            )
+        if row in self.dropped:
+            segments = tuple(replace(s, start=shown(s.start), end=shown(s.end)) for s in segments)
+        return tuple(segment for segment in segments if segment.start < segment.end)
 
 
 def check_faithful(alignment: Alignment, given: list[Sequence], edits: Edits, method: str) -> None:

@@ -1,6 +1,6 @@
 """Options declared once, as a typed model, for the CLI, the API and the TUI alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, Self
 
@@ -17,13 +17,14 @@ class Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
-    def parse(cls, values: Mapping[str, Any], owner: str) -> Self:
-        """The model for typed or textual values; `owner` names it in messages."""
+    def parse(cls, values: Mapping[str, Any], owner: str, also: Iterable[str] = ()) -> Self:
+        """The model for typed or textual values; messages name `owner`, and `also` as options."""
+        known = [*cls.model_fields, *also]
         for key in values:
             if key not in cls.model_fields:
                 raise InputError(
-                    f"{owner} has no option {key!r}.{suggestion(key, list(cls.model_fields))} "
-                    f"Its options are: {', '.join(cls.model_fields) or 'none'}."
+                    f"{owner} has no option {key!r}.{suggestion(key, known)} "
+                    f"Its options are: {', '.join(known) or 'none'}."
                 )
         try:
             return cls.model_validate(values)

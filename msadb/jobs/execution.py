@@ -8,12 +8,14 @@ from msadb.core.errors import JobError
 from msadb.core.monitor import Monitor
 from msadb.core.records import Run
 from msadb.core.resources import Resources
+from msadb.jobs.parents import as_parent
 from msadb.jobs.task import Task
 from msadb.methods.base import Context
 from msadb.methods.pipeline import Outcome, Plan, carry_out, check_memory, make_plan
-from msadb.methods.registry import find_method
+from msadb.methods.registry import find_builder, find_method
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
+from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict
@@ -94,9 +96,16 @@ def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
     """The plan for a task that has come through the queue."""
     with store.reading() as connection:
         sequences = load_members(connection, task.members)
-    method = find_method(task.method)
+        parent = None
+        if task.parent is not None:
+            stored, keep_length = (
+                load_alignment(connection, task.parent),
+                task.options.get("keep_length", True),
+            )
+            parent = as_parent(connection, task.parent, stored, task.members, keep_length)
+    method = find_builder(task.method) if parent else find_method(task.method)
     return make_plan(
-        sequences, method, task.options, task.alphabet, task.segments, resources.threads
+        sequences, method, task.options, task.alphabet, task.segments, resources.threads, parent
     )
 
 

@@ -8,7 +8,7 @@ from msadb.kernels.jit import kernel
 
 @kernel
 def link_averages(distances: Array, nearest_share: float, children: Array, heights: Array) -> None:
-    """Fill `children` and each node's height from a square matrix, which is overwritten.
+    """Fill `children` and the inner nodes' heights from a square matrix, which is overwritten.
 
     A joined group's distance is its parts' mean by size, moved towards their minimum by
     `nearest_share`.
@@ -17,7 +17,7 @@ def link_averages(distances: Array, nearest_share: float, children: Array, heigh
     nodes, sizes = np.empty(leaves, np.int64), np.empty(leaves, np.int64)
     chain = np.empty(leaves + 1, np.int64)
     for row in range(leaves):
-        nodes[row], sizes[row], heights[row] = row, 1, 0.0
+        nodes[row], sizes[row] = row, 1
     depth, first_alive = 0, 0
     for join in range(leaves - 1):
         if depth == 0:

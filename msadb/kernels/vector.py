@@ -91,6 +91,7 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 _define(operator.add, _arithmetic("add"))
 _define(operator.sub, _arithmetic("sub"))
 _define(operator.mul, _arithmetic("mul"))
+_define(operator.truediv, _arithmetic("div"))
 _define(operator.gt, _greater, compares=True)
 
 
@@ -176,3 +177,108 @@ def bits(typing: Any, low: Any, high: Any) -> Any:
         return builder.zext(builder.bitcast(joined, ir.IntType(count)), ir.IntType(64))
 
     return types.int64(low, low), lower
+
+
+@intrinsic
+def mask_bits(typing: Any, mask: Any) -> Any:
+    """A bit per lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(mask.lanes)), ir.IntType(64))
+
+    return types.int64(mask), lower
+
+
+@intrinsic
+def upper_halves(typing: Any, vector: Any) -> Any:
+    """The upper half of each float's bits, as integers of the floats' width.
+
+    For positive floats this grows like the logarithm, so sums stand for products of any size.
+    """
+    width = vector.dtype.bitwidth
+    result = Vector(types.Integer.from_bitwidth(width), vector.lanes)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole = _integers(width, vector.lanes)
+        return builder.lshr(builder.bitcast(arguments[0], whole), whole([width // 2] * whole.count))
+
+    return result(vector), lower
+
+
+@intrinsic
+def from_upper_halves(typing: Any, vector: Any) -> Any:
+    """The floats that `upper_halves` came from, with their lower halves zero."""
+    width = vector.dtype.bitwidth
+    result = Vector(types.float32 if width == 32 else types.float64, vector.lanes)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shifted = builder.shl(arguments[0], arguments[0].type([width // 2] * vector.lanes))
+        return builder.bitcast(shifted, context.get_value_type(result))
+
+    return result(vector), lower
+
+
+@intrinsic
+def store_narrow(typing: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Store integers in an array of half their width."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        narrow = builder.trunc(arguments[2], _integers(array.dtype.bitwidth, vector.lanes))
+        address = _address(context, builder, array, *arguments[:2], narrow.type)
+        builder.store(narrow, address, align=1)
+
+    return types.void(array, types.intp, vector), lower
+
+
+@intrinsic
+def load_widened(typing: Any, shape: Any, array: Any, index: Any) -> Any:
+    """Load what `store_narrow` stored."""
+    width = array.dtype.bitwidth
+    result = Vector(types.Integer.from_bitwidth(2 * width), shape.count)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, *arguments[1:], _integers(width, shape.count))
+        return builder.zext(builder.load(address, align=1), context.get_value_type(result))
+
+    return result(shape, array, types.intp), lower
+
+
+# The three rounds of shuffles that transpose eight vectors of eight, each one instruction on AVX.
+_TRANSPOSE_ROUNDS = (
+    (1, [0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]),
+    (2, [0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
+    (4, [0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+)
+_TRANSPOSED_ORDER = (0, 2, 1, 3, 4, 6, 5, 7)
+
+
+@intrinsic
+def transpose_into(typing: Any, target: Any, index: Any, source: Any, rows: Any, shift: Any) -> Any:
+    """Lane l of the eight vectors from `index` on becomes vector `rows[l] + shift` of `source`."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(context.get_value_type(source.dtype), 8)
+        row_data = context.make_array(rows)(context, builder, arguments[3]).data
+        vectors = []
+        for lane in range(8):
+            row = builder.add(builder.load(cgutils.gep(builder, row_data, lane)), arguments[4])
+            address = _address(context, builder, source, arguments[2], row, kind)
+            vectors.append(builder.load(address, align=1))
+        for stride, *masks in _TRANSPOSE_ROUNDS:
+            vectors = [
+                builder.shuffle_vector(
+                    vectors[n & ~stride],
+                    vectors[n | stride],
+                    _integers(32, 8)(masks[bool(n & stride)]),
+                )
+                for n in range(8)
+            ]
+        for n, own in enumerate(_TRANSPOSED_ORDER):
+            vector = vectors[own]
+            if target.dtype != source.dtype:
+                vector = builder.fpext(vector, ir.VectorType(ir.DoubleType(), 8))
+            position = builder.add(arguments[1], arguments[1].type(n))
+            address = _address(context, builder, target, arguments[0], position, vector.type)
+            builder.store(vector, address, align=1)
+
+    return types.void(target, types.intp, source, rows, types.intp), lower

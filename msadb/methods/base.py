@@ -13,16 +13,28 @@ from msadb.core.tree import Tree
 from msadb.pairwise.records import PairScheme
 from msadb.pairwise.source import PairSource
 
+# The column of a residue that the user asked to leave out.
+DROPPED = -1
+
 OwnOptions = TypeVar("OwnOptions", bound=Options)
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """An earlier alignment to build on: row i of `layout` is member `members[i]`, which rise."""
+
+    members: Array
+    layout: Layout
 
 
 @dataclass(frozen=True)
 class Context:
-    """All that a method may use besides its input. None of it may change a complete result."""
+    """What a method may use besides its input. Only `start` may change a complete result."""
 
     pairs: PairSource = field(default_factory=PairSource)
     threads: int = 1
     memory_limit: int = 4 << 30
+    start: Start | None = None
 
     @property
     def monitor(self) -> Monitor:
@@ -35,7 +47,8 @@ class Result:
     """A method's answer, with rows and leaves in the family's order.
 
     `details` are JSON values for the run's record. A result cut short by a time or memory limit
-    is not `complete`, and is never returned for a later request.
+    is not `complete`, and is never returned for a later request. If the rows of `Context.start`
+    were kept, `start_moves` has the new place of each of its columns.
     """
 
     layout: Layout
@@ -44,6 +57,7 @@ class Result:
     confidence: Array | None = None
     residue_confidence: Array | None = None
     complete: bool = True
+    start_moves: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,10 @@
 """From sequences as users give them to an alignment: what happens around every method."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from msadb.core.alignment import FULL_CONFIDENCE, Alignment
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, offsets_of, ragged_take
 from msadb.core.detection import detect_alphabet
 from msadb.core.edits import Edits
 from msadb.core.errors import InputError, TooLargeError
@@ -18,9 +14,11 @@ from msadb.core.options import Options
 from msadb.core.resources import Resources
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
-from msadb.core.tree import Tree
 from msadb.core.units import counted, format_bytes
-from msadb.methods.base import Context, Method, Result
+from msadb.methods.base import Context, Method, Result, Start
+from msadb.methods.outcome import Outcome, outcome_of
+from msadb.methods.parent import Parent
+from msadb.methods.preparation import Input, InputOptions, prepare, split_options
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 
 PROGRAM_BYTES = 200_000_000
@@ -30,37 +28,32 @@ _BYTES_PER_SEQUENCE = 1200
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A job that has been checked and not yet run. Family member i is `sequences[order[i]]`."""
+    """A job that has been checked and not yet run, with its memory estimate in bytes."""
 
     sequences: list[Sequence]
     segments: list[Segments] | None
+    alphabet: Alphabet
     method: Method[Any]
     options: Options
-    family: Family
-    order: Array
+    input_options: InputOptions
+    prepared: Input
+    parent: Parent | None
+    start: Start | None
     memory: int
-    edits: Edits = field(default_factory=Edits)
-    notices: list[str] = field(default_factory=list)
 
     @property
-    def alphabet(self) -> Alphabet:
-        """The alphabet of the sequences as given."""
-        return self.family.alphabet
+    def family(self) -> Family:
+        """What the method gets."""
+        return self.prepared.family
+
+    @property
+    def notices(self) -> list[str]:
+        """What the run will tell its user; callers may add to it."""
+        return self.prepared.notices
 
     def all_options(self) -> dict[str, Any]:
         """Every option's value, defaults included."""
-        return self.options.model_dump(mode="json")
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """An alignment in input order, and what is recorded with it."""
-
-    alignment: Alignment
-    edits: Edits = field(default_factory=Edits)
-    details: dict[str, Any] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
-    complete: bool = True
+        return self.options.model_dump(mode="json") | self.input_options.model_dump(mode="json")
 
 
 def make_plan(
@@ -70,19 +63,34 @@ def make_plan(
     alphabet: str | None = None,
     segments: list[Segments] | None = None,
     threads: int = 1,
+    parent: Parent | None = None,
 ) -> Plan:
     """Check everything that can be checked before the work starts, and estimate its memory."""
-    options = method.options.parse(values, f"the method {method.name}")
-    if not sequences:
-        raise InputError("There are no sequences to align. Add some first.")
+    options, input_options = split_options(values, method.options, f"the method {method.name}")
+    if not any(sequence.residues for sequence in sequences):
+        raise InputError("There are no residues to align. Check that this is the right input.")
     if not (method.uses_segments and segments and any(segments)):
         segments = None
-    family, order = Family.of(sequences, detect_alphabet(sequences, alphabet), segments)
-    memory = PROGRAM_BYTES + _BYTES_PER_RESIDUE * len(family.codes)
+    detected = detect_alphabet(sequences, alphabet)
+    edits, settled = (parent.edits, parent.rows) if parent else (Edits(), None)
+    prepared = prepare(sequences, segments, detected, input_options, edits, settled)
+    memory = PROGRAM_BYTES + _BYTES_PER_RESIDUE * sum(map(len, sequences))
     memory += _BYTES_PER_SEQUENCE * len(sequences)
-    if len(family) > 1:
-        memory += method.memory(family, options, threads)
-    return Plan(sequences, segments, method, options, family, order, memory)
+    if len(prepared.family) > 1:
+        memory += method.memory(prepared.family, options, threads)
+    start = parent and parent.start(prepared)
+    return Plan(
+        sequences,
+        segments,
+        detected,
+        method,
+        options,
+        input_options,
+        prepared,
+        parent,
+        start,
+        memory,
+    )
 
 
 def check_memory(plan: Plan, resources: Resources) -> None:
@@ -112,39 +120,9 @@ def _way_out(plan: Plan, resources: Resources) -> str:
 
 
 def carry_out(plan: Plan, context: Context) -> Outcome:
-    """Run the method, and put its rows back into input order, empty records included."""
+    """Run the method, and turn its result into the alignment that was asked for."""
     if len(plan.family) > 1:
-        result = plan.method.align(plan.family, plan.options, context)
+        result = plan.method.align(plan.family, plan.options, replace(context, start=plan.start))
     else:
         result = Result(Layout.ungapped(plan.family.offsets))
-    alignment = in_input_order(result, plan.sequences, plan.order, plan.alphabet)
-    alignment = replace(alignment, segments=tuple(plan.segments) if plan.segments else None)
-    return Outcome(alignment, plan.edits, result.details, plan.notices, result.complete)
-
-
-def in_input_order(
-    result: Result, sequences: list[Sequence], order: Array, alphabet: Alphabet
-) -> Alignment:
-    """The alignment in which the result's row i is row `order[i]`, and other rows are empty."""
-    positions, _ = ragged_take(result.layout.offsets, np.argsort(order))
-    lengths = np.zeros(len(sequences), np.int64)
-    lengths[order] = result.layout.lengths
-    columns = result.layout.columns[positions].astype(np.int32, copy=False)
-    own = result.residue_confidence
-    if own is not None and own.dtype != np.uint8:
-        own = (own * FULL_CONFIDENCE).round().astype(np.uint8)
-    return Alignment(
-        tuple(sequences),
-        Layout(columns, offsets_of(lengths), int(result.layout.width)),
-        alphabet,
-        confidence=None if result.confidence is None else result.confidence.astype(np.float32),
-        residue_confidence=None if own is None else own[positions],
-        tree=result.tree and _with_empty_rows(result.tree, order, len(sequences)),
-    )
-
-
-def _with_empty_rows(tree: Tree, order: Array, rows: int) -> Tree:
-    empty = np.setdiff1d(np.arange(rows), order)
-    if len(empty):
-        tree = tree.with_twins(np.zeros(len(empty), np.int64))
-    return tree.relabelled(np.concatenate([order, empty]))
+    return outcome_of(result, plan.prepared, plan.alphabet, plan.parent)

@@ -13,7 +13,18 @@ ENTRY_POINT_GROUP = "msadb.methods"
 
 # Each module defines METHOD.
 _BUILT_IN = {
+    "auto": "msadb.methods.auto",
+    "consistency": "msadb.methods.consistency.method",
     "center-star": "msadb.methods.center_star",
+    "exact": "msadb.methods.exact.method",
+    "dca": "msadb.methods.exact.dca",
+    "median": "msadb.methods.median",
+    "progressive": "msadb.methods.progressive",
+}
+# These build on an earlier run, so they have commands of their own.
+_BUILDERS = {
+    "extend": "msadb.methods.consistency.extend",
+    "refine": "msadb.methods.consistency.refine",
 }
 
 
@@ -39,6 +50,16 @@ def find_method(name: str) -> Method[Any]:
             f"The package that provides the method {name!r} fails to load ({error}). "
             "Reinstall or remove it."
         ) from error
+
+
+def find_builder(name: str) -> Method[Any]:
+    """`extend` or `refine`."""
+    return import_module(_BUILDERS[name]).METHOD
+
+
+def is_builder(name: str) -> bool:
+    """Whether the name is that of `extend` or `refine`."""
+    return name in _BUILDERS
 
 
 @cache

@@ -108,19 +108,14 @@ class Paths:
     @property
     def scores(self) -> Array:
         """Each pair's optimal score."""
-        return self._header(0) / self.scale
+        return self.records.header(0) / self.scale
 
     @property
     def identical(self) -> Array:
         """Matched positions with the same letter."""
-        return self._header(1)
+        return self.records.header(1)
 
     @property
     def matched(self) -> Array:
         """Positions without a gap."""
-        return self._header(2)
-
-    def _header(self, field: int) -> Array:
-        low = self.records.starts + 2 * field
-        words = self.records.words
-        return (words[low] | words[low + 1].astype(np.uint32) << 16).view(np.int32)
+        return self.records.header(2)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 
@@ -35,6 +37,11 @@ class PairRecords:
 
     def __getitem__(self, pair: int) -> Array:
         return self.words[self.starts[pair] : self.ends[pair]]
+
+    def header(self, field: int) -> Array:
+        """One of the 32-bit numbers, low word first, with which every record starts."""
+        low = self.starts + 2 * field
+        return (self.words[low] | self.words[low + 1].astype(np.uint32) << 16).view(np.int32)
 
 
 class PairScheme(Protocol):

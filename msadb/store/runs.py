@@ -120,6 +120,11 @@ def run_record(connection: Connection, run: int) -> Run:
     return _record(run_row(connection, run, _RECORDS))
 
 
+def run_origin(connection: Connection, run: int) -> tuple[int, bytes]:
+    """A run's project, and the state that the project was in."""
+    return tuple(run_row(connection, run, select(runs.c.project_id, runs.c.project_state)))
+
+
 def list_runs(
     connection: Connection, project_id: int | None = None, offset: int = 0, limit: int | None = None
 ) -> list[Run]:

@@ -150,6 +150,42 @@ class Workspace:
         values = with_file_contents(options)
         return self._backend.submit(align_project, project, method, values, alphabet)
 
+    def extend(
+        self,
+        project: str,
+        run: RunLike | None = None,
+        *,
+        monitor: Monitor | None = None,
+        **options: Any,
+    ) -> Run:
+        """Put the project's new members into a run, by default its newest. Old rows stay."""
+        from msadb.workspace.cases.building import extend_run
+
+        parent = None if run is None else run_id(run)
+        return self._backend.perform(
+            monitor or WarningMonitor(), extend_run, project, parent, options
+        )
+
+    def submit_extend(self, project: str, run: RunLike | None = None, **options: Any) -> "Job":
+        """Like `extend`, without waiting."""
+        from msadb.workspace.cases.building import extend_run
+
+        return self._backend.submit(
+            extend_run, project, None if run is None else run_id(run), options
+        )
+
+    def refine(self, run: RunLike, *, monitor: Monitor | None = None, **options: Any) -> Run:
+        """A refinement of any run, as a new run that is never worse by its objective."""
+        from msadb.workspace.cases.building import refine_run
+
+        return self._backend.perform(monitor or WarningMonitor(), refine_run, run_id(run), options)
+
+    def submit_refine(self, run: RunLike, **options: Any) -> "Job":
+        """Like `refine`, without waiting."""
+        from msadb.workspace.cases.building import refine_run
+
+        return self._backend.submit(refine_run, run_id(run), options)
+
     def jobs(
         self,
         project: str | None = None,

@@ -47,6 +47,8 @@ ROUTES = (
     Route("POST", "/project/pair", "pairs.align_pair"),
     Route("POST", "/project/estimate", "aligning.estimate_project"),
     Route("POST", "/project/run", "aligning.align_project", writes=True),
+    Route("POST", "/project/extend", "building.extend_run", writes=True),
+    Route("POST", "/runs/{run}/refine", "building.refine_run", writes=True),
     Route("POST", "/project/import", "importing.import_alignment", writes=True),
     Route("POST", "/project/simulate", "importing.simulate_project", writes=True),
     Route("POST", "/project/compare", "scores.compare"),

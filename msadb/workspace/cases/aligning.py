@@ -79,7 +79,9 @@ def estimate_project(
     )
 
 
-def prepare(plan: Plan, project_id: int, state: bytes, member_ids: list[int]) -> Prepared:
+def prepare(
+    plan: Plan, project_id: int, state: bytes, member_ids: list[int], parent: int | None = None
+) -> Prepared:
     """The task for a plan whose sequences are these members."""
     task = Task(
         project_id=project_id,
@@ -90,6 +92,7 @@ def prepare(plan: Plan, project_id: int, state: bytes, member_ids: list[int]) ->
         options=plan.all_options(),
         alphabet=plan.alphabet.value,
         segments=plan.segments,
+        parent=parent,
     )
     return Prepared(task, plan)
 

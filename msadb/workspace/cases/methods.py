@@ -1,14 +1,16 @@
 """What methods there are."""
 
 from msadb.core.records import MethodInfo
-from msadb.methods.registry import find_method, method_names
+from msadb.methods.preparation import InputOptions
+from msadb.methods.registry import find_builder, find_method, is_builder, method_names
 from msadb.workspace.backend import Site
 
 
 def get_method(site: Site, name: str) -> MethodInfo:
     """A method, with the JSON schema of each option."""
-    method = find_method(name)
+    method = find_builder(name) if is_builder(name) else find_method(name)
     options = method.options.model_json_schema().get("properties", {})
+    options |= InputOptions.model_json_schema()["properties"]
     return MethodInfo(name=name, summary=method.summary, options=options)
 
 

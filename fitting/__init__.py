@@ -1,0 +1,1 @@
+"""Scripts that fit the default method's parameters to reference alignments."""

@@ -1,0 +1,57 @@
+"""The commands that build on an earlier run: `extend` and `refine`."""
+
+from typing import Annotated
+
+import typer
+
+from msadb.cli import arguments as shared
+from msadb.cli.progress import ConsoleMonitor
+from msadb.cli.results import Destination, deliver
+
+
+def extend(
+    project: shared.ProjectName,
+    parent: Annotated[
+        int | None,
+        typer.Option("--from", metavar="RUN", min=1, help="Default: the project's newest run."),
+    ] = None,
+    keep_length: Annotated[
+        bool,
+        typer.Option("--keep-length", help="Keep the columns; drop and record what does not fit."),
+    ] = False,
+    output: shared.Output = None,
+    settings: shared.Settings = None,
+    format: shared.OutputFormat = None,
+    threads: shared.Threads = None,
+    memory: shared.Memory = None,
+    as_json: shared.AsJson = False,
+    quiet: shared.Quiet = False,
+    db: shared.Database = None,
+) -> None:
+    """Put a project's new sequences into a run, whose rows stay as they are."""
+    destination = Destination.checked(output, format)
+    options = {"keep_length": keep_length} | shared.parse_settings(settings)
+    with shared.open_workspace(db, threads, memory) as workspace:
+        with ConsoleMonitor(quiet) as monitor:
+            run = workspace.extend(project, parent, monitor=monitor, **options)
+        deliver(workspace, run, destination, as_json, quiet)
+
+
+def refine(
+    run: shared.RunNumber,
+    output: shared.Output = None,
+    settings: shared.Settings = None,
+    format: shared.OutputFormat = None,
+    order: shared.RowOrder = "input",
+    threads: shared.Threads = None,
+    memory: shared.Memory = None,
+    as_json: shared.AsJson = False,
+    quiet: shared.Quiet = False,
+    db: shared.Database = None,
+) -> None:
+    """Improve any run by iterative refinement, as a new run."""
+    destination = Destination.checked(output, format, order)
+    with shared.open_workspace(db, threads, memory) as workspace:
+        with ConsoleMonitor(quiet) as monitor:
+            refined = workspace.refine(run, monitor=monitor, **shared.parse_settings(settings))
+        deliver(workspace, refined, destination, as_json, quiet)

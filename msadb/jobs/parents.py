@@ -1,0 +1,34 @@
+"""A stored run as the parent of a new one."""
+
+import numpy as np
+
+from msadb.core.edits import Edits
+from msadb.methods.parent import Parent
+from msadb.store.alignments import StoredAlignment
+from msadb.store.database import Connection
+from msadb.store.runs import run_record
+
+
+def as_parent(
+    connection: Connection, run: int, stored: StoredAlignment, members: list[int], keep_length: bool
+) -> Parent:
+    """The run's rows that are among `members`, without the columns that only others used."""
+    row_of = {member: row for row, member in enumerate(members)}
+    new_rows = {
+        old: row_of[member] for old, member in enumerate(stored.members) if member in row_of
+    }
+    record, alignment = run_record(connection, run), stored.alignment
+    if len(new_rows) < len(alignment):
+        was_used, alignment = alignment.layout.occupancy() > 0, alignment.take(list(new_rows))
+        emptied = was_used & (alignment.layout.occupancy() == 0)
+        if record.options.get("codons"):
+            used = (alignment.layout.occupancy() > 0).reshape(-1, 3).any(axis=1)
+            emptied = ~used.repeat(3)
+        if emptied.any() and not keep_length:
+            alignment = alignment.keep_columns(~emptied)
+    edits = Edits(
+        frozenset(new_rows[old] for old in stored.edits.reversed if old in new_rows),
+        {new_rows[old]: spans for old, spans in stored.edits.dropped.items() if old in new_rows},
+    )
+    rows = np.array(list(new_rows.values()), dtype=np.int64)
+    return Parent(alignment, rows, edits, record.details.get("added_since_full_run", 0))

@@ -1,0 +1,337 @@
+"""Match posteriors by the forward-backward algorithm: one query against a target in each lane.
+
+With i over the target, j over the query, and k over a short and a long kind of gap:
+
+    M[i,j]  = odds[i,j] · (H[i-1,j-1] + begin[i]·begin[j])
+    Dk[i,j] = M[i-1,j] + extend_k · Dk[i-1,j]
+    Rk[i,j] = M[i,j-1] + extend_k · Rk[i,j-1]
+    H[i,j]  = M[i,j] + Σk open_k · (gap[j]·Dk[i,j] + gap[i]·Rk[i,j])
+    Z       = Σ M[i,j] · end[i]·end[j]
+
+`odds` is a substitution table times the dot product of the two residues' context classes. The
+backward pass is the same recurrence from the other end.
+
+Each lane is rescaled by a power of two at fixed rows, so its result does not depend on its
+neighbours. The weight of beginning never falls below a floor, which keeps denormals away. If the
+arithmetic loses the true path, the two passes disagree on Z, and the pair is reported.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.kernels.bits import lowest_bit
+from msadb.kernels.jit import helper, kernel
+from msadb.kernels.posterior_records import (
+    HEADER_WORDS,
+    LEVELS,
+    SCORE_UNIT,
+    SHARPNESS_UNIT,
+    push_entry,
+)
+from msadb.kernels.vector import (
+    fma,
+    from_upper_halves,
+    load,
+    load_widened,
+    mask_bits,
+    maximum,
+    splat,
+    store,
+    store_narrow,
+    transpose_into,
+    upper_halves,
+)
+
+LANES = 8
+RESCALE_ROWS = 8
+# A residue's features: four context classes, then these. Gap weights include the short opening.
+FEATURES = 8
+GAP_AFTER, GAP_BEFORE, BEGIN, END = 4, 5, 6, 7
+# A pass's state is these vectors, then H, D1 and D2 for each query position.
+_TOTAL, _UNIT, _EXPONENT, _SPARE, STATE_HEAD = 0, 1, 2, 3, 4
+# No entry is added to a record this long. Only failed arithmetic gets there.
+WORDS_PER_RESIDUE = 40
+_AGREEMENT = 0.01
+
+
+@helper
+def _fill_row(
+    shape: Any,
+    profile: Array,
+    at: int,
+    residues: Array,
+    codes: Array,
+    features: Array,
+    odds: Array,
+    kinds: Array,
+    symbols: Array,
+    factors: Array,
+    letter_rows: Array,
+) -> None:
+    """One residue per lane: its features, its odds against each letter and annotated symbol."""
+    transpose_into(profile, at, features, residues, 0)
+    vectors = odds.shape[1] // LANES
+    for lane in range(LANES):
+        letter_rows[lane] = codes[min(residues[lane], len(codes) - 1)] * vectors
+    for part in range(vectors):
+        transpose_into(profile, at + FEATURES + part * LANES, odds, letter_rows, part)
+    for symbol in range(len(symbols)):
+        own = at + FEATURES + odds.shape[1] + symbol
+        if symbol and symbols[symbol, 1] == symbols[symbol - 1, 1]:
+            continue
+        for lane in range(LANES):
+            profile[own * LANES + lane] = factors[symbols[symbol, 1], kinds[residues[lane]]]
+        factor = load(shape, profile, own)
+        for same in range(symbol, len(symbols)):
+            if symbols[same, 1] != symbols[symbol, 1]:
+                break
+            plain = load(shape, profile, at + FEATURES + symbols[same, 0])
+            store(profile, own + same - symbol, plain * factor)
+
+
+@helper
+def _reset(shape: Any, state: Array, m: int, top: int) -> None:
+    for index in range(STATE_HEAD + 3 * m):
+        store(state, index, splat(shape, 0))
+    store(state, _UNIT, splat(shape, math.ldexp(1.0, top)))
+    store(state, _EXPONENT, splat(shape, -top))
+
+
+@helper
+def _rescale(shape: Any, state: Array, m: int, top: int, floor: float) -> None:
+    """Bring each lane's largest value down to 2^top."""
+    largest = load(shape, state, _TOTAL)
+    for j in range(m):
+        largest = maximum(largest, load(shape, state, STATE_HEAD + 3 * j))
+    store(state, _SPARE, largest)
+    for lane in range(LANES):
+        shift = max(0, math.frexp(np.float64(state[_SPARE * LANES + lane]))[1] - 1 - top)
+        state[_SPARE * LANES + lane] = math.ldexp(1.0, -shift)
+        state[_EXPONENT * LANES + lane] += shift
+    factor = load(shape, state, _SPARE)
+    store(state, _TOTAL, load(shape, state, _TOTAL) * factor)
+    store(state, _UNIT, maximum(load(shape, state, _UNIT) * factor, splat(shape, floor)))
+    for index in range(STATE_HEAD, STATE_HEAD + 3 * m):
+        store(state, index, load(shape, state, index) * factor)
+
+
+@helper
+def _forward_row(
+    shape: Any,
+    state: Array,
+    profile: Array,
+    at: int,
+    query: Array,
+    own: Array,
+    gaps: Array,
+    table: Array,
+    row_at: int,
+) -> None:
+    class0, class1 = load(shape, profile, at), load(shape, profile, at + 1)
+    class2, class3 = load(shape, profile, at + 2), load(shape, profile, at + 3)
+    gap = load(shape, profile, at + GAP_AFTER)
+    begin = load(shape, profile, at + BEGIN) * load(shape, state, _UNIT)
+    short, long, long_share = splat(shape, gaps[0]), splat(shape, gaps[1]), splat(shape, gaps[2])
+    diagonal = right1 = right2 = total = splat(shape, 0)
+    for j in range(len(query)):
+        cell = STATE_HEAD + 3 * j
+        context = fma(class1, splat(shape, own[j, 1]), class0 * splat(shape, own[j, 0]))
+        context = fma(
+            class3, splat(shape, own[j, 3]), fma(class2, splat(shape, own[j, 2]), context)
+        )
+        odds = context * load(shape, profile, at + FEATURES + query[j])
+        match = odds * fma(begin, splat(shape, own[j, BEGIN]), diagonal)
+        diagonal = load(shape, state, cell)
+        down1, down2 = load(shape, state, cell + 1), load(shape, state, cell + 2)
+        summed = fma(splat(shape, own[j, GAP_AFTER]), fma(long_share, down2, down1), match)
+        store(state, cell, fma(gap, fma(long_share, right2, right1), summed))
+        store(state, cell + 1, fma(short, down1, match))
+        store(state, cell + 2, fma(long, down2, match))
+        right1, right2 = fma(short, right1, match), fma(long, right2, match)
+        total = fma(match, splat(shape, own[j, END]), total)
+        store_narrow(table, row_at + j, upper_halves(match))
+    store(state, _TOTAL, fma(total, load(shape, profile, at + END), load(shape, state, _TOTAL)))
+
+
+@helper
+def _backward_row(
+    shape: Any,
+    state: Array,
+    profile: Array,
+    at: int,
+    query: Array,
+    own: Array,
+    gaps: Array,
+    table: Array,
+    row_at: int,
+    limits: Array,
+    onward: Array,
+    masks: Array,
+) -> None:
+    """Also keep each cell's weight `onward`, and mark the lanes where its posterior may count."""
+    class0, class1 = load(shape, profile, at), load(shape, profile, at + 1)
+    class2, class3 = load(shape, profile, at + 2), load(shape, profile, at + 3)
+    gap = load(shape, profile, at + GAP_BEFORE)
+    end = load(shape, profile, at + END) * load(shape, state, _UNIT)
+    short, long, long_share = splat(shape, gaps[0]), splat(shape, gaps[1]), splat(shape, gaps[2])
+    diagonal = right1 = right2 = total = splat(shape, 0)
+    for back in range(len(query)):
+        j = np.uint64(len(query) - 1 - back)
+        cell = STATE_HEAD + 3 * back
+        context = fma(class1, splat(shape, own[j, 1]), class0 * splat(shape, own[j, 0]))
+        context = fma(
+            class3, splat(shape, own[j, 3]), fma(class2, splat(shape, own[j, 2]), context)
+        )
+        after = fma(end, splat(shape, own[j, END]), diagonal)
+        match = context * load(shape, profile, at + FEATURES + query[j]) * after
+        diagonal = load(shape, state, cell)
+        down1, down2 = load(shape, state, cell + 1), load(shape, state, cell + 2)
+        summed = fma(splat(shape, own[j, GAP_BEFORE]), fma(long_share, down2, down1), match)
+        store(state, cell, fma(gap, fma(long_share, right2, right1), summed))
+        store(state, cell + 1, fma(short, down1, match))
+        store(state, cell + 2, fma(long, down2, match))
+        right1, right2 = fma(short, right1, match), fma(long, right2, match)
+        total = fma(match, splat(shape, own[j, BEGIN]), total)
+        store(onward, np.int64(j), after)
+        product = upper_halves(after) + load_widened(shape, table, row_at + np.int64(j))
+        masks[back] = mask_bits(product > load(shape, limits, 0))
+    store(state, _TOTAL, fma(total, load(shape, profile, at + BEGIN), load(shape, state, _TOTAL)))
+
+
+@kernel
+def posterior_batch(
+    shape: Any,
+    query: Array,
+    own: Array,
+    codes: Array,
+    features: Array,
+    starts: Array,
+    lengths: Array,
+    odds: Array,
+    gaps: Array,
+    kinds: Array,
+    symbols: Array,
+    factors: Array,
+    threshold: float,
+    top: int,
+    floor: float,
+    block_rows: int,
+    states: Array,
+    profile: Array,
+    table: Array,
+    limits: Array,
+    records: Array,
+    sizes: Array,
+    agreed: Array,
+) -> None:
+    """Write a record for each of up to eight targets, sorted by length, to a row of `records`.
+
+    `query` has each residue's symbol: its letter, or past the letters a row of `symbols` (letter
+    and annotation kind), whose odds are multiplied by `factors`. `own` is the query's features.
+    The last row of `features` pads short lanes. `gaps` holds the two extensions and the ratio of
+    the long opening to the short. The forward table is kept for `block_rows` rows at a time and
+    recomputed from checkpoints. `states` has a row for each pass, one for scratch, and one for
+    each checkpoint.
+    """
+    m, n, filled = len(query), lengths[-1], len(starts)
+    row_vectors = FEATURES + odds.shape[1] + len(symbols)
+    forward, backward, onward = states[0], states[1], states[2]
+    residues, letter_rows = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+    exponents = np.empty((n // RESCALE_ROWS + 1, LANES))
+    totals, cursors = np.empty((LANES, 3)), np.empty((LANES, 3), np.int64)
+    masks = np.zeros(m + 8 - m % 8, np.uint8)
+    mask_words = masks.view(np.int64)
+    # How `upper_halves` writes a float: its exponent's bias and its steps per doubling.
+    bias, octave = (127, 1 << 7) if table.itemsize == 2 else (1023, 1 << 20)
+    # Dropping the lower half of the forward values loses this much on average.
+    restore = 1 + 0.36 / octave
+    blocks = (n + block_rows - 1) // block_rows
+    _reset(shape, forward, m, top)
+    _reset(shape, backward, m, top)
+    for visit in range(2 * blocks - 1):
+        block = visit if visit < blocks else 2 * blocks - 2 - visit
+        first, last = block * block_rows, min(n, (block + 1) * block_rows)
+        if blocks > 1:
+            checkpoint = states[3 + block]
+            source, target = (forward, checkpoint) if visit < blocks else (checkpoint, forward)
+            for index in range(STATE_HEAD + 3 * m):
+                store(target, index, load(shape, source, index))
+        for i in range(first, last):
+            if i % RESCALE_ROWS == 0:
+                _rescale(shape, forward, m, top, floor)
+                for lane in range(LANES):
+                    exponents[i // RESCALE_ROWS, lane] = forward[_EXPONENT * LANES + lane]
+            for lane in range(LANES):
+                is_real = lane < filled and i < lengths[lane]
+                residues[lane] = starts[lane] + i if is_real else len(codes)
+            at = (i - first) * row_vectors
+            _fill_row(
+                shape, profile, at, residues, codes, features, odds, kinds, symbols, factors,
+                letter_rows,
+            )  # fmt: skip
+            _forward_row(shape, forward, profile, at, query, own, gaps, table, (i - first) * m)
+        if visit < blocks - 1:
+            continue
+        if visit == blocks - 1:
+            for lane in range(filled):
+                mantissa, exponent = math.frexp(np.float64(forward[_TOTAL * LANES + lane]))
+                totals[lane, 0] = max(mantissa, 0.5)
+                totals[lane, 1] = exponent + forward[_EXPONENT * LANES + lane]
+                totals[lane, 2] = 0
+                cursors[lane, 0], cursors[lane, 1] = m, lengths[lane]
+                cursors[lane, 2] = HEADER_WORDS
+
+        for i in range(last - 1, first - 1, -1):
+            if i % RESCALE_ROWS == RESCALE_ROWS - 1 or i == n - 1:
+                _rescale(shape, backward, m, top, floor)
+                for lane in range(LANES):
+                    limits[lane] = 8 * bias * octave
+                for lane in range(filled):
+                    scale = exponents[i // RESCALE_ROWS, lane] + backward[_EXPONENT * LANES + lane]
+                    shift = max(-2 * bias + 8, min(2 * bias - 8, int(scale - totals[lane, 1])))
+                    # Two factors, since a posterior's scale can lie outside the floats' range.
+                    half = math.ldexp(restore, shift // 2) / totals[lane, 0]
+                    onward[m * LANES + lane] = half
+                    onward[(m + 1) * LANES + lane] = math.ldexp(1.0, shift - shift // 2)
+                    mantissa, exponent = math.frexp(threshold * totals[lane, 0])
+                    least = exponent + 2 * mantissa - 2.2 - shift
+                    limits[lane] = max(int((least + 2 * bias) * octave), 0)
+            at, row_at = (i - first) * row_vectors, (i - first) * m
+            _backward_row(
+                shape, backward, profile, at, query, own, gaps, table, row_at, limits, onward, masks
+            )
+            for word in range(len(mask_words)):
+                marked, shown = mask_words[word], -1
+                while marked:
+                    bit = lowest_bit(marked)
+                    marked &= marked - 1
+                    j, lane = m - 1 - 8 * word - (bit >> 3), bit & 7
+                    if j != shown:
+                        before = from_upper_halves(load_widened(shape, table, row_at + j))
+                        after = load(shape, onward, j) * load(shape, onward, m + 1)
+                        store(onward, m + 2, before * load(shape, onward, m) * after)
+                        shown = j
+                    posterior = onward[(m + 2) * LANES + lane]
+                    size = cursors[lane, 2]
+                    if posterior >= threshold and size < WORDS_PER_RESIDUE * (m + lengths[lane]):
+                        level = int(LEVELS * math.sqrt(min(posterior, 1.0)) + 0.5)
+                        cursors[lane, 2] = push_entry(
+                            records[lane], size, cursors[lane, 1] - i, j - cursors[lane, 0], level
+                        )
+                        cursors[lane, 0], cursors[lane, 1] = j, i
+                        totals[lane, 2] += level * level * level * level
+
+    for lane in range(filled):
+        mantissa, exponent = math.frexp(np.float64(backward[_TOTAL * LANES + lane]))
+        apart = max(
+            -9, min(9, int(exponent + backward[_EXPONENT * LANES + lane] - totals[lane, 1]))
+        )
+        agreed[lane] = abs(math.ldexp(mantissa, apart) / totals[lane, 0] - 1) < _AGREEMENT
+        sharpness = int(totals[lane, 2] * (SHARPNESS_UNIT / LEVELS**4))
+        score = int((totals[lane, 1] + 2 * min(totals[lane, 0], 1.0) - 2) * SCORE_UNIT)
+        records[lane, 0], records[lane, 1] = sharpness & 0xFFFF, sharpness >> 16
+        records[lane, 2], records[lane, 3] = score & 0xFFFF, score >> 16 & 0xFFFF
+        sizes[lane] = cursors[lane, 2]

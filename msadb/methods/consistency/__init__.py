@@ -1,0 +1,1 @@
+"""Consistency through landmarks: the default method, with `extend` and `refine`."""

@@ -1,0 +1,50 @@
+"""How many landmarks, and which kind of pairs, suit a family."""
+
+from typing import Literal
+
+import numpy as np
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.family import Family
+from msadb.trees.quick_distances import WordDistances
+
+Preset = Literal["fast", "default", "accurate"]
+PairKind = Literal["full", "anchored"]
+
+# Up to so many distinct sequences, so many landmarks. Landmarks are a prefix of one fixed order,
+# so a family that grows past a step keeps using the pairs that it has.
+_LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
+    "fast": ((3000, 8), (np.inf, 4)),
+    "default": ((100, 100), (3000, 32), (np.inf, 12)),
+    "accurate": ((300, 300), (3000, 64), (np.inf, 32)),
+}
+_ANCHORED_LANDMARKS: dict[Preset, int] = {"fast": 2, "default": 4, "accurate": 12}
+# Long sequences get fewer landmarks, until a sequence's pairs have at most this many cells.
+_CELLS_PER_SEQUENCE: dict[Preset, float] = {"fast": 1e7, "default": 1e8, "accurate": 1e9}
+_FEWEST_LANDMARKS = 4
+_ALWAYS_ANCHORED = {Alphabet.NUCLEOTIDE: 12_000, Alphabet.PROTEIN: 20_000}
+_ANCHORED_IF_ALIKE = 1000
+# Sequences this close share a word every few residues: about 88% identity.
+_ALIKE_DISTANCE = 0.7
+_SAMPLE = 32
+
+
+def choose_pairs(family: Family) -> PairKind:
+    """Anchored pairs for very long sequences, and for long nucleotide ones that are much alike."""
+    if np.sort(family.lengths)[-2:][0] > _ALWAYS_ANCHORED[family.alphabet]:
+        return "anchored"
+    if family.alphabet is Alphabet.PROTEIN or np.median(family.lengths) < _ANCHORED_IF_ALIKE:
+        return "full"
+    sample = family.take(np.unique(family.first_copies)[:_SAMPLE])
+    distances = WordDistances(sample)(np.arange(len(sample)))
+    return "anchored" if np.quantile(distances, 0.9) < _ALIKE_DISTANCE else "full"
+
+
+def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:
+    """The number of landmarks, at most the number of distinct sequences."""
+    distinct = len(np.unique(family.first_copies))
+    if pairs == "anchored":
+        return min(distinct, _ANCHORED_LANDMARKS[preset])
+    count = next(count for most, count in _LANDMARKS[preset] if distinct <= most)
+    affordable = int(_CELLS_PER_SEQUENCE[preset] / family.lengths.mean() ** 2)
+    return min(distinct, count, max(affordable, _FEWEST_LANDMARKS))

@@ -1,0 +1,34 @@
+"""Support as a probability of being right, by curves fitted to reference alignments."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from msadb.core.alignment import FULL_CONFIDENCE
+from msadb.core.arrays import Array
+from msadb.core.layout import Layout
+from msadb.methods.consistency.parameters import Parameters
+
+
+def column_support(layout: Layout, support: Array) -> Array:
+    """The mean of a column's residues' support less its spread: one stray residue spoils it."""
+    sums, squares = np.zeros(layout.width), np.zeros(layout.width)
+    for start in range(0, len(support), 1 << 22):
+        own = slice(start, start + (1 << 22))
+        values = support[own].astype(np.float64)
+        sums += np.bincount(layout.columns[own], values, layout.width)
+        squares += np.bincount(layout.columns[own], values * values, layout.width)
+    counts = np.maximum(layout.occupancy(), 1)
+    spread = np.sqrt(np.maximum(squares / counts - (sums / counts) ** 2, 0))
+    return np.maximum(sums / counts - spread, 0) / FULL_CONFIDENCE
+
+
+def confidences(layout: Layout, support: Array, parameters: Parameters) -> tuple[Array, Array]:
+    """Per column, the chance that all of it is right; per residue, its share of right pairs."""
+    by_level = _through(parameters.residue_curve, np.linspace(0, 1, FULL_CONFIDENCE + 1))
+    columns = _through(parameters.column_curve, column_support(layout, support))
+    return columns.round(3), (by_level * FULL_CONFIDENCE).round().astype(np.uint8)[support]
+
+
+def _through(curve: Sequence[float], support: Array) -> Array:
+    return np.interp(support, np.linspace(0, 1, len(curve)), curve) * (support > 0)

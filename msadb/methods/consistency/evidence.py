@@ -1,0 +1,95 @@
+"""What the landmarks say about the columns of a group; see `kernels.evidence`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from msadb.core.arrays import Array, offsets_of
+from msadb.core.family import Family
+from msadb.kernels import evidence as kernels
+from msadb.pairwise.cells import Cells
+from msadb.pairwise.records import PairRecords
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Landmark residues by columns, and the group's width and total weight."""
+
+    starts: Array
+    columns: Array
+    weights: Array
+    width: int
+    weight: float
+
+    def plus(
+        self, other: "Evidence", own_moves: Array, other_moves: Array, width: int, prune: float
+    ) -> "Evidence":
+        """Both groups' evidence with columns moved, less what is below `prune` of the weight."""
+        capacity = len(self.columns) + len(other.columns) + 1
+        starts = np.empty_like(self.starts)
+        columns, weights = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
+        weight = self.weight + other.weight
+        size = kernels.add_evidence(
+            *(self.starts, self.columns, self.weights, own_moves),
+            *(other.starts, other.columns, other.weights, other_moves),
+            prune * weight,
+            starts,
+            columns,
+            weights,
+        )
+        return Evidence(starts, columns[:size], weights[:size], width, weight)
+
+    def moved(self, moves: Array, width: int) -> "Evidence":
+        """The same evidence with column c at `moves[c]`."""
+        return Evidence(self.starts, moves[self.columns], self.weights, width, self.weight)
+
+    def shared_with(self, other: "Evidence", row_weights: Array) -> Cells:
+        """For each two columns, the mean probability that they meet in one landmark residue."""
+        starts = np.empty(self.width + 1, np.int64)
+        capacity = 64 * self.width + 2 * other.width
+        scaled = row_weights * np.float32(1 / (self.weight * other.weight))
+        while True:
+            columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
+            size = kernels.shared_evidence(
+                *(self.starts, self.columns, self.weights),
+                *(other.starts, other.columns, other.weights),
+                *(scaled, other.width, starts, columns, scores),
+            )
+            if size >= 0:
+                return Cells(starts, columns[:size], scores[:size], other.width)
+            capacity *= 4
+
+
+class LandmarkPosteriors:
+    """The records of some members with every landmark."""
+
+    def __init__(
+        self, family: Family, landmarks: Array, members: Array, records: PairRecords
+    ) -> None:
+        """`records` are those of `landmark_pairs`."""
+        self.family, self.words = family, records.words
+        self.offsets = offsets_of(family.lengths[landmarks])
+        self.rows = {member: row for row, member in enumerate(members.tolist())}
+        own, other = family.first_copies[members, None], family.first_copies[landmarks]
+        self.roles = np.where(own < other, kernels.AS_FIRST, kernels.AS_SECOND).astype(np.uint8)
+        self.roles[own == other] = kernels.AS_ITSELF
+        self.starts, self.ends = np.zeros((2, *self.roles.shape), np.int64)
+        self.starts[own != other], self.ends[own != other] = records.starts, records.ends
+
+    def evidence(self, member: int, weight: float, own_share: float) -> Evidence:
+        """The evidence of one sequence. As a landmark, it matches itself with `own_share`."""
+        row, length = self.rows[member], int(self.family.lengths[member])
+        capacity = int((self.ends[row] - self.starts[row]).sum()) + length
+        starts = np.empty(self.offsets[-1] + 1, np.int32)
+        columns, weights = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
+        size = kernels.sequence_evidence(
+            *(self.words, self.starts[row], self.ends[row], self.roles[row], self.offsets),
+            *(length, weight, weight * own_share, starts, columns, weights),
+        )
+        return Evidence(starts, columns[:size], weights[:size], length, weight)
+
+
+def landmark_pairs(family: Family, landmarks: Array, members: Array) -> tuple[Array, Array]:
+    """Each member with each landmark that has other content."""
+    rows, columns = np.nonzero(family.first_copies[members, None] != family.first_copies[landmarks])
+    return members[rows], landmarks[columns]

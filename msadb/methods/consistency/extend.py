@@ -1,0 +1,153 @@
+"""Adding sequences to an alignment whose rows stay as they are.
+
+A sample of the old rows stands for all of them, so the cost follows the new sequences.
+"""
+
+import numpy as np
+from pydantic import Field
+
+from msadb.core.alignment import FULL_CONFIDENCE
+from msadb.core.arrays import Array, ragged_take
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.path import MATCH, SECOND_ONLY
+from msadb.methods.base import DROPPED, Context, Method, Result, Start
+from msadb.methods.consistency.confidence import confidences
+from msadb.methods.consistency.groups import Group
+from msadb.methods.consistency.parameters import fitted_parameters
+from msadb.methods.consistency.refine import paths_within
+from msadb.methods.consistency.schedule import depth_first_joins
+from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.methods.merging import child_columns
+from msadb.pairwise.cells import Chain
+from msadb.trees.clustered import clustered_tree
+from msadb.trees.quick_distances import quick_distances
+from msadb.trees.weights import branch_sharing_weights
+
+_SAMPLED_ROWS = 100
+_CANDIDATES = 1500
+_MOST_NEIGHBOURS = 400
+
+
+class ExtendOptions(LandmarkOptions):
+    """Options of `extend`."""
+
+    keep_length: bool = Field(
+        default=False, description="Keep the columns fixed, and drop the residues that do not fit."
+    )
+
+
+def align(family: Family, options: ExtendOptions, context: Context) -> Result:
+    """Put the members that `context.start` lacks into it. Only they get a confidence."""
+    start = context.start
+    assert start is not None
+    setup = Setup.of(family, options)
+    # Members with an old row's content take that row; other copies follow their first.
+    source = family.first_copies.copy()
+    old_by_content = np.full(len(family), -1)
+    old_by_content[source[start.members[::-1]]] = start.members[::-1]
+    source = np.where(old_by_content[source] >= 0, old_by_content[source], source)
+    source[start.members] = start.members
+    new = np.setdiff1d(source, start.members)
+
+    columns = np.empty(len(family.codes), np.int32)
+    support = np.full(len(family.codes), FULL_CONFIDENCE, np.uint8)
+    moves, width = np.arange(start.layout.width), start.layout.width
+    if len(new):
+        sample = _sample(setup, start, new, context)
+        added, own_support, sample_moves = _add_to_sample(setup, start, sample, new, context)
+        places, moves, width = _place(start, sample, sample_moves, added.width, options.keep_length)
+        positions, _ = ragged_take(family.offsets, new)
+        columns[positions], support[positions] = places[added.columns], own_support
+    columns[ragged_take(family.offsets, start.members)[0]] = moves[start.layout.columns]
+    positions, _ = ragged_take(family.offsets, source)
+    columns, support = columns[positions], support[positions]
+
+    own = ragged_take(family.offsets, np.setdiff1d(np.arange(len(family)), start.members))[0]
+    own = own[columns[own] != DROPPED]
+    placed = Layout(columns[own], np.array([0, len(own)]), width)
+    by_column, support[own] = confidences(placed, support[own], fitted_parameters(family.alphabet))
+    layout = Layout(columns, family.offsets, width)
+    return Result(layout, None, setup.details(), by_column, support, start_moves=moves)
+
+
+def _sample(setup: Setup, start: Start, new: Array, context: Context) -> Array:
+    """Old members: the first few, which is a fair draw, and the new ones' nearest."""
+    family = setup.family
+    if len(start.members) <= 2 * _SAMPLED_ROWS:
+        return start.members
+    seekers, candidates = new[:_MOST_NEIGHBOURS], start.members[:_CANDIDATES]
+    held = np.union1d(seekers, candidates)
+    distances = quick_distances(family.take(held), context.monitor)
+    table = distances(np.searchsorted(held, seekers), np.searchsorted(held, candidates))
+    return np.union1d(start.members[:_SAMPLED_ROWS], candidates[table.argmin(axis=1)])
+
+
+def _add_to_sample(
+    setup: Setup, start: Start, sample: Array, new: Array, context: Context
+) -> tuple[Layout, Array, Array]:
+    """The new members' layout and support, and where the sample's own columns lie in it."""
+    held = np.unique(np.concatenate([sample, new, setup.distinct[: setup.landmarks]]))
+    progression, monitor = setup.progression(held, context), context.monitor
+    distances = quick_distances(progression.family, monitor)
+    tree = clustered_tree(len(held), distances, progression.parameters.nearest_share, monitor)
+    old, fresh = np.searchsorted(held, sample), np.searchsorted(held, new)
+    weights = branch_sharing_weights(tree)
+    merger = progression.merger(weights)
+    posteriors, _ = progression.posteriors(np.arange(len(held)))
+
+    old_tree = tree.restricted(old)
+    paths = paths_within(start.layout.take(np.searchsorted(start.members, sample)), old_tree)
+    groups: dict[int, Group] = {}
+
+    def group_at(node: int) -> Group:
+        return groups.pop(node, None) or merger.single(posteriors, old[node], weights[old[node]])
+
+    monitor.begin("Adding sequences", len(paths) + len(new))
+    for join in depth_first_joins(old_tree):
+        first, second = map(group_at, old_tree.children[join].tolist())
+        groups[old_tree.leaves + join] = merger.joined(first, second, paths[join])[0]
+        monitor.advance()
+
+    group, joins = group_at(old_tree.root), {}
+    nearest_first = np.argsort(distances(old[:_SAMPLED_ROWS], fresh).min(axis=0), kind="stable")
+    for row in nearest_first.tolist():
+        single = merger.single(posteriors, fresh[row], weights[fresh[row]])
+        group, joins[row] = merger.merge(group, single)
+        monitor.advance()
+
+    places, rows, support = np.arange(group.width), {}, {}
+    for row, (steps, matches) in reversed(joins.items()):
+        earlier, own = child_columns(steps)
+        rows[row], support[row] = places[own], np.zeros(len(own), np.uint8)
+        support[row][steps[own] == MATCH] = np.minimum(matches[0], 1) * FULL_CONFIDENCE
+        places = places[earlier]
+    layout = Layout.from_columns((rows[row] for row in range(len(new))), group.width)
+    return layout, np.concatenate([support[row] for row in range(len(new))]), places
+
+
+def _place(
+    start: Start, sample: Array, sample_moves: Array, width: int, keep_length: bool
+) -> tuple[Array, Array, int]:
+    """The final place of each working column and of each old one, and the final width.
+
+    Insertions go into the old columns that the sample leaves empty, while there are any.
+    """
+    partners = np.full(start.layout.width, -1, np.int32)
+    used = start.layout.take(np.searchsorted(start.members, sample)).occupancy() > 0
+    partners[used] = sample_moves
+    steps = Chain(partners, np.empty(0), width).steps()
+    moves, places = child_columns(steps)
+    if not keep_length:
+        return places, moves, len(steps)
+    is_old = steps != SECOND_ONLY
+    return np.where(is_old, is_old.cumsum() - 1, DROPPED)[places], np.arange(len(moves)), len(moves)
+
+
+def _memory(family: Family, options: ExtendOptions, threads: int) -> int:
+    return Setup.of(family, options).memory(threads)
+
+
+METHOD = Method(
+    "extend", "New sequences put into a run.", ExtendOptions, align, _memory, uses_segments=True
+)

@@ -1,0 +1,97 @@
+"""Groups of aligned sequences, and how two of them merge."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
+from msadb.kernels.group_profiles import add_profiles
+from msadb.methods.consistency.evidence import Evidence, LandmarkPosteriors
+from msadb.methods.consistency.parameters import Parameters
+from msadb.pairwise.cells import Cells
+from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, with_posteriors
+
+# Evidence below this share of a group's weight is forgotten, which keeps it sparse.
+_PRUNE = 0.005
+_SWAPPED = np.array([MATCH, SECOND_ONLY, FIRST_ONLY], np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """What the landmarks say about a group's columns, and what its own residues say."""
+
+    evidence: Evidence
+    profile: Profile
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return self.evidence.width
+
+    @property
+    def weight(self) -> float:
+        """The members' total weight."""
+        return self.evidence.weight
+
+
+class Join(NamedTuple):
+    """A merge's path, and for each matched column its support and the two sides' weights in it."""
+
+    steps: Array
+    matches: Array
+
+
+class Merger:
+    """Makes and merges the groups of one family. Threads may share it."""
+
+    def __init__(
+        self, family: Family, landmarks: Array, landmark_weights: Array, parameters: Parameters
+    ) -> None:
+        self.parameters, self.alphabet = parameters, family.alphabet
+        shares = (landmark_weights / landmark_weights.sum()).astype(np.float32)
+        self.row_weights = np.repeat(shares, family.lengths[landmarks])
+
+    def single(self, posteriors: LandmarkPosteriors, member: int, weight: float) -> Group:
+        """The group of one member of the posteriors' family."""
+        evidence = posteriors.evidence(member, weight, self.parameters.own_share)
+        return Group(evidence, profile_of(posteriors.family, member, weight))
+
+    def merge(self, first: Group, second: Group, steps: Array | None = None) -> tuple[Group, Join]:
+        """The merged group along the best path, or along a given one."""
+        if first.width > second.width:
+            merged, join = self.merge(second, first, None if steps is None else _SWAPPED[steps])
+            return merged, Join(_SWAPPED[join.steps], join.matches[[0, 2, 1]])
+        cells = self._scores(first, second)
+        if steps is None:
+            steps = cells.best_chain().steps()
+        merged, own_moves, other_moves = self.joined(first, second, steps)
+        is_match = steps == MATCH
+        rows, columns = is_match[own_moves].nonzero()[0], is_match[other_moves].nonzero()[0]
+        partners = np.full(first.width, -1, np.int32)
+        partners[rows] = columns
+        matches = np.empty((3, len(rows)), np.float32)
+        matches[1], matches[2] = first.profile.sums[rows, -1], second.profile.sums[columns, -1]
+        matches[0] = cells.along(partners).scores[rows] * (first.weight * second.weight)
+        matches[0] /= np.maximum(matches[1] * matches[2], 1e-12)
+        return merged, Join(steps, matches)
+
+    def joined(self, first: Group, second: Group, steps: Array) -> tuple[Group, Array, Array]:
+        """The group along a path, and where it puts each side's columns."""
+        profile = np.empty((len(steps), first.profile.sums.shape[1]), np.float32)
+        moves = np.empty(first.width, np.int32), np.empty(second.width, np.int32)
+        add_profiles(first.profile.sums, second.profile.sums, steps, profile, *moves)
+        evidence = first.evidence.plus(second.evidence, *moves, len(steps), _PRUNE)
+        return Group(evidence, Profile(profile, evidence.weight)), *moves
+
+    def _scores(self, first: Group, second: Group) -> Cells:
+        cells = first.evidence.shared_with(second.evidence, self.row_weights)
+        if not self.parameters.share:
+            return cells
+        profiles = first.profile, second.profile
+        band = Band.around(cells.best_chain(), *profiles, self.parameters.anchor)
+        if band.size > LARGEST_BAND:
+            return cells
+        return with_posteriors(cells, *profiles, band, self.alphabet, self.parameters.for_kernel)

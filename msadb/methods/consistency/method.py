@@ -1,0 +1,72 @@
+"""The method `consistency`."""
+
+import numpy as np
+
+from msadb.core.alignment import FULL_CONFIDENCE
+from msadb.core.arrays import ragged_take
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.options import file_option
+from msadb.core.tree import Tree
+from msadb.methods.base import Context, Method, PairRequest, Result
+from msadb.methods.consistency.confidence import confidences
+from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.trees.given import given_tree
+
+
+class ConsistencyOptions(LandmarkOptions):
+    """Options of `consistency`."""
+
+    tree: str | None = file_option("A Newick guide tree. Default: average linkage.")
+
+
+def align_family(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:
+    """Align each distinct sequence once; its copies get the same row."""
+    family, distinct = setup.family, setup.distinct
+    progression, users_tree = setup.progression(distinct, context), checked_tree(family, options)
+    if len(distinct) == 1:
+        tree = Tree(np.empty((0, 2), np.int32), np.zeros(1))
+        layout = Layout.ungapped(progression.family.offsets)
+        columns, residues = np.ones(layout.width), np.full(layout.width, FULL_CONFIDENCE, np.uint8)
+    else:
+        tree = users_tree.restricted(distinct) if users_tree else progression.guide_tree()
+        layout, support = progression.align(tree)
+        columns, residues = confidences(layout, support, progression.parameters)
+    if len(distinct) < len(family):
+        originals = np.searchsorted(distinct, family.first_copies)
+        positions, offsets = ragged_take(layout.offsets, originals)
+        layout = Layout(layout.columns[positions], offsets, layout.width)
+        residues, copies = residues[positions], np.setdiff1d(np.arange(len(family)), distinct)
+        tree = tree.with_twins(originals[copies]).relabelled(np.concatenate([distinct, copies]))
+    return Result(layout, users_tree or tree, setup.details(), columns, residues)
+
+
+def checked_tree(family: Family, options: ConsistencyOptions) -> Tree | None:
+    """The user's tree, if there is one."""
+    if options.tree is None:
+        return None
+    return given_tree(options.tree, family.names, family.empty_names)
+
+
+def _align(family: Family, options: ConsistencyOptions, context: Context) -> Result:
+    return align_family(Setup.of(family, options), options, context)
+
+
+def _memory(family: Family, options: ConsistencyOptions, threads: int) -> int:
+    checked_tree(family, options)
+    return Setup.of(family, options).memory(threads)
+
+
+def _pairs(family: Family, options: ConsistencyOptions) -> list[PairRequest]:
+    return Setup.of(family, options).requests()
+
+
+METHOD = Method(
+    "consistency",
+    "Pair-HMM posteriors, made consistent through landmark sequences; gives confidence.",
+    ConsistencyOptions,
+    _align,
+    _memory,
+    _pairs,
+    uses_segments=True,
+)

@@ -1,0 +1,49 @@
+"""The fitted constants of the merges."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+
+FITTED = Path(__file__).with_name("parameters.json")
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The first seven enter `kernels.profile_posteriors`, whose formulas explain them."""
+
+    share: float = 0.33
+    sharpness: float = 1.7
+    context: float = 1.0
+    offset: float = -0.1
+    landmarks: float = 0.3
+    gaps: float = 3.0
+    edge_gaps: float = 0.2
+    # Links with at least this support bound the band in which the profiles are compared.
+    anchor: float = 0.5
+    # How much a landmark counts in its own merges, where it is no independent witness.
+    own_share: float = 0.6
+    # How far the guide tree's average linkage leans towards single linkage.
+    nearest_share: float = 0.2
+    # The share of the pairs' bit scores, beside their sharpness, in the tree's distances.
+    score_share: float = 0.5
+    # The chance of being right at evenly spaced levels of support, from 0 to 1.
+    residue_curve: Sequence[float] = (0.0, 1.0)
+    column_curve: Sequence[float] = (0.0, 1.0)
+
+    @cached_property
+    def for_kernel(self) -> Array:
+        """The array that the kernel reads."""
+        return np.array([getattr(self, name) for name in list(self.__dataclass_fields__)[:7]])
+
+
+@cache
+def fitted_parameters(alphabet: Alphabet) -> Parameters:
+    """The values that ship for an alphabet."""
+    return Parameters(**json.loads(FITTED.read_text())[alphabet])

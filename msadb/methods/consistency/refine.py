@@ -1,0 +1,152 @@
+"""Iterative refinement: cut the alignment in two along its tree, realign, and keep any gain.
+
+The objective is the weighted sum, over all pairs of residues that share a column, of the
+probability that they meet in the same landmark residue.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
+from msadb.core.tree import Tree
+from msadb.methods.base import Context, Method, Result
+from msadb.methods.consistency.confidence import confidences
+from msadb.methods.consistency.evidence import Evidence
+from msadb.methods.consistency.progression import Progression
+from msadb.methods.consistency.schedule import depth_first_joins
+from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.methods.merging import child_columns
+from msadb.trees.weights import branch_sharing_weights
+
+# Sums this small are rounding left over from a subtraction; gains this small are rounding too.
+_NOISE = 1e-6
+_LEAST_GAIN = 1e-4
+
+
+class RefineOptions(LandmarkOptions):
+    """Options of `refine`."""
+
+    rounds: int = Field(
+        default=4, ge=1, le=100, description="The most passes over the tree's branches."
+    )
+    splits: int = Field(
+        default=2000, ge=1, description="The most branches per pass; the largest groups go first."
+    )
+
+
+class Refiner:
+    """An alignment under refinement, with the evidence of all its rows over its columns."""
+
+    def __init__(self, progression: Progression, tree: Tree, layout: Layout) -> None:
+        self.layout, self.monitor = layout, progression.context.monitor
+        self.everyone = np.arange(len(layout))
+        self.posteriors, _ = progression.posteriors(self.everyone)
+        self.weights = branch_sharing_weights(tree)
+        self.row_weights = progression.merger(self.weights).row_weights
+        self.own_share = progression.parameters.own_share
+        self.total, self.occupancy = self.evidence(self.everyone), layout.occupancy()
+
+    def objective(self) -> float:
+        """Worked out afresh, per unit of the squared total weight."""
+        total = self.evidence(self.everyone)
+        by_entry = np.repeat(self.row_weights, np.diff(total.starts)).astype(float)
+        return float((by_entry * total.weights.astype(float) ** 2).sum() / total.weight**2)
+
+    def evidence(self, rows: Array) -> Evidence:
+        """The evidence of some rows over all of the alignment's columns."""
+        width, same = self.layout.width, np.arange(self.layout.width, dtype=np.int32)
+        if len(rows) == 1:
+            own = self.posteriors.evidence(rows[0], self.weights[rows[0]], self.own_share)
+            self.monitor.advance(0)
+            return own.moved(self.layout.row(rows[0]), width)
+        halves = (self.evidence(half) for half in np.array_split(rows, 2))
+        return next(halves).plus(next(halves), same, same, width, 0.0)
+
+    def realign(self, rows: Array) -> bool:
+        """Realign these rows to the others if that raises the objective; say whether it did."""
+        layout, same = self.layout, np.arange(self.layout.width, dtype=np.int32)
+        inside, counts = self.evidence(rows), layout.take(rows).occupancy()
+        negated = replace(inside, weights=-inside.weights, weight=-inside.weight)
+        outside = self.total.plus(negated, same, same, layout.width, _NOISE)
+        used = counts > 0, self.occupancy > counts
+        ranks = [(np.cumsum(own) - 1).clip(0).astype(np.int32) for own in used]
+        inside, outside = (
+            side.moved(rank, int(own.sum()))
+            for side, rank, own in zip((inside, outside), ranks, used, strict=True)
+        )
+        cells = inside.shared_with(outside, self.row_weights)
+        present = cells.along(np.where(used[1], ranks[1], -1)[used[0]].astype(np.int32))
+        best = cells.best_chain()
+        if best.scores.sum(dtype=float) <= present.scores.sum(dtype=float) + _LEAST_GAIN:
+            return False
+        steps = best.steps()
+        moves = [own.astype(np.int32) for own in child_columns(steps)]
+        columns = moves[1][ranks[1]][layout.columns]
+        for row in rows.tolist():
+            columns[layout.offsets[row] : layout.offsets[row + 1]] = moves[0][
+                ranks[0][layout.row(row)]
+            ]
+        occupancy = np.zeros(len(steps), np.int64)
+        occupancy[moves[1]] = (self.occupancy - counts)[used[1]]
+        occupancy[moves[0]] += counts[used[0]]
+        self.layout, self.occupancy = Layout(columns, layout.offsets, len(steps)), occupancy
+        self.total = inside.plus(outside, moves[0], moves[1], len(steps), 0.0)
+        return True
+
+
+def paths_within(layout: Layout, tree: Tree) -> list[Array]:
+    """The path of each of the tree's joins, as a given alignment has it."""
+    used: dict[int, Array] = {}
+    paths = [np.empty(0, np.uint8)] * len(tree.children)
+    for join in depth_first_joins(tree):
+        first, second = (
+            layout.row(node) if node < tree.leaves else used.pop(node)
+            for node in tree.children[join].tolist()
+        )
+        used[tree.leaves + join] = both = np.union1d(first, second)
+        steps = np.full(len(both), SECOND_ONLY, np.uint8)
+        steps[np.searchsorted(both, first)] = FIRST_ONLY
+        steps[np.searchsorted(both, np.intersect1d(first, second, assume_unique=True))] = MATCH
+        paths[join] = steps
+    return paths
+
+
+def align(family: Family, options: RefineOptions, context: Context) -> Result:
+    """Refine `context.start`, which has a row for every member."""
+    assert context.start is not None
+    setup, start = Setup.of(family, options), context.start.layout.compacted()
+    progression = setup.progression(np.arange(len(family)), context)
+    tree = progression.guide_tree()
+    sizes, firsts, leaves = tree.sizes(), tree.first_positions(), tree.leaf_order()
+    nodes = np.argsort(-sizes, kind="stable")[1 : options.splits + 1][::-1].tolist()
+    refiner = Refiner(progression, tree, start)
+    before, rounds = refiner.objective(), 0
+    while rounds < options.rounds:
+        rounds += 1
+        context.monitor.begin(f"Refining, round {rounds}", len(nodes))
+        gains = 0
+        for node in nodes:
+            gains += refiner.realign(leaves[firsts[node] : firsts[node] + sizes[node]])
+            context.monitor.advance()
+        if not gains:
+            break
+    after = refiner.objective()
+    best = refiner.layout if after > before else start
+    layout, support = progression.align(tree, paths_within(best, tree))
+    scores = {"objective_before": round(before, 4), "objective": round(max(before, after), 4)}
+    details = setup.details() | scores | {"rounds_made": rounds}
+    return Result(layout, tree, details, *confidences(layout, support, progression.parameters))
+
+
+def _memory(family: Family, options: RefineOptions, threads: int) -> int:
+    return 2 * Setup.of(family, options).memory(threads, in_stages=False)
+
+
+METHOD = Method(
+    "refine", "Iterative refinement of a run.", RefineOptions, align, _memory, uses_segments=True
+)

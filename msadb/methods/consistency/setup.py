@@ -1,0 +1,96 @@
+"""The settled choices of one job, and what follows from them before it runs."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.options import Options
+from msadb.methods.base import Context, PairRequest
+from msadb.methods.consistency.choices import PairKind, Preset, choose_landmarks, choose_pairs
+from msadb.methods.consistency.evidence import landmark_pairs
+from msadb.methods.consistency.parameters import fitted_parameters
+from msadb.methods.consistency.progression import STAGE_RESIDUES, Progression
+from msadb.pairwise.anchored import AnchoredScheme, anchored_memory
+from msadb.pairwise.posteriors import PosteriorScheme, posterior_memory, records_memory
+from msadb.pairwise.records import PairScheme
+
+_FEATURE_BYTES = 40
+_EVIDENCE_BYTES = 60
+_PROFILE_BYTES = 300
+_JOIN_BYTES = 14
+
+
+class LandmarkOptions(Options):
+    """The options of everything that works through landmarks."""
+
+    landmarks: Annotated[int, Field(ge=1)] | Literal["all"] | None = Field(
+        default=None,
+        description="How many sequences each one is compared with, or all. More is slower and a "
+        "little more accurate. Default: by the family's size.",
+    )
+    pairs: PairKind | None = Field(
+        default=None,
+        description="Compare pairs in full, or only between shared words, which suits long "
+        "sequences. Default: by length and likeness.",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`distinct` are the members without an earlier copy; the first `landmarks` are landmarks."""
+
+    family: Family
+    distinct: Array
+    landmarks: int
+    pairs: PairKind
+
+    @classmethod
+    def of(cls, family: Family, options: LandmarkOptions, preset: Preset = "default") -> "Setup":
+        """The user's choices, with the preset's for the rest."""
+        distinct, pairs = np.unique(family.first_copies), options.pairs or choose_pairs(family)
+        wanted = len(distinct) if options.landmarks == "all" else options.landmarks
+        count = min(wanted or choose_landmarks(family, preset, pairs), len(distinct))
+        return cls(family, distinct, count, pairs)
+
+    @property
+    def scheme(self) -> PairScheme:
+        """What computes the pairs."""
+        kind = AnchoredScheme if self.pairs == "anchored" else PosteriorScheme
+        return kind(self.family.alphabet)
+
+    def details(self) -> dict[str, Any]:
+        """The choices, for the run's record."""
+        is_all = self.landmarks == len(self.distinct)
+        return {"landmarks": "all" if is_all else self.landmarks, "pair_kind": self.pairs}
+
+    def progression(self, members: Array, context: Context) -> Progression:
+        """The progression over some members, which rise and include the landmarks."""
+        part = self.family if len(members) == len(self.family) else self.family.take(members)
+        landmarks = np.searchsorted(members, self.distinct[: self.landmarks])
+        return Progression(part, landmarks, self.scheme, fitted_parameters(part.alphabet), context)
+
+    def requests(self) -> list[PairRequest]:
+        """Every distinct member with every landmark."""
+        pairs = landmark_pairs(self.family, self.distinct[: self.landmarks], self.distinct)
+        return [PairRequest(self.scheme, *pairs)]
+
+    def memory(self, threads: int, in_stages: bool = True) -> int:
+        """Peak bytes: one stage's posteriors, the groups that wait, and every merge's path."""
+        family, count = self.family, len(self.distinct)
+        length = float(family.lengths[self.distinct].mean())
+        held = float(count)
+        if in_stages and self.landmarks < count:
+            held = min(held, STAGE_RESIDUES / (length * self.landmarks))
+        records = records_memory(family, self.landmarks * (held - min(held, self.landmarks) / 2))
+        if self.pairs == "anchored":
+            working, records = anchored_memory(family, threads), records // 2
+        else:
+            working = posterior_memory(family, threads)
+        waiting = np.log2(count) + 2 * min(threads, count)
+        groups = waiting * length * (self.landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
+        per_residue = held * _FEATURE_BYTES + count * _JOIN_BYTES
+        return int(records + working + groups + length * per_residue)

@@ -1,0 +1,117 @@
+"""Distances, the guide tree, and the merges along it."""
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.tree import Tree
+from msadb.methods.base import Context, Method, PairRequest, Result
+from msadb.methods.merging import merged_layout
+from msadb.methods.profile_path import profile_path
+from msadb.methods.progressive.clustalw import clustalw_costs
+from msadb.methods.progressive.group import Group
+from msadb.methods.progressive.options import ProgressiveOptions
+from msadb.methods.progressive.plain import plain_costs
+from msadb.pairwise.paths import PathScheme, path_memory
+from msadb.pairwise.source import all_pairs
+from msadb.trees.building import neighbour_joining, square
+from msadb.trees.given import given_tree
+from msadb.trees.rooting import midpoint_rooted
+from msadb.trees.weights import branch_sharing_weights
+
+
+def align(family: Family, options: ProgressiveOptions, context: Context) -> Result:
+    """Merge groups from the tree's leaves to its root."""
+    tree, identities = _given_tree(family, options), np.empty(0)
+    if _pairs(family, options):
+        identities, distances = _compare_all(family, options, context)
+        if tree is None:
+            tree = midpoint_rooted(neighbour_joining(distances, context.monitor))
+    assert tree is not None
+    is_weighted = not options.is_plain if options.weights is None else options.weights
+    weights = branch_sharing_weights(tree) if is_weighted else np.ones(len(family))
+    keeps_order = options.is_plain or options.tree is not None
+    order = tree if keeps_order else delay_divergent(tree, identities, options.delay)
+
+    scoring, alphabet = options.scoring(family.alphabet), family.alphabet
+    groups: dict[int, Group] = {}
+    paths = []
+    context.monitor.begin("Merging", len(order.children))
+    for node, children in enumerate(order.children.tolist(), start=len(family)):
+        first, second = (
+            groups.pop(child, None) or Group.single(child, family[child], weights[child], alphabet)
+            for child in children
+        )
+        if options.is_plain:
+            costs = plain_costs(first, second, scoring)
+        else:
+            identity = float(identities[np.ix_(first.members, second.members)].mean())
+            costs = clustalw_costs(first, second, identity, options, alphabet)
+        paths.append(profile_path(*costs, context.monitor))
+        groups[node] = first.joined(second, paths[-1])
+        context.monitor.advance()
+    return Result(merged_layout(order, paths), tree)
+
+
+def delay_divergent(tree: Tree, identities: Array, least: float) -> Tree:
+    """The order of merges in which sequences without a relative of that identity come last."""
+    nearest = identities.max(axis=1)
+    kept = np.flatnonzero(nearest >= min(least, nearest.max()))
+    delayed = np.setdiff1d(np.arange(tree.leaves), kept)
+    if not len(delayed) or len(kept) < 2:
+        return tree
+    nodes = np.concatenate([kept, tree.leaves + np.arange(len(kept) - 1)])
+    children = nodes[tree.restricted(kept).children].tolist()
+    closeness = identities[kept].max(axis=0)
+    while len(delayed):
+        chosen = int(delayed[closeness[delayed].argmax()])
+        children.append([tree.leaves + len(children) - 1, chosen])
+        closeness, delayed = np.maximum(closeness, identities[chosen]), delayed[delayed != chosen]
+    return Tree(np.array(children, dtype=np.int32), np.zeros(tree.root + 1))
+
+
+def _scheme(family: Family, options: ProgressiveOptions) -> PathScheme:
+    mode = options.mode or ("global" if options.is_plain else "overlap")
+    return PathScheme(options.scoring(family.alphabet), mode)
+
+
+def _compare_all(
+    family: Family, options: ProgressiveOptions, context: Context
+) -> tuple[Array, Array]:
+    """Identities and distances. Under unit cost the distance is the edit distance."""
+    first, second = all_pairs(len(family))
+    paths = context.pairs.paths(_scheme(family, options), family, first, second)
+    identities = paths.identical / np.minimum(family.lengths[first], family.lengths[second])
+    distances = -paths.scores if options.scheme == "unit" else 1 - identities
+    return square(identities, len(family)), square(distances, len(family))
+
+
+def _given_tree(family: Family, options: ProgressiveOptions) -> Tree | None:
+    if options.tree is None:
+        return None
+    return given_tree(options.tree, family.names, family.empty_names)
+
+
+def _memory(family: Family, options: ProgressiveOptions, threads: int) -> int:
+    _given_tree(family, options), _scheme(family, options)
+    merges = int(1.5 * family.lengths.max()) ** 2 + 60 * len(family.codes)
+    if options.is_plain and options.tree is not None:
+        return merges
+    pairs = len(family) * (len(family) - 1) // 2
+    return max(merges, path_memory(family, pairs, threads)) + 48 * pairs
+
+
+def _pairs(family: Family, options: ProgressiveOptions) -> list[PairRequest]:
+    if options.is_plain and options.tree is not None:
+        return []
+    return [PairRequest(_scheme(family, options), *all_pairs(len(family)))]
+
+
+METHOD = Method(
+    "progressive",
+    "ClustalW's scheme: a neighbour-joining tree, weights, and gap costs by position.",
+    ProgressiveOptions,
+    align,
+    _memory,
+    _pairs,
+)

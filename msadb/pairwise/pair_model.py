@@ -1,0 +1,95 @@
+"""The fitted parameters of the pair-HMM, in the form that its kernels read."""
+
+import json
+import os
+import threading
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.family import Family, digest
+from msadb.kernels.pair_hmm import BEGIN, FEATURES, GAP_AFTER, LANES
+from msadb.kernels.residue_context import residue_features
+from msadb.kernels.vector import aligned_empty
+
+_MODELS = Path(__file__).with_name("models")
+# X and N are just below neutral, so that runs of them do not attract each other.
+_UNKNOWN_ODDS = 0.95
+
+_features: WeakKeyDictionary[Family, Array] = WeakKeyDictionary()
+_features_lock = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class PairModel:
+    """See `kernels.pair_hmm` and `kernels.residue_context`. All arrays are float32."""
+
+    digest: bytes
+    odds: Array
+    opening: float
+    gaps: Array
+    flanks: Array
+    window: Array
+    output: Array
+
+    def features(self, family: Family) -> Array:
+        """A row for each of the family's residues, and a last one that pads short lanes."""
+        with _features_lock:
+            if family not in _features:
+                _features[family] = self._compute_features(family)
+            return _features[family]
+
+    def _compute_features(self, family: Family) -> Array:
+        rows = len(family.codes) + 1
+        features = aligned_empty(rows * FEATURES, np.float32).reshape(rows, FEATURES)
+        residue_features(
+            family.codes, family.offsets, self.window, self.output, self.flanks, self.opening,
+            features,
+        )  # fmt: skip
+        features[-1] = 0
+        features[-1, :GAP_AFTER], features[-1, BEGIN] = 0.01, 1
+        return features
+
+
+@cache
+def pair_model(alphabet: Alphabet) -> PairModel:
+    """The model that ships for an alphabet."""
+    text = Path(os.environ.get(f"M_{alphabet}", _MODELS / f"{alphabet}.json")).read_bytes()
+    fitted = {name: np.array(value) for name, value in json.loads(text).items()}
+    states, letters = len(alphabet.states), len(alphabet.letters)
+    # An ambiguous letter has the mean odds of its states.
+    mixture = alphabet.state_sets() / alphabet.state_sets().sum(axis=1, keepdims=True)
+    odds = np.ones((letters, letters + -letters % LANES))
+    odds[:, :letters] = np.einsum("ax,xy,by->ab", mixture, fitted["odds"], mixture)
+    is_unknown = (mixture > 0).all(axis=1)
+    odds[is_unknown] = odds[:, np.flatnonzero(is_unknown)] = _UNKNOWN_ODDS
+
+    if "window" in fitted:
+        is_certain = mixture.max(axis=1) == 1
+        embedded = fitted["embedding"][[*np.where(is_certain, mixture.argmax(axis=1), states), -1]]
+        weights = fitted["window"].reshape(-1, embedded.shape[1], len(fitted["hidden_bias"]))
+        window = np.einsum("ae,deh->dah", embedded, weights)
+        window[0] += fitted["hidden_bias"]
+        outputs = np.vstack([fitted["output"], fitted["output_bias"]])
+    else:
+        # No hidden units: four classes of 1/2 each, and a gap weight of 1.
+        window, outputs = np.zeros((0, letters + 1, 0)), np.array([[-1.5] * GAP_AFTER + [0]])
+    output = np.pad(outputs, ((0, 0), (0, FEATURES - outputs.shape[1])))
+    opens = fitted["opens"]
+    gaps = np.array([*fitted["extends"], opens[1] / opens[0]])
+    return PairModel(
+        digest(json.dumps(json.loads(text)).encode()),
+        _single(odds),
+        float(opens[0]),
+        *map(_single, (gaps, fitted["flanks"], window, output)),
+    )
+
+
+def _single(values: Array) -> Array:
+    # Rounding hides the last bits of sums, whose order differs between CPUs.
+    return np.ascontiguousarray(values.round(11), dtype=np.float32)

@@ -1,0 +1,190 @@
+"""Sparse match posteriors of pairs under the fitted pair-HMM."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import isqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array, offsets_of
+from msadb.core.family import Family, digest
+from msadb.core.monitor import Monitor
+from msadb.kernels.pair_hmm import (
+    FEATURES,
+    LANES,
+    RESCALE_ROWS,
+    STATE_HEAD,
+    WORDS_PER_RESIDUE,
+    posterior_batch,
+)
+from msadb.kernels.path_records import HEADER_WORDS as PATH_HEADER_WORDS
+from msadb.kernels.posterior_paths import best_paths
+from msadb.kernels.posterior_records import SCORE_UNIT, SHARPNESS_UNIT
+from msadb.kernels.scratch import scratch
+from msadb.kernels.vector import shape_of
+from msadb.pairwise.annotation_prior import annotation_prior
+from msadb.pairwise.pair_model import pair_model
+from msadb.pairwise.paths import Paths
+from msadb.pairwise.records import Batch, Packed, PairRecords
+
+THRESHOLD = 0.02
+# Raise it when the kernels or the annotation prior would give other records.
+_KERNEL_VERSION = 1
+_TABLE_CELLS = 4_000_000
+_WORDS_PER_RESIDUE_TYPICAL = 2.5
+_PATHS_PER_CALL = 1000
+
+
+class _Arithmetic(NamedTuple):
+    """A float type, the integers for its bits and their upper half, and its working range."""
+
+    real: Any
+    whole: Any
+    half: Any
+    top: int
+    floor: float
+
+
+_NARROW = _Arithmetic(np.float32, np.int32, np.uint16, 40, 2.0**-90)
+_WIDE = _Arithmetic(np.float64, np.int64, np.uint32, 850, 2.0**-950)
+
+
+@dataclass(frozen=True)
+class PosteriorScheme:
+    """For each two residues, the probability that they are aligned, where it is at least 0.02."""
+
+    alphabet: Alphabet
+
+    @cached_property
+    def digest(self) -> bytes:
+        """See `PairScheme`."""
+        head = f"posterior {_KERNEL_VERSION} {THRESHOLD} "
+        return digest(head.encode() + pair_model(self.alphabet).digest)
+
+    @property
+    def label(self) -> str:
+        """See `PairScheme`."""
+        return f"{self.alphabet} posteriors"
+
+    def work(self, family: Family, first: Array, second: Array) -> Array:
+        """See `PairScheme`."""
+        return family.lengths[first] * family.lengths[second]
+
+    def compute(self, family: Family, batch: Batch) -> Packed:
+        """See `PairScheme`."""
+        query = _Query(family, batch.query)
+        records: list[Array] = []
+        lost = []
+        for start in range(0, len(batch.targets), LANES):
+            found, agreed = query.against(batch.targets[start : start + LANES], _NARROW)
+            records += found
+            lost += (start + np.flatnonzero(~agreed)).tolist()
+        for start in range(0, len(lost), LANES):
+            redone = lost[start : start + LANES]
+            found, _ = query.against(batch.targets[redone], _WIDE)
+            for position, record in zip(redone, found, strict=True):
+                records[position] = record
+        return Packed(np.concatenate(records), np.array([len(r) for r in records], np.uint32))
+
+
+class _Query:
+    """One sequence, prepared for the kernel."""
+
+    def __init__(self, family: Family, member: int) -> None:
+        self.family, self.model = family, pair_model(family.alphabet)
+        self.features, self.prior = self.model.features(family), annotation_prior(family)
+        self.residues = slice(family.offsets[member], family.offsets[member + 1])
+        self.letters, self.symbols = family[member].astype(np.uint32), np.empty((0, 2), np.int64)
+        if family.segments[member]:
+            width = self.model.odds.shape[1]
+            combined = self.prior.kinds[self.residues].astype(np.int64) * width + self.letters
+            distinct, symbols = np.unique(combined, return_inverse=True)
+            self.letters = (symbols + width).astype(np.uint32)
+            self.symbols = np.column_stack([distinct % width, distinct // width])
+
+    def against(self, targets: Array, arithmetic: _Arithmetic) -> tuple[list[Array], Array]:
+        """The records of up to eight targets, and whether the arithmetic sufficed for each."""
+        family, model = self.family, self.model
+        lengths = family.lengths[targets]
+        columns, rows = len(self.letters), int(lengths[-1])
+        block_rows, state_rows, state_size = _plan_tables(rows, columns)
+        row_vectors = FEATURES + model.odds.shape[1] + len(self.symbols)
+        capacity = (WORDS_PER_RESIDUE + 2) * (rows + columns)
+        records = scratch("words", LANES * capacity, np.uint16).reshape(LANES, capacity)
+        sizes, agreed = np.empty(len(targets), np.int64), np.empty(len(targets), np.bool_)
+        posterior_batch(
+            shape_of(arithmetic.real, LANES),
+            self.letters,
+            self.features[self.residues],
+            family.codes,
+            self.features,
+            family.offsets[targets],
+            lengths,
+            model.odds,
+            model.gaps,
+            self.prior.kinds,
+            self.symbols,
+            self.prior.factors,
+            THRESHOLD,
+            arithmetic.top,
+            arithmetic.floor,
+            block_rows,
+            scratch("rows", state_rows * state_size, arithmetic.real).reshape(state_rows, -1),
+            scratch("profile", block_rows * row_vectors * LANES, arithmetic.real),
+            scratch("table", block_rows * columns * LANES, arithmetic.half),
+            np.empty(LANES, arithmetic.whole),
+            records,
+            sizes,
+            agreed,
+        )
+        return [records[lane, :size].copy() for lane, size in enumerate(sizes.tolist())], agreed
+
+
+def _plan_tables(rows: int, columns: int) -> tuple[int, int, int]:
+    """The rows kept at a time, and the shape of the states with their checkpoints."""
+    block_rows = min(rows, max(_TABLE_CELLS // max(columns, 100), isqrt(6 * rows)))
+    block_rows += -block_rows % RESCALE_ROWS
+    return block_rows, 4 + rows // block_rows, LANES * (STATE_HEAD + 3 * columns)
+
+
+def posterior_memory(family: Family, threads: int) -> int:
+    """Bytes of working memory for computing a family's posteriors."""
+    shorter, longer = np.sort(family.lengths)[-2:].tolist()
+    block_rows, state_rows, state_size = _plan_tables(longer, shorter)
+    tables = 2 * LANES * block_rows * shorter + 4 * state_rows * state_size
+    return min(threads, len(family)) * tables
+
+
+def records_memory(family: Family, pairs: float) -> int:
+    """Bytes that hold so many of a family's posterior records."""
+    return int(pairs * (150 + 2 * _WORDS_PER_RESIDUE_TYPICAL * family.lengths.mean()))
+
+
+def most_accurate_paths(
+    records: PairRecords, family: Family, first: Array, second: Array, monitor: Monitor
+) -> Paths:
+    """For each pair `first < second`, the path with the largest sum of posteriors."""
+    lengths = family.lengths[first], family.lengths[second]
+    bounds = offsets_of(lengths[0] + lengths[1] + PATH_HEADER_WORDS)
+    parts, sizes = [], np.empty(len(records), np.int64)
+    monitor.begin("Finding paths", len(records))
+    for start in range(0, len(records), _PATHS_PER_CALL):
+        own = slice(start, min(len(records), start + _PATHS_PER_CALL))
+        words = np.empty(bounds[own.stop] - bounds[start], np.uint16)
+        spans = records.starts[own], records.ends[own], lengths[0][own], lengths[1][own]
+        parts.append(words[: best_paths(records.words, *spans, words, sizes[own])].copy())
+        monitor.advance(own.stop - start)
+    offsets = offsets_of(sizes)
+    return Paths(PairRecords(np.concatenate(parts), offsets[:-1], offsets[1:]))
+
+
+def sharpness(records: PairRecords) -> Array:
+    """Each pair's sum of squared posteriors: about the number of residues aligned with certainty."""
+    return records.header(0) / SHARPNESS_UNIT
+
+
+def bit_scores(records: PairRecords) -> Array:
+    """Each pair's log-odds score, summed over all alignments."""
+    return records.header(1) / SCORE_UNIT

@@ -1,0 +1,90 @@
+"""Profiles under the pair model, and their posteriors within a band."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.kernels.group_profiles import sequence_profile
+from msadb.kernels.pair_hmm import FEATURES, LANES
+from msadb.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
+from msadb.kernels.scratch import scratch
+from msadb.pairwise.cells import Cells, Chain
+from msadb.pairwise.pair_model import pair_model
+
+LARGEST_BAND = 8_000_000
+BYTES_PER_BAND_CELL = 16
+_KEPT_CELLS_PER_COLUMN = 100
+
+
+class Profile(NamedTuple):
+    """A row of sums per column (see `kernels.group_profiles`), and the members' total weight."""
+
+    sums: Array
+    weight: float
+
+
+class Band(NamedTuple):
+    """Row i begins at column `lows[i]` and has the cells `starts[i]` to `starts[i + 1]`."""
+
+    lows: Array
+    starts: Array
+
+    @classmethod
+    def around(cls, chain: Chain, first: Profile, second: Profile, least: float) -> "Band":
+        """The cells between the chain's links whose support is at least `least`."""
+        lows, starts = np.empty(len(first.sums), np.int64), np.empty(len(first.sums) + 1, np.int64)
+        least /= first.weight * second.weight
+        doubtful_band(chain.partners, chain.scores, first.sums, second.sums, least, lows, starts)
+        return cls(lows, starts)
+
+    @property
+    def size(self) -> int:
+        """The number of cells."""
+        return int(self.starts[-1])
+
+
+def profile_of(family: Family, member: int, weight: float) -> Profile:
+    """The profile of one sequence."""
+    letter_rows, _ = _tables(family.alphabet)
+    codes = family[member]
+    sums = np.empty((len(codes), FEATURES + letter_rows.shape[1]), np.float32)
+    features = pair_model(family.alphabet).features(family)[family.offsets[member] :]
+    sequence_profile(codes, features, letter_rows, weight, sums)
+    return Profile(sums, weight)
+
+
+def with_posteriors(
+    cells: Cells, first: Profile, second: Profile, band: Band, alphabet: Alphabet, given: Array
+) -> Cells:
+    """The cells in the band, mixed with the profiles' posteriors; see the kernel for `given`."""
+    capacity = min(band.size, _KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
+    starts = np.empty_like(band.starts)
+    columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
+    support, odds = scratch("profile", 2 * band.size, np.float32).reshape(2, band.size)
+    made = add_profile_posteriors(
+        *(first.sums, second.sums, first.weight, second.weight),
+        *(_tables(alphabet)[1], pair_model(alphabet).gaps, given),
+        *(cells.starts, cells.columns, cells.scores, *band),
+        *(support, odds, scratch("table", band.size, np.float64)),
+        *(starts, columns, scores),
+    )
+    return Cells(starts, columns[capacity - made :], scores[capacity - made :], cells.width)
+
+
+@cache
+def _tables(alphabet: Alphabet) -> tuple[Array, Array]:
+    """Each letter's part of a profile's row, and each state's log odds in the same layout."""
+    sets = alphabet.state_sets()
+    states = sets.shape[1]
+    size = states + 1 + -(states + 1) % LANES
+    letter_rows = np.zeros((len(sets), size), np.float32)
+    letter_rows[:, :states] = sets / sets.sum(axis=1, keepdims=True)
+    letter_rows[sets.all(axis=1), :states] = 0
+    letter_rows[:, -1] = 1
+    log_odds = np.zeros((states, size), np.float32)
+    log_odds[:, :states] = np.log(pair_model(alphabet).odds[:states, :states], dtype=float).round(6)
+    return letter_rows, log_odds

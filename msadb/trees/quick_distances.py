@@ -1,0 +1,80 @@
+"""Distances between members of a family that cost far less than aligning them."""
+
+from typing import Protocol
+
+import numpy as np
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.monitor import Monitor
+from msadb.kernels.likeness import common_subsequences, shared_words, word_sketches
+
+# Beyond this mean length, comparing words is both quicker and more telling.
+_LONG = {Alphabet.PROTEIN: 3000, Alphabet.NUCLEOTIDE: 600}
+_WORD_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 12}
+_LARGEST_SKETCH = 1024
+_CELLS_PER_CALL = 10_000_000_000
+Q = dict(power=0.5)
+
+
+class Distances(Protocol):
+    """Gives a queries × targets table of distances from 0 to 1. `targets` defaults to `queries`."""
+
+    def __call__(self, queries: Array, targets: Array | None = None) -> Array: ...
+
+
+def quick_distances(family: Family, monitor: Monitor) -> Distances:
+    """The measure that suits the family."""
+    if family.lengths.mean() > _LONG[family.alphabet]:
+        return WordDistances(family)
+    return SubsequenceDistances(family, monitor)
+
+
+class SubsequenceDistances:
+    """By the longest common subsequence, relative to the geometric mean of the lengths."""
+
+    def __init__(self, family: Family, monitor: Monitor) -> None:
+        self.family, self.monitor = family, monitor
+
+    def __call__(self, queries: Array, targets: Array | None = None) -> Array:
+        family, others = self.family, queries if targets is None else targets
+        own_lengths, other_lengths = family.lengths[queries], family.lengths[others]
+        common = np.zeros((len(queries), len(others)), np.int32)
+        stride = max(1, _CELLS_PER_CALL // int(own_lengths.max() * other_lengths.sum()))
+        is_half = targets is None and stride >= len(queries)
+        for start in range(0, len(queries), stride):
+            rows = slice(start, start + stride)
+            common_subsequences(
+                family.codes, family.offsets, queries[rows], others, is_half, common[rows]
+            )
+            self.monitor.advance(0)
+        if is_half:
+            common = common + common.T + np.diag(own_lengths)
+        if Q["power"] != 0.5:
+            lo, hi = (
+                np.minimum.outer(own_lengths, other_lengths),
+                np.maximum.outer(own_lengths, other_lengths),
+            )
+            return (1 - common / (lo ** (1 - Q["power"]) * hi ** Q["power"])).astype(np.float32)
+        return (1 - common / np.sqrt(np.outer(own_lengths, other_lengths))).astype(np.float32)
+
+
+class WordDistances:
+    """By the share of the smaller sample of words that the other sequence lacks."""
+
+    def __init__(self, family: Family) -> None:
+        words = min(_LARGEST_SKETCH, int(family.lengths.max()) // 8 + 1)
+        self._sketches = np.zeros((len(family), words), np.uint64)
+        states = len(family.alphabet.states)
+        slots = 64 * (int(family.lengths.max()) // 8 + 1)  # About one bit in eight gets set.
+        size = _WORD_SIZE[family.alphabet]
+        word_sketches(family.codes, family.offsets, states, size, slots, self._sketches)
+        self._sizes = np.bitwise_count(self._sketches).sum(axis=1)
+
+    def __call__(self, queries: Array, targets: Array | None = None) -> Array:
+        others = queries if targets is None else targets
+        shared = np.empty((len(queries), len(others)), np.int32)
+        shared_words(self._sketches, queries, others, shared)
+        smaller = np.minimum.outer(self._sizes[queries], self._sizes[others])
+        return (1 - shared / np.maximum(smaller, 1)).astype(np.float32)

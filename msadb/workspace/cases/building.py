@@ -1,0 +1,88 @@
+"""Preparing runs that build on an earlier one."""
+
+from typing import Any
+
+from msadb.core.alignment import Alignment
+from msadb.core.detection import detect_alphabet
+from msadb.core.errors import InputError
+from msadb.core.records import Run
+from msadb.jobs.execution import Prepared
+from msadb.jobs.parents import as_parent
+from msadb.methods.pipeline import check_memory, make_plan
+from msadb.methods.preparation import InputOptions
+from msadb.methods.registry import find_builder
+from msadb.store import members, projects, runs
+from msadb.store.alignments import load_alignment
+from msadb.workspace.backend import Site
+from msadb.workspace.cases.aligning import prepare
+
+
+def extend_run(
+    site: Site, project: str, run: int | None = None, options: dict[str, Any] | None = None
+) -> Prepared:
+    """Put a project's new members into one of its runs; by default its newest."""
+    method = find_builder("extend")
+    with site.store.reading() as connection:
+        row = projects.find_project(connection, project)
+        found = (
+            [runs.run_record(connection, run)] if run else runs.list_runs(connection, row.id, 0, 1)
+        )
+        if not found:
+            raise InputError(f"{project!r} has no run to extend. Make one with `msadb run`.")
+        record = found[0]
+        if record.project != project:
+            raise InputError(
+                f"Run {record.run} belongs to {record.project!r}, not to {project!r}. "
+                f"`msadb runs {project}` lists the runs that can be extended."
+            )
+        values = _inherited(record) | (options or {})
+        own = {key: value for key, value in values.items() if key == "keep_length"}
+        keep_length = method.options.parse(own, "extend").keep_length
+        held = members.current_members(connection, row.id)
+        stored = load_alignment(connection, record.run)
+        parent = as_parent(connection, record.run, stored, list(held), keep_length)
+    if not len(parent.rows):
+        raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
+    # Deciding the alphabet afresh refuses proteins among DNA, unless the user had overruled it.
+    is_detected = _detected(stored.alignment) == record.alphabet
+    sequences, threads = list(held.values()), site.resources.threads
+    plan = make_plan(
+        sequences, method, values, None if is_detected else record.alphabet, None, threads, parent
+    )
+    check_memory(plan, site.resources)
+    return prepare(plan, row.id, row.state, list(held), record.run)
+
+
+def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> Prepared:
+    """Refine a run's alignment, over the same members."""
+    with site.store.reading() as connection:
+        record, stored = runs.run_record(connection, run), load_alignment(connection, run)
+        project_id, state = runs.run_origin(connection, run)
+        sequences = members.load_members(connection, stored.members)
+        parent = as_parent(connection, run, stored, stored.members, keep_length=True)
+    method, values = find_builder("refine"), _inherited(record) | (options or {})
+    plan = make_plan(
+        sequences, method, values, record.alphabet, None, site.resources.threads, parent
+    )
+    check_memory(plan, site.resources)
+    return prepare(plan, project_id, state, stored.members, run)
+
+
+def _inherited(record: Run) -> dict[str, Any]:
+    """The parent's choices that still apply, so that its stored pairs serve again."""
+    values = {
+        key: record.options[key] for key in InputOptions.model_fields if key in record.options
+    }
+    chosen = record.details
+    if "pair_kind" in chosen:
+        values["pairs"] = chosen["pair_kind"]
+    if isinstance(chosen.get("landmarks"), int):
+        values["landmarks"] = chosen["landmarks"]
+    return values
+
+
+def _detected(alignment: Alignment) -> str | None:
+    try:
+        return detect_alphabet(list(alignment.sequences)).value
+    except InputError:
+        return None

@@ -1,0 +1,129 @@
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.family import Family
+from msadb.core.segment import Segment
+from msadb.core.sequence import Sequence
+from msadb.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
+from msadb.pairwise import posteriors
+from msadb.pairwise.annotation_prior import AnnotationPrior
+from msadb.pairwise.pair_model import pair_model
+from msadb.pairwise.posteriors import THRESHOLD, PosteriorScheme, bit_scores, sharpness
+from msadb.pairwise.source import PairSource, all_pairs
+from tests.families import family_of, mutated, random_residues
+
+PROTEIN, DNA = Alphabet.PROTEIN, Alphabet.NUCLEOTIDE
+
+
+def dense(record, first_length, second_length):
+    table = np.zeros((first_length, second_length))
+    first, second = first_length, second_length
+    for word in record[4:].tolist():
+        first, second = first + (word >> 6 & 511) - 256, second - (word >> 15)
+        if word & 63:
+            table[first, second] = ((word & 63) / 63) ** 2
+    return table
+
+
+def log_forward(odds, begins, row_gaps, column_gaps, gaps):
+    """The logarithm of M, in double precision, a row at a time."""
+    rows, columns = odds.shape
+    extends, opens = np.log(gaps[:2, None]), np.log([[1], [gaps[2]]])
+    ramp = extends * np.arange(columns)
+    match, total = np.empty_like(odds), np.full(columns, -np.inf)
+    down = np.full((2, columns), -np.inf)
+    for i in range(rows):
+        match[i] = odds[i] + np.logaddexp(np.r_[-np.inf, total[:-1]], begins[i])
+        right = np.logaddexp.accumulate(match[i] - ramp, axis=1) + ramp
+        right = np.c_[[-np.inf] * 2, right[:, :-1]]
+        parts = [match[i], *(opens + column_gaps + down), *(opens + row_gaps[i] + right)]
+        total, down = np.logaddexp.reduce(parts), np.logaddexp(match[i], extends + down)
+    return match
+
+
+def twin(family, first, second):
+    model, prior = pair_model(family.alphabet), AnnotationPrior.of(family)
+    spans = [slice(family.offsets[own], family.offsets[own + 1]) for own in (first, second)]
+    x, y = (model.features(family)[span].astype(float) for span in spans)
+    odds = model.odds[family[first]][:, family[second]] * (x[:, :4] @ y[:, :4].T)
+    odds = np.log(odds * prior.factors[prior.kinds[spans[0]]][:, prior.kinds[spans[1]]])
+    x, y, gaps = np.log(x), np.log(y), model.gaps.astype(float)
+    begins, ends = (np.add.outer(x[:, side], y[:, side]) for side in (BEGIN, END))
+    forward = log_forward(odds, begins, x[:, GAP_AFTER], y[:, GAP_AFTER], gaps)
+    backward = log_forward(
+        np.flip(odds), np.flip(ends), x[::-1, GAP_BEFORE], y[::-1, GAP_BEFORE], gaps
+    )
+    total = logsumexp(forward + ends)
+    return np.exp(forward + np.flip(backward) - odds - total), total / np.log(2)
+
+
+def check_against_twin(family):
+    first, second = all_pairs(len(family))
+    records = PairSource().records(PosteriorScheme(family.alphabet), family, first, second)
+    for pair, (one, other) in enumerate(zip(first, second, strict=True)):
+        expected, bits = twin(family, one, other)
+        found = dense(records[pair], *expected.shape)
+        assert np.abs(np.sqrt(found) - np.sqrt(expected))[found > 0].max(initial=0) < 0.012
+        assert expected[found == 0].max(initial=0) < THRESHOLD * 1.02
+        assert bit_scores(records)[pair] == pytest.approx(bits, abs=0.2)
+        assert sharpness(records)[pair] == pytest.approx((found**2).sum(), abs=0.01)
+
+
+@pytest.mark.parametrize("alphabet", [PROTEIN, DNA])
+def test_posteriors_match_the_twin(alphabet):
+    rng = np.random.default_rng(1)
+    ancestor = random_residues(rng, 60, alphabet)
+    strings = [mutated(rng, ancestor, alphabet, 0.5)[rng.integers(20) :] for _ in range(8)]
+    strings += [random_residues(rng, length, alphabet) for length in (1, 2, 40)] + ["NNXNRY"]
+    check_against_twin(family_of(strings, alphabet)[0])
+
+
+def test_tandem_repeats_and_very_unequal_lengths():
+    rng = np.random.default_rng(2)
+    unit, other = random_residues(rng, 150), random_residues(rng, 200)
+    strings = [unit * 3, mutated(rng, unit * 2, substitution=0.05), unit[40:55]]
+    strings += [unit + other, other + random_residues(rng, 700) + unit]
+    check_against_twin(family_of(strings)[0])
+
+
+def test_annotations_change_the_odds():
+    rng = np.random.default_rng(3)
+    sequences = [Sequence("", random_residues(rng, 40)) for _ in range(4)]
+    segments = [
+        (Segment(2, 20, "helix"), Segment(25, 33, "strand", 6)),
+        (Segment(5, 15, "strand"), Segment(0, 40, "kinase", 3)),
+        (Segment(10, 30, "helix", 8),),
+        (),
+    ]
+    check_against_twin(Family.of(sequences, PROTEIN, segments)[0])
+
+
+def test_a_record_depends_neither_on_its_batch_nor_on_checkpoints(monkeypatch):
+    rng = np.random.default_rng(4)
+    ancestor = random_residues(rng, 150)
+    family, _ = family_of([mutated(rng, ancestor)[: rng.integers(20, 150)] for _ in range(12)])
+    scheme, (first, second) = PosteriorScheme(PROTEIN), all_pairs(12)
+    together = PairSource().records(scheme, family, first, second)
+    monkeypatch.setattr(posteriors, "_TABLE_CELLS", 100)
+    for pair in range(len(first)):
+        alone = PairSource().records(scheme, family, second[[pair]], first[[pair]])
+        assert alone[0].tolist() == together[pair].tolist()
+
+
+def test_context_features_match_the_network_written_plainly():
+    rng = np.random.default_rng(5)
+    family, _ = family_of([random_residues(rng, 90), "MKX"])
+    model = pair_model(PROTEIN)
+    features, reach = model.features(family), len(model.window) // 2
+    for member in range(2):
+        padded = np.pad(family[member], reach, constant_values=len(PROTEIN.letters))
+        for residue in range(family.lengths[member]):
+            near = padded[residue : residue + 2 * reach + 1]
+            hidden = model.window[np.arange(len(near)), near].sum(axis=0).clip(0)
+            raw = (np.r_[hidden, 1] @ model.output)[:5]
+            expected = (raw + np.sqrt(raw**2 + 4)) / 2 * [1, 1, 1, 1, model.opening]
+            found = features[family.offsets[member] + residue]
+            assert found[:5] == pytest.approx(expected, rel=1e-4)
+            assert found[BEGIN] == model.flanks[0, min(residue.bit_length(), 7)]
