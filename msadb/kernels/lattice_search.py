@@ -38,6 +38,7 @@ def search(
     guided: bool,
     additional: Array,
     spare: int,
+    quota: Array,
     fields: Array,
     nodes: Array,
     slots: Array,
@@ -59,7 +60,8 @@ def search(
     `stack` holds the UNFINISHED ones. The priority is ⌈f / share⌉ if `guided`, else g. Once the
     horizon is raised, the rows from REVISIT to REVISIT_END get the children that lay beyond the
     old one, FLOOR. If `additional` is given, a node is also dropped when any one pair loses more
-    than `spare` there.
+    than `spare` there. With a `quota`, this is a beam search: only so many nodes are expanded for
+    each number of residues behind them.
 
     `fields` holds the word, the shift and the position's bits for each sequence in a key, and
     its last row the bits of a rank.
@@ -96,6 +98,14 @@ def search(
                 if nodes[progress[NODE], LINK] & 1:
                     continue
                 nodes[progress[NODE], LINK] |= 1
+                if len(quota):
+                    level = 0
+                    for a in range(count):
+                        field = nodes[progress[NODE], fields[a, 0]] >> fields[a, 1]
+                        level += field & (1 << fields[a, 2]) - 1
+                    quota[level] -= 1
+                    if quota[level] < 0:
+                        continue
                 progress[REACHED] = priority
                 progress[EXPANDED] += 1
             stack[0, 0], stack[0, 1], stack[0, 2], progress[UNFINISHED] = 0, 0, 0, 1

@@ -10,7 +10,7 @@ from msadb.trees.building import neighbour_joining
 from msadb.trees.rooting import midpoint_rooted
 
 _HUNDREDTHS = 100
-_RESIDUES_PER_CALL = 300_000
+_RESIDUES_PER_CALL = 200_000
 _CELLS_PER_BLOCK = 1 << 20
 
 

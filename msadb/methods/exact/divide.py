@@ -48,7 +48,9 @@ class Division:
     def conquer(self, stop_length: int) -> None:
         """Cut until the blocks are short and solved. This ends even after the time is up."""
         whole, monitor = self.whole, self.limits.monitor
-        monitor.begin("Dividing and aligning", whole.lengths.sum())
+        residues = int(whole.lengths.sum())
+        # Half for the blocks, and half for the cuts, whose work is quadratic in their block.
+        monitor.begin("Dividing and aligning", 2 * residues)
         waiting = [(np.zeros(len(whole), np.int64), whole.lengths)]
         while waiting:
             start, end = waiting.pop()
@@ -64,6 +66,7 @@ class Division:
             if not self.splits:
                 self.bound = max(self.bound, costs.pair_bound)
             del costs
+            monitor.advance(block.lengths.sum() ** 2 / (2 * residues))
             self.unproved_cuts += not proved
             self.splits.append(Split(start.sum(), (start + cut).sum(), end.sum()))
             waiting += [(start + cut, end), (start, start + cut)]

@@ -1,5 +1,6 @@
 """The growing memory of one best-first search."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -19,21 +20,27 @@ _MOST_ROWS = 2**31 - 2
 _KEY_BITS = 63
 # Each band of A* should multiply the nodes by a number between these two.
 _SLOW_GROWTH, _FAST_GROWTH = 2.5, 6
+_NODES_PER_BEAM_NODE, _NARROWEST_BEAM = 8, 2
 
 
 class Frontier:
-    """A search for an alignment that costs less than `upper`. `bound` is what it has proved."""
+    """A search for an alignment that costs less than `upper`.
+
+    `best` is the cheapest that it has found, if any, and `bound` is what it has proved.
+    """
 
     def __init__(self, tables: Tables, strategy: GraphStrategy, upper: int, limits: Limits) -> None:
         self.tables, self.strategy, self.upper, self.limits = tables, strategy, upper, limits
         self.first_bound = self.bound = -(-tables.total() // tables.share)
+        self.best: Array | None = None
         self._fields = _key_fields(tables)
         self._progress = np.zeros(kernel.PROGRESS_SIZE, np.int64)
         self._nodes = np.zeros((_FIRST_ROWS, self._fields[-2, 0] + 1), np.int64)
         self._heap = np.zeros((_FIRST_ROWS, 2), np.int64)
         self._slots = np.zeros(2 * _FIRST_ROWS, np.int32)
+        self._stored_at_beam = 0
         self._stack = np.zeros((len(tables.block) + 1, 3), np.int64)
-        self._additional = tables.entries[:0]
+        self._additional, self._quota = tables.entries[:0], np.zeros(0, np.int64)
 
     @property
     def expanded(self) -> int:
@@ -45,34 +52,56 @@ class Frontier:
         """Nodes that entered the queue."""
         return int(self._progress[kernel.STORED])
 
-    def run(self, effort: int, most_nodes: int) -> Array | None:
-        """The best alignment, or None if none is below `upper`. May raise `LimitReached`."""
+    def run(self, effort: int, most_nodes: int) -> None:
+        """Search until nothing cheaper can exist, or raise `LimitReached`."""
         if self.strategy == "carrillo-lipman":
             self._reserve(self.tables.entries.nbytes // len(self.tables.states.ranks))
             self._additional = self.tables.additional(self.limits.check)
         if self.bound >= self.upper and self.strategy != "dijkstra":
-            return None
+            return
         self._start()
-        progress, ceiling = self._progress, self.upper - 1
-        if self.strategy != "astar":
-            progress[kernel.HORIZON] = ceiling if self.strategy == "bounding" else ENDLESS
-            return self._trace() if self._explore(effort, most_nodes) else None
-        # Children far above the bound are seldom needed, so A* stores them band by band.
+        if self.strategy == "astar":
+            self._explore_in_bands(effort, most_nodes)
+        else:
+            self._explore(
+                self.upper - 1 if self.strategy == "bounding" else ENDLESS, effort, most_nodes
+            )
+
+    def _explore_in_bands(self, effort: int, most_nodes: int) -> None:
+        """Children far above the bound are seldom needed, so A* stores them band by band."""
         horizon, step, earlier = self.bound, max(1, (self.upper - self.bound) // 1024), 0
-        while True:
-            progress[kernel.HORIZON] = horizon
-            if self._explore(effort, most_nodes):
-                return self._trace()
+        while not self._explore(horizon, effort, most_nodes):
             self.bound = horizon + 1
-            if horizon == ceiling:
-                return None
+            if self.bound < self.upper and self.stored > _SLOW_GROWTH * self._stored_at_beam:
+                self._lower_the_ceiling()
+            if self.bound >= self.upper:
+                return
             if self.stored < _SLOW_GROWTH * earlier:
                 step *= 2
             elif self.stored > _FAST_GROWTH * earlier:
                 step = max(1, step // 2)
-            earlier = self.stored
-            progress[[kernel.FLOOR, kernel.REVISIT, kernel.REVISIT_END]] = horizon, 0, earlier
+            earlier, ceiling = self.stored, self.upper - 1
+            self._progress[[kernel.FLOOR, kernel.REVISIT, kernel.REVISIT_END]] = horizon, 0, earlier
             horizon = ceiling if horizon + 1.5 * step >= ceiling else horizon + step
+
+    def _lower_the_ceiling(self) -> None:
+        """Look for a better alignment in a beam, with a small share of the work done so far."""
+        levels = int(self.tables.block.lengths.sum()) + 1
+        width = self.stored // (_NODES_PER_BEAM_NODE * levels)
+        if width < _NARROWEST_BEAM:
+            return
+        self._stored_at_beam, own = self.stored, self._bytes() - self.tables.entries.nbytes
+        limits = replace(self.limits, memory=self.limits.memory - own)
+        beam = Frontier(self.tables, "astar", self.upper, limits)
+        beam._quota = np.full(levels, width)
+        beam._start()
+        try:
+            if beam._explore(self.upper - 1, int(self._progress[kernel.WORK]) // 2, ENDLESS):
+                self.best, self.upper = beam.best, beam.upper
+        except LimitReached as reached:
+            if reached.limit != "effort":
+                raise
+        self._progress[kernel.WORK] += beam._progress[kernel.WORK]
 
     def _start(self) -> None:
         block, (words, shifts, position_bits) = self.tables.block, self._fields[:-1].T
@@ -82,18 +111,22 @@ class Frontier:
         kernel.enter_nodes(self._nodes, self._slots, 0, 1)
         self._progress[[kernel.STORED, kernel.QUEUED]] = 1
 
-    def _explore(self, effort: int, most_nodes: int) -> bool:
+    def _explore(self, horizon: int, effort: int, most_nodes: int) -> bool:
         """Whether the end lies within the horizon."""
+        self._progress[kernel.HORIZON] = horizon
         tables, progress, state_of = self.tables, self._progress, _states_by_code(self.tables)
         while True:
             until = min(effort, int(progress[kernel.WORK]) + WORK_PER_SLICE)
             status = kernel.search(
                 tables.block.lattice, tables.groups, tables.first_cells, tables.entries,
                 state_of, tables.states.successors, tables.share, self.strategy == "astar",
-                self._additional, self.upper - 1 - self.first_bound, self._fields,
-                self._nodes, self._slots, self._heap, self._stack, progress, until, most_nodes,
+                self._additional, self.upper - 1 - self.first_bound, self._quota,
+                self._fields, self._nodes, self._slots, self._heap, self._stack, progress,
+                until, most_nodes,
             )  # fmt: skip
             self.bound = max(self.bound, int(progress[kernel.REACHED]))
+            if status == kernel.FOUND:
+                self.best, self.upper = self._trace(), int(progress[kernel.REACHED])
             if status in (kernel.FOUND, kernel.EXHAUSTED):
                 return status == kernel.FOUND
             self.limits.check()
@@ -133,8 +166,11 @@ class Frontier:
         return larger
 
     def _reserve(self, more: int) -> None:
+        self.limits.reserve(self._bytes() + more)
+
+    def _bytes(self) -> int:
         held = (self.tables.entries, self._additional, self._nodes, self._heap, self._slots)
-        self.limits.reserve(sum(array.nbytes for array in held) + more)
+        return sum(array.nbytes for array in held)
 
     def _trace(self) -> Array:
         path = [int(self._progress[kernel.NODE])]

@@ -6,7 +6,7 @@ from typing import Literal
 from msadb.core.arrays import Array
 from msadb.methods.exact.block import Block
 from msadb.methods.exact.frontier import Frontier, GraphStrategy
-from msadb.methods.exact.limits import Limit, LimitReached, Limits
+from msadb.methods.exact.limits import WORK_PER_SLICE, Limit, LimitReached, Limits
 from msadb.methods.exact.tables import Tables, all_groups, table_size
 
 Strategy = Literal["astar", "carrillo-lipman", "bounding", "dijkstra", "table"]
@@ -52,7 +52,7 @@ def solve(
             _search(block, 3, strategy, outcome, limits, limits.effort)
         else:
             _pairs_then_triples(block, outcome, limits)
-        outcome.cost = outcome.bound = block.cost(outcome.columns)
+        outcome.bound = outcome.cost
     except LimitReached as reached:
         outcome.stopped_by = reached.limit
     except MemoryError:
@@ -88,17 +88,24 @@ def _search(
     frontier = Frontier(tables, strategy, outcome.cost, limits)
     outcome.first_bound, outcome.bounds = frontier.bound, "pairs" if size == 2 else "triples"
     try:
-        better = frontier.run(effort - int(work), limits.nodes - outcome.expanded)
+        frontier.run(effort - int(work), limits.nodes - outcome.expanded)
     finally:
         outcome.bound = max(outcome.bound, frontier.bound)
         outcome.expanded += frontier.expanded
         outcome.stored += frontier.stored
-    if better is not None:
-        outcome.columns = better
+        if frontier.best is not None:
+            outcome.columns, outcome.cost = frontier.best, block.cost(frontier.best)
 
 
 def _full_table(block: Block, outcome: Outcome, limits: Limits) -> None:
-    limits.reserve(table_size(block, len(block))[0])
-    tables = Tables.filled(block, all_groups(len(block), len(block)), limits.check)
+    def count_slice() -> None:
+        limits.monitor.advance()
+        limits.check()
+
+    memory, work = table_size(block, len(block))
+    limits.reserve(memory)
+    limits.monitor.begin("Filling the table", work / WORK_PER_SLICE)
+    tables = Tables.filled(block, all_groups(len(block), len(block)), count_slice)
     outcome.columns = tables.best_alignment()
+    outcome.cost = block.cost(outcome.columns)
     outcome.expanded = outcome.stored = len(tables.entries)

@@ -93,7 +93,7 @@ def _as_members(
         raise InputError(
             f"The project {project!r} holds {clash.name!r} with other residues: at residue "
             f"{clash.position:,} it has {clash.other} and the alignment has {clash.own}. "
-            "Use an alignment of the project's sequences, or another project."
+            "Choose another project, or an alignment of this one's sequences."
         )
     # In a reference the case marks the core, which is kept as a track.
     spell = str if alignment.core is None else str.upper
