@@ -52,7 +52,7 @@ def on_strings(count: int, seed: int, length: int = 50, **options: Any) -> dict[
 
 def with_peak_memory(count: int, seed: int) -> dict[str, Any]:
     """The same with default options; meant for a fresh process."""
-    on_strings(4, 1, 20)
+    on_strings(4, seed=0)
     record = on_strings(count, seed)
     unit = 1 if sys.platform == "darwin" else 1024
     return record | {"peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit}

@@ -22,6 +22,7 @@ class DcaOptions(job.SearchOptions):
     stop_length: int = Field(
         default=DEFAULT_STOP_LENGTH,
         ge=1,
+        le=1_000_000,
         description="Blocks up to this long are aligned exactly; longer ones are cut.",
     )
     window: int | None = Field(
@@ -52,7 +53,7 @@ def align(family: Family, options: DcaOptions, context: Context) -> Result:
     division = Division(block, options.limits(context), options.effort * job.EFFORT_UNIT)
     division.conquer(options.stop_length)
     if options.window != 0:
-        division.mend_cuts(options.window or min(options.stop_length, len(family.codes)))
+        division.mend_cuts(options.window or options.stop_length)
     if options.anytime:
         division.merge_upwards()
     details = {

@@ -12,7 +12,11 @@ from msadb.methods.exact.limits import ENDLESS, WORK_PER_SLICE, Limit, Limits
 from msadb.methods.exact.search import Outcome, solve
 from msadb.methods.exact.tables import AdditionalCosts
 
-_SMALLEST_WINDOW = 4
+# Blocks and windows up to this size are always tried.
+_LEAST_REACH = 4
+# The size that is tried follows how hard the last search was. It must recover fast: a wide window
+# in an easy stretch gains the most.
+_AFTER_FAILURE, _AFTER_SUCCESS = 0.5, 2
 
 
 class Split(NamedTuple):
@@ -52,15 +56,18 @@ class Division:
         # Half for the blocks, and half for the cuts, whose work is quadratic in their block.
         monitor.begin("Dividing and aligning", 2 * residues)
         waiting = [(np.zeros(len(whole), np.int64), whole.lengths)]
+        reach = float(stop_length)
         while waiting:
             start, end = waiting.pop()
             block = whole.part(start, end, self.columns)
-            if (longest := block.lengths.max()) <= stop_length:
+            if (longest := block.lengths.max()) <= reach:
                 outcome = self._solve(block, block.ungapped(), self._small)
                 if outcome.stopped_by is None or longest == 1:
                     self.columns = np.hstack([self.columns, outcome.columns])
                     monitor.advance(block.lengths.sum())
+                    reach = min(stop_length, reach * _AFTER_SUCCESS)
                     continue
+                reach = min(stop_length, max(_LEAST_REACH, longest * _AFTER_FAILURE))
             costs = AdditionalCosts.of(block, lambda: monitor.advance(0))
             cut, proved = c_optimal_cut(block, costs)
             if not self.splits:
@@ -74,16 +81,18 @@ class Division:
     def mend_cuts(self, window: int) -> None:
         """Align the columns around each cut again, in a narrower window if it is too hard."""
         self.limits.monitor.begin("Mending the cuts", len(self.splits))
-        width = window
+        reach = float(window)
         for cut in sorted(split.cut for split in self.splits):
             middle = self._column(cut)
             while self.stopped_by is None:
+                width = int(reach)
                 first = max(0, middle - width // 2)
-                outcome = self._realign(first, middle + (width + 1) // 2, self._small)
-                if outcome.stopped_by is None or width <= _SMALLEST_WINDOW:
+                if not self._realign(first, middle + (width + 1) // 2, self._small).stopped_by:
+                    reach = min(window, reach * _AFTER_SUCCESS)
                     break
-                width //= 2
-            width = min(window, 2 * width)
+                if width <= _LEAST_REACH:
+                    break
+                reach = max(_LEAST_REACH, width * _AFTER_FAILURE)
             self.limits.monitor.advance()
 
     def merge_upwards(self) -> None:

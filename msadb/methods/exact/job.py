@@ -26,7 +26,7 @@ from msadb.trees.given import given_tree
 from msadb.trees.rooting import midpoint_rooted
 from msadb.trees.weights import branch_sharing_weights
 
-DEFAULT_EFFORT = 50
+DEFAULT_EFFORT = 20
 EFFORT_UNIT = 1_000_000
 # The context's limit is for the whole process, the program and the compiler included.
 _BESIDE_THE_SEARCH = 200_000_000

@@ -18,6 +18,8 @@ from msadb.methods.exact.search import Bounds, Strategy, solve
 from msadb.methods.exact.tables import table_size
 
 MOST_SEQUENCES = 16
+# The first alignment is only a ceiling, which the search lowers by itself.
+_FIRST_EFFORT = 10
 _ROOM_FOR_NODES = 64 << 20
 
 
@@ -55,7 +57,7 @@ def align(family: Family, options: ExactOptions, context: Context) -> Result:
     """Take a first alignment from divide and conquer; then find a better one, or prove it best."""
     block, tree = job.problem(family, options, context)
     started, limits = time.perf_counter(), options.limits(context)
-    first = Division(block, limits, job.DEFAULT_EFFORT * job.EFFORT_UNIT)
+    first = Division(block, limits, _FIRST_EFFORT * job.EFFORT_UNIT)
     # Short blocks, so that this stays a small part of the work on short sequences too.
     stop_length = int(np.clip(block.lengths.max() // 2, 1, dca.DEFAULT_STOP_LENGTH))
     first.conquer(stop_length)
@@ -98,7 +100,7 @@ def _memory(family: Family, options: ExactOptions, threads: int) -> int:
             f"{what} would take {format_bytes(tables)}, and memory_limit is "
             f"{options.memory_limit}. Use {instead}, or raise memory_limit."
         )
-    return max(int(tables) + _ROOM_FOR_NODES, job.division_memory(block, job.DEFAULT_EFFORT))
+    return max(int(tables) + _ROOM_FOR_NODES, job.division_memory(block, _FIRST_EFFORT))
 
 
 METHOD = Method(
