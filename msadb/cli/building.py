@@ -24,6 +24,7 @@ def extend(
     format: shared.OutputFormat = None,
     threads: shared.Threads = None,
     memory: shared.Memory = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.AsJson = False,
     quiet: shared.Quiet = False,
     db: shared.Database = None,
@@ -31,7 +32,7 @@ def extend(
     """Put a project's new sequences into a run, whose rows stay as they are."""
     destination = Destination.checked(output, format)
     options = {"keep_length": keep_length} | shared.parse_settings(settings)
-    with shared.open_workspace(db, threads, memory) as workspace:
+    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.extend(project, parent, monitor=monitor, **options)
         deliver(workspace, run, destination, as_json, quiet)
@@ -45,13 +46,14 @@ def refine(
     order: shared.RowOrder = "input",
     threads: shared.Threads = None,
     memory: shared.Memory = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.AsJson = False,
     quiet: shared.Quiet = False,
     db: shared.Database = None,
 ) -> None:
     """Improve any run by iterative refinement, as a new run."""
     destination = Destination.checked(output, format, order)
-    with shared.open_workspace(db, threads, memory) as workspace:
+    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             refined = workspace.refine(run, monitor=monitor, **shared.parse_settings(settings))
         deliver(workspace, refined, destination, as_json, quiet)

@@ -30,7 +30,9 @@ def announce(submitted: "list[Job]", as_json: bool, quiet: bool) -> None:
         return
     for job in submitted:
         say(str(job.job))
-        if not quiet and job.active:
+        if not quiet and job.stalled:
+            tell(f"Job {job.job} ({job.method}) is queued, and waits for a worker to be started.")
+        elif not quiet and job.active:
             tell(f"Job {job.job} ({job.method}) is queued. `msadb jobs --wait` follows it.")
         elif not quiet:
             tell(f"Job {job.job} ({job.method}) is done: run {job.run} was already stored.")

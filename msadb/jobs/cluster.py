@@ -92,12 +92,13 @@ class Cluster:
 
     def carry_out(self, plan: Plan, context: Context) -> Outcome:
         """Run a whole plan on one of the cluster's threads, with the cache of `context`."""
+        from cloudpickle import dumps  # A method's functions need not have names.
         from distributed import Queue
 
         with self._explained():
             requests = Queue(client=self.client)
             try:
-                work = self.client.submit(_align, VERSION, pickle.dumps(plan), requests.name)
+                work = self.client.submit(_align, VERSION, dumps(plan), requests.name)
                 relay.answer(requests, work, context.pairs)
                 outcome, computed, reused = work.result()
             finally:

@@ -26,7 +26,7 @@ from msadb.store.runs import NewRun, find_answer, run_record, save_run
 class Prepared:
     """A checked task. Its plan spares a process that runs it at once from planning again.
 
-    A task from the queue has no plan, only the `notices` that its plan had.
+    `notices` are those of the plan that was made when the task went into the queue.
     """
 
     task: Task

@@ -33,6 +33,8 @@ def worker_log(store: Store) -> Path:
 
 def ensure_worker(store: Store, resources: Resources, scheduler: str | None = None) -> bool:
     """Start a worker if jobs are unfinished and none is alive. It leaves when they are done."""
+    if os.environ.get("MSADB_START_WORKER") == "0":
+        return False
     with store.writing() as connection:
         workers.lock_queue(connection)
         if not jobs.has_active_jobs(connection) or workers.live_workers(connection):

@@ -10,10 +10,9 @@ from functools import partial
 from msadb.core.errors import CancelledError, InputError, JobError, MsadbError, StoreError
 from msadb.core.records import Run
 from msadb.core.resources import Resources
-from msadb.jobs.execution import Prepared, execute
+from msadb.jobs.execution import Prepared, execute, plan_task
 from msadb.jobs.submission import NoticeKeeper
 from msadb.jobs.task import Task
-from msadb.methods.registry import find_method
 from msadb.pairwise.executor import Executor
 from msadb.store import claims, jobs, workers
 from msadb.store.claims import Claim
@@ -132,12 +131,13 @@ class Worker:
 
     def _execute(self, claim: Claim, monitor: NoticeKeeper) -> Run:
         task = Task.model_validate_json(claim.task)
-        if find_method(task.method).version != task.method_version:
+        plan = plan_task(self.store, task, self.resources)
+        if plan.method.version != task.method_version:
             raise JobError(
                 f"The worker has another version of the method {task.method} than the program "
                 "that asked for the job. Install one version of msadb everywhere, and run it again."
             )
-        prepared = Prepared(task, notices=tuple(claim.plan_notices))
+        prepared = Prepared(task, plan, tuple(claim.plan_notices))
         complete = partial(_complete, claim, monitor)
         run = execute(
             self.store, prepared, self.resources, monitor, self.executor, on_stored=complete

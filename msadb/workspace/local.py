@@ -64,9 +64,9 @@ class LocalBackend:
         monitor = NoticeKeeper()
         prepared = case(replace(self.site, monitor=monitor), *arguments, **keywords)
         job = submit(self.site.store, prepared, monitor.notices)
-        if job.stalled:
-            self.resume_jobs()
-        return job.model_copy(update={"stalled": False})
+        if job.stalled and self.resume_jobs():
+            return job.model_copy(update={"stalled": False})
+        return job
 
     def resume_jobs(self) -> bool:
         """See `Backend`."""

@@ -1,0 +1,118 @@
+"""A real Dask cluster on this machine."""
+
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import msadb
+from msadb.core.errors import CancelledError, InputError, JobError
+from msadb.core.monitor import Monitor
+from msadb.jobs import cluster as cluster_module
+from msadb.jobs.cluster import Cluster
+from msadb.jobs.submission import NoticeKeeper
+from tests import processes
+from tests.families import related_sequences
+from tests.processes import eventually
+from tests.scripted_method import HOLDING
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    folder = str(tmp_path_factory.mktemp("dask"))
+    quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", local_directory=folder, **quiet
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def worker_pids(dask):
+    dask.wait_for_workers(2)
+    return dask.run(lambda: __import__("os").getpid())
+
+
+def test_pairs_survive_a_lost_worker(dask, sqlite_path):
+    family, pids = related_sequences(1, 120, 300), worker_pids(dask)
+
+    class KillsAWorker(Monitor):
+        killed_at = None
+
+        def changed(self):
+            if self.stage == "Aligning pairs" and self.done and self.killed_at is None:
+                busy = [worker for worker, tasks in dask.processing().items() if tasks]
+                psutil.Process(pids[busy[0]]).kill()
+                self.killed_at = self.share()
+
+    with msadb.connect(sqlite_path, scheduler=dask.scheduler.address) as workspace:
+        run = workspace.align(family, "center-star", monitor=(monitor := KillsAWorker()))
+        assert 0 < monitor.killed_at < 1
+        assert run.pairs_computed == workspace.cache().pairs == 120 * 119 // 2
+        assert workspace.alignment(run).rows == msadb.align(family, "center-star").rows
+
+
+def test_each_gives_the_same_bytes_and_uses_the_cache(dask, tmp_path, sqlite_path):
+    families = [related_sequences(seed, 6, 40) for seed in range(4)]
+    files = [processes.write_fasta(tmp_path / f"f{n}.fa", own) for n, own in enumerate(families)]
+    with msadb.connect(sqlite_path) as workspace:
+        workspace.align(families[0][:4], "progressive")
+    command = ("align", "--each", *files, "-m", "progressive", "--json")
+    spread = ("--scheduler", dask.scheduler.address, "--db", sqlite_path)
+    ended = processes.msadb(*command, "-o", tmp_path / "spread", *spread)
+    costs = [(run["pairs_computed"], run["pairs_reused"]) for run in json.loads(ended.stdout)]
+    assert costs == [(9, 6), (15, 0), (15, 0), (15, 0)] and not ended.stderr
+    started = [story for story in dask.cluster.scheduler.transition_log if story[2] == "memory"]
+    assert sum(str(story[0]).startswith("_align") for story in started) == 4
+    processes.msadb(*command, "-o", tmp_path / "here")
+    for file in files:
+        assert (tmp_path / "spread" / file.name).read_bytes() == (
+            tmp_path / "here" / file.name
+        ).read_bytes()
+
+
+def test_a_family_survives_a_lost_worker_and_can_be_cancelled(
+    dask, sqlite_path, tmp_path, scripted
+):
+    family, gate, tally = related_sequences(1, 5, 30), tmp_path / "gate", tmp_path / "tally"
+    cluster = Cluster(dask.scheduler.address)
+    cluster.whole_families = True
+    with msadb.connect(sqlite_path, scheduler=cluster) as workspace, ThreadPoolExecutor(1) as pool:
+        script = {"gate": str(gate), "tally": str(tally), "notice": "Hi."}
+        monitor = NoticeKeeper()
+        work = pool.submit(workspace.align, family, "scripted", monitor=monitor, **script)
+        try:
+            eventually(lambda: monitor.stage == HOLDING or work.done())
+            psutil.Process(int(tally.read_text().split()[1])).kill()
+        finally:
+            gate.touch()
+        run = work.result()
+        assert (run.pairs_computed, run.pairs_reused, monitor.notices) == (0, 10, ["Hi."])
+
+        monitor, never = Monitor(), str(tmp_path / "never")
+        work = pool.submit(workspace.align, family, "scripted", monitor=monitor, gate=never)
+        monitor.cancel()
+        with pytest.raises(CancelledError):
+            work.result()
+
+
+def test_workers_of_another_version_are_refused(dask, sqlite_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "VERSION", "0.0.0")
+    with (
+        msadb.connect(sqlite_path, scheduler=dask.scheduler.address) as workspace,
+        pytest.raises(JobError, match="Install one everywhere"),
+    ):
+        workspace.align(related_sequences(1, 3, 20), "center-star")
+
+
+def test_a_missing_extra_or_a_bad_address_is_explained(sqlite_path, monkeypatch):
+    with pytest.raises(InputError, match="dask scheduler"):
+        msadb.connect(sqlite_path, scheduler="nonsense://127.0.0.1")
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"msadb\[dask\]"):
+        msadb.connect(sqlite_path, scheduler="tcp://127.0.0.1:1")
