@@ -75,6 +75,9 @@ def print_scores(report: Report) -> None:
             ),
             ("tree score", _number(report["tree_score"]), "Sankoff; higher is better"),
         ]
+    if "pip" in scheme:
+        likelihood = _number(report["pip_log_likelihood"])
+        rows.append(("PIP log-likelihood", likelihood, "higher is better"))
     rows += [
         ("identity", _share(report["identity"]), "share of aligned pairs with the same letter"),
         ("conservation", _share(report["conservation"]), "mean over the columns, 0 to 1"),
@@ -154,6 +157,8 @@ def _run_line(run: Report, runs: list[Report], has_sets: bool) -> dict[str, Any]
     }
     if "gap" in run:
         line["to bound"] = _number(run["gap"])
+    if "pip_log_likelihood" in run:
+        line["PIP log L"] = f"{run['pip_log_likelihood']:,.2f}"
     if "sp" in run:
         line |= {"SP": _share(run["sp"]), "TC": _share(run["tc"])}
     needed = run["pairs_reused"] + run["pairs_computed"]
@@ -216,7 +221,13 @@ def _print_figures(
 def _scheme_line(scheme: Report) -> str:
     matrix = {"unit": "unit cost", "given": "given matrix"}.get(scheme["matrix"], scheme["matrix"])
     ends = ", free at the ends" if scheme["mode"] == "overlap" else ""
-    return f"{matrix}, gaps {scheme['gap_open']:g} + {scheme['gap_extend']:g} per residue{ends}"
+    line = f"{matrix}, gaps {scheme['gap_open']:g} + {scheme['gap_extend']:g} per residue{ends}"
+    if process := scheme.get("pip"):
+        tree = {"run": "run's"}.get(scheme["tree"], scheme["tree"])
+        line += f"; PIP with {process['model']} on the {tree} tree"
+        for rate in ("insertion_rate", "deletion_rate"):
+            line += f", {rate} {process[rate]:g}" + " (estimated)" * (rate in process["estimated"])
+    return line
 
 
 def _number(value: float) -> str:

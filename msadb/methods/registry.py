@@ -20,6 +20,7 @@ _BUILT_IN = {
     "dca": "msadb.methods.exact.dca",
     "median": "msadb.methods.median",
     "progressive": "msadb.methods.progressive",
+    "pip": "msadb.methods.pip.method",
 }
 # These build on an earlier run, so they have commands of their own.
 _BUILDERS = {

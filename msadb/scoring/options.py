@@ -6,6 +6,7 @@ from pydantic import Field
 
 from msadb.core.options import file_option
 from msadb.pairwise.scoring import ScoringOptions
+from msadb.scoring.pip.options import ProcessOptions
 
 
 class SumOfPairsOptions(ScoringOptions):
@@ -24,7 +25,7 @@ class SumOfPairsOptions(ScoringOptions):
     )
 
 
-class ScoreOptions(SumOfPairsOptions):
+class ScoreOptions(ProcessOptions, SumOfPairsOptions):
     """Options of `score` and `compare`."""
 
     weights: str | None = file_option(
@@ -32,8 +33,8 @@ class ScoreOptions(SumOfPairsOptions):
         "NAME WEIGHT or NAME NAME WEIGHT. Default: positions (Henikoff and Henikoff)."
     )
     tree: str | None = file_option(
-        "A Newick file for the tree scores and for weights=tree. Default: the run's own tree, or "
-        "neighbour joining on the alignment."
+        "A Newick file for the tree scores, the PIP likelihood and weights=tree. Default: the "
+        "run's own tree, or neighbour joining on the alignment."
     )
     gap_pair_score: float = Field(
         default=0,

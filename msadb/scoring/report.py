@@ -19,6 +19,8 @@ from msadb.pairwise.source import PairSource
 from msadb.scoring.accuracy import accuracy
 from msadb.scoring.columns import Columns, matrix_with_gap
 from msadb.scoring.options import ScoreOptions
+from msadb.scoring.pip.distances import alignment_tree
+from msadb.scoring.pip.likelihood import Process
 from msadb.scoring.profile import Profile, consensus
 from msadb.scoring.rows import projection, rows_named
 from msadb.scoring.sum_of_pairs import pair_bounds, sum_of_pairs
@@ -37,12 +39,13 @@ _TREE_REMEDY = "Give one with --set tree=FILE."
 
 @dataclass(frozen=True, eq=False)
 class Yardstick:
-    """The tree and the weights by which alignments of one set of rows are scored."""
+    """The tree, weights and process by which alignments of one set of rows are scored."""
 
     tree: Tree | None
     tree_source: str | None
     weights: Weights
     weights_source: str
+    process: Process | None = None
 
     @classmethod
     def of(cls, columns: Columns, options: ScoreOptions, ignored: Iterable[str]) -> "Yardstick":
@@ -50,7 +53,8 @@ class Yardstick:
         alignment, ignored = columns.alignment, list(ignored)
         tree, source = alignment.tree, "run" if alignment.tree else None
         if options.tree is not None:
-            tree, source = given_tree(options.tree, alignment.names, ignored), "given"
+            tree = given_tree(options.tree, alignment.names, ignored, options.names_a_process)
+            source = "given"
         elif tree is None and len(alignment) <= MOST_ROWS_FOR_A_TREE:
             tree, source = estimated_tree(columns), "estimated"
         kind = options.weights or "positions"
@@ -64,7 +68,20 @@ class Yardstick:
             raise InputError(f"weights=tree needs a tree for so many rows. {_TREE_REMEDY}")
         else:
             weights = Weights.rounded(branch_sharing_weights(tree))
-        return cls(tree, source, weights, kind)
+        process = _process(columns, options, tree, source) if options.names_a_process else None
+        return cls(tree, source, weights, kind, process)
+
+
+def _process(
+    columns: Columns, options: ScoreOptions, tree: Tree | None, source: str | None
+) -> Process:
+    alignment, monitor = columns.alignment, columns.monitor
+    if tree is None:
+        raise InputError(f"The PIP likelihood needs a tree for so many rows. {_TREE_REMEDY}")
+    if source == "estimated":  # Again, with lengths in the model's units.
+        model = options.substitution_model(alignment.alphabet)
+        tree = alignment_tree(alignment.residue_codes(), alignment.layout, model, monitor)
+    return Process.fitted(alignment, tree, options, monitor)
 
 
 def score_alignment(
@@ -150,7 +167,7 @@ def column_report(
     }
     identical, comparable = columns.identical_pairs()
     gap_share, conservation = columns.counts[:, -1] / len(alignment), columns.conservation()
-    report = {
+    report: Report = {
         "sequences": len(alignment),
         "columns": layout.width,
         "alphabet": alignment.alphabet.value,
@@ -170,6 +187,9 @@ def column_report(
         "conserved_columns": int((columns.state_counts.max(axis=1) == len(alignment)).sum()),
         "consensus": letters,
     }
+    if process := yardstick.process:
+        report["scheme"]["pip"] = process.described(options)
+        report["pip_log_likelihood"] = _plain(process.log_likelihood(alignment, columns.monitor))
     if per_column:
         identity = np.array(_plain(identical / comparable.clip(1)), dtype=object)
         report["per_column"] = {

@@ -1,0 +1,1 @@
+"""Progressive maximum-likelihood alignment under the Poisson Indel Process."""

@@ -1,0 +1,144 @@
+"""The maximum-likelihood merge of two alignments, with a proof.
+
+With t matches a merge has k = n + m - t columns, and scores Σ gains + L(t), where L(t) = -log k! is
+concave. A two-dimensional pass with a bonus s per match finds V(s) = max(Σ gains + s · t). So no
+merge with t matches scores more than V(s) - s · t + L(t). If s is a slope of L at the t of the
+pass's own path, that bound proves the path the best.
+"""
+
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.monitor import Monitor
+from msadb.kernels.pip_passes import QUANTUM, trace_moves
+from msadb.methods.pip.corridor import best_in_corridor
+from msadb.methods.pip.gains import Gains, quantised
+
+_MOST_PASSES = 12
+_STEERING_STEPS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Merge:
+    """A step per column, and the work. `shortfall` bounds the nats by which it misses the best."""
+
+    steps: Array
+    passes: int
+    table_entries: int = 0
+    shortfall: float = 0.0
+
+
+def best_merge(
+    gains: Gains, expected: float, random: np.random.Generator, monitor: Monitor
+) -> Merge:
+    """`expected` is a guess at the number of columns; a good one saves a pass."""
+    search = _Search(gains, random, monitor)
+    bonus: float | None = _tangent(expected)
+    while bonus is not None and len(search.passes) < _MOST_PASSES:
+        search.run_pass(bonus)
+        if not search.shortfall():
+            return Merge(search.steps, len(search.passes))
+        bonus = search.next_bonus()
+    return search.settle()
+
+
+@dataclass(frozen=True)
+class _Pass:
+    bonus: float
+    best: float
+    matches: int
+
+    @property
+    def gain(self) -> float:
+        return self.best - self.bonus * self.matches
+
+
+def _tangent(columns: float) -> float:
+    """A slope of L at this length: between log k and log(k + 1)."""
+    return float(quantised(log(columns + 0.5)))
+
+
+class _Search:
+    """The best merge so far, and a ceiling on the score of each number of matches."""
+
+    def __init__(self, gains: Gains, random: np.random.Generator, monitor: Monitor) -> None:
+        self.gains, self.random, self.monitor = gains, random, monitor
+        height, width = gains.shape
+        self.longest = height + width
+        self.moves = np.empty((height + 1, width + 1), np.uint8)
+        self.draws = random.random((self.longest + 1, 2))
+        self.counts = np.arange(min(height, width) + 1)
+        # L(t) - L(0), from rounded slopes, so that it is exactly concave and its sums are exact.
+        slopes = quantised(np.log(self.longest - self.counts[:-1]))
+        self.length_terms = np.concatenate([[0.0], slopes.cumsum()])
+        self.ceilings = np.full(len(self.counts), np.inf)
+        self.tolerance = 4 * QUANTUM * self.longest
+        self.passes: list[_Pass] = []
+        self.steps, self.score = np.empty(0, np.uint8), -np.inf
+
+    def run_pass(self, bonus: float) -> None:
+        best = self.gains.fill(self.moves, bonus, 0.0, self.monitor)
+        steps = self._traced(0.5)
+        found = _Pass(bonus, best, self.longest - len(steps))
+        self.passes.append(found)
+        self.ceilings = np.minimum(self.ceilings, self._bounds(found))
+        self._offer(steps, found.gain)
+
+    def shortfall(self) -> float:
+        gap = float(self.ceilings.max()) - self.score
+        return gap if gap > self.tolerance else 0.0
+
+    def next_bonus(self) -> float | None:
+        """The tangent at the last path; if the passes go round in a circle, the chord across it."""
+        bonus = _tangent(self.longest - self.passes[-1].matches)
+        wanted = int(self.ceilings.argmax())
+        fewer = [own for own in self.passes if own.matches < wanted]
+        more = [own for own in self.passes if own.matches > wanted]
+        if fewer and more:
+            low = max(fewer, key=lambda own: (own.matches, own.bonus))
+            high = min(more, key=lambda own: (own.matches, own.bonus))
+            if not low.bonus < bonus < high.bonus:
+                bonus = float(quantised((low.gain - high.gain) / (high.matches - low.matches)))
+        return None if any(bonus == own.bonus for own in self.passes) else bonus
+
+    def settle(self) -> Merge:
+        """Search the paths that lose so little in one pass that they might still win."""
+        is_open = self.ceilings > self.score + self.tolerance
+        tightest = min(self.passes, key=lambda own: self._bounds(own)[is_open].max())
+        slack = self._bounds(tightest)[is_open].max() - self.score + self.tolerance
+        self.gains.fill(self.moves, tightest.bonus, float(slack), self.monitor)
+        passes = len(self.passes) + 1
+        found = best_in_corridor(
+            self.gains, self.moves, self.length_terms, self.random, self.monitor
+        )
+        if found is None:
+            self._steer_through_ties(tightest.bonus)
+            return Merge(self.steps, passes + 1, shortfall=self.shortfall())
+        steps, entries = found
+        self._offer(steps, self.gains.along(steps, self.monitor))
+        return Merge(self.steps, passes, entries)
+
+    def _steer_through_ties(self, bonus: float) -> None:
+        """A corridor is huge when most paths tie, as in runs of N. Then one of them will do."""
+        self.gains.fill(self.moves, bonus, self.tolerance / self.longest, self.monitor)
+        wanted, low, high = int(self.ceilings.argmax()), 0.0, 1.0
+        for _ in range(_STEERING_STEPS):
+            chance = (low + high) / 2
+            steps = self._traced(chance)
+            self._offer(steps, self.gains.along(steps, self.monitor))
+            low, high = (chance, high) if self.longest - len(steps) < wanted else (low, chance)
+
+    def _bounds(self, found: _Pass) -> Array:
+        return found.best - found.bonus * self.counts + self.length_terms
+
+    def _traced(self, match_chance: float) -> Array:
+        steps = np.empty(self.longest, np.uint8)
+        return steps[trace_moves(self.moves, self.draws, match_chance, steps) :]
+
+    def _offer(self, steps: Array, gain: float) -> None:
+        score = gain + float(self.length_terms[self.longest - len(steps)])
+        if score > self.score:
+            self.steps, self.score = steps, score

@@ -1,0 +1,59 @@
+"""One walk up the tree, in which each merge is the most likely one for its subtree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.monitor import Monitor
+from msadb.methods.pip.gains import Gains
+from msadb.methods.pip.merge import Merge, best_merge
+from msadb.scoring.pip.gaps import GapFactor, Patterns
+from msadb.scoring.pip.joins import joins_of
+from msadb.scoring.pip.letters import Peeling
+from msadb.scoring.pip.likelihood import Process
+
+
+@dataclass(frozen=True, eq=False)
+class Progression:
+    """The merge of each join, and the log-likelihood of the whole alignment."""
+
+    process: Process
+    merges: list[Merge]
+    log_likelihood: float
+
+    @property
+    def paths(self) -> list[Array]:
+        """The steps of each join."""
+        return [merge.steps for merge in self.merges]
+
+
+def progress(family: Family, process: Process, seed: int, monitor: Monitor) -> Progression:
+    """Align the family along the process's tree."""
+    tree, rates = process.tree, process.rates
+    peeling = Peeling(tree, process.model, family.codes, family.offsets, monitor)
+    waiting: dict[int, Patterns] = {}
+    merges: dict[int, Merge] = {}
+
+    def from_above(node: int) -> Patterns:
+        own = Patterns.of_leaf(family.lengths[node]) if node < tree.leaves else waiting.pop(node)
+        return own.above(tree.lengths[node], rates.deletion)
+
+    monitor.begin("Merging", 2 * len(tree.children))
+    for node, first, second in joins_of(tree):
+        partials = peeling.from_above(first), peeling.from_above(second)
+        left, right = from_above(first), from_above(second)
+        gains = Gains.of(peeling, partials, (left, right), rates)
+        # The sides share the residues of this node that are lost on neither side.
+        shared = family.lengths.mean() * np.expm1(left.lost) * np.expm1(right.lost)
+        expected = sum(gains.shape) - min(shared, *gains.shape)
+        merges[node] = best_merge(gains, expected, np.random.default_rng([seed, node]), monitor)
+        peeling.join(node, *partials, merges[node].steps)
+        waiting[node] = left.joined(right, merges[node].steps)
+        monitor.advance()
+
+    in_order = [merges[node] for node in sorted(merges)]
+    paths = [merge.steps for merge in in_order]
+    gaps = GapFactor.of(tree, paths, family.lengths, rates.deletion, monitor)
+    return Progression(process, in_order, gaps.log_likelihood(rates.insertion) + peeling.at_root())

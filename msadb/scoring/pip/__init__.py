@@ -1,0 +1,1 @@
+"""The likelihood of an alignment under the Poisson Indel Process."""

@@ -1,0 +1,64 @@
+"""The marginal likelihood of an alignment under the Poisson Indel Process.
+
+Bouchard-Côté and Jordan (2013), Evolutionary inference via the Poisson Indel Process, PNAS 110.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from msadb.core.alignment import Alignment
+from msadb.core.monitor import Monitor
+from msadb.core.tree import Tree
+from msadb.scoring.pip.gaps import GapFactor
+from msadb.scoring.pip.joins import paths_of, with_usable_lengths
+from msadb.scoring.pip.letters import Peeling
+from msadb.scoring.pip.options import ProcessOptions
+from msadb.scoring.pip.rates import Rates, fitted_rates
+from msadb.trees.substitution import SubstitutionModel
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """Substitutions, insertions and deletions along a tree whose leaf i is row i.
+
+    >>> from msadb.core.alphabet import Alphabet
+    >>> from msadb.trees.given import given_tree
+    >>> alignment = Alignment.from_rows([("a", "AC-T"), ("b", "A-GT")], Alphabet.NUCLEOTIDE)
+    >>> options = ProcessOptions(model="jc69", insertion_rate=2, deletion_rate=0.4)
+    >>> process = Process.fitted(alignment, given_tree("(a:0.1,b:0.2);", "ab"), options)
+    >>> round(process.log_likelihood(alignment), 6)
+    -13.018275
+    """
+
+    tree: Tree
+    model: SubstitutionModel
+    rates: Rates
+
+    @classmethod
+    def fitted(
+        cls,
+        alignment: Alignment,
+        tree: Tree,
+        options: ProcessOptions,
+        monitor: Monitor | None = None,
+    ) -> "Process":
+        """As the options say; a rate that they leave open is estimated from the alignment."""
+        model, layout = options.substitution_model(alignment.alphabet), alignment.layout
+        tree, monitor = with_usable_lengths(tree), monitor or Monitor()
+        paths = paths_of(layout, tree, monitor)
+        return cls(tree, model, fitted_rates(tree, paths, layout.lengths, options, monitor))
+
+    def log_likelihood(self, alignment: Alignment, monitor: Monitor | None = None) -> float:
+        """In nats, in time linear in columns and nodes. Columns without a residue do not count."""
+        layout, monitor = alignment.layout, monitor or Monitor()
+        monitor.begin("Computing the likelihood", 2 * len(self.tree.children))
+        paths = paths_of(layout, self.tree, monitor)
+        gaps = GapFactor.of(self.tree, paths, layout.lengths, self.rates.deletion, monitor)
+        letters = Peeling(self.tree, self.model, alignment.residue_codes(), layout.offsets, monitor)
+        return gaps.log_likelihood(self.rates.insertion) + letters.log_likelihood(paths)
+
+    def described(self, options: ProcessOptions) -> dict[str, Any]:
+        """The model and the rates as JSON values, with the names of those that were estimated."""
+        rates = {"insertion_rate": self.rates.insertion, "deletion_rate": self.rates.deletion}
+        estimated = [name for name in rates if getattr(options, name) is None]
+        return {"model": self.model.name, **rates, "estimated": estimated}
