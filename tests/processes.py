@@ -32,7 +32,7 @@ def eventually(condition):
     return value
 
 
-def msadb(*arguments, env=None, **options):
+def run_msadb(*arguments, env=None, **options):
     command, environment = [*MSADB, *map(str, arguments)], os.environ | (env or {})
     return subprocess.run(
         command, env=environment, capture_output=True, text=True, timeout=PATIENCE, **options

@@ -19,7 +19,7 @@ app.add_typer(_db, name="db", help="Check, back up, upgrade or copy the store.")
 
 @_db.command()
 def check(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
-    """Read the whole store. Exits with 1 if anything is damaged."""
+    """Look for damage in the whole store. Exits with 1 if there is any."""
     with shared.open_workspace(db) as workspace:
         found = workspace.check()
     if as_json:
@@ -43,7 +43,7 @@ def backup(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Write the store, even while it is in use, to one SQLite file that is itself a store."""
+    """Write the store to one file. It may be in use meanwhile, and the file is a store too."""
     from msadb.store.copying import back_up
     from msadb.workspace.administration import open_store
 
@@ -87,7 +87,7 @@ def copy(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Copy the whole store, pairs and tokens included, between SQLite and PostgreSQL."""
+    """Copy the store between SQLite and PostgreSQL. Pairs, jobs and tokens go with it."""
     from msadb.store.copying import copy_store
     from msadb.workspace.administration import open_store
 

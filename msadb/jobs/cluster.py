@@ -45,6 +45,9 @@ class Cluster:
                 f"Cannot reach a Dask scheduler at {address}. Start one with `dask scheduler`, "
                 "and give the address that it prints, such as tcp://10.0.0.5:8786."
             ) from None
+        # A lost scheduler gets one message of ours, in place of Dask's tracebacks.
+        for noisy in ("distributed.client", "distributed.batched"):
+            logging.getLogger(noisy).setLevel(logging.CRITICAL)
         # Sequences have to be sent to the cluster, however large they are.
         warnings.filterwarnings("ignore", "Sending large graph")
         if not self.threads():

@@ -131,11 +131,11 @@ class HttpBackend:
         return self._stranger(response)
 
     def _unreachable(self, reason: str) -> MsadbError:
-        remedy = (
-            "If its certificate is your own, name the authority's file in SSL_CERT_FILE."
-            if "CERTIFICATE" in reason
-            else "Check the address, and that `msadb serve` is running there."
-        )
+        remedy = "Check the address, and that `msadb serve` is running there."
+        if "CERTIFICATE" in reason:
+            remedy = "If its certificate is your own, name the authority's file in SSL_CERT_FILE."
+        elif "SSL" in reason:
+            remedy = "It may not serve TLS: check the port, and http against https."
         return UnreachableError(
             f"Cannot reach the server {self.address} ({reason.rstrip('.')}). {remedy}"
         )

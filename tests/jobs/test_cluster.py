@@ -64,12 +64,12 @@ def test_each_gives_the_same_bytes_and_uses_the_cache(dask, tmp_path, sqlite_pat
         workspace.align(families[0][:4], "progressive")
     command = ("align", "--each", *files, "-m", "progressive", "--json")
     spread = ("--scheduler", dask.scheduler.address, "--db", sqlite_path)
-    ended = processes.msadb(*command, "-o", tmp_path / "spread", *spread)
+    ended = processes.run_msadb(*command, "-o", tmp_path / "spread", *spread)
     costs = [(run["pairs_computed"], run["pairs_reused"]) for run in json.loads(ended.stdout)]
     assert costs == [(9, 6), (15, 0), (15, 0), (15, 0)] and not ended.stderr
     started = [story for story in dask.cluster.scheduler.transition_log if story[2] == "memory"]
     assert sum(str(story[0]).startswith("_align") for story in started) == 4
-    processes.msadb(*command, "-o", tmp_path / "here")
+    processes.run_msadb(*command, "-o", tmp_path / "here")
     for file in files:
         assert (tmp_path / "spread" / file.name).read_bytes() == (
             tmp_path / "here" / file.name

@@ -39,16 +39,16 @@ def laptop(sqlite_path):
 def test_detach_needs_nothing_started_by_hand(laptop, sqlite_path, tmp_path):
     (workspace, store), gate = laptop, tmp_path / "gate"
     command = ("run", "p", "-m", "scripted", "-m", "center-star", "--set", f"gate={gate}")
-    detached = processes.msadb(*command, "--detach", "--db", sqlite_path)
+    detached = processes.run_msadb(*command, "--detach", "--db", sqlite_path)
     assert detached.stdout.split() == ["1", "2"]
     eventually(lambda: workspace.job(1).stage == HOLDING)
     (worker,) = [psutil.Process(own.pid) for own in staff(store)]
-    assert "Holding: 25%" in processes.msadb("jobs", "--db", sqlite_path).stdout
+    assert "Holding: 25%" in processes.run_msadb("jobs", "--db", sqlite_path).stdout
 
     worker.kill()
     eventually(lambda: workspace.job(1).stalled)
     gate.touch()
-    waited = processes.msadb("jobs", "--wait", "--json", "--db", sqlite_path)
+    waited = processes.run_msadb("jobs", "--wait", "--json", "--db", sqlite_path)
     found = [
         (job["state"], job["attempts"], job["pairs_reused"]) for job in json.loads(waited.stdout)
     ]

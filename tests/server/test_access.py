@@ -80,15 +80,17 @@ def test_a_read_only_token_can_look_at_everything_and_change_nothing(server):
 
 
 def test_a_token_is_printed_once_stored_hashed_and_revoked_at_once(server):
-    made = processes.msadb("token", "create", "ada", "--db", server.database)
+    made = processes.run_msadb("token", "create", "ada", "--db", server.database)
     assert re.fullmatch(r"\S{40,}\n", made.stdout) and not made.stderr
     token = made.stdout.strip()
-    listed = processes.msadb("token", "list", "--db", server.database).stdout
+    listed = processes.run_msadb("token", "list", "--db", server.database).stdout
     assert "ada" in listed and token not in listed
     assert token.encode() not in Path(server.database).read_bytes()
     with msadb.connect(server.url, token=token) as workspace:
         assert workspace.projects() == []
-        assert processes.msadb("token", "revoke", "ada", "--db", server.database).returncode == 0
+        assert (
+            processes.run_msadb("token", "revoke", "ada", "--db", server.database).returncode == 0
+        )
         with pytest.raises(AccessError, match="does not know this token"):
             workspace.projects()
 

@@ -54,7 +54,7 @@ def test_limits_refuse_before_anything_is_stored(tmp_path, sqlite_path):
         assert submit(7)
 
         port = server.url.rpartition(":")[2]
-        clash = processes.msadb("serve", "--port", port)
+        clash = processes.run_msadb("serve", "--port", port)
         assert clash.returncode == 2 and "--port" in clash.stderr
         assert len(clash.stderr.splitlines()) == 1
 

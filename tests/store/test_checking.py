@@ -45,6 +45,6 @@ def test_the_command_fails_on_a_torn_file(filled):
     content = Path(filled).read_bytes()
     half = len(content) // 2
     Path(filled).write_bytes(content[:half] + bytes(len(content) - half))
-    ended = processes.msadb("db", "check", "--db", filled)
+    ended = processes.run_msadb("db", "check", "--db", filled)
     assert ended.returncode == 1 and "damaged" in ended.stdout + ended.stderr
     assert "Traceback" not in ended.stderr

@@ -38,7 +38,7 @@ def rows(database):
 
 def test_a_store_goes_to_postgresql_and_back_unchanged(sqlite_path, postgresql_url, tmp_path):
     fill(sqlite_path)
-    there = processes.msadb("db", "copy", postgresql_url, "--db", sqlite_path, "--json")
+    there = processes.run_msadb("db", "copy", postgresql_url, "--db", sqlite_path, "--json")
     assert json.loads(there.stdout)["rows"]["runs"] == 1
     with closing(Store(postgresql_url)) as source, closing(Store(tmp_path / "back")) as back:
         copy_store(source, back)
@@ -64,8 +64,8 @@ def test_a_backup_is_a_store(database, store, tmp_path):
 
 
 def test_a_backup_overwrites_nothing_and_invents_no_store(sqlite_path, tmp_path):
-    refused = processes.msadb("db", "backup", tmp_path / "new", "--db", sqlite_path)
+    refused = processes.run_msadb("db", "backup", tmp_path / "new", "--db", sqlite_path)
     assert "There is no store" in refused.stderr and not Path(sqlite_path).exists()
     (precious := tmp_path / "precious").write_text("mine")
-    refused = processes.msadb("db", "backup", precious, "--db", sqlite_path)
+    refused = processes.run_msadb("db", "backup", precious, "--db", sqlite_path)
     assert refused.returncode == 2 and precious.read_text() == "mine"

@@ -76,7 +76,7 @@ def test_a_disk_that_fills_during_a_run_loses_nothing(sqlite_path, tmp_path):
         workspace.add("p", family)
         workspace.align(family[:10], "center-star")
     most = Path(sqlite_path).stat().st_size + 20_000
-    ended = processes.msadb(
+    ended = processes.run_msadb(
         *("run", "p", "-m", "center-star", "-q", "-o", tmp_path / "out.fa", "--db", sqlite_path),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most)),
     )

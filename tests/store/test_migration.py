@@ -31,7 +31,7 @@ def test_the_migrations_make_what_the_models_describe(database):
 def test_alembic_works_from_the_checkout(sqlite_path):
     command = [sys.executable, "-m", "alembic", "-x", f"db={sqlite_path}", "upgrade", "head"]
     subprocess.run(command, cwd=Path(__file__).parents[2], check=True)
-    assert "already has format" in processes.msadb("db", "upgrade", "--db", sqlite_path).stderr
+    assert "already has format" in processes.run_msadb("db", "upgrade", "--db", sqlite_path).stderr
 
 
 def test_a_newer_store_is_refused(store, database):

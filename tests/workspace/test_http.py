@@ -17,7 +17,7 @@ def test_a_server_that_is_down_gets_one_message():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{reserved.getsockname()[1]}"
-        ended = processes.msadb("projects", "--db", url, env={"MSADB_TOKEN": "msadb_secret"})
+        ended = processes.run_msadb("projects", "--db", url, env={"MSADB_TOKEN": "msadb_secret"})
     (message,) = ended.stderr.splitlines()
     assert ended.returncode == 1 and url in message and "`msadb serve`" in message
     assert "secret" not in message
@@ -68,12 +68,12 @@ def test_commands_give_the_same_bytes_through_a_server(server, tmp_path):
     records = []
     for name, env in (("here", None), ("there", remote)):
         command = ("align", file, "-m", "progressive", "-o", tmp_path / f"{name}.fa", "--json")
-        record = json.loads(processes.msadb(*command, env=env).stdout)
+        record = json.loads(processes.run_msadb(*command, env=env).stdout)
         records.append(record | dict.fromkeys(["run", "seconds", "created", "members_digest"]))
     assert (tmp_path / "here.fa").read_bytes() == (tmp_path / "there.fa").read_bytes()
     assert records[0] == records[1]
 
-    refused = processes.msadb("token", "create", "mine", env=remote)
+    refused = processes.run_msadb("token", "create", "mine", env=remote)
     assert refused.returncode == 2 and "server's machine" in refused.stderr
     with pytest.raises(InputError, match="msadb serve"):
         msadb.connect(server.url, scheduler="tcp://127.0.0.1:1")
