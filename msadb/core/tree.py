@@ -99,3 +99,12 @@ class Tree:
         lengths[nodes] = self.lengths
         joined = np.array(twins, dtype=np.int32).reshape(-1, 2)
         return Tree(np.concatenate([joined, nodes[self.children]]), lengths)
+
+    def with_outgroups(self, added: int, length: float) -> "Tree":
+        """The tree with more leaves, numbered after the old ones, each joining above the root."""
+        nodes = np.r_[: self.leaves, self.leaves + added : self.root + 1 + added].astype(np.int32)
+        lengths = np.zeros(self.root + 1 + 2 * added)
+        lengths[nodes], lengths[self.leaves : self.leaves + added] = self.lengths, length
+        below = np.r_[nodes[-1], self.root + 1 + added : self.root + 2 * added][:added]
+        joins = np.column_stack([below, self.leaves + np.arange(added)]).astype(np.int32)
+        return Tree(np.concatenate([nodes[self.children], joins]), lengths)

@@ -6,6 +6,8 @@ from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.jit import helper, kernel
 
+_MOST_DOUBLINGS = 12
+
 
 @kernel
 def heaviest_chain(
@@ -84,3 +86,33 @@ def link_scores(
         for cell in range(starts[row], starts[row + 1]):
             if columns[cell] == partners[row]:
                 linked[row] = scores[cell]
+
+
+@kernel
+def drop_stranded_ends(
+    partners: Array, scores: Array, row_shares: Array, column_shares: Array, worth: float
+) -> None:
+    """Unlink an end of a chain that lies across a gap and is too weak to pay for it.
+
+    A link counts as its score over its two shares. A gap of g columns needs the links beyond it
+    to add up to `worth` for each doubling of g.
+    """
+    rows = len(partners)
+    for from_end in range(2):
+        earned, last_row, cut = 0.0, -1, 0
+        for position in range(rows):
+            row = rows - 1 - position if from_end else position
+            if partners[row] < 0:
+                continue
+            if last_row >= 0:
+                gap, doublings = abs(partners[row] - partners[last_row] - row + last_row), 0
+                while gap >> doublings > 1:
+                    doublings += 1
+                if earned < worth * doublings:
+                    cut, earned = position, 0.0
+            earned += scores[row] / max(row_shares[row] * column_shares[partners[row]], 1e-9)
+            last_row = row
+            if earned > _MOST_DOUBLINGS * worth:
+                for dropped in range(cut):
+                    partners[rows - 1 - dropped if from_end else dropped] = -1
+                break

@@ -13,13 +13,13 @@ _TOGETHER = 4
 
 @kernel
 def common_subsequences(
-    codes: Array, offsets: Array, queries: Array, targets: Array, is_square: bool, lengths: Array
+    codes: Array, offsets: Array, queries: Array, targets: Array, diagonal: int, lengths: Array
 ) -> None:
     """The length of the longest common subsequence of each query with each target.
 
     Bit-parallel over the query (Hyyrö 2004): with V all ones and U = V & matches[letter],
-    V = (V + U) | (V - U) for each letter of the target; the zeros of V count the length. If
-    `is_square`, only the part below the diagonal is filled.
+    V = (V + U) | (V - U) for each letter of the target; the zeros of V count the length. Row r
+    is filled only before column `diagonal + r`.
     """
     ones, one = np.uint64(2**64 - 1), np.uint64(1)
     longest = 0
@@ -35,7 +35,7 @@ def common_subsequences(
             word = position >> 6
             slot = (word // _TOGETHER * _LETTERS + query[position]) * _TOGETHER + word % _TOGETHER
             matches[slot] |= one << np.uint64(position & 63)
-        for column in range(row if is_square else len(targets)):
+        for column in range(min(diagonal + row, len(targets))):
             target = codes[offsets[targets[column]] : offsets[targets[column] + 1]]
             common = 0
             for word in range(0, words, _TOGETHER):

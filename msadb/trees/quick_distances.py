@@ -15,7 +15,6 @@ _LONG = {Alphabet.PROTEIN: 3000, Alphabet.NUCLEOTIDE: 600}
 _WORD_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 12}
 _LARGEST_SKETCH = 1024
 _CELLS_PER_CALL = 10_000_000_000
-Q = dict(power=0.5)
 
 
 class Distances(Protocol):
@@ -42,22 +41,18 @@ class SubsequenceDistances:
         own_lengths, other_lengths = family.lengths[queries], family.lengths[others]
         common = np.zeros((len(queries), len(others)), np.int32)
         stride = max(1, _CELLS_PER_CALL // int(own_lengths.max() * other_lengths.sum()))
-        is_half = targets is None and stride >= len(queries)
         for start in range(0, len(queries), stride):
-            rows = slice(start, start + stride)
+            rows, diagonal = slice(start, start + stride), start if targets is None else len(others)
             common_subsequences(
-                family.codes, family.offsets, queries[rows], others, is_half, common[rows]
+                family.codes, family.offsets, queries[rows], others, diagonal, common[rows]
             )
             self.monitor.advance(0)
-        if is_half:
+        if targets is None:
             common = common + common.T + np.diag(own_lengths)
-        if Q["power"] != 0.5:
-            lo, hi = (
-                np.minimum.outer(own_lengths, other_lengths),
-                np.maximum.outer(own_lengths, other_lengths),
-            )
-            return (1 - common / (lo ** (1 - Q["power"]) * hi ** Q["power"])).astype(np.float32)
-        return (1 - common / np.sqrt(np.outer(own_lengths, other_lengths))).astype(np.float32)
+        scales = [
+            (1 / np.sqrt(lengths)).astype(np.float32) for lengths in (own_lengths, other_lengths)
+        ]
+        return 1 - common.astype(np.float32) * np.outer(*scales)
 
 
 class WordDistances:

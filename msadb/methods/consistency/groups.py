@@ -8,6 +8,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
+from msadb.kernels.chain import drop_stranded_ends
 from msadb.kernels.group_profiles import add_profiles
 from msadb.methods.consistency.evidence import Evidence, LandmarkPosteriors
 from msadb.methods.consistency.parameters import Parameters
@@ -16,6 +17,8 @@ from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, wit
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
 _PRUNE = 0.005
+# Certain links that an end of a path needs, per doubling of the gap that parts it from the rest.
+_END_WORTH = 0.18
 _SWAPPED = np.array([MATCH, SECOND_ONLY, FIRST_ONLY], np.uint8)
 
 
@@ -66,7 +69,10 @@ class Merger:
             return merged, Join(_SWAPPED[join.steps], join.matches[[0, 2, 1]])
         cells = self._scores(first, second)
         if steps is None:
-            steps = cells.best_chain().steps()
+            chain = cells.best_chain()
+            shares = (own.profile.sums[:, -1] / np.float32(own.weight) for own in (first, second))
+            drop_stranded_ends(chain.partners, chain.scores, *shares, _END_WORTH)
+            steps = chain.steps()
         merged, own_moves, other_moves = self.joined(first, second, steps)
         is_match = steps == MATCH
         rows, columns = is_match[own_moves].nonzero()[0], is_match[other_moves].nonzero()[0]

@@ -18,7 +18,7 @@ FITTED = Path(__file__).with_name("parameters.json")
 class Parameters:
     """The first seven enter `kernels.profile_posteriors`, whose formulas explain them."""
 
-    share: float = 0.33
+    share: float = 0.25
     sharpness: float = 1.7
     context: float = 1.0
     offset: float = -0.1
@@ -30,7 +30,7 @@ class Parameters:
     # How much a landmark counts in its own merges, where it is no independent witness.
     own_share: float = 0.6
     # How far the guide tree's average linkage leans towards single linkage.
-    nearest_share: float = 0.2
+    nearest_share: float = 0.1
     # The share of the pairs' bit scores, beside their sharpness, in the tree's distances.
     score_share: float = 0.5
     # The chance of being right at evenly spaced levels of support, from 0 to 1.

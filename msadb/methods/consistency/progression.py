@@ -19,8 +19,7 @@ from msadb.methods.consistency.schedule import in_stages, run_joins
 from msadb.pairwise.posteriors import PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.records import PairRecords, PairScheme
 from msadb.trees.building import average_linkage
-from msadb.trees.clustered import clustered_tree
-from msadb.trees.quick_distances import quick_distances
+from msadb.trees.clustered import quick_tree
 from msadb.trees.weights import branch_sharing_weights
 
 # Posteriors are held for this many residue-landmark pairs at a time: about 250 MB.
@@ -43,10 +42,7 @@ class Progression:
         """From the posteriors if every pair has them in full, else from quick distances."""
         count, nearest_share = len(self.family), self.parameters.nearest_share
         if len(self.landmarks) < count or not isinstance(self.scheme, PosteriorScheme):
-            monitor = self.context.monitor
-            return clustered_tree(
-                count, quick_distances(self.family, monitor), nearest_share, monitor
-            )
+            return quick_tree(self.family, nearest_share, self.context.monitor)
         first, second = landmark_pairs(self.family, self.landmarks, np.arange(count))
         shorter = np.minimum(self.family.lengths[first], self.family.lengths[second])
         scores = bit_scores(self._all_records) / _BITS_PER_IDENTITY[self.family.alphabet]
