@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from msadb.core.alphabet import Alphabet
 from msadb.core.family import Family
 from msadb.core.tree import Tree
 from msadb.methods.base import PairRequest
@@ -55,7 +56,10 @@ def first_guess(
 
 
 def _scheme(family: Family) -> PathScheme:
-    return PathScheme(ScoringOptions().scoring(family.alphabet), "global")
+    # The usual cheap extension lets distant DNA slip, which inflates the rates manyfold.
+    is_protein = family.alphabet is Alphabet.PROTEIN
+    scores = ScoringOptions() if is_protein else ScoringOptions(gap_open=0, gap_extend=10)
+    return PathScheme(scores.scoring(family.alphabet), "global")
 
 
 def _in_range(deletion_rate: float) -> float:
