@@ -91,7 +91,7 @@ def truth_options(truth: Alignment, simulated: SimulateOptions) -> dict[str, Any
 def measure_accuracy(arguments: argparse.Namespace) -> None:
     """SP, TC, length and rates on simulated families."""
     peers, rate_rows = installed_peers(), []
-    heading("Accuracy", "families", "aligner", "SP", "TC", "length / true", "SP - PRANK's")
+    heading("Accuracy", "families", "aligner", "SP", "TC", "length / true", "SP − PRANK's")
     for title, setting in SETTINGS.items():
         figures, ratios = defaultdict(list), defaultdict(list)
         for seed in range(1, arguments.families + 1):

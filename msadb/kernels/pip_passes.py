@@ -4,6 +4,8 @@ Scores are in nats, relative to the merge that matches nothing, so a gap step sc
 multiples of `QUANTUM`: sums are then exact in any order, and a tie is a tie.
 """
 
+import numpy as np
+
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.jit import kernel
@@ -15,6 +17,28 @@ ROUNDER = 1.5 * 2.0**52 * QUANTUM
 # A cell's byte has a bit for each step by which a path may enter it.
 BY_MATCH, BY_FIRST, BY_SECOND = 1 << MATCH, 1 << FIRST_ONLY, 1 << SECOND_ONLY
 REACHED = 8
+
+_MANTISSA_BITS = 52
+_BITS_OF_ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
+_LOG_TWO = float(np.log(2))
+
+
+@kernel
+def take_logs(values: Array) -> None:
+    """Replace positive, normal floats by their logs, to within 1e-12.
+
+    With x = 2^e · m and z = (m - 1) / (m + 1), log x = e · log 2 + 2 · (z + z³/3 + z⁵/5 + ...).
+    Unlike the library's logarithm this is vectorised; that one would be most of a pass's work.
+    """
+    for at in range(len(values)):
+        bits = np.float64(values[at]).view(np.int64)
+        exponent = (bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS
+        m = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
+        z = (m - 1) / (m + 1)
+        w = z * z
+        tail = 2 / 9 + w * (2 / 11 + w * (2 / 13))
+        series = 2 + w * (2 / 3 + w * (2 / 5 + w * (2 / 7 + w * tail)))
+        values[at] = np.int32(exponent) * _LOG_TWO + z * series
 
 
 @kernel

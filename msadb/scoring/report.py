@@ -246,6 +246,11 @@ def notices_for(report: Report) -> list[str]:
             f"No tree scores: a tree is estimated for up to {MOST_ROWS_FOR_A_TREE} rows. "
             + _TREE_REMEDY
         )
+    if "pip" in report["scheme"] and report["scheme"]["tree"] == "run":
+        notices.append(
+            "The PIP likelihood is on the run's tree, whose lengths are in substitutions per site "
+            "only if pip or simulate made it. --set tree=FILE gives another."
+        )
     if absent := report.get("reference_rows_absent"):
         notices.append(f"SP and TC leave out the reference's {listed(absent)}: not among the rows.")
     return notices

@@ -17,6 +17,15 @@ def test_peeling_a_branch_is_a_sum_in_logs():
     assert np.allclose(peeled, logsumexp(partials[:, :, None] + np.log(transitions), axis=3))
 
 
+def test_the_logarithm_is_far_more_exact_than_the_rounding_of_gains():
+    rng = np.random.default_rng(4)
+    edges = [1e-300, 0.5, np.sqrt(0.5), np.nextafter(np.sqrt(0.5), 0), 1, 2, 1e300]
+    values = np.concatenate([edges, np.exp(rng.uniform(-690, 690, 10_000))])
+    expected = np.log(values)
+    pip_passes.take_logs(values)
+    assert np.abs(values - expected).max() < 1e-12
+
+
 def test_odds_are_a_matrix_product():
     rng = np.random.default_rng(2)
     first, second, odds = rng.random((5, 20)), rng.random((20, 37)), np.empty((5, 37))

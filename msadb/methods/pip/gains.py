@@ -8,7 +8,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.pip_passes import BY_SECOND, ROUNDER, fill_rows, match_odds
+from msadb.kernels.pip_passes import BY_SECOND, ROUNDER, fill_rows, match_odds, take_logs
 from msadb.scoring.pip.gaps import Patterns
 from msadb.scoring.pip.letters import Peeling
 from msadb.scoring.pip.rates import Rates
@@ -72,7 +72,8 @@ class Gains:
         for state in range(len(self.second)):
             odds += self.first[rows, state] * self.second[state, columns]
             monitor.advance(0)
-        return quantised(np.log(odds) + self.first_terms[rows] + self.second_terms[columns])
+        take_logs(odds)
+        return quantised(odds + self.first_terms[rows] + self.second_terms[columns])
 
     def along(self, steps: Array, monitor: Monitor) -> float:
         """The sum over a path's matches."""
@@ -91,7 +92,7 @@ class Gains:
             some = slice(start, min(start + stride, height))
             odds = block[: some.stop - start]
             match_odds(self.first[some], self.second, odds)
-            np.log(odds, out=odds)  # NumPy's logarithm is vectorised, and Numba's is not.
+            take_logs(odds.ravel())
             terms = self.first_terms[some]
             fill_rows(odds, terms, self.second_terms, bonus, slack, rows, moves[1:][some])
             if number % blocks_per_report == 0:

@@ -27,8 +27,9 @@ from msadb.scoring.pip.options import ProcessOptions
 from msadb.scoring.pip.rates import fitted_rates
 from msadb.trees.given import given_tree
 
-# New columns per residue and sequence, as on two branches of 0.05 with a deletion rate of 0.05.
-_USUAL_INSERTIONS = 0.005
+# What the memory estimate assumes in place of options that are not given.
+_USUAL_DELETION_RATE = 0.1
+_USUAL_BRANCH = 0.05
 _COPIES_OF_PARTIALS = 4
 
 
@@ -55,11 +56,11 @@ def align(family: Family, options: PipOptions, context: Context) -> Result:
     is_all_given = options.tree and options.insertion_rate and options.deletion_rate
     rounds = 1 if is_all_given else options.rounds
     with monitor.part(1, rounds):
-        found = progress(family, Process(tree, model, rates), options.seed, monitor)
+        found = progress(family, Process(tree, model, rates), options.seed, context)
     for number in range(2, rounds + 1):
         with monitor.part(number, rounds):
             process = _estimated(family, found, options, monitor)
-            found = progress(family, process, options.seed, monitor)
+            found = progress(family, process, options.seed, context)
     if unproved := [merge.shortfall for merge in found.merges if merge.shortfall]:
         monitor.notice(
             f"So many paths tie in {counted(len(unproved), 'merge')} that the best is not proved; "
@@ -108,10 +109,8 @@ def _memory(family: Family, options: PipOptions, threads: int) -> int:
     model, tree = options.substitution_model(family.alphabet), _given_tree(family, options)
     count, (second, longest) = len(family), np.sort(family.lengths)[-2:].tolist()
     # Each side of the last merge has its longest row's columns, and those inserted on its branches.
-    if tree is not None and options.deletion_rate:
-        inserted = float(-np.expm1(-options.deletion_rate * tree.lengths).sum())
-    else:
-        inserted = _USUAL_INSERTIONS * count
+    branches = np.full(2 * count - 2, _USUAL_BRANCH) if tree is None else tree.lengths
+    inserted = -np.expm1(-(options.deletion_rate or _USUAL_DELETION_RATE) * branches).sum()
     added = inserted * family.lengths.mean() / 2
     height, width = (min(own + added, len(family.codes)) for own in (longest, second))
     partials = 8 * len(model.site_rates) * len(model.frequencies) * (height + width)

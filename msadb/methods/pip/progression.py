@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from msadb.core.arrays import Array
+from msadb.core.errors import JobError
 from msadb.core.family import Family
-from msadb.core.monitor import Monitor
+from msadb.core.units import format_bytes
+from msadb.methods.base import Context
 from msadb.methods.pip.gains import Gains
 from msadb.methods.pip.merge import Merge, best_merge
 from msadb.scoring.pip.gaps import GapFactor, Patterns
@@ -29,9 +31,9 @@ class Progression:
         return [merge.steps for merge in self.merges]
 
 
-def progress(family: Family, process: Process, seed: int, monitor: Monitor) -> Progression:
+def progress(family: Family, process: Process, seed: int, context: Context) -> Progression:
     """Align the family along the process's tree."""
-    tree, rates = process.tree, process.rates
+    tree, rates, monitor = process.tree, process.rates, context.monitor
     peeling = Peeling(tree, process.model, family.codes, family.offsets, monitor)
     waiting: dict[int, Patterns] = {}
     merges: dict[int, Merge] = {}
@@ -45,6 +47,7 @@ def progress(family: Family, process: Process, seed: int, monitor: Monitor) -> P
         partials = peeling.from_above(first), peeling.from_above(second)
         left, right = from_above(first), from_above(second)
         gains = Gains.of(peeling, partials, (left, right), rates)
+        _check_room(*gains.shape, context.memory_limit)
         # The sides share the residues of this node that are lost on neither side.
         shared = family.lengths.mean() * np.expm1(left.lost) * np.expm1(right.lost)
         expected = sum(gains.shape) - min(shared, *gains.shape)
@@ -57,3 +60,13 @@ def progress(family: Family, process: Process, seed: int, monitor: Monitor) -> P
     paths = [merge.steps for merge in in_order]
     gaps = GapFactor.of(tree, paths, family.lengths, rates.deletion, monitor)
     return Progression(process, in_order, gaps.log_likelihood(rates.insertion) + peeling.at_root())
+
+
+def _check_room(height: int, width: int, memory_limit: int) -> None:
+    """How wide the alignments grow cannot be known before the job starts."""
+    if height * width > memory_limit:
+        raise JobError(
+            f"Merging alignments of {height:,} and {width:,} columns would need "
+            f"{format_bytes(height * width)}, and {format_bytes(memory_limit)} is available. "
+            "The family has more gaps than foreseen: allow more memory, or use -m auto."
+        )

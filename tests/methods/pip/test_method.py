@@ -7,7 +7,7 @@ import pytest
 
 import msadb
 from msadb.core.alphabet import Alphabet
-from msadb.core.errors import CancelledError, InputError
+from msadb.core.errors import CancelledError, InputError, JobError
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
@@ -194,3 +194,8 @@ def test_a_long_merge_stops_in_the_middle_of_a_pass(monkeypatch):
     with pytest.raises(CancelledError):
         aligned(truth.sequences, context=Context(PairSource(monitor)), tree=tree, deletion_rate=0.1)
     assert not finished
+
+
+def test_a_merge_that_outgrows_the_memory_ends_the_job_with_a_message():
+    with pytest.raises(JobError, match=r"8 and 8 columns.*allow more memory"):
+        aligned(named("ACGTACGT", "ACGAACGT"), context=Context(memory_limit=50))

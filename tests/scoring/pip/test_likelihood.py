@@ -178,6 +178,8 @@ def test_it_is_reported_only_when_asked_for_and_needs_no_tree():
         for own in (truth, replace(truth, tree=None))
     )
     assert estimated["scheme"]["pip"]["estimated"] == ["insertion_rate", "deletion_rate"]
+    assert "on the run's tree" in on_its_own["notices"][0]
+    assert estimated["notices"] == []
     assert abs(estimated["pip_log_likelihood"] - on_its_own["pip_log_likelihood"]) < 20
 
 
