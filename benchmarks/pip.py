@@ -154,8 +154,9 @@ def measure_speed(arguments: argparse.Namespace) -> None:
         row("`pip`", own_length, f"{taken:.2f}", peak // 10**6, ratio)
         seconds.append(taken)
     if "PRANK" in installed_peers():
-        taken, peak = timed(count, length, "PRANK")
-        row("PRANK", length, f"{taken:.2f}", peak // 10**6, f"{taken / seconds[0]:.1f} of `pip`")
+        # A child's peak starts at this process's own size, which would hide PRANK's.
+        taken, _ = timed(count, length, "PRANK")
+        row("PRANK", length, f"{taken:.2f}", "", f"{taken / seconds[0]:.1f} of `pip`")
 
 
 def repeat_the_paper(arguments: argparse.Namespace) -> None:
