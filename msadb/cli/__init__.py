@@ -42,5 +42,5 @@ def stop_now() -> None:
     from msadb.cli.console import tell
 
     with suppress(OSError):
-        tell("Stopped. Finished pairs are kept, so the same command continues from them.")
+        tell("Stopped. Any finished pairs are kept, and will not be computed again.")
     os._exit(_INTERRUPTED)

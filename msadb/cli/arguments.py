@@ -104,7 +104,9 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
         if not (key and equals):
             raise InputError(f"--set {setting!r} is not of the form KEY=VALUE, as in gap_open=12.")
         if key in _RESERVED:
-            raise InputError(f"There is no option {key!r}. `msadb methods METHOD` lists them.")
+            raise InputError(
+                f"There is no option {key!r}. The command's --help says where to find them."
+            )
         values[key] = value
     return values
 

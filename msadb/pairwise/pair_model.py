@@ -1,7 +1,6 @@
 """The fitted parameters of the pair-HMM, in the form that its kernels read."""
 
 import json
-import os
 import threading
 from dataclasses import dataclass
 from functools import cache
@@ -59,7 +58,7 @@ class PairModel:
 @cache
 def pair_model(alphabet: Alphabet) -> PairModel:
     """The model that ships for an alphabet."""
-    text = Path(os.environ.get(f"M_{alphabet}", _MODELS / f"{alphabet}.json")).read_bytes()
+    text = (_MODELS / f"{alphabet}.json").read_bytes()
     fitted = {name: np.array(value) for name, value in json.loads(text).items()}
     states, letters = len(alphabet.states), len(alphabet.letters)
     # An ambiguous letter has the mean odds of its states.

@@ -15,7 +15,7 @@ LARGEST_TABLE, LARGEST_PART = 2000, 400
 SEEDS = 64
 _CANDIDATES = 256
 _FAR_ONE_IN = 3
-_FRAGMENT_SHARE = 0.55
+_FRAGMENT_SHARE = 0.45
 
 
 def quick_tree(family: Family, nearest_share: float, monitor: Monitor) -> Tree:

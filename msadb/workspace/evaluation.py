@@ -11,9 +11,9 @@ from msadb.core.options import Options
 from msadb.core.records import MethodInfo
 from msadb.core.resources import Resources
 from msadb.formats.read import read_alignment
-from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
+from msadb.workspace.inputs import SequencesLike, as_fasta, as_sequences, with_file_contents
 
-AlignmentLike = Alignment | str | os.PathLike[str]
+AlignmentLike = Alignment | str | os.PathLike[str] | Mapping[str, str] | Iterable[Any]
 
 
 def as_alignment(
@@ -24,10 +24,11 @@ def as_alignment(
     alphabet: str | None = None,
     reference: bool = False,
 ) -> Alignment:
-    """An alignment, or the one in a file."""
+    """An alignment, the one in a file, or gapped rows in any form that `as_sequences` takes."""
     if isinstance(given, Alignment):
         return given
-    read = read_alignment(Path(given), format, alphabet, reference=reference)
+    source = Path(given) if isinstance(given, str | os.PathLike) else as_fasta(given)
+    read = read_alignment(source, format, alphabet, reference=reference)
     for notice in read.notices:
         monitor.notice(notice)
     return read.alignment

@@ -1,7 +1,7 @@
 """Turning what a Python program hands over into content: sequences, and options without paths."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
 from msadb.formats.read import clean_sequences, read_sequences
-from msadb.formats.text import read_text
+from msadb.formats.text import Content, read_text
 
 SequencesLike = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 
@@ -28,12 +28,16 @@ def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:
     if isinstance(given, str | os.PathLike):
         read = read_sequences(Path(given))
     else:
-        items = given.items() if isinstance(given, Mapping) else given
-        records = (_named(item, number) for number, item in enumerate(items, start=1))
-        read = clean_sequences(records, "the sequences")
+        read = clean_sequences(_records(given), "the sequences")
     for notice in read.notices:
         monitor.notice(notice)
     return read.sequences
+
+
+def as_fasta(rows: Iterable[Any]) -> Content:
+    """Gapped rows from memory, as a text for the alignment reader."""
+    records = (f">{' '.join(name.splitlines())}\n{row}\n" for name, row in _records(rows))
+    return Content("the alignment", "".join(records))
 
 
 def with_file_contents(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -42,6 +46,11 @@ def with_file_contents(options: Mapping[str, Any]) -> dict[str, Any]:
         key: read_text(Path(value)) if isinstance(value, os.PathLike) else value
         for key, value in options.items()
     }
+
+
+def _records(given: Iterable[Any]) -> Iterator[tuple[str, str]]:
+    items = given.items() if isinstance(given, Mapping) else given
+    return (_named(item, number) for number, item in enumerate(items, start=1))
 
 
 def _named(item: Any, number: int) -> tuple[str, str]:

@@ -15,8 +15,8 @@ PairKind = Literal["full", "anchored"]
 # so a family that grows past a step keeps using the pairs that it has.
 _LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
     "fast": ((3000, 8), (np.inf, 4)),
-    "default": ((100, 100), (3000, 32), (np.inf, 12)),
-    "accurate": ((300, 300), (3000, 64), (np.inf, 32)),
+    "default": ((250, 250), (3000, 32), (np.inf, 12)),
+    "accurate": ((600, 600), (3000, 64), (np.inf, 32)),
 }
 _ANCHORED_LANDMARKS: dict[Preset, int] = {"fast": 2, "default": 4, "accurate": 12}
 # Long sequences get fewer landmarks, until a sequence's pairs have at most this many cells.
