@@ -6,11 +6,12 @@ import numpy as np
 from pydantic import Field
 
 from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError, TooLargeError
 from msadb.core.family import Family
 from msadb.core.records import Pair
-from msadb.core.sequence import NameIndex
+from msadb.core.sequence import NameIndex, Sequence
 from msadb.core.units import format_bytes
 from msadb.pairwise.paths import Mode, PathScheme, path_memory
 from msadb.pairwise.scoring import ScoringOptions
@@ -43,7 +44,14 @@ def align_pair(
         held = list(members.current_members(connection, row.id).values())
     index = NameIndex(sequence.name for sequence in held)
     both = (held[index.find(first)], held[index.find(second)])
-    family, order = Family.of(both, detect_alphabet(held, alphabet))
+    return align_two(both, detect_alphabet(held, alphabet), chosen, site)
+
+
+def align_two(
+    both: tuple[Sequence, Sequence], alphabet: Alphabet, chosen: PairOptions, site: Site
+) -> Pair:
+    """The optimal alignment of two sequences, through the site's cache."""
+    family, order = Family.of(both, alphabet)
     if family.empty_names:
         raise InputError(f"{family.empty_names[0]!r} has no residues. Choose another sequence.")
     if (needed := path_memory(family, 1, 1)) > site.resources.memory:

@@ -1,0 +1,44 @@
+"""What a viewer needs to know about an alignment that it never holds whole. All count from 0."""
+
+from msadb.core.records import Record
+
+
+class Survey(Record):
+    """Each column's consensus and conservation (0 to 1), counted over that many `rows`."""
+
+    rows: int
+    consensus: str
+    conservation: list[float]
+
+
+class Sketch(Record):
+    """Some rows, with their columns pooled into bins.
+
+    `filled` is the percentage of a bin that holds residues, and `agreeing` the percentage of those
+    that equal the consensus of these rows.
+    """
+
+    filled: list[list[int]]
+    agreeing: list[list[int]]
+
+
+class Matches(Record):
+    """Each match's row, first column and end. Unless `complete`, the search stopped at a limit."""
+
+    places: list[tuple[int, int, int]]
+    complete: bool
+
+
+class Differences(Record):
+    """How two alignments differ over the sequences that they share.
+
+    `partners` has, for each row of the first, the second's row of that sequence, or -1. A region
+    is its start and end in the first, then in the second. `first_columns` are the columns that the
+    second lacks.
+    """
+
+    partners: list[int]
+    pair_agreement: float
+    regions: list[tuple[int, int, int, int]]
+    first_columns: list[int]
+    second_columns: list[int]

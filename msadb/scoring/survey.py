@@ -1,0 +1,77 @@
+"""Summaries for a viewer, in memory that does not grow with the rows."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from msadb.core.alignment import GAP, Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.errors import InputError
+from msadb.core.views import Differences, Sketch, Survey
+from msadb.formats.columns import is_rna, letter_counts
+
+
+def survey(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey:
+    """The consensus as `export` writes it, and the conservation as `score` defines it."""
+    counts = np.zeros((width, len(alphabet.letters)), np.int32)
+    rows = with_residues = rna_rows = 0
+    for part in parts:
+        counts += letter_counts(part)
+        rows += len(part)
+        with_residues += int(np.count_nonzero(part.layout.lengths))
+        rna_rows += len(part) * is_rna(part)
+
+    letters = np.frombuffer(alphabet.letters.encode(), np.uint8)[_commonest(counts, alphabet)]
+    letters[2 * counts.sum(axis=1) < max(1, with_residues)] = GAP
+    consensus = letters.tobytes().decode()
+
+    definite = counts[:, : len(alphabet.states)]
+    known = definite.sum(axis=1)
+    shares = definite / known.clip(1)[:, None]
+    entropy = -(shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=1)
+    conservation = known / max(1, with_residues) * (1 - entropy / np.log2(definite.shape[1]))
+    return Survey(
+        rows=rows,
+        consensus=consensus.replace("T", "U") if 2 * rna_rows > rows else consensus,
+        conservation=conservation.clip(0, 1).round(3).tolist(),
+    )
+
+
+def sketch(alignment: Alignment, bins: int) -> Sketch:
+    """Every row, over at most that many bins of nearly equal width."""
+    layout, bins = alignment.layout, min(bins, alignment.width)
+    bin_of = np.arange(layout.width, dtype=np.int64) * bins // max(1, layout.width)
+    cells = layout.residue_rows().astype(np.int64) * bins + bin_of[layout.columns]
+    commonest = _commonest(letter_counts(alignment), alignment.alphabet)
+    agrees = alignment.residue_codes() == commonest[layout.columns]
+    shape = len(alignment), bins
+    residues = np.bincount(cells, minlength=shape[0] * bins).reshape(shape)
+    agreeing = np.bincount(cells[agrees], minlength=shape[0] * bins).reshape(shape)
+    return Sketch(
+        filled=(100 * residues // np.bincount(bin_of)).tolist(),
+        agreeing=(100 * agreeing // residues.clip(1)).tolist(),
+    )
+
+
+def differences(first: Alignment, second: Alignment) -> Differences:
+    """Where two alignments of at least two common sequences disagree."""
+    from msadb.scoring.agreement import agreement
+    from msadb.scoring.rows import match_rows
+
+    found = agreement(first, second)
+    if found is None:
+        raise InputError("These alignments share fewer than two sequences. Choose two others.")
+    return Differences(
+        partners=match_rows(first, second).tolist(),
+        pair_agreement=found.pairs,
+        regions=[region[:4] for region in found.regions],
+        first_columns=np.flatnonzero(found.first_differs).tolist(),
+        second_columns=np.flatnonzero(found.second_differs).tolist(),
+    )
+
+
+def _commonest(counts: Array, alphabet: Alphabet) -> Array:
+    """Each column's commonest code; an ambiguous one only where there is no other."""
+    definite = counts[:, : len(alphabet.states)]
+    return np.where(definite.any(axis=1), definite.argmax(axis=1), counts.argmax(axis=1))

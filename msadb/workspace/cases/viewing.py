@@ -1,0 +1,93 @@
+"""What a viewer asks about a whole run. The work stays beside the store, and replies are small."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.errors import InputError
+from msadb.core.records import Pair, Run
+from msadb.core.tree import Tree
+from msadb.core.views import Differences, Matches, Sketch, Survey
+from msadb.scoring import search, survey
+from msadb.store.alignments import load_tree
+from msadb.store.row_blocks import ROWS_PER_BLOCK
+from msadb.store.row_names import load_names
+from msadb.workspace.backend import Site
+from msadb.workspace.cases.runs import get_alignment, get_run
+
+SAMPLE_CELLS = 8_000_000
+MOST_SKETCH_ROWS = 400
+MOST_SKETCH_BINS = 1000
+
+
+def survey_run(site: Site, run: int, every_row: bool = False) -> Survey:
+    """Each column's consensus and conservation; of a large run, from evenly spread rows."""
+    record = get_run(site, run)
+    starts = np.arange(0, record.sequences, ROWS_PER_BLOCK)
+    affordable = max(1, SAMPLE_CELLS // (ROWS_PER_BLOCK * max(1, record.columns)))
+    if not every_row and len(starts) > affordable:
+        starts = starts[(2 * np.arange(affordable) + 1) * len(starts) // (2 * affordable)]
+    parts = _parts(site, record, starts.tolist())
+    return survey.survey(parts, Alphabet(record.alphabet), record.columns)
+
+
+def sketch_run(site: Site, run: int, rows: list[int], bins: int = 100) -> Sketch:
+    """The given rows, zoomed out to at most `bins` columns."""
+    if not (0 < len(rows) <= MOST_SKETCH_ROWS and 0 < bins <= MOST_SKETCH_BINS):
+        raise InputError(
+            f"A sketch has 1 to {MOST_SKETCH_ROWS} rows and 1 to {MOST_SKETCH_BINS:,} bins. "
+            "Ask for a size within those."
+        )
+    return survey.sketch(get_alignment(site, run, rows), bins)
+
+
+def rows_by_name(site: Site, run: int) -> list[int]:
+    """A run's rows in the order of their names."""
+    return search.by_name(_names(site, run))
+
+
+def get_tree(site: Site, run: int) -> Tree | None:
+    """A run's guide tree, if its method has one. Its leaves are the rows."""
+    with site.store.reading() as connection:
+        return load_tree(connection, run)
+
+
+def find_names(site: Site, run: int, text: str) -> Matches:
+    """The rows whose header holds the text."""
+    return search.find_names(_names(site, run), text)
+
+
+def find_motif(site: Site, run: int, motif: str) -> Matches:
+    """Where a motif, written as in PROSITE, occurs in a run's rows."""
+    record = get_run(site, run)
+    parts = _parts(site, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
+    return search.find_motif(parts, motif, Alphabet(record.alphabet))
+
+
+def get_differences(site: Site, run: int, other: int) -> Differences:
+    """The columns and regions in which two runs disagree."""
+    return survey.differences(get_alignment(site, run), get_alignment(site, other))
+
+
+def pair_of_rows(site: Site, run: int, first: int, second: int) -> Pair:
+    """The optimal alignment of two rows under the run's scores, from the cache or added to it."""
+    from msadb.workspace.cases.pairs import PairOptions, align_two
+
+    given, rows = get_run(site, run).options, get_alignment(site, run, [first, second])
+    values = {key: given[key] for key in PairOptions.model_fields if given.get(key) is not None}
+    both = rows.sequences[0], rows.sequences[1]
+    return align_two(both, rows.alphabet, PairOptions.parse(values, "pair"), site)
+
+
+def _names(site: Site, run: int) -> list[str]:
+    with site.store.reading() as connection:
+        return load_names(connection, run)
+
+
+def _parts(site: Site, record: Run, starts: list[int]) -> Iterator[Alignment]:
+    """A transaction for each block, so that a long search keeps no writer waiting."""
+    for start in starts:
+        rows = range(start, min(start + ROWS_PER_BLOCK, record.sequences))
+        yield get_alignment(site, record.run, list(rows))

@@ -1,0 +1,141 @@
+"""An alignment to look at, a part at a time: a stored run, or one that is in memory."""
+
+from typing import Protocol
+
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.records import Run
+from msadb.core.tree import Tree
+from msadb.core.views import Differences, Matches, Sketch, Survey
+from msadb.core.window import Window, cut_window
+from msadb.scoring import search, survey
+from msadb.workspace.cases import viewing
+from msadb.workspace.interface import Workspace
+
+MOST_SKETCH_ROWS, MOST_SKETCH_BINS = viewing.MOST_SKETCH_ROWS, viewing.MOST_SKETCH_BINS
+
+
+class Source(Protocol):
+    """Its attributes are at hand. Any of its methods may take long, or fail."""
+
+    title: str
+    file_stem: str
+    height: int
+    width: int
+    alphabet: Alphabet
+
+    def window(self, rows: list[int], columns: range) -> Window:
+        """Some rows over consecutive columns."""
+
+    def alignment(self, rows: list[int] | None = None) -> Alignment:
+        """All of it, or some rows."""
+
+    def survey(self, every_row: bool = False) -> Survey:
+        """The consensus and conservation, which may come from a sample unless `every_row`."""
+
+    def sketch(self, rows: list[int], bins: int) -> Sketch:
+        """Some rows, zoomed out."""
+
+    def rows_by_name(self) -> list[int]:
+        """The rows in the order of their names."""
+
+    def tree(self) -> Tree | None:
+        """The guide tree."""
+
+    def find_names(self, text: str) -> Matches:
+        """The rows whose header holds the text."""
+
+    def find_motif(self, motif: str) -> Matches:
+        """Where a motif occurs."""
+
+    def pair(self, first: int, second: int) -> "MemorySource":
+        """The optimal alignment of two rows on their own."""
+
+
+class RunSource:
+    """A `Source` in a store, local or behind a server."""
+
+    def __init__(self, workspace: Workspace, record: Run) -> None:
+        self._workspace, self._call, self.run = workspace, workspace._backend.call, record.run
+        self.title = f"run {record.run} ({record.details.get('label') or record.method})"
+        self.file_stem = f"run-{record.run}"
+        self.height, self.width = record.sequences, record.columns
+        self.alphabet = Alphabet(record.alphabet)
+
+    def window(self, rows: list[int], columns: range) -> Window:
+        return self._workspace.window(self.run, rows, columns)
+
+    def alignment(self, rows: list[int] | None = None) -> Alignment:
+        return self._workspace.alignment(self.run, rows=rows)
+
+    def survey(self, every_row: bool = False) -> Survey:
+        return self._call(viewing.survey_run, self.run, every_row)
+
+    def sketch(self, rows: list[int], bins: int) -> Sketch:
+        return self._call(viewing.sketch_run, self.run, rows, bins)
+
+    def rows_by_name(self) -> list[int]:
+        return self._call(viewing.rows_by_name, self.run)
+
+    def tree(self) -> Tree | None:
+        return self._call(viewing.get_tree, self.run)
+
+    def find_names(self, text: str) -> Matches:
+        return self._call(viewing.find_names, self.run, text)
+
+    def find_motif(self, motif: str) -> Matches:
+        return self._call(viewing.find_motif, self.run, motif)
+
+    def pair(self, first: int, second: int) -> "MemorySource":
+        found = self._call(viewing.pair_of_rows, self.run, first, second)
+        rows = Alignment.from_rows(zip(found.names, found.rows, strict=True), self.alphabet)
+        origin = "from the store" if found.pairs_reused else "computed now"
+        return MemorySource(rows, f"optimal {found.mode} pair, score {found.score:g}, {origin}")
+
+    def differences(self, other: "RunSource") -> Differences:
+        """Where this run and another disagree."""
+        return self._call(viewing.get_differences, self.run, other.run)
+
+
+class MemorySource:
+    """A `Source` that needs no store."""
+
+    def __init__(self, alignment: Alignment, title: str, file_stem: str = "alignment") -> None:
+        self._whole, self.title, self.file_stem = alignment, title, file_stem
+        self.height, self.width = len(alignment), alignment.width
+        self.alphabet = alignment.alphabet
+
+    def window(self, rows: list[int], columns: range) -> Window:
+        return cut_window(self.alignment(rows), rows, columns.start, min(columns.stop, self.width))
+
+    def alignment(self, rows: list[int] | None = None) -> Alignment:
+        return self._whole if rows is None else self._whole.take(rows)
+
+    def survey(self, every_row: bool = False) -> Survey:
+        return survey.survey([self._whole], self.alphabet, self.width)
+
+    def sketch(self, rows: list[int], bins: int) -> Sketch:
+        return survey.sketch(self.alignment(rows), bins)
+
+    def rows_by_name(self) -> list[int]:
+        return search.by_name(self._whole.names)
+
+    def tree(self) -> Tree | None:
+        return self._whole.tree
+
+    def find_names(self, text: str) -> Matches:
+        return search.find_names(self._whole.names, text)
+
+    def find_motif(self, motif: str) -> Matches:
+        return search.find_motif([self._whole], motif, self.alphabet)
+
+    def pair(self, first: int, second: int) -> "MemorySource":
+        from msadb.workspace.storeless import align
+
+        both = self.alignment([first, second]).sequences
+        found = align(both, "center-star", alphabet=self.alphabet.value, mode="global")
+        return MemorySource(found, "optimal global pair, computed now")
+
+    def differences(self, other: "MemorySource") -> Differences:
+        """Where this alignment and another disagree."""
+        return survey.differences(self._whole, other._whole)
