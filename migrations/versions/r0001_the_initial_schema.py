@@ -66,6 +66,26 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_workers")),
     )
     op.create_table(
+        "annotation_sets",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("project_id", ID, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("updated", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["project_id"],
+            ["projects.id"],
+            name=op.f("fk_annotation_sets_project_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_annotation_sets")),
+        sqlite_autoincrement=True,
+    )
+    with op.batch_alter_table("annotation_sets", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_annotation_sets_project_id_name"), ["project_id", "name"], unique=True
+        )
+
+    op.create_table(
         "members",
         sa.Column("id", ID, nullable=False),
         sa.Column("project_id", ID, nullable=False),
@@ -146,6 +166,26 @@ def upgrade() -> None:
     with op.batch_alter_table("runs", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_runs_parent_id"), ["parent_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_runs_project_id"), ["project_id"], unique=False)
+
+    op.create_table(
+        "annotations",
+        sa.Column("set_id", ID, nullable=False),
+        sa.Column("member_id", ID, nullable=False),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("segments", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["member_id"], ["members.id"], name=op.f("fk_annotations_member_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["set_id"],
+            ["annotation_sets.id"],
+            name=op.f("fk_annotations_set_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("set_id", "member_id", name=op.f("pk_annotations")),
+    )
+    with op.batch_alter_table("annotations", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_annotations_member_id"), ["member_id"], unique=False)
 
     op.create_table(
         "jobs",

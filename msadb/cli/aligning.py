@@ -35,6 +35,17 @@ def align(
     each: Annotated[
         bool, typer.Option("--each", help="Align each file alone, into the folder given by -o.")
     ] = False,
+    annotations: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--annotations",
+            "-a",
+            metavar="FILE",
+            help="Helices, strands, domains or motifs, as for `msadb annotate`. With --each, a "
+            "folder whose files are named like the inputs.",
+            readable=False,
+        ),
+    ] = None,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
     order: shared.RowOrder = "input",
@@ -53,7 +64,9 @@ def align(
     if each:
         from msadb.cli.each import EachRequest, align_each
 
-        request = EachRequest(method, values, project, alphabet, input_format, format, order)
+        request = EachRequest(
+            method, values, project, alphabet, input_format, format, order, annotations or []
+        )
         align_each(files, output, request, db, threads, memory, scheduler, as_json, quiet)
         return
     destination = Destination.checked(output, format, order)
@@ -65,6 +78,7 @@ def align(
                 method,
                 project=project,
                 label=shared.file_label(files[0]),
+                annotations=annotations,
                 alphabet=alphabet,
                 monitor=monitor,
                 **shared.method_options(workspace, method, values),

@@ -9,7 +9,17 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from msadb.cli import aligning, building, cache, lookup, projects, scoring, simulating, stop_now
+from msadb.cli import (
+    aligning,
+    annotating,
+    building,
+    cache,
+    lookup,
+    projects,
+    scoring,
+    simulating,
+    stop_now,
+)
 from msadb.cli.arguments import Database, set_default_store
 from msadb.core.version import VERSION
 
@@ -79,6 +89,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "refine": building.refine,
     "add": projects.add,
     "remove": projects.remove,
+    "annotate": annotating.annotate,
+    "annotations": annotating.annotations,
     "projects": projects.projects,
     "sequences": projects.sequences,
     "runs": lookup.runs,

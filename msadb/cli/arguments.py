@@ -74,7 +74,18 @@ Scheduler = Annotated[
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show neither progress nor summary.")]
 
 # These are arguments of the workspace's functions, and so cannot name an option.
-_RESERVED = ("self", "project", "label", "monitor", "method", "sequences", "first", "second", "run")
+_RESERVED = (
+    "self",
+    "project",
+    "label",
+    "monitor",
+    "method",
+    "sequences",
+    "first",
+    "second",
+    "run",
+    "annotations",
+)
 
 
 def set_default_store(target: str | None) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 from msadb.cli import arguments as shared
-from msadb.cli.console import print_json, tell
+from msadb.cli.console import notice, print_json, tell
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination
 from msadb.core.errors import InputError, MsadbError, StoreError
@@ -35,6 +35,7 @@ class EachRequest:
     input_format: str | None
     format: str | None
     order: str
+    annotations: list[Path]
 
 
 def align_each(
@@ -50,6 +51,7 @@ def align_each(
 ) -> None:
     """One alignment per file. A bad file is reported and does not stop the others."""
     destinations = _destinations(files, folder, request)
+    annotations = _annotation_files(files, request.annotations)
     total_threads = Resources.chosen(threads).threads
     at_once = min(total_threads, len(files))
     own_threads, cluster = total_threads // at_once, None
@@ -72,6 +74,7 @@ def align_each(
                 request.method,
                 project=request.project,
                 label=shared.file_label(file),
+                annotations=annotations[file],
                 alphabet=request.alphabet,
                 monitor=monitors[file],
                 **options,
@@ -123,6 +126,31 @@ def align_each(
 
 def _report(file: Path, error: MsadbError) -> None:
     tell(f"error: {error}" if str(file) in str(error) else f"error: {file}: {error}")
+
+
+def _annotation_files(files: list[Path], given: list[Path]) -> dict[Path, list[Path]]:
+    """Each input's annotations: in a folder, the files of its stem. A plain file serves all."""
+    for_all = [path for path in given if not path.is_dir()]
+    by_stem: dict[str, list[Path]] = {}
+    inputs = {file.resolve() for file in files} if given else set()
+    for folder in (path for path in given if path.is_dir()):
+        try:
+            found = sorted(path for path in folder.iterdir() if path.is_file())
+        except OSError as error:
+            raise InputError(f"Cannot list {folder}: {error.strerror}. Name another.") from None
+        for path in found:
+            if path.resolve() not in inputs:
+                by_stem.setdefault(shared.file_label(path), []).append(path)
+    chosen = {file: for_all + by_stem.get(shared.file_label(file), []) for file in files}
+    bare = [shared.file_label(file) for file in files if not chosen[file]]
+    if given and len(bare) == len(files):
+        raise InputError(
+            f"No file in {given[0]} is named like an input. For {files[0].name}, the "
+            f"annotations would be in {bare[0]}.gff3, or the same with another extension."
+        )
+    if given and bare:
+        notice(f"No annotations for {counted(len(bare), 'file')}: {listed(bare)}.")
+    return chosen
 
 
 def _destinations(

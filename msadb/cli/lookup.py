@@ -1,13 +1,16 @@
 """The commands that look things up: runs, pairs and methods."""
 
 import textwrap
-from typing import TYPE_CHECKING, Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from msadb.cli import arguments as shared
 from msadb.cli.console import notice, print_json, print_table, say, tell
+from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination, deliver_alignment
+from msadb.core.errors import InputError
 from msadb.core.units import counted, format_ranges, format_seconds
 
 if TYPE_CHECKING:
@@ -82,10 +85,29 @@ def export(
         float | None,
         typer.Option(min=0, max=1, metavar="SHARE", help="Drop columns with a larger gap share."),
     ] = None,
+    annotations: Annotated[
+        Literal["columns", "residues"] | None,
+        typer.Option(
+            help="Write instead the segments that the run used, as gff3, bed or table, with "
+            "positions that count columns or residues."
+        ),
+    ] = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """Write a stored run, whole or without its doubtful columns."""
+    if annotations:
+        if min_confidence is not None or max_gaps is not None or as_json:
+            raise InputError(
+                "--annotations writes the segments of the whole run, as text. "
+                "Leave out --min-confidence, --max-gaps and --json."
+            )
+        target, in_columns = output or Path("-"), annotations == "columns"
+        with shared.open_workspace(db) as workspace, ConsoleMonitor(True) as monitor:
+            workspace.export_annotations(
+                run, target, in_columns=in_columns, format=format, monitor=monitor
+            )
+        return
     destination = Destination.checked(output, format, order)
     with shared.open_workspace(db) as workspace:
         alignment, record = workspace.alignment(run), workspace.record(run).model_dump(mode="json")

@@ -98,8 +98,9 @@ def summary(run: "Run") -> str:
     if "optimal" in (own := run.details):
         verdict = "optimal" if own["optimal"] else f"at most {own['gap']:,.10g} below the optimum"
         proof = f" Its score, {own['score']:,.10g}, is {verdict}."
+    annotated = f" ({count:,} annotated)" if (count := own.get("annotated_sequences")) else ""
     return (
         f"Run {run.run} ({run.method}, project {run.project}): "
-        f"{counted(run.sequences, 'sequence')}, {counted(run.columns, 'column')}; "
+        f"{counted(run.sequences, 'sequence')}{annotated}, {counted(run.columns, 'column')}; "
         f"{'already stored' if run.from_store else work}; {format_seconds(run.seconds)}.{proof}"
     )

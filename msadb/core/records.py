@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from msadb.core.segment import Segments
+
 
 class Record(BaseModel):
     """Base of every reply."""
@@ -40,6 +42,31 @@ class Added(Record):
     replaced: int
     sequences: int
     notices: list[str]
+
+
+class AnnotationSet(Record):
+    """A named set of segments. The counts are of current members, and of the commonest types."""
+
+    name: str
+    sequences: int
+    segments: int
+    types: dict[str, int]
+    updated: datetime
+
+
+class Annotated(Record):
+    """What `annotate` did: the sets as they are now, and the names of those that existed."""
+
+    project: str
+    sets: list[AnnotationSet]
+    replaced: list[str]
+    notices: list[str]
+
+
+class MemberSegments(Member):
+    """A member with its annotations."""
+
+    segments: Segments
 
 
 class Run(Record):

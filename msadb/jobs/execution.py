@@ -19,7 +19,7 @@ from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict
-from msadb.store.runs import NewRun, find_answer, run_record, save_run
+from msadb.store.runs import NewRun, confirm_current, find_answer, run_record, save_run
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,13 @@ def execute(
     task, request = prepared.task, prepared.task.request()
     with store.reading() as connection:
         earlier = find_answer(connection, request)
-        if earlier is not None:
-            return recalled(run_record(connection, earlier), time.perf_counter() - started)
+        stored = None if earlier is None else run_record(connection, earlier)
+    if stored is not None:
+        if stored.out_of_date:
+            with store.writing() as connection:
+                confirm_current(connection, stored.run, bytes.fromhex(task.project_state))
+                stored = run_record(connection, stored.run)
+        return recalled(stored, time.perf_counter() - started)
 
     plan = prepared.plan or plan_task(store, task, resources)
     check_memory(plan, resources)

@@ -7,7 +7,7 @@ from msadb.core.monitor import Monitor
 from msadb.jobs.execution import Prepared, recalled
 from msadb.store import jobs
 from msadb.store.database import Store
-from msadb.store.runs import find_answer, run_record
+from msadb.store.runs import confirm_current, find_answer, run_record
 from msadb.store.workers import lock_queue
 
 
@@ -45,6 +45,7 @@ def submit(
         if earlier is None:
             jobs.attach_task(connection, job, described, plan_notices)
         else:
+            confirm_current(connection, earlier, bytes.fromhex(task.project_state))
             run = recalled(run_record(connection, earlier), time.perf_counter() - started)
             jobs.complete_job(connection, job, run)
         return jobs.job_record(connection, job)

@@ -37,6 +37,8 @@ def outcome_of(
         alignment = _spelled_out(alignment, prepared)
         moves = None if moves is None else (3 * moves[:, None] + np.arange(3)).ravel()
     details, notices = dict(result.details), list(prepared.notices)
+    if prepared.segments:
+        details["annotated_sequences"] = sum(map(bool, prepared.segments))
     if prepared.edits.reversed:
         details["reversed"] = [alignment.sequences[r].name for r in sorted(prepared.edits.reversed)]
     if parent is not None and moves is not None:

@@ -69,11 +69,16 @@ def make_plan(
     options, input_options = split_options(values, method.options, f"the method {method.name}")
     if not any(sequence.residues for sequence in sequences):
         raise InputError("There are no residues to align. Check that this is the right input.")
-    if not (method.uses_segments and segments and any(segments)):
+    is_annotated = input_options.use_annotations and any(segments or ())
+    if not (method.uses_segments and is_annotated):
         segments = None
     detected = detect_alphabet(sequences, alphabet)
     edits, settled = (parent.edits, parent.rows) if parent else (Edits(), None)
     prepared = prepare(sequences, segments, detected, input_options, edits, settled)
+    if is_annotated and not method.uses_segments:
+        prepared.notices.append(
+            f"The method {method.name} ignores annotations; auto and segments use them."
+        )
     memory = PROGRAM_BYTES + _BYTES_PER_RESIDUE * sum(map(len, sequences))
     memory += _BYTES_PER_SEQUENCE * len(sequences)
     if len(prepared.family) > 1:

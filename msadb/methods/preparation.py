@@ -35,6 +35,9 @@ class InputOptions(Options):
     genetic_code: int = Field(
         default=1, ge=1, le=99, description="NCBI's number of the genetic code, for codons."
     )
+    use_annotations: bool = Field(
+        default=True, description="With false, the project's annotations are left aside."
+    )
 
 
 def split_options(

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from msadb.core.errors import NotFoundError
 from msadb.core.family import digest
@@ -45,13 +45,8 @@ def put_members(
     """
     contents: dict[bytes, str] = {}
     identities = [_identify(sequence, contents) for sequence in given]
-    query = select(*members.c["id", "position", "name", "sequence", "lower_case"])
-    known = connection.execute(query.filter_by(project_id=project_id).order_by(members.c.id)).all()
+    known, matched = _match(connection, project_id, identities)
     was_at = {member: position for member, position, *_ in known if position is not None}
-    candidates: dict[_Identity, list[int]] = defaultdict(list)
-    for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
-        candidates[row.name, row.sequence, row.lower_case].append(row.id)
-    matched = [candidates[own].pop() if candidates.get(own) else None for own in identities]
 
     placement, now_at = Placement(), {} if mode == "mirror" else dict(was_at)
     unmatched: dict[str, list[int]] = defaultdict(list)
@@ -88,6 +83,13 @@ def put_members(
     insert_rows(connection, members, columns, new_rows)
     placement.state = record_change(connection, project_id)
     return placement
+
+
+def matching_members(
+    connection: Connection, project_id: int, given: list[Sequence]
+) -> list[int | None]:
+    """The member that `put_members` would find for each sequence, if any."""
+    return _match(connection, project_id, [_identify(sequence, {}) for sequence in given])[1]
 
 
 def member_ids(connection: Connection, project_id: int, positions: list[int]) -> list[int]:
@@ -143,6 +145,18 @@ def list_members(
         query = query.where(func.lower(name).contains(folded, autoescape=True))
     rows = connection.execute(paged(query.order_by(members.c.position), offset, limit))
     return [Member(member=member, name=name, length=length) for member, name, length in rows]
+
+
+def _match(
+    connection: Connection, project_id: int, identities: list[_Identity]
+) -> tuple[list[Row[Any]], list[int | None]]:
+    """Every member that the project ever had, and the one that each identity stands for."""
+    query = select(*members.c["id", "position", "name", "sequence", "lower_case"])
+    known = list(connection.execute(query.filter_by(project_id=project_id).order_by(members.c.id)))
+    candidates: dict[_Identity, list[int]] = defaultdict(list)
+    for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
+        candidates[row.name, row.sequence, row.lower_case].append(row.id)
+    return known, [candidates[own].pop() if candidates.get(own) else None for own in identities]
 
 
 def _move(connection: Connection, positions: dict[int, int | None]) -> None:

@@ -9,7 +9,16 @@ from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
 from msadb.core.options import suggestion
 from msadb.core.records import Project
-from msadb.store.schema import members, now, projects, row_blocks, run_blocks, runs, sequences
+from msadb.store.schema import (
+    annotations,
+    members,
+    now,
+    projects,
+    row_blocks,
+    run_blocks,
+    runs,
+    sequences,
+)
 from msadb.store.statements import paged
 
 LONGEST_NAME = 200
@@ -101,6 +110,9 @@ def record_change(connection: Connection, project_id: int) -> bytes:
     current = members.c.project_id == project_id, members.c.position.is_not(None)
     held = list(connection.scalars(select(members.c.id).where(*current)).all())
     state = members_digest(held)
+    described = select(annotations.c.member_id, annotations.c.digest).join(members).where(*current)
+    if annotated := sorted({(member, own) for member, own in connection.execute(described)}):
+        state = digest(state + b"".join(member.to_bytes(8) + own for member, own in annotated))
     change = projects.update().filter_by(id=project_id)
     connection.execute(change.values(size=len(held), state=state, updated=now()))
     return state

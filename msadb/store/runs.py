@@ -99,6 +99,13 @@ def find_answer(connection: Connection, request: bytes) -> int | None:
     return connection.scalar(select(runs.c.id).filter_by(request=request))
 
 
+def confirm_current(connection: Connection, run: int, state: bytes) -> None:
+    """A run that answers a request made in its project's present state is not out of date."""
+    present = select(projects.c.state).where(projects.c.id == runs.c.project_id).scalar_subquery()
+    stale = runs.c.id == run, runs.c.project_state != state, present == state
+    connection.execute(runs.update().where(*stale).values(project_state=state))
+
+
 def run_row(connection: Connection, run: int, query: "Select[*tuple[Any, ...]]") -> Any:
     """The query's row for one run."""
     row = (

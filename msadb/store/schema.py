@@ -99,6 +99,26 @@ members = Table(
     sqlite_autoincrement=True,
 )
 
+annotation_sets = Table(
+    "annotation_sets",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owned_by("project_id", "projects.id"),
+    Column("name", Text, nullable=False),
+    Column("updated", Moment, nullable=False),
+    Index(None, "project_id", "name", unique=True),
+    sqlite_autoincrement=True,
+)
+
+annotations = Table(
+    "annotations",
+    metadata,
+    _owned_by("set_id", "annotation_sets.id", primary_key=True),
+    _owned_by("member_id", "members.id", primary_key=True, index=True),
+    Column("digest", LargeBinary, nullable=False),  # Of the segments, for the project's state.
+    Column("segments", Text, nullable=False),  # JSON: start, end, type and weight of each.
+)
+
 pair_schemes = Table(
     "pair_schemes",
     metadata,

@@ -9,11 +9,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from msadb.core.alignment import Alignment
+from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor, WarningMonitor
-from msadb.core.records import Added, Cache, Estimate, Member, MethodInfo, Pair, Project, Run
+from msadb.core.records import (
+    Added,
+    Annotated,
+    AnnotationSet,
+    Cache,
+    Estimate,
+    Member,
+    MemberSegments,
+    MethodInfo,
+    Pair,
+    Project,
+    Run,
+)
 from msadb.core.sequence import Sequence
+from msadb.workspace.annotating import AnnotationsLike, as_entry_sets
 from msadb.workspace.backend import Backend
-from msadb.workspace.cases import cache, projects, runs
+from msadb.workspace.cases import annotations, cache, projects, runs
 from msadb.workspace.evaluation import AlignmentLike, as_alignment
 from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
 
@@ -97,6 +111,62 @@ class Workspace:
         """A project's sequences, as they were given."""
         return self._backend.call(projects.get_sequences, project)
 
+    def annotate(
+        self,
+        project: str,
+        given: AnnotationsLike,
+        *,
+        name: str | None = None,
+        update: bool = False,
+        format: str | None = None,
+        monitor: Monitor | None = None,
+    ) -> Annotated:
+        """Keep the segments of a file or of several, as one set per file or as the set `name`.
+
+        A set replaces the one of its name; with `update`, only for sequences that get segments.
+        `given` may also map sequence names to `(start, end, type[, weight])`, counted as slices.
+        """
+        sets = as_entry_sets(given, monitor or WarningMonitor(), name, format)
+        return self._backend.call(annotations.annotate_project, project, sets, update)
+
+    def annotation_sets(self, project: str) -> list[AnnotationSet]:
+        """A project's sets of annotations, by name."""
+        return self._backend.call(annotations.list_annotation_sets, project)
+
+    def remove_annotations(self, project: str, *names: str) -> list[AnnotationSet]:
+        """Delete sets, and list those that are left. Earlier runs keep what they used."""
+        return self._backend.call(annotations.remove_annotation_sets, project, list(names))
+
+    def segments(self, project: str, *, name: str | None = None) -> list[MemberSegments]:
+        """Every member with its segments, of all sets or of one. A run's are in its alignment."""
+        return self._backend.call(annotations.get_segments, project, name)
+
+    def export_annotations(
+        self,
+        source: str | RunLike,
+        path: str | os.PathLike[str],
+        *,
+        name: str | None = None,
+        in_columns: bool = False,
+        format: str | None = None,
+        monitor: Monitor | None = None,
+    ) -> None:
+        """Write GFF3, BED or a table: a project's segments, or those that a run used.
+
+        `name` chooses one of a project's sets. A run's positions can be `in_columns`.
+        """
+        from msadb.workspace.annotation_export import export_members, export_rows
+
+        if in_columns if isinstance(source, str) else name is not None:
+            raise InputError("Only a project has named sets, and only a run has columns.")
+        if isinstance(source, str):
+            notices = export_members(self.segments(source, name=name), Path(path), format)
+        else:
+            alignment = self.alignment(source)
+            notices = export_rows(alignment, run_id(source), in_columns, Path(path), format)
+        for notice in notices:
+            (monitor or WarningMonitor()).notice(notice)
+
     def align(
         self,
         sequences: SequencesLike,
@@ -104,6 +174,7 @@ class Workspace:
         *,
         project: str | None = None,
         label: str | None = None,
+        annotations: AnnotationsLike | None = None,
         alphabet: str | None = None,
         monitor: Monitor | None = None,
         **options: Any,
@@ -111,7 +182,7 @@ class Workspace:
         """Store and align exactly these sequences.
 
         They join `project`. Without one, an automatic project mirrors them; it is named by
-        `label`, or after the file.
+        `label`, or after the file. `annotations` are as for `annotate`, and go the same way.
         """
         from msadb.workspace.cases.aligning import align_sequences
 
@@ -120,8 +191,9 @@ class Workspace:
             is_file = isinstance(sequences, str | os.PathLike)
             label = Path(str(sequences)).stem if is_file else "sequences"
         given, values = as_sequences(sequences, monitor), with_file_contents(options)
+        sets = as_entry_sets(annotations, monitor)
         return self._backend.perform(
-            monitor, align_sequences, given, method, values, alphabet, project, label
+            monitor, align_sequences, given, method, values, alphabet, project, label, sets
         )
 
     def run(

@@ -11,6 +11,7 @@ from msadb.methods.pipeline import carry_out, check_memory, make_plan
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.source import PairSource
+from msadb.workspace.annotating import AnnotationsLike, Bound, as_entry_sets
 from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
 
 
@@ -19,6 +20,7 @@ def align(
     method: str = DEFAULT_METHOD,
     *,
     alphabet: str | None = None,
+    annotations: AnnotationsLike | None = None,
     threads: int | None = None,
     monitor: Monitor | None = None,
     **options: Any,
@@ -26,14 +28,18 @@ def align(
     """Align sequences, keeping nothing. The result is the same as through a store.
 
     `sequences` is a file's path, a mapping of names to residues, or an iterable of strings,
-    `(name, residues)` pairs or Biopython records. Other keywords are the method's options.
+    `(name, residues)` pairs or Biopython records. `annotations` is a file of segments, several,
+    or a mapping of names to `(start, end, type)` slices. Other keywords are the method's options.
 
     >>> align({"a": "ACGTTGCA", "b": "ACGTGCA"}, "center-star", scheme="unit").width
     8
     """
     monitor, resources = monitor or WarningMonitor(), Resources.chosen(threads)
     given, values = as_sequences(sequences, monitor), with_file_contents(options)
-    plan = make_plan(given, find_method(method), values, alphabet, None, resources.threads)
+    bound = Bound.of(as_entry_sets(annotations, monitor), given)
+    segments = bound.joined_with([()] * len(given))
+    plan = make_plan(given, find_method(method), values, alphabet, segments, resources.threads)
+    plan.notices.extend(bound.notices)
     check_memory(plan, resources)
     source = PairSource(monitor, Threads(resources.threads))
     outcome = carry_out(plan, Context(source, resources.threads, resources.memory))

@@ -1,12 +1,12 @@
 """Segment annotations: reading them, matching them to sequences, and writing them."""
 
-from msadb.formats.annotations.bind import bind_annotations
-from msadb.formats.annotations.entries import (
+from msadb.core.annotation import (
     AnnotatedSegment,
     AnnotationEntry,
     AnnotationFile,
     Fragment,
 )
+from msadb.formats.annotations.bind import bind_annotations
 from msadb.formats.annotations.read import ANNOTATION_FORMATS, read_annotations
 from msadb.formats.annotations.write import (
     EXPORT_FORMATS,

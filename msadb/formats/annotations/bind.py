@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from msadb.core.annotation import MIN_WEIGHT, AnnotationEntry
 from msadb.core.errors import InputError
 from msadb.core.segment import MAX_WEIGHT, Segment, Segments
 from msadb.core.sequence import NameIndex, Sequence, first_word
 from msadb.core.units import counted, listed
-from msadb.formats.annotations.entries import MIN_WEIGHT, AnnotationEntry
 from msadb.formats.annotations.locate import MismatchError, comparable, fragment_positions
 from msadb.formats.text import excerpt, place
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from urllib.parse import unquote
 
+from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND
 from msadb.core.units import counted
-from msadb.formats.annotations.entries import AnnotatedSegment, AnnotationEntry
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.readers.flatfile import FlatEntry, entries
 from msadb.formats.text import Text, excerpt

@@ -6,16 +6,16 @@ from dataclasses import replace
 from itertools import chain, islice
 from urllib.parse import unquote
 
-from msadb.core.errors import InputError
-from msadb.core.segment import MAX_WEIGHT
-from msadb.core.units import counted
-from msadb.formats import limits
-from msadb.formats.annotations.entries import (
+from msadb.core.annotation import (
     MIN_WEIGHT,
     AnnotatedSegment,
     AnnotationEntry,
     weight_of_share,
 )
+from msadb.core.errors import InputError
+from msadb.core.segment import MAX_WEIGHT
+from msadb.core.units import counted
+from msadb.formats import limits
 from msadb.formats.annotations.features import uniprot_gff_type
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.delimited import Cells, column_key, delimited_rows

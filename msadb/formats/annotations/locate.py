@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from msadb.core.annotation import AnnotationEntry
 from msadb.core.arrays import Array
-from msadb.formats.annotations.entries import AnnotationEntry
 
 # Structure programs write X for a modified residue.
 _UNKNOWN = "X"

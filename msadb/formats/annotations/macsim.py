@@ -3,8 +3,8 @@
 import re
 from xml.parsers import expat
 
+from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.segment import MAX_WEIGHT
-from msadb.formats.annotations.entries import AnnotatedSegment, AnnotationEntry
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.text import Text
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from msadb.core.annotation import AnnotationEntry, AnnotationFile
 from msadb.core.errors import InputError
 from msadb.formats import limits
 from msadb.formats.annotations import intervals, structures
-from msadb.formats.annotations.entries import AnnotationEntry, AnnotationFile
 from msadb.formats.annotations.features import read_features
 from msadb.formats.annotations.macsim import read_macsim
 from msadb.formats.output import COMPRESSED_SUFFIXES

@@ -10,15 +10,15 @@ from statistics import fmean
 import numpy as np
 
 from msadb.core.alphabet import GAP_LETTERS
-from msadb.core.segment import MAX_WEIGHT
-from msadb.core.units import counted
-from msadb.formats import limits
-from msadb.formats.annotations.entries import (
+from msadb.core.annotation import (
     AnnotatedSegment,
     AnnotationEntry,
     Fragment,
     weight_of_share,
 )
+from msadb.core.segment import MAX_WEIGHT
+from msadb.core.units import counted
+from msadb.formats import limits
 from msadb.formats.annotations.types import state_runs
 from msadb.formats.readers.stockholm import alignments
 from msadb.formats.text import Text, excerpt

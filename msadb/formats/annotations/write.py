@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import quote
 
+from msadb.core.annotation import MIN_WEIGHT
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
 from msadb.core.segment import MAX_WEIGHT, Segment, Segments
 from msadb.core.sequence import Sequence, first_word
 from msadb.core.units import listed
-from msadb.formats.annotations.entries import MIN_WEIGHT
 from msadb.formats.annotations.intervals import BED_FULL_SCORE, COLUMN_COORDINATES
 from msadb.formats.output import COMPRESSED_SUFFIXES, spreadsheet_safe
 

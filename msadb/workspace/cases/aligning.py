@@ -1,9 +1,12 @@
 """Preparing alignments. Everything is checked before anything is stored."""
 
+from contextlib import suppress
 from typing import Any
 
-from msadb.core.errors import InputError
+from msadb.core.annotation import AnnotationEntry
+from msadb.core.errors import InputError, NotFoundError
 from msadb.core.records import Estimate
+from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 from msadb.jobs.execution import Prepared
 from msadb.jobs.task import Task
@@ -11,7 +14,9 @@ from msadb.methods.pipeline import Plan, check_memory, make_plan
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.source import PairSource
 from msadb.store import members, projects
+from msadb.store.annotations import load_segments, put_set, remove_sets, segments_of
 from msadb.store.pairs import StoredPairs
+from msadb.workspace.annotating import Bound
 from msadb.workspace.backend import Site
 from msadb.workspace.cases.projects import changed_name_notices
 
@@ -24,21 +29,40 @@ def align_sequences(
     alphabet: str | None = None,
     project: str | None = None,
     label: str = "sequences",
+    annotations: dict[str, list[AnnotationEntry]] | None = None,
 ) -> Prepared:
-    """Align exactly these sequences. They join `project`, or an automatic one named `label`."""
-    threads = site.resources.threads
-    plan = make_plan(sequences, find_method(method), options or {}, alphabet, None, threads)
-    check_memory(plan, site.resources)
+    """Align exactly these sequences. They join `project`, or an automatic one named `label`.
+
+    An automatic project mirrors the annotations too, so those of an earlier call are never used.
+    In the user's project they update the sets of their names, and its other sets count as well.
+    """
+    chosen, bound = find_method(method), Bound.of(annotations, sequences)
+
+    def checked_plan(segments: list[Segments]) -> Plan:
+        threads = site.resources.threads
+        plan = make_plan(sequences, chosen, options or {}, alphabet, segments, threads)
+        check_memory(plan, site.resources)
+        return plan
+
+    segments = bound.joined_with(_earlier_segments(site, project, sequences, list(bound.sets)))
+    plan = checked_plan(segments)
     with site.store.writing() as connection:
         if project is None:
             row = projects.open_automatic_project(connection, label)
         else:
             row = projects.open_project(connection, project)
         mode: members.Mode = "mirror" if project is None else "add"
+        if project is None:
+            remove_sets(connection, row.id)
         placed = members.put_members(connection, row.id, sequences, mode)
         ids = members.member_ids(connection, row.id, placed.positions)
-    plan.notices.extend(changed_name_notices(placed, row.name))
-    return prepare(plan, row.id, placed.state, ids)
+        for name, own in bound.sets.items():
+            put_set(connection, row.id, name, {ids[at]: own[at] for at in own}, only=ids)
+        state = projects.record_change(connection, row.id) if bound.sets else placed.state
+        if project is not None and (stored := segments_of(connection, row.id, ids)) != segments:
+            plan = checked_plan(stored)  # Someone has annotated the project meanwhile.
+    plan.notices.extend(bound.notices + changed_name_notices(placed, row.name))
+    return prepare(plan, row.id, state, ids)
 
 
 def align_project(
@@ -104,7 +128,22 @@ def _plan_project(
     with site.store.reading() as connection:
         row = projects.find_project(connection, project)
         held = members.current_members(connection, row.id)
+        segments = segments_of(connection, row.id, list(held))
     if not held:
         raise InputError(f"The project {project!r} is empty. Give it sequences with `msadb add`.")
-    plan = make_plan(list(held.values()), chosen, options, alphabet, None, site.resources.threads)
+    threads = site.resources.threads
+    plan = make_plan(list(held.values()), chosen, options, alphabet, segments, threads)
     return prepare(plan, row.id, row.state, list(held)), plan
+
+
+def _earlier_segments(
+    site: Site, project: str | None, sequences: list[Sequence], replaced_sets: list[str]
+) -> list[Segments]:
+    """What the user's project knows about these sequences already."""
+    if project is not None:
+        with suppress(NotFoundError), site.store.reading() as connection:
+            project_id = projects.find_project(connection, project).id
+            if found := load_segments(connection, project_id, without=replaced_sets):
+                matched = members.matching_members(connection, project_id, sequences)
+                return [found.get(member, ()) if member else () for member in matched]
+    return [()] * len(sequences)

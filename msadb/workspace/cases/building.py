@@ -6,13 +6,15 @@ from msadb.core.alignment import Alignment
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Run
+from msadb.core.segment import Segments
 from msadb.jobs.execution import Prepared
 from msadb.jobs.parents import as_parent
 from msadb.methods.pipeline import check_memory, make_plan
 from msadb.methods.preparation import InputOptions
 from msadb.methods.registry import find_builder
 from msadb.store import members, projects, runs
-from msadb.store.alignments import load_alignment
+from msadb.store.alignments import StoredAlignment, load_alignment
+from msadb.store.annotations import segments_of
 from msadb.workspace.backend import Site
 from msadb.workspace.cases.aligning import prepare
 
@@ -39,6 +41,7 @@ def extend_run(
         own = {key: value for key, value in values.items() if key == "keep_length"}
         keep_length = method.options.parse(own, "extend").keep_length
         held = members.current_members(connection, row.id)
+        segments = segments_of(connection, row.id, list(held))
         stored = load_alignment(connection, record.run)
         parent = as_parent(connection, record.run, stored, list(held), keep_length)
     if not len(parent.rows):
@@ -46,26 +49,45 @@ def extend_run(
     # Deciding the alphabet afresh refuses proteins among DNA, unless the user had overruled it.
     is_detected = _detected(stored.alignment) == record.alphabet
     sequences, threads = list(held.values()), site.resources.threads
-    plan = make_plan(
-        sequences, method, values, None if is_detected else record.alphabet, None, threads, parent
-    )
+    alphabet = None if is_detected else record.alphabet
+    plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
     check_memory(plan, site.resources)
     return prepare(plan, row.id, row.state, list(held), record.run)
 
 
 def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> Prepared:
-    """Refine a run's alignment, over the same members."""
+    """Refine a run's alignment, over the same members.
+
+    It takes the annotations that the user's project has now; in an automatic one, the run's own.
+    """
     with site.store.reading() as connection:
         record, stored = runs.run_record(connection, run), load_alignment(connection, run)
         project_id, state = runs.run_origin(connection, run)
         sequences = members.load_members(connection, stored.members)
         parent = as_parent(connection, run, stored, stored.members, keep_length=True)
+        row = projects.find_project(connection, record.project)
+        if row.automatic:
+            segments = _used_segments(stored)
+        else:
+            segments = segments_of(connection, project_id, stored.members)
+            held = members.list_members(connection, project_id)
+            if {own.member for own in held} == set(stored.members):
+                state = row.state
     method, values = find_builder("refine"), _inherited(record) | (options or {})
     plan = make_plan(
-        sequences, method, values, record.alphabet, None, site.resources.threads, parent
+        sequences, method, values, record.alphabet, segments, site.resources.threads, parent
     )
     check_memory(plan, site.resources)
     return prepare(plan, project_id, state, stored.members, run)
+
+
+def _used_segments(stored: StoredAlignment) -> list[Segments] | None:
+    """A run's segments, back on the strand of its members. Shortened rows lose theirs."""
+    edits, rows = stored.edits, stored.alignment.sequences
+    return [
+        () if row in edits.dropped else edits.move(row, own, len(rows[row]))
+        for row, own in enumerate(stored.alignment.segments or ())
+    ] or None
 
 
 def _inherited(record: Run) -> dict[str, Any]:

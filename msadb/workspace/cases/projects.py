@@ -5,6 +5,7 @@ from msadb.core.records import Added, Member, Project
 from msadb.core.sequence import NameIndex, Sequence
 from msadb.core.units import listed
 from msadb.store import members, projects
+from msadb.store.annotations import annotated_members
 from msadb.workspace.backend import Site
 
 
@@ -46,14 +47,22 @@ def add_members(
     """Add sequences to a project, which is made if need be."""
     with site.store.writing() as connection:
         row = projects.open_project(connection, project)
+        annotated = annotated_members(connection, row.id) if replace else set()
         placed = members.put_members(connection, row.id, sequences, "replace" if replace else "add")
+        notices = changed_name_notices(placed, project)
+        if annotated and (lost := annotated - annotated_members(connection, row.id)):
+            names = [own.name for own in members.load_members(connection, sorted(lost))]
+            notices.append(
+                f"The annotations of {listed(names)} were for the old residues. "
+                "`msadb annotate --update` takes new ones."
+            )
     return Added(
         project=project,
         added=placed.added,
         unchanged=len(sequences) - placed.added - placed.replaced,
         replaced=placed.replaced,
         sequences=row.size + placed.added,
-        notices=changed_name_notices(placed, project),
+        notices=notices,
     )
 
 

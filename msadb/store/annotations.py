@@ -1,0 +1,126 @@
+"""Named sets of segment annotations. A set belongs to a project, and has segments per member."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+
+from sqlalchemy import Connection, select
+
+from msadb.core.errors import InputError, NotFoundError
+from msadb.core.family import digest
+from msadb.core.options import suggestion
+from msadb.core.records import AnnotationSet
+from msadb.core.segment import Segment, Segments
+from msadb.store.projects import LONGEST_NAME
+from msadb.store.schema import annotation_sets, annotations, members, now
+from msadb.store.statements import chunks, insert_rows
+
+_LISTED_TYPES = 20
+
+
+def put_set(
+    connection: Connection,
+    project_id: int,
+    name: str,
+    segments: Mapping[int, Segments],
+    only: list[int] | None = None,
+) -> bool:
+    """Keep segments, by member, in place of the set's earlier ones. Tells whether it existed.
+
+    With `only`, other members than those keep what they have. The caller records the change.
+    """
+    if not name.strip() or len(name) > LONGEST_NAME or not name.isprintable():
+        raise InputError(
+            f"{name[:60]!r} cannot name a set of annotations. "
+            f"Use 1 to {LONGEST_NAME} printable characters."
+        )
+    named = {"project_id": project_id, "name": name}
+    found = set_id = connection.scalar(select(annotation_sets.c.id).filter_by(**named))
+    if set_id is None:
+        new = annotation_sets.insert().values(updated=now(), **named)
+        set_id = connection.execute(new.returning(annotation_sets.c.id)).scalar_one()
+    else:
+        connection.execute(annotation_sets.update().filter_by(id=set_id).values(updated=now()))
+        earlier = annotations.delete().filter_by(set_id=set_id)
+        if only is None:
+            connection.execute(earlier)
+        for chunk in chunks(only or []):
+            connection.execute(earlier.where(annotations.c.member_id.in_(chunk)))
+    texts = {member: _encoded(own) for member, own in segments.items()}
+    rows = [(set_id, member, digest(text.encode()), text) for member, text in texts.items()]
+    insert_rows(connection, annotations, ("set_id", "member_id", "digest", "segments"), rows)
+    return found is not None
+
+
+def remove_sets(connection: Connection, project_id: int, names: list[str] | None = None) -> None:
+    """Delete the named sets, or all. Runs keep what they used. The caller records the change."""
+    for chunk in chunks(list(_find_sets(connection, project_id, names).values())):
+        connection.execute(annotation_sets.delete().where(annotation_sets.c.id.in_(chunk)))
+
+
+def load_segments(
+    connection: Connection,
+    project_id: int,
+    names: list[str] | None = None,
+    without: Collection[str] = (),
+) -> dict[int, Segments]:
+    """The segments of the named sets, or of all, by member. Removed members are among them."""
+    sets = _find_sets(connection, project_id, names)
+    chosen = [set_id for name, set_id in sets.items() if name not in without]
+    query = select(annotations.c.member_id, annotations.c.segments)
+    found: dict[int, set[Segment]] = defaultdict(set)
+    for chunk in chunks(chosen):
+        for member, text in connection.execute(query.where(annotations.c.set_id.in_(chunk))):
+            found[member].update(Segment(*fields) for fields in json.loads(text))
+    return {member: tuple(sorted(own)) for member, own in found.items()}
+
+
+def segments_of(connection: Connection, project_id: int, wanted: list[int]) -> list[Segments]:
+    """The segments of each given member, from all of the project's sets."""
+    found = load_segments(connection, project_id)
+    return [found.get(member, ()) for member in wanted]
+
+
+def annotated_members(connection: Connection, project_id: int) -> set[int]:
+    """The current members that have segments in any set."""
+    current = members.c.project_id == project_id, members.c.position.is_not(None)
+    return set(connection.scalars(select(annotations.c.member_id).join(members).where(*current)))
+
+
+def list_sets(connection: Connection, project_id: int) -> list[AnnotationSet]:
+    """A project's sets by name, with what they say about its current members."""
+    query = select(annotations.c.set_id, annotations.c.segments).join(members)
+    current = members.c.project_id == project_id, members.c.position.is_not(None)
+    annotated: Counter[int] = Counter()
+    types: dict[int, Counter[str]] = defaultdict(Counter)
+    for set_id, text in connection.execute(query.where(*current)):
+        annotated[set_id] += 1
+        types[set_id].update(kind for _, _, kind, _ in json.loads(text))
+    rows = connection.execute(select(annotation_sets).filter_by(project_id=project_id))
+    return [
+        AnnotationSet(
+            name=row.name,
+            sequences=annotated[row.id],
+            segments=types[row.id].total(),
+            types=dict(sorted(types[row.id].items(), key=lambda t: (-t[1], t[0]))[:_LISTED_TYPES]),
+            updated=row.updated,
+        )
+        for row in sorted(rows, key=lambda row: row.name)
+    ]
+
+
+def _find_sets(connection: Connection, project_id: int, names: list[str] | None) -> dict[str, int]:
+    query = select(annotation_sets.c.name, annotation_sets.c.id).filter_by(project_id=project_id)
+    known = {row.name: row.id for row in connection.execute(query)}
+    for name in names or []:
+        if name not in known:
+            raise NotFoundError(
+                f"The project has no annotations named {name!r}.{suggestion(name, list(known))} "
+                "`msadb annotations PROJECT` lists its sets."
+            )
+    return known if names is None else {name: known[name] for name in names}
+
+
+def _encoded(segments: Segments) -> str:
+    fields = [(own.start, own.end, own.type, own.weight) for own in segments]
+    return json.dumps(fields, separators=(",", ":"))
