@@ -10,7 +10,7 @@ from msadb.core.arrays import Array
 from msadb.kernels.jit import kernel
 from msadb.kernels.posterior_records import HEADER_WORDS, LEVELS, read_entry
 
-# How a sequence stands to a landmark: as the first or the second side of their record, or as itself.
+# How a sequence stands to a landmark: as their record's first or second side, or as itself.
 AS_FIRST, AS_SECOND, AS_ITSELF = 0, 1, 2
 
 

@@ -2,10 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -14,11 +17,34 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     Numba's cache watches only the kernel's own file. After editing a helper that a kernel in
     another file calls, run `make clean`.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the package's folder nor the home is writable.
-        return numba.njit(**options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if not numba.config.DISABLE_JIT:
+        # With neither the package's folder nor the home writable, every process compiles.
+        with suppress(RuntimeError):
+            dispatcher._cache = _QuickCache(function)
+    return dispatcher
+
+
+class _QuickCache(FunctionCache):
+    """Numba's cache, without first importing the whole compiler, which a cached kernel never uses.
+
+    That import is a third of a small job's time. Kernels call nothing that it would register.
+    """
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        return super().load_overload(signature, _Unrefreshed(target_context))
+
+
+class _Unrefreshed:
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def refresh(self) -> None:
+        pass
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

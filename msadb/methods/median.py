@@ -38,7 +38,7 @@ class MedianOptions(ScoringOptions):
     """Options of `median`."""
 
     mode: Literal["global", "overlap"] = Field(
-        default="global", description="Pair mode. Overlap suits sequences with long extensions."
+        default="overlap", description="Pair mode: global, or overlap, where end gaps are free."
     )
     paths: Literal["optimal", "posterior"] = Field(
         default="optimal",

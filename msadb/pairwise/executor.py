@@ -5,10 +5,14 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Protocol
 
+import numpy as np
+
 from msadb.core.family import Family
 from msadb.pairwise.records import Batch, Packed, PairScheme
 
 POLL_SECONDS = 0.2
+# A batch of fewer cells ends soon enough for the caller's own thread to compute it.
+_SHORT_WORK = 200_000_000
 
 Finished = Generator[tuple[Batch, Packed] | None, None, None]
 
@@ -29,13 +33,22 @@ class Threads:
 
     def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
         """See `Executor`."""
+        if self.count > 1:
+            yield from self._in_pool(scheme, family, batches)
+            return
+        # Nothing is computed ahead, so that storing does not take a second core.
+        for batch in batches:
+            if _work(scheme, family, batch) < _SHORT_WORK:
+                yield batch, scheme.compute(family, batch)
+            else:
+                yield from self._in_pool(scheme, family, [batch])
+
+    def _in_pool(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
         waiting = iter(batches)
         running: dict[Future[Packed], Batch] = {}
-        # With one thread nothing is queued ahead, so that storing does not take a second core.
-        most = 1 if self.count == 1 else 16 * self.count
         try:
             while True:
-                for batch in islice(waiting, most - len(running)):
+                for batch in islice(waiting, 16 * self.count - len(running)):
                     running[self._pool.submit(scheme.compute, family, batch)] = batch
                 if not running:
                     return
@@ -47,3 +60,7 @@ class Threads:
         finally:
             for future in running:
                 future.cancel()
+
+
+def _work(scheme: PairScheme, family: Family, batch: Batch) -> float:
+    return scheme.work(family, np.full(len(batch.targets), batch.query), batch.targets).sum()

@@ -7,11 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import Array, ragged_take
+from msadb.core.arrays import Array, offsets_of, ragged_take
 from msadb.core.family import Family
 from msadb.core.layout import Layout
-from msadb.core.path import MATCH, SECOND_ONLY
+from msadb.core.path import SECOND_ONLY
+from msadb.core.tree import Tree
 from msadb.methods.base import DROPPED, Context, Method, Result, Start
+from msadb.methods.consistency.assembly import assemble
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.groups import Group
 from msadb.methods.consistency.parameters import fitted_parameters
@@ -20,7 +22,7 @@ from msadb.methods.consistency.schedule import depth_first_joins
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.merging import child_columns
 from msadb.pairwise.cells import Chain
-from msadb.trees.clustered import clustered_tree
+from msadb.trees.clustered import quick_tree
 from msadb.trees.quick_distances import quick_distances
 from msadb.trees.weights import branch_sharing_weights
 
@@ -89,8 +91,7 @@ def _add_to_sample(
     """The new members' layout and support, and where the sample's own columns lie in it."""
     held = np.unique(np.concatenate([sample, new, setup.distinct[: setup.landmarks]]))
     progression, monitor = setup.progression(held, context), context.monitor
-    distances = quick_distances(progression.family, monitor)
-    tree = clustered_tree(len(held), distances, progression.parameters.nearest_share, monitor)
+    tree = quick_tree(progression.family, progression.parameters.nearest_share, monitor)
     old, fresh = np.searchsorted(held, sample), np.searchsorted(held, new)
     weights = branch_sharing_weights(tree)
     merger = progression.merger(weights)
@@ -109,21 +110,40 @@ def _add_to_sample(
         groups[old_tree.leaves + join] = merger.joined(first, second, paths[join])[0]
         monitor.advance()
 
-    group, joins = group_at(old_tree.root), {}
-    nearest_first = np.argsort(distances(old[:_SAMPLED_ROWS], fresh).min(axis=0), kind="stable")
-    for row in nearest_first.tolist():
-        single = merger.single(posteriors, fresh[row], weights[fresh[row]])
-        group, joins[row] = merger.merge(group, single)
+    order, joins = _order_of_adding(tree, fresh), {}
+    groups = {len(new): group_at(old_tree.root)}
+    offsets = offsets_of([*progression.family.lengths[fresh], groups[len(new)].width])
+    for join in depth_first_joins(order):
+        first, second = (
+            groups.pop(node, None) or merger.single(posteriors, fresh[node], weights[fresh[node]])
+            for node in order.children[join].tolist()
+        )
+        groups[order.leaves + join], joins[join] = merger.merge(first, second)
         monitor.advance()
+    layout, support = assemble(order, joins, offsets, monitor)
+    return layout.take(np.arange(len(new))), support[: offsets[-2]], layout.row(len(new))
 
-    places, rows, support = np.arange(group.width), {}, {}
-    for row, (steps, matches) in reversed(joins.items()):
-        earlier, own = child_columns(steps)
-        rows[row], support[row] = places[own], np.zeros(len(own), np.uint8)
-        support[row][steps[own] == MATCH] = np.minimum(matches[0], 1) * FULL_CONFIDENCE
-        places = places[earlier]
-    layout = Layout.from_columns((rows[row] for row in range(len(new))), group.width)
-    return layout, np.concatenate([support[row] for row in range(len(new))]), places
+
+def _order_of_adding(tree: Tree, fresh: Array) -> Tree:
+    """Merges over the new members and, as the last leaf, all of the old ones together.
+
+    Clades of new members are aligned among themselves, then join the rest, the closest first.
+    """
+    numbers = {node: row for row, node in enumerate(fresh.tolist())}
+    depths, leaves = tree.sums_from_root(tree.lengths), len(fresh) + 1
+    children, clades = [], []
+    for node, pair in enumerate(tree.children.tolist(), start=tree.leaves):
+        own = [numbers[child] for child in pair if child in numbers]
+        if len(own) == 2:
+            numbers[node] = leaves + len(children)
+            children.append(own)
+        elif own:
+            clades.append((-depths[node], own[0]))
+    joined = len(fresh)
+    for _, clade in sorted(clades):
+        children.append([joined, clade])
+        joined = leaves + len(children) - 1
+    return Tree(np.array(children, np.int32), np.zeros(2 * leaves - 1))
 
 
 def _place(

@@ -1,5 +1,6 @@
 """Groups of aligned sequences, and how two of them merge."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,11 +13,13 @@ from msadb.kernels.chain import drop_stranded_ends
 from msadb.kernels.group_profiles import add_profiles
 from msadb.methods.consistency.evidence import Evidence, LandmarkPosteriors
 from msadb.methods.consistency.parameters import Parameters
+from msadb.pairwise.annotated_profiles import TypePlaces
+from msadb.pairwise.annotation_prior import Factors, fitted_factors
 from msadb.pairwise.cells import Cells
 from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, with_posteriors
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
-_PRUNE = 0.005
+_PRUNE = 0.04
 # Certain links that an end of a path needs, per doubling of the gap that parts it from the rest.
 _END_WORTH = 0.18
 _SWAPPED = np.array([MATCH, SECOND_ONLY, FIRST_ONLY], np.uint8)
@@ -51,23 +54,33 @@ class Merger:
     """Makes and merges the groups of one family. Threads may share it."""
 
     def __init__(
-        self, family: Family, landmarks: Array, landmark_weights: Array, parameters: Parameters
+        self,
+        family: Family,
+        landmarks: Array,
+        landmark_weights: Array,
+        parameters: Parameters,
+        factors: Factors | None = None,
     ) -> None:
         self.parameters, self.alphabet = parameters, family.alphabet
         shares = (landmark_weights / landmark_weights.sum()).astype(np.float32)
         self.row_weights = np.repeat(shares, family.lengths[landmarks])
+        is_annotated = any(family.segments)
+        self.types = TypePlaces(family, factors or fitted_factors()) if is_annotated else None
 
     def single(self, posteriors: LandmarkPosteriors, member: int, weight: float) -> Group:
         """The group of one member of the posteriors' family."""
         evidence = posteriors.evidence(member, weight, self.parameters.own_share)
-        return Group(evidence, profile_of(posteriors.family, member, weight))
+        profile = profile_of(posteriors.family, member, weight)
+        if self.types:
+            self.types.mark(profile, posteriors.family, member)
+        return Group(evidence, profile)
 
     def merge(self, first: Group, second: Group, steps: Array | None = None) -> tuple[Group, Join]:
         """The merged group along the best path, or along a given one."""
         if first.width > second.width:
             merged, join = self.merge(second, first, None if steps is None else _SWAPPED[steps])
             return merged, Join(_SWAPPED[join.steps], join.matches[[0, 2, 1]])
-        cells = self._scores(first, second)
+        cells = self.scores(first, second)
         if steps is None:
             chain = cells.best_chain()
             shares = (own.profile.sums[:, -1] / np.float32(own.weight) for own in (first, second))
@@ -92,12 +105,17 @@ class Merger:
         evidence = first.evidence.plus(second.evidence, *moves, len(steps), _PRUNE)
         return Group(evidence, Profile(profile, evidence.weight)), *moves
 
-    def _scores(self, first: Group, second: Group) -> Cells:
+    def scores(
+        self, first: Group, second: Group, limited: Callable[[Cells], Cells] | None = None
+    ) -> Cells:
+        """What each two columns gain by a match. `limited` edits what the landmarks say first."""
         cells = first.evidence.shared_with(second.evidence, self.row_weights)
+        cells = limited(cells) if limited else cells
         if not self.parameters.share:
             return cells
         profiles = first.profile, second.profile
         band = Band.around(cells.best_chain(), *profiles, self.parameters.anchor)
         if band.size > LARGEST_BAND:
             return cells
-        return with_posteriors(cells, *profiles, band, self.alphabet, self.parameters.for_kernel)
+        given, log_odds = self.parameters.for_kernel, self.types.log_odds if self.types else None
+        return with_posteriors(cells, *profiles, band, self.alphabet, given, log_odds)

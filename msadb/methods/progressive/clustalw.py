@@ -26,8 +26,8 @@ _GAP_FACTORS = {
 _GAP_SEPARATION = 8
 _GAP_OPEN, _GAP_EXTEND = 10.0, 0.3
 # Gap costs are in the units of a matrix whose mean match is this far above its mean mismatch.
-_MATRIX_SPREAD = 8.0
-_MEAN_MISMATCH = 1.5
+_MATRIX_SPREAD = 7.5
+_MEAN_MISMATCH = 2.0
 
 
 def clustalw_costs(
