@@ -53,9 +53,8 @@ def extend(file: Path, folder: Path) -> None:
             workspace.add("p", later[start : start + 2])
             workspace.extend("p")
         workspace.prune_cache(0)
-    print(
-        f"\nFifty extensions make the store, pairs aside, {store.stat().st_size / before:.2f} times as large."
-    )
+    growth = store.stat().st_size / before
+    print(f"\nFifty extensions make the store, pairs aside, {growth:.2f} times as large.")
 
 
 def accuracy_of_extending(family_set: Path, folder: Path) -> None:

@@ -94,9 +94,7 @@ def threads_and_reruns(file: Path, folder: Path) -> None:
 
     cold, two = (min(seconds(threads, []) for _ in range(3)) for threads in (1, 2))
     again = min(seconds(1, sequences[:-1]) for _ in range(2))
-    print(
-        f"\n{len(sequences)} sequences take {cold:.2f} s; two threads are {cold / two:.2f} times as fast."
-    )
+    print(f"\n{len(sequences)} sequences take {cold:.2f} s; two threads give {cold / two:.2f}×.")
     print(f"With all but one aligned before, they take {again / cold:.2f} of that time.")
 
 
@@ -111,9 +109,7 @@ def start_up(file: Path, folder: Path) -> None:
         min(times)
         for times in zip(*((align(), importing().seconds) for _ in range(7)), strict=True)
     )
-    print(
-        f"\nA small family takes {own:.2f} s, {own / base:.2f} times importing Numba and SQLAlchemy."
-    )
+    print(f"\nA small family takes {own:.2f} s, {own / base:.2f} times the two imports.")
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "compiled")
     print(f"The first run, which compiles, takes {align():.1f} s.")
 

@@ -116,7 +116,9 @@ def load(typing: Any, shape: Any, array: Any, index: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = context.get_value_type(result)
-        return builder.load(_address(context, builder, array, *arguments[1:], vector), align=1)
+        return builder.load(
+            _address(context, builder, array, arguments[1], arguments[2], vector), align=1
+        )
 
     return result(shape, array, types.intp), lower
 
@@ -128,7 +130,7 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
         return None
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments[:2], arguments[2].type)
+        address = _address(context, builder, array, arguments[0], arguments[1], arguments[2].type)
         builder.store(arguments[2], address, align=1)
 
     return types.void(array, types.intp, vector), lower
@@ -224,7 +226,7 @@ def store_narrow(typing: Any, array: Any, index: Any, vector: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         narrow = builder.trunc(arguments[2], _integers(array.dtype.bitwidth, vector.lanes))
-        address = _address(context, builder, array, *arguments[:2], narrow.type)
+        address = _address(context, builder, array, arguments[0], arguments[1], narrow.type)
         builder.store(narrow, address, align=1)
 
     return types.void(array, types.intp, vector), lower
@@ -237,7 +239,9 @@ def load_widened(typing: Any, shape: Any, array: Any, index: Any) -> Any:
     result = Vector(types.Integer.from_bitwidth(2 * width), shape.count)
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments[1:], _integers(width, shape.count))
+        address = _address(
+            context, builder, array, arguments[1], arguments[2], _integers(width, shape.count)
+        )
         return builder.zext(builder.load(address, align=1), context.get_value_type(result))
 
     return result(shape, array, types.intp), lower

@@ -83,7 +83,7 @@ def make_plan(
     memory += _BYTES_PER_SEQUENCE * len(sequences)
     if len(prepared.family) > 1:
         memory += method.memory(prepared.family, options, threads)
-    start = parent and parent.start(prepared)
+    start = parent.start(prepared) if parent else None
     return Plan(
         sequences,
         segments,

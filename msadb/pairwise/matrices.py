@@ -54,7 +54,7 @@ def _is_pfasum(name: str) -> bool:
 
 
 def _built_in(name: str, alphabet: Alphabet) -> tuple[str, Array]:
-    known = sorted(ScoringMatrix.BUILTIN_MATRICES)
+    known = sorted(ScoringMatrix.BUILTIN_MATRICES)  # type: ignore[attr-defined]
     if name.upper() not in known:
         raise InputError(
             f"{name[:60]!r} is neither a matrix name nor a file.{suggestion(name.upper(), known)} "

@@ -102,7 +102,11 @@ def _add_to_sample(
     groups: dict[int, Group] = {}
 
     def group_at(node: int) -> Group:
-        return groups.pop(node, None) or merger.single(posteriors, old[node], weights[old[node]])
+        return (
+            groups.pop(node)
+            if node in groups
+            else merger.single(posteriors, old[node], weights[old[node]])
+        )
 
     monitor.begin("Adding sequences", len(paths) + len(new))
     for join in depth_first_joins(old_tree):
@@ -115,7 +119,9 @@ def _add_to_sample(
     offsets = offsets_of([*progression.family.lengths[fresh], groups[len(new)].width])
     for join in depth_first_joins(order):
         first, second = (
-            groups.pop(node, None) or merger.single(posteriors, fresh[node], weights[fresh[node]])
+            groups.pop(node)
+            if node in groups
+            else merger.single(posteriors, fresh[node], weights[fresh[node]])
             for node in order.children[join].tolist()
         )
         groups[order.leaves + join], joins[join] = merger.merge(first, second)
@@ -131,7 +137,8 @@ def _order_of_adding(tree: Tree, fresh: Array) -> Tree:
     """
     numbers = {node: row for row, node in enumerate(fresh.tolist())}
     depths, leaves = tree.sums_from_root(tree.lengths), len(fresh) + 1
-    children, clades = [], []
+    children: list[list[int]] = []
+    clades = []
     for node, pair in enumerate(tree.children.tolist(), start=tree.leaves):
         own = [numbers[child] for child in pair if child in numbers]
         if len(own) == 2:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from msadb.pairwise.records import PairRecords, PairScheme
 from msadb.trees.building import average_linkage
 from msadb.trees.clustered import quick_tree
 from msadb.trees.weights import branch_sharing_weights
+
+if TYPE_CHECKING:
+    from msadb.methods.consistency.anchor_keeper import AnchorKeeper
 
 # Posteriors are held for this many residue-landmark pairs at a time: about 250 MB.
 STAGE_RESIDUES = 40_000_000
@@ -66,9 +70,14 @@ class Progression:
 
     def merger(self, weights: Array) -> Merger:
         """What merges this family's groups, given its members' weights."""
-        return Merger(self.family, self.landmarks, weights[self.landmarks], self.parameters)
+        factors = self.scheme.factors if isinstance(self.scheme, PosteriorScheme) else None
+        return Merger(
+            self.family, self.landmarks, weights[self.landmarks], self.parameters, factors
+        )
 
-    def align(self, tree: Tree, paths: list[Array] | None = None) -> tuple[Layout, Array]:
+    def align(
+        self, tree: Tree, paths: list[Array] | None = None, keeper: "AnchorKeeper | None" = None
+    ) -> tuple[Layout, Array]:
         """The layout and its residues' support. Given `paths` are followed instead of the best."""
         weights, monitor = branch_sharing_weights(tree), self.context.monitor
         merger, children = self.merger(weights), tree.children.tolist()
@@ -77,11 +86,17 @@ class Progression:
 
         def merge(join: int) -> None:
             first, second = (
-                groups.pop(node, None) or merger.single(posteriors, local[node], weights[node])
+                groups.pop(node)
+                if node in groups
+                else merger.single(posteriors, local[node], weights[node])
                 for node in children[join]
             )
-            steps = None if paths is None else paths[join]
-            groups[tree.leaves + join], joins[join] = merger.merge(first, second, steps)
+            node, steps = tree.leaves + join, None if paths is None else paths[join]
+            groups[node], joins[join] = (
+                keeper.merge(merger, first, second, children[join], node)
+                if keeper
+                else merger.merge(first, second, steps)
+            )
 
         stages = self._stages(tree)
         for number, stage in enumerate(stages, start=1):
@@ -90,7 +105,7 @@ class Progression:
                 posteriors, held = self.posteriors(np.sort(nodes[nodes < tree.leaves]))
                 local = {member: position for position, member in enumerate(held.tolist())}
                 monitor.begin("Merging", len(stage))
-                run_joins(tree, stage, merge, self.context.threads, monitor)
+                run_joins(tree, stage, merge, 1 if keeper else self.context.threads, monitor)
             posteriors = None  # type: ignore[assignment]  # Freed before the next stage's are made.
         return assemble(tree, joins, self.family.offsets, monitor)
 

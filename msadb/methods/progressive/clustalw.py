@@ -32,7 +32,7 @@ _MEAN_MISMATCH = 2.0
 
 def clustalw_costs(
     first: Group, second: Group, identity: float, options: ProgressiveOptions, alphabet: Alphabet
-) -> tuple[Array, ...]:
+) -> tuple[Array, Array, Array, Array]:
     """The arguments of `profile_path`, for groups whose members are about that identical."""
     scores = _scaled_matrix(_matrix_name(identity, options, alphabet), alphabet)
     shorter, longer = sorted((first.mean_length, second.mean_length))
@@ -42,7 +42,7 @@ def clustalw_costs(
     opening = round((opening + log(shorter)) * (0.75 + identity), 4)
     extension = round(extension * (1 + log(longer / shorter)), 4)
     gaps = [_gap_table(g, opening, extension, options, alphabet) for g in (first, second)]
-    return first.shares, np.einsum("ab,jb->aj", scores, second.shares), *gaps
+    return first.shares, np.einsum("ab,jb->aj", scores, second.shares), gaps[0], gaps[1]
 
 
 def _matrix_name(identity: float, options: ProgressiveOptions, alphabet: Alphabet) -> str | None:

@@ -39,7 +39,9 @@ def align(family: Family, options: ProgressiveOptions, context: Context) -> Resu
     context.monitor.begin("Merging", len(order.children))
     for node, children in enumerate(order.children.tolist(), start=len(family)):
         first, second = (
-            groups.pop(child, None) or Group.single(child, family[child], weights[child], alphabet)
+            groups.pop(child)
+            if child in groups
+            else Group.single(child, family[child], weights[child], alphabet)
             for child in children
         )
         if options.is_plain:
@@ -47,7 +49,7 @@ def align(family: Family, options: ProgressiveOptions, context: Context) -> Resu
         else:
             identity = float(identities[np.ix_(first.members, second.members)].mean())
             costs = clustalw_costs(first, second, identity, options, alphabet)
-        paths.append(profile_path(*costs, context.monitor))
+        paths.append(profile_path(*costs, monitor=context.monitor))
         groups[node] = first.joined(second, paths[-1])
         context.monitor.advance()
     return Result(merged_layout(order, paths), tree)

@@ -7,7 +7,7 @@ from msadb.methods.progressive.group import Group
 from msadb.pairwise.scoring import Scoring
 
 
-def plain_costs(first: Group, second: Group, scoring: Scoring) -> tuple[Array, ...]:
+def plain_costs(first: Group, second: Group, scoring: Scoring) -> tuple[Array, Array, Array, Array]:
     """The arguments of `profile_path`. A gap is one more letter, free only against a gap."""
     letters = len(scoring.matrix)
     scores = np.full((letters + 1, letters + 1), -scoring.gap_extend)
@@ -19,4 +19,4 @@ def plain_costs(first: Group, second: Group, scoring: Scoring) -> tuple[Array, .
         table = np.zeros((3, len(filled) + 1))
         table[0], table[1], table[2, 1:] = scoring.gap_open, scoring.gap_extend, filled
         gaps.append(table)
-    return profiles[0], np.einsum("ab,jb->aj", scores, profiles[1]), *gaps
+    return profiles[0], np.einsum("ab,jb->aj", scores, profiles[1]), gaps[0], gaps[1]
