@@ -9,10 +9,9 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.options import suggestion
+from msadb.formats.matrix_text import parse_matrix
 
 _NUCLEOTIDE_NAMES = ("EDNAFULL", "NUC.4.4")
-_LARGEST_SCORE = 10_000
-_LAYOUT_HELP = "Write a line of letters, then one line per letter with that letter and its scores."
 
 
 def default_matrix(alphabet: Alphabet) -> str:
@@ -26,8 +25,8 @@ def load_matrix(name_or_text: str, alphabet: Alphabet) -> Array:
 
     A letter that the matrix lacks scores the mean of the states that it may stand for.
     """
-    is_text = "\n" in name_or_text.strip()
-    letters, scores = _parse(name_or_text) if is_text else _built_in(name_or_text, alphabet)
+    is_text = "\n" in name_or_text or not name_or_text
+    letters, scores = parse_matrix(name_or_text) if is_text else _built_in(name_or_text, alphabet)
     letters = alphabet.normalise(letters)
     missing = [state for state in alphabet.states if state not in letters]
     if missing:
@@ -69,47 +68,3 @@ def _built_in(name: str, alphabet: Alphabet) -> tuple[str, Array]:
     matrix = ScoringMatrix.from_name(name.upper())
     scores = np.array([list(matrix[row]) for row in range(len(matrix))])
     return matrix.alphabet, scores.round(1) if _is_pfasum(name) else scores.round(2)
-
-
-def _parse(text: str) -> tuple[str, Array]:
-    lines = [
-        (number, _fields(line))
-        for number, line in enumerate(text.splitlines(), start=1)
-        if _fields(line)
-    ]
-    while lines and any(len(field) > 1 for field in lines[0][1][1:]):
-        lines.pop(0)  # A title.
-    if not lines:
-        raise InputError(f"The matrix has no line of letters. {_LAYOUT_HELP}")
-    letters = "".join(field for field in lines[0][1] if len(field) == 1).upper()
-    scores = np.full((len(letters), len(letters)), np.nan)
-    for row, (number, fields) in enumerate(lines[1:]):
-        if len(fields[0]) == 1 and fields[0].upper() in letters:
-            row, fields = letters.index(fields[0].upper()), fields[1:]
-        try:
-            values = [float(field.replace("−", "-").replace(",", ".")) for field in fields]
-        except ValueError:
-            values = []
-        if row >= len(letters) or len(values) not in (row + 1, len(letters)):
-            raise InputError(
-                f"Line {number} of the matrix does not hold {len(letters)} numbers. {_LAYOUT_HELP}"
-            )
-        scores[row, : len(values)] = values
-    scores = np.where(np.isnan(scores), scores.T, scores)
-    if not (np.abs(scores) <= _LARGEST_SCORE).all():
-        raise InputError(
-            f"The matrix lacks a row, or has a score beyond ±{_LARGEST_SCORE:,}. {_LAYOUT_HELP}"
-        )
-    if not np.array_equal(scores, scores.T):
-        row, column = np.argwhere(scores != scores.T)[0]
-        raise InputError(
-            f"The matrix scores {letters[row]} against {letters[column]} differently from the "
-            "reverse. Make it symmetric."
-        )
-    return letters, scores
-
-
-def _fields(line: str) -> list[str]:
-    line = line.split("#")[0].replace('"', " ")
-    separator = ";" if ";" in line else "," if len(line.split()) < line.count(",") else " "
-    return line.replace(separator, " ").replace(", ", " ").split()
