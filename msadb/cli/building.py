@@ -55,5 +55,6 @@ def refine(
     destination = Destination.checked(output, format, order)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
-            refined = workspace.refine(run, monitor=monitor, **shared.parse_settings(settings))
+            options = shared.read_option_files(shared.parse_settings(settings), ["anchors"])
+            refined = workspace.refine(run, monitor=monitor, **options)
         deliver(workspace, refined, destination, as_json, quiet)

@@ -21,6 +21,7 @@ _BUILT_IN = {
     "median": "msadb.methods.median",
     "progressive": "msadb.methods.progressive",
     "pip": "msadb.methods.pip.method",
+    "segments": "msadb.methods.segments.method",
 }
 # These build on an earlier run, so they have commands of their own.
 _BUILDERS = {

@@ -1,46 +1,121 @@
-"""Segment annotations as a factor on the pair-HMM's match odds."""
+"""Segment annotations as factors on the pair-HMM's match odds and on its gaps."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import astuple, dataclass
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.family import Family
-from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND
+from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND, Segment, Segments
+from msadb.kernels.pair_hmm import GAP_AFTER, GAP_BEFORE
+from msadb.kernels.vector import aligned_empty
+from msadb.pairwise.pair_model import pair_model
 
-SAME_TYPE = 1.5
-HELIX_AGAINST_STRAND = 0.3
+FITTED = Path(__file__).with_name("models") / "annotations.json"
+# Nobody can name a type like this, since names are printable.
+_LOOP = "\0loop"
+# The types with factors among each other. Any other only has one against itself.
+STRUCTURE = (HELIX, STRAND, _LOOP)
+# A longer stretch between two segments may well be a part that nobody has annotated.
+_LONGEST_LOOP = 30
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What the odds of two residues are multiplied by, if both segments have the full weight."""
+
+    helix_helix: float = 1.0
+    helix_strand: float = 1.0
+    helix_loop: float = 1.0
+    strand_strand: float = 1.0
+    strand_loop: float = 1.0
+    loop_loop: float = 1.0
+    same_type: float = 1.0
+    # These two multiply the weight of opening a gap: within a helix or strand, and at a loop.
+    gap_inside: float = 1.0
+    gap_at_loop: float = 1.0
+    # How strongly the merges' profiles feel the factors, as a power.
+    in_profiles: float = 0.0
+
+    def between(self, first: Array, second: Array) -> Array:
+        """The factor of each two type numbers. Those of `STRUCTURE` come first."""
+        count, own = len(STRUCTURE), first[:, None]
+        table, upper = np.empty((count, count)), np.triu_indices(count)
+        table[upper] = table.T[upper] = astuple(self)[:6]
+        structural = table[own.clip(max=count - 1), second.clip(max=count - 1)]
+        named = np.where(own == second, self.same_type, 1.0)
+        return np.where((own < count) & (second < count), structural, named)
+
+
+@cache
+def fitted_factors() -> Factors:
+    """The values that ship; `fitting.annotation_prior` makes them."""
+    return Factors(**json.loads(FITTED.read_text()))
 
 
 @dataclass(frozen=True, eq=False)
 class AnnotationPrior:
-    """Each residue's kind, and the factor for two kinds. Kind 0 says nothing.
+    """Each residue's kind, and each kind's type number and trust. Kind 0 has no trust.
 
     `kinds` (int32) has one more element than the family has residues, for padding.
     """
 
     kinds: Array
-    factors: Array
+    types: Array
+    trust: Array
+    type_names: list[str]
 
     @classmethod
     def of(cls, family: Family) -> "AnnotationPrior":
         """A residue's kind is the type and weight of the shortest segment that covers it."""
         kinds = np.zeros(len(family.codes) + 1, np.int32)
-        numbers = {("", 0): 0}
+        types = {name: number for number, name in enumerate(STRUCTURE)}
+        numbers = {(0, 0): 0}
         for start, segments in zip(family.offsets.tolist(), family.segments, strict=False):
-            for segment in sorted(segments, key=lambda segment: segment.start - segment.end):
-                kind = numbers.setdefault((segment.type, round(segment.weight)), len(numbers))
-                kinds[start + segment.start : start + segment.end] = kind
-        types = np.array([name for name, _ in numbers])
-        trust = np.array([weight for _, weight in numbers]) / MAX_WEIGHT
-        opposed = np.outer(types == HELIX, types == STRAND)
-        full = np.where(types[:, None] == types, SAME_TYPE, 1.0)
-        full[opposed | opposed.T] = HELIX_AGAINST_STRAND
-        return cls(kinds, (1 + np.outer(trust, trust) * (full - 1)).astype(np.float32))
+            if not segments:
+                continue
+            for own in [*_loops(segments), *sorted(segments, key=lambda s: s.start - s.end)]:
+                described = types.setdefault(own.type, len(types)), round(own.weight)
+                kinds[start + own.start : start + own.end] = numbers.setdefault(
+                    described, len(numbers)
+                )
+        type_numbers, weights = np.array(list(numbers)).T
+        return cls(kinds, type_numbers, weights / MAX_WEIGHT, list(types))
+
+    def rows(self, kinds: Array, factors: Factors) -> Array:
+        """The factors of some kinds against all. A whole table would be huge with many types."""
+        full = factors.between(self.types[kinds], self.types)
+        return (1 + np.outer(self.trust[kinds], self.trust) * (full - 1)).astype(np.float32)
+
+    def gap_factors(self, residues: slice, factors: Factors) -> Array:
+        """For each of one member's residues, the factor on a gap after it."""
+        kinds = self.kinds[residues]
+        is_loop = self.types == STRUCTURE.index(_LOOP)
+        inside = 1 + self.trust * (self.types < STRUCTURE.index(_LOOP)) * (factors.gap_inside - 1)
+        at_loop = 1 + self.trust * is_loop * (factors.gap_at_loop - 1)
+        own, following = kinds[:-1], kinds[1:]
+        found = np.where(own == following, inside[own], 1.0)
+        found *= at_loop[np.where(is_loop[own], own, following)]
+        return np.append(found, 1).astype(np.float32)
+
+
+def _loops(segments: Segments) -> list[Segment]:
+    """The short stretches between helices and strands, as certain as their less certain side."""
+    elements = [own for own in segments if own.type in (HELIX, STRAND)]
+    return [
+        Segment(before.end, after.start, _LOOP, min(before.weight, after.weight))
+        for before, after in pairwise(elements)
+        if 0 < after.start - before.end <= _LONGEST_LOOP
+    ]
 
 
 _priors: WeakKeyDictionary[Family, AnnotationPrior] = WeakKeyDictionary()
+_features: WeakKeyDictionary[Family, dict[Factors, Array]] = WeakKeyDictionary()
 
 
 def annotation_prior(family: Family) -> AnnotationPrior:
@@ -48,3 +123,21 @@ def annotation_prior(family: Family) -> AnnotationPrior:
     if family not in _priors:
         _priors[family] = AnnotationPrior.of(family)
     return _priors[family]
+
+
+def annotated_features(family: Family, factors: Factors) -> Array:
+    """The pair model's residue features, with gaps rarer in helices and strands than in loops."""
+    plain = pair_model(family.alphabet).features(family)
+    if not any(family.segments):
+        return plain
+    known = _features.setdefault(family, {})
+    if factors not in known:
+        features = aligned_empty(plain.size, np.float32).reshape(plain.shape)
+        features[:] = plain
+        for (start, end), own in zip(pairwise(family.offsets), family.segments, strict=True):
+            if own:
+                after = annotation_prior(family).gap_factors(slice(start, end), factors)
+                features[start:end, GAP_AFTER] *= after
+                features[start + 1 : end, GAP_BEFORE] *= after[:-1]
+        known[factors] = features
+    return known[factors]

@@ -1,6 +1,6 @@
 """Sparse match posteriors of pairs under the fitted pair-HMM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import isqrt
 from typing import Any, NamedTuple
@@ -24,16 +24,21 @@ from msadb.kernels.posterior_paths import best_paths
 from msadb.kernels.posterior_records import SCORE_UNIT, SHARPNESS_UNIT
 from msadb.kernels.scratch import scratch
 from msadb.kernels.vector import shape_of
-from msadb.pairwise.annotation_prior import annotation_prior
+from msadb.pairwise.annotation_prior import (
+    Factors,
+    annotated_features,
+    annotation_prior,
+    fitted_factors,
+)
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.paths import Paths
 from msadb.pairwise.records import Batch, Packed, PairRecords
 
-THRESHOLD = 0.02
+THRESHOLD = 0.03
 # Raise it when the kernels or the annotation prior would give other records.
 _KERNEL_VERSION = 1
 _TABLE_CELLS = 4_000_000
-_WORDS_PER_RESIDUE_TYPICAL = 2.5
+_WORDS_PER_RESIDUE_TYPICAL = 2
 _PATHS_PER_CALL = 1000
 
 
@@ -53,14 +58,15 @@ _WIDE = _Arithmetic(np.float64, np.int64, np.uint32, 850, 2.0**-950)
 
 @dataclass(frozen=True)
 class PosteriorScheme:
-    """For each two residues, the probability that they are aligned, where it is at least 0.02."""
+    """For each two residues, the probability that they are aligned, where it is at least 0.03."""
 
     alphabet: Alphabet
+    factors: Factors = field(default_factory=fitted_factors)
 
     @cached_property
     def digest(self) -> bytes:
         """See `PairScheme`."""
-        head = f"posterior {_KERNEL_VERSION} {THRESHOLD} "
+        head = f"posterior {_KERNEL_VERSION} {THRESHOLD} {self.factors} "
         return digest(head.encode() + pair_model(self.alphabet).digest)
 
     @property
@@ -74,7 +80,7 @@ class PosteriorScheme:
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
-        query = _Query(family, batch.query)
+        query = _Query(family, batch.query, self.factors)
         records: list[Array] = []
         lost = []
         for start in range(0, len(batch.targets), LANES):
@@ -92,17 +98,20 @@ class PosteriorScheme:
 class _Query:
     """One sequence, prepared for the kernel."""
 
-    def __init__(self, family: Family, member: int) -> None:
+    def __init__(self, family: Family, member: int, factors: Factors) -> None:
         self.family, self.model = family, pair_model(family.alphabet)
-        self.features, self.prior = self.model.features(family), annotation_prior(family)
+        self.features, self.prior = annotated_features(family, factors), annotation_prior(family)
         self.residues = slice(family.offsets[member], family.offsets[member + 1])
         self.letters, self.symbols = family[member].astype(np.uint32), np.empty((0, 2), np.int64)
+        self.factors = np.empty((0, 0), np.float32)
         if family.segments[member]:
             width = self.model.odds.shape[1]
             combined = self.prior.kinds[self.residues].astype(np.int64) * width + self.letters
             distinct, symbols = np.unique(combined, return_inverse=True)
             self.letters = (symbols + width).astype(np.uint32)
-            self.symbols = np.column_stack([distinct % width, distinct // width])
+            kinds, own_kinds = np.unique(distinct // width, return_inverse=True)
+            self.symbols = np.column_stack([distinct % width, own_kinds])
+            self.factors = self.prior.rows(kinds, factors)
 
     def against(self, targets: Array, arithmetic: _Arithmetic) -> tuple[list[Array], Array]:
         """The records of up to eight targets, and whether the arithmetic sufficed for each."""
@@ -126,7 +135,7 @@ class _Query:
             model.gaps,
             self.prior.kinds,
             self.symbols,
-            self.prior.factors,
+            self.factors,
             THRESHOLD,
             arithmetic.top,
             arithmetic.floor,
@@ -181,7 +190,7 @@ def most_accurate_paths(
 
 
 def sharpness(records: PairRecords) -> Array:
-    """Each pair's sum of squared posteriors: about the number of residues aligned with certainty."""
+    """Each pair's sum of squared posteriors: about its residues aligned with certainty."""
     return records.header(0) / SHARPNESS_UNIT
 
 

@@ -58,7 +58,13 @@ def profile_of(family: Family, member: int, weight: float) -> Profile:
 
 
 def with_posteriors(
-    cells: Cells, first: Profile, second: Profile, band: Band, alphabet: Alphabet, given: Array
+    cells: Cells,
+    first: Profile,
+    second: Profile,
+    band: Band,
+    alphabet: Alphabet,
+    given: Array,
+    log_odds: Array | None = None,
 ) -> Cells:
     """The cells in the band, mixed with the profiles' posteriors; see the kernel for `given`."""
     capacity = min(band.size, _KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
@@ -67,12 +73,21 @@ def with_posteriors(
     support, odds = scratch("profile", 2 * band.size, np.float32).reshape(2, band.size)
     made = add_profile_posteriors(
         *(first.sums, second.sums, first.weight, second.weight),
-        *(_tables(alphabet)[1], pair_model(alphabet).gaps, given),
+        *(
+            state_log_odds(alphabet) if log_odds is None else log_odds,
+            pair_model(alphabet).gaps,
+            given,
+        ),
         *(cells.starts, cells.columns, cells.scores, *band),
         *(support, odds, scratch("table", band.size, np.float64)),
         *(starts, columns, scores),
     )
     return Cells(starts, columns[capacity - made :], scores[capacity - made :], cells.width)
+
+
+def state_log_odds(alphabet: Alphabet) -> Array:
+    """Each state's log odds, in the layout of a profile's row past its features."""
+    return _tables(alphabet)[1]
 
 
 @cache

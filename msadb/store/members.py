@@ -46,7 +46,7 @@ def put_members(
     contents: dict[bytes, str] = {}
     identities = [_identify(sequence, contents) for sequence in given]
     known, matched = _match(connection, project_id, identities)
-    was_at = {member: position for member, position, *_ in known if position is not None}
+    was_at = {row.id: row.position for row in known if row.position is not None}
 
     placement, now_at = Placement(), {} if mode == "mirror" else dict(was_at)
     unmatched: dict[str, list[int]] = defaultdict(list)

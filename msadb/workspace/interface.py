@@ -250,13 +250,14 @@ class Workspace:
         """A refinement of any run, as a new run that is never worse by its objective."""
         from msadb.workspace.cases.building import refine_run
 
-        return self._backend.perform(monitor or WarningMonitor(), refine_run, run_id(run), options)
+        values = with_file_contents(options)
+        return self._backend.perform(monitor or WarningMonitor(), refine_run, run_id(run), values)
 
     def submit_refine(self, run: RunLike, **options: Any) -> "Job":
         """Like `refine`, without waiting."""
         from msadb.workspace.cases.building import refine_run
 
-        return self._backend.submit(refine_run, run_id(run), options)
+        return self._backend.submit(refine_run, run_id(run), with_file_contents(options))
 
     def jobs(
         self,

@@ -8,7 +8,7 @@ from msadb.core.segment import Segment
 from msadb.core.sequence import Sequence
 from msadb.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise import posteriors
-from msadb.pairwise.annotation_prior import AnnotationPrior
+from msadb.pairwise.annotation_prior import AnnotationPrior, annotated_features, fitted_factors
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD, PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.source import PairSource, all_pairs
@@ -46,9 +46,10 @@ def log_forward(odds, begins, row_gaps, column_gaps, gaps):
 def twin(family, first, second):
     model, prior = pair_model(family.alphabet), AnnotationPrior.of(family)
     spans = [slice(family.offsets[own], family.offsets[own + 1]) for own in (first, second)]
-    x, y = (model.features(family)[span].astype(float) for span in spans)
+    x, y = (annotated_features(family, fitted_factors())[span].astype(float) for span in spans)
     odds = model.odds[family[first]][:, family[second]] * (x[:, :4] @ y[:, :4].T)
-    odds = np.log(odds * prior.factors[prior.kinds[spans[0]]][:, prior.kinds[spans[1]]])
+    factors = prior.rows(prior.kinds[spans[0]], fitted_factors())[:, prior.kinds[spans[1]]]
+    odds = np.log(odds * factors)
     x, y, gaps = np.log(x), np.log(y), model.gaps.astype(float)
     begins, ends = (np.add.outer(x[:, side], y[:, side]) for side in (BEGIN, END))
     forward = log_forward(odds, begins, x[:, GAP_AFTER], y[:, GAP_AFTER], gaps)

@@ -1,5 +1,7 @@
 """The method `consistency`."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
@@ -13,16 +15,32 @@ from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.trees.given import given_tree
 
+if TYPE_CHECKING:
+    from msadb.methods.consistency.anchors import Anchors
+
 
 class ConsistencyOptions(LandmarkOptions):
     """Options of `consistency`."""
 
     tree: str | None = file_option("A Newick guide tree. Default: average linkage.")
+    anchors: str | None = file_option(
+        "Residues that must share a column: a line like `seq1:42 seq2:57` for each column."
+    )
 
 
 def align_family(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:
     """Align each distinct sequence once; its copies get the same row."""
-    family, distinct = setup.family, setup.distinct
+    family, distinct, sources, keeper = (
+        setup.family,
+        setup.distinct,
+        setup.family.first_copies,
+        None,
+    )
+    if anchors := checked_anchors(family, options):
+        from msadb.methods.consistency.anchor_keeper import AnchorKeeper
+
+        distinct, sources = np.union1d(distinct, anchors.members), sources.copy()
+        sources[anchors.members], keeper = anchors.members, AnchorKeeper(anchors, distinct)
     progression, users_tree = setup.progression(distinct, context), checked_tree(family, options)
     if len(distinct) == 1:
         tree = Tree(np.empty((0, 2), np.int32), np.zeros(1))
@@ -30,10 +48,10 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         columns, residues = np.ones(layout.width), np.full(layout.width, FULL_CONFIDENCE, np.uint8)
     else:
         tree = users_tree.restricted(distinct) if users_tree else progression.guide_tree()
-        layout, support = progression.align(tree)
+        layout, support = progression.align(tree, keeper=keeper)
         columns, residues = confidences(layout, support, progression.parameters)
     if len(distinct) < len(family):
-        originals = np.searchsorted(distinct, family.first_copies)
+        originals = np.searchsorted(distinct, sources)
         positions, offsets = ragged_take(layout.offsets, originals)
         layout = Layout(layout.columns[positions], offsets, layout.width)
         residues, copies = residues[positions], np.setdiff1d(np.arange(len(family)), distinct)
@@ -48,12 +66,22 @@ def checked_tree(family: Family, options: ConsistencyOptions) -> Tree | None:
     return given_tree(options.tree, family.names, family.empty_names)
 
 
+def checked_anchors(family: Family, options: ConsistencyOptions) -> "Anchors | None":
+    """The user's anchors, if there are any. Only then is SciPy loaded."""
+    if options.anchors is None:
+        return None
+    from msadb.methods.consistency.anchors import Anchors
+
+    return Anchors.read(options.anchors, family)
+
+
 def _align(family: Family, options: ConsistencyOptions, context: Context) -> Result:
     return align_family(Setup.of(family, options), options, context)
 
 
 def _memory(family: Family, options: ConsistencyOptions, threads: int) -> int:
     checked_tree(family, options)
+    checked_anchors(family, options)
     return Setup.of(family, options).memory(threads)
 
 

@@ -4,6 +4,7 @@ The objective is the weighted sum, over all pairs of residues that share a colum
 probability that they meet in the same landmark residue.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from pydantic import Field
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.layout import Layout
+from msadb.core.options import file_option
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, Result
@@ -27,6 +29,8 @@ from msadb.trees.weights import branch_sharing_weights
 _NOISE = 1e-6
 _LEAST_GAIN = 1e-4
 
+_Test = Callable[[Array], bool]
+
 
 class RefineOptions(LandmarkOptions):
     """Options of `refine`."""
@@ -37,12 +41,16 @@ class RefineOptions(LandmarkOptions):
     splits: int = Field(
         default=2000, ge=1, description="The most branches per pass; the largest groups go first."
     )
+    anchors: str | None = file_option("Anchors to keep where they hold. Default: the run's own.")
 
 
 class Refiner:
     """An alignment under refinement, with the evidence of all its rows over its columns."""
 
-    def __init__(self, progression: Progression, tree: Tree, layout: Layout) -> None:
+    def __init__(
+        self, progression: Progression, tree: Tree, layout: Layout, may_become: _Test | None = None
+    ) -> None:
+        self.may_become = may_become
         self.layout, self.monitor = layout, progression.context.monitor
         self.everyone = np.arange(len(layout))
         self.posteriors, _ = progression.posteriors(self.everyone)
@@ -91,6 +99,8 @@ class Refiner:
             columns[layout.offsets[row] : layout.offsets[row + 1]] = moves[0][
                 ranks[0][layout.row(row)]
             ]
+        if self.may_become and not self.may_become(columns):
+            return False
         occupancy = np.zeros(len(steps), np.int64)
         occupancy[moves[1]] = (self.occupancy - counts)[used[1]]
         occupancy[moves[0]] += counts[used[0]]
@@ -124,7 +134,7 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
     tree = progression.guide_tree()
     sizes, firsts, leaves = tree.sizes(), tree.first_positions(), tree.leaf_order()
     nodes = np.argsort(-sizes, kind="stable")[1 : options.splits + 1][::-1].tolist()
-    refiner = Refiner(progression, tree, start)
+    refiner = Refiner(progression, tree, start, _anchor_test(family, options, start))
     before, rounds = refiner.objective(), 0
     while rounds < options.rounds:
         rounds += 1
@@ -143,7 +153,20 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
     return Result(layout, tree, details, *confidences(layout, support, progression.parameters))
 
 
+def _anchor_test(family: Family, options: RefineOptions, start: Layout) -> _Test | None:
+    """Whether residues in the given columns keep the anchors that hold at the start."""
+    if options.anchors is None:
+        return None
+    from msadb.methods.consistency.anchors import Anchors
+
+    anchors = Anchors.as_written(options.anchors, family)
+    residues = family.offsets[anchors.members] + anchors.positions
+    held = anchors.holding(start.columns[residues])
+    return lambda columns: bool(anchors.holding(columns[residues])[held].all())
+
+
 def _memory(family: Family, options: RefineOptions, threads: int) -> int:
+    _anchor_test(family, options, Layout.ungapped(family.offsets))
     return 2 * Setup.of(family, options).memory(threads, in_stages=False)
 
 

@@ -15,6 +15,7 @@ from msadb.methods.registry import find_builder
 from msadb.store import members, projects, runs
 from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.annotations import segments_of
+from msadb.store.database import Connection
 from msadb.workspace.backend import Site
 from msadb.workspace.cases.aligning import prepare
 
@@ -65,6 +66,7 @@ def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> P
         project_id, state = runs.run_origin(connection, run)
         sequences = members.load_members(connection, stored.members)
         parent = as_parent(connection, run, stored, stored.members, keep_length=True)
+        anchors = _inherited_anchors(connection, record)
         row = projects.find_project(connection, record.project)
         if row.automatic:
             segments = _used_segments(stored)
@@ -73,7 +75,7 @@ def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> P
             held = members.list_members(connection, project_id)
             if {own.member for own in held} == set(stored.members):
                 state = row.state
-    method, values = find_builder("refine"), _inherited(record) | (options or {})
+    method, values = find_builder("refine"), _inherited(record) | anchors | (options or {})
     plan = make_plan(
         sequences, method, values, record.alphabet, segments, site.resources.threads, parent
     )
@@ -88,6 +90,13 @@ def _used_segments(stored: StoredAlignment) -> list[Segments] | None:
         () if row in edits.dropped else edits.move(row, own, len(rows[row]))
         for row, own in enumerate(stored.alignment.segments or ())
     ] or None
+
+
+def _inherited_anchors(connection: Connection, record: Run) -> dict[str, Any]:
+    """The anchors of the run, or of the one whose rows it extended."""
+    while "anchors" not in record.options and record.parent is not None:
+        record = runs.run_record(connection, record.parent)
+    return {"anchors": text} if (text := record.options.get("anchors")) else {}
 
 
 def _inherited(record: Run) -> dict[str, Any]:

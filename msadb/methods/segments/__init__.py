@@ -1,0 +1,1 @@
+"""The method `segments`: heuristic A of Divakaran, Mithal and Jain."""

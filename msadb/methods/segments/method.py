@@ -1,0 +1,116 @@
+"""Heuristic A: align the informative segments, then stitch in the rest.
+
+Divakaran, Mithal and Jain, "A fast template based heuristic for global multiple sequence
+alignment". docs/methods/segments.md has the steps, and where this departs from them.
+"""
+
+import numpy as np
+
+from msadb.core.errors import InputError, TooLargeError
+from msadb.core.family import Family
+from msadb.core.tree import Tree
+from msadb.methods.base import Context, Method, PairRequest, Result
+from msadb.methods.merging import merged_layout
+from msadb.methods.progressive.options import ProgressiveOptions
+from msadb.methods.segments.comparison import SegmentScheme
+from msadb.methods.segments.guide import blended_distances
+from msadb.methods.segments.informative import Informative, Selection
+from msadb.methods.segments.neighbours import Neighbourhoods, SegmentScores, annotated_pairs
+from msadb.methods.segments.options import SegmentOptions
+from msadb.methods.segments.progression import Progression
+from msadb.pairwise.paths import PathScheme, path_memory
+from msadb.pairwise.source import all_pairs
+from msadb.trees.building import neighbour_joining, square
+from msadb.trees.given import given_tree
+from msadb.trees.rooting import midpoint_rooted
+from msadb.trees.weights import branch_sharing_weights
+
+_BYTES_PER_SEGMENT_PAIR = 24
+_BYTES_PER_PAIR = 200
+# The consistency scores take time in proportion to segments² × sequences.
+_MOST_CONSISTENCY_WORK = 5e11
+
+
+def align(family: Family, options: SegmentOptions, context: Context) -> Result:
+    """Steps 1 to 10."""
+    scheme, monitor = segment_scheme(family, options), context.monitor
+    found = Informative.of(family, scheme.selection)
+    records = context.pairs.records(scheme, family, *annotated_pairs(found))
+    scores = SegmentScores.of(
+        Neighbourhoods.of(found, records, scheme.bits, options.threshold), options, monitor
+    )
+    first, second = all_pairs(len(family))
+    identical = context.pairs.paths(_path_scheme(family), family, first, second).identical
+    shorter = np.minimum(family.lengths[first], family.lengths[second])
+    identities = square(identical / shorter, len(family))
+    if (tree := _given_tree(family, options)) is None:
+        by_identity = square(1 - identical / shorter, len(family))
+        distances = blended_distances(scores.distances(), by_identity, options.tree_share)
+        tree = midpoint_rooted(neighbour_joining(distances, monitor))
+    progression = Progression(family, scheme, scores, options)
+    paths = progression.paths(tree, branch_sharing_weights(tree), identities, monitor)
+    details = {
+        "informative_segments": len(found),
+        "neighbour_segments": len(scores.kept),
+        "segment_matches": progression.matched,
+        "fixed_matches": progression.fixed,
+    }
+    return Result(merged_layout(tree, paths), tree, details)
+
+
+def segment_scheme(family: Family, options: SegmentOptions) -> SegmentScheme:
+    """What compares this family's segments."""
+    selection = Selection(options.alpha, options.min_length, options.merge_below)
+    return SegmentScheme(family.alphabet, selection)
+
+
+def _path_scheme(family: Family) -> PathScheme:
+    """The pairs of `progressive`, which serve for sequences and stretches without segments."""
+    return PathScheme(ProgressiveOptions().scoring(family.alphabet), "overlap")
+
+
+def _given_tree(family: Family, options: SegmentOptions) -> Tree | None:
+    if options.tree is None:
+        return None
+    return given_tree(options.tree, family.names, family.empty_names)
+
+
+def _memory(family: Family, options: SegmentOptions, threads: int) -> int:
+    _given_tree(family, options)
+    if not any(family.segments):
+        raise InputError(
+            "The method segments needs annotations, and these sequences have none. Give a file "
+            "with `msadb align --annotations FILE` or `msadb annotate PROJECT FILE`: GFF3, BED, "
+            "PSIPRED, DSSP, or a table of name, start, end and type. -m auto needs none."
+        )
+    found = Informative.of(family, segment_scheme(family, options).selection)
+    annotated = np.count_nonzero(np.diff(found.firsts))
+    if options.pair_score != "progressive" and len(found) ** 2 * annotated > _MOST_CONSISTENCY_WORK:
+        raise TooLargeError(
+            f"The consistency scores of {len(found):,} segments in {annotated:,} sequences are "
+            "out of reach. Use -m auto, which takes annotations too, or "
+            "--set pair_score=progressive."
+        )
+    pairs = len(family) * (len(family) - 1) // 2
+    merges = int(1.5 * family.lengths.max()) ** 2 + 100 * len(family.codes)
+    tables = _BYTES_PER_SEGMENT_PAIR * len(found) ** 2 + _BYTES_PER_PAIR * pairs
+    return max(merges, path_memory(family, pairs, threads)) + tables
+
+
+def _pairs(family: Family, options: SegmentOptions) -> list[PairRequest]:
+    scheme = segment_scheme(family, options)
+    return [
+        PairRequest(scheme, *annotated_pairs(Informative.of(family, scheme.selection))),
+        PairRequest(_path_scheme(family), *all_pairs(len(family))),
+    ]
+
+
+METHOD = Method(
+    "segments",
+    "Aligns annotated helices, strands or domains first, and stitches in the rest.",
+    SegmentOptions,
+    align,
+    _memory,
+    _pairs,
+    uses_segments=True,
+)
