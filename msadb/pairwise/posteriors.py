@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, offsets_of
+from msadb.core.arrays import Array, offsets_of, ragged_take
 from msadb.core.family import Family, digest
 from msadb.core.monitor import Monitor
 from msadb.kernels.pair_hmm import (
@@ -81,18 +81,14 @@ class PosteriorScheme:
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
         query = _Query(family, batch.query, self.factors)
-        records: list[Array] = []
-        lost = []
-        for start in range(0, len(batch.targets), LANES):
-            found, agreed = query.against(batch.targets[start : start + LANES], _NARROW)
-            records += found
-            lost += (start + np.flatnonzero(~agreed)).tolist()
-        for start in range(0, len(lost), LANES):
-            redone = lost[start : start + LANES]
-            found, _ = query.against(batch.targets[redone], _WIDE)
-            for position, record in zip(redone, found, strict=True):
-                records[position] = record
-        return Packed(np.concatenate(records), np.array([len(r) for r in records], np.uint32))
+        packed, agreed = query.against(batch.targets, _NARROW)
+        if agreed.all():
+            return packed
+        redone, _ = query.against(batch.targets[~agreed], _WIDE)
+        order = np.arange(len(agreed))
+        order[~agreed] = len(agreed) + np.arange(len(redone.sizes))
+        words, sizes = (np.concatenate(parts) for parts in zip(packed, redone, strict=True))
+        return Packed(words[ragged_take(offsets_of(sizes), order)[0]], sizes[order])
 
 
 class _Query:
@@ -113,8 +109,8 @@ class _Query:
             self.symbols = np.column_stack([distinct % width, own_kinds])
             self.factors = self.prior.rows(kinds, factors)
 
-    def against(self, targets: Array, arithmetic: _Arithmetic) -> tuple[list[Array], Array]:
-        """The records of up to eight targets, and whether the arithmetic sufficed for each."""
+    def against(self, targets: Array, arithmetic: _Arithmetic) -> tuple[Packed, Array]:
+        """The targets' records, and whether the arithmetic sufficed for each."""
         family, model = self.family, self.model
         lengths = family.lengths[targets]
         columns, rows = len(self.letters), int(lengths[-1])
@@ -123,32 +119,24 @@ class _Query:
         capacity = (WORDS_PER_RESIDUE + 2) * (rows + columns)
         records = scratch("words", LANES * capacity, np.uint16).reshape(LANES, capacity)
         sizes, agreed = np.empty(len(targets), np.int64), np.empty(len(targets), np.bool_)
-        posterior_batch(
-            shape_of(arithmetic.real, LANES),
-            self.letters,
-            self.features[self.residues],
-            family.codes,
-            self.features,
-            family.offsets[targets],
-            lengths,
-            model.odds,
-            model.gaps,
-            self.prior.kinds,
-            self.symbols,
-            self.factors,
-            THRESHOLD,
-            arithmetic.top,
-            arithmetic.floor,
-            block_rows,
+        own = shape_of(arithmetic.real, LANES), self.letters, self.features[self.residues]
+        rest = (
+            *(model.odds, model.gaps, self.prior.kinds, self.symbols, self.factors),
+            *(THRESHOLD, arithmetic.top, arithmetic.floor, block_rows),
             scratch("rows", state_rows * state_size, arithmetic.real).reshape(state_rows, -1),
             scratch("profile", block_rows * row_vectors * LANES, arithmetic.real),
             scratch("table", block_rows * columns * LANES, arithmetic.half),
             np.empty(LANES, arithmetic.whole),
             records,
-            sizes,
-            agreed,
         )
-        return [records[lane, :size].copy() for lane, size in enumerate(sizes.tolist())], agreed
+        starts, parts = family.offsets[targets], []
+        for start in range(0, len(targets), LANES):
+            lanes = slice(start, start + LANES)
+            chosen = family.codes, self.features, starts[lanes], lengths[lanes]
+            posterior_batch(*own, *chosen, *rest, sizes[lanes], agreed[lanes])
+            found = [records[lane, :size] for lane, size in enumerate(sizes[lanes].tolist())]
+            parts.append(np.concatenate(found))
+        return Packed(np.concatenate(parts), sizes.astype(np.uint32)), agreed
 
 
 def _plan_tables(rows: int, columns: int) -> tuple[int, int, int]:
