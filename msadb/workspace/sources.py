@@ -4,6 +4,7 @@ from typing import Protocol
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
+from msadb.core.errors import InputError
 from msadb.core.records import Run
 from msadb.core.tree import Tree
 from msadb.core.views import Differences, Matches, Sketch, Survey
@@ -139,3 +140,27 @@ class MemorySource:
     def differences(self, other: "MemorySource") -> Differences:
         """Where this alignment and another disagree."""
         return survey.differences(self._whole, other._whole)
+
+
+def tree_of(source: Source) -> tuple[Tree, bool]:
+    """The guide tree or else one estimated from the alignment, and whether it is estimated."""
+    if tree := source.tree():
+        return tree, False
+    from msadb.scoring.columns import Columns
+    from msadb.scoring.report import MOST_ROWS_FOR_A_TREE
+    from msadb.scoring.tree_score import estimated_tree
+
+    if not 1 < source.height <= MOST_ROWS_FOR_A_TREE:
+        raise InputError(
+            "This alignment has no guide tree, and one is estimated only for "
+            f"2 to {MOST_ROWS_FOR_A_TREE} rows. A run of the default method has one."
+        )
+    return estimated_tree(Columns.of(source.alignment())), True
+
+
+def pair_views(source: Source, first: int, second: int) -> tuple[MemorySource, MemorySource]:
+    """Two rows as the alignment has them, and at their best."""
+    from msadb.scoring.rows import projection
+
+    rows = projection(source.alignment([first, second]), [0, 1])
+    return MemorySource(rows, f"as in {source.title}"), source.pair(first, second)

@@ -1,0 +1,105 @@
+"""The application: its themes, its messages, and the keys that work everywhere."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.app import App, SystemCommand
+from textual.binding import BindingType
+from textual.screen import ModalScreen, Screen
+from textual.theme import BUILTIN_THEMES
+
+from msadb.core.errors import InputError
+from msadb.tui.dialogs.help import HelpScreen
+from msadb.tui.errands import Waiting
+from msadb.tui.keys import commands_of, key
+from msadb.tui.text import one_line
+from msadb.tui.widgets.page import Page
+
+_ERROR_SECONDS = 12
+_SHORT_NAMES = {"dark": "textual-dark", "light": "textual-light", "terminal": "ansi-dark"}
+# Textual's cursors are colours, which leave nothing to see once those are taken away.
+_WITHOUT_COLOUR = replace(
+    BUILTIN_THEMES["ansi-dark"],
+    name="no-colour",
+    variables=BUILTIN_THEMES["ansi-dark"].variables
+    | {
+        "block-cursor-text-style": "reverse",
+        "block-cursor-blurred-text-style": "underline",
+        "input-cursor-text-style": "reverse",
+    },
+)
+
+
+class MsadbApp(App[None]):
+    """Starts at the page that `first_page` makes."""
+
+    TITLE = "msadb"
+    CSS_PATH: ClassVar = ["app.tcss", "dialogs/dialogs.tcss", "launch/launch.tcss"]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("question_mark,f1", "help", "Show the keys of this screen", "Help"),
+        key("ctrl+p", "command_palette", "Open the command palette, which also has the themes"),
+        key("q", "quit", "Quit; jobs go on", "Quit"),
+    ]
+
+    def __init__(
+        self, first_page: Callable[[], Page], theme: str | None = None, notices: Iterable[str] = ()
+    ) -> None:
+        plain = "NO_COLOR" in os.environ
+        super().__init__(ansi_color=True if plain else None)
+        self._first_page, self._waiting = first_page, dict[object, str]()
+        self._notices = list(notices)
+        self.animation_level = "none"  # Each frame of one would cross the user's SSH connection.
+        if plain:
+            self.register_theme(_WITHOUT_COLOUR)
+            self.theme = _WITHOUT_COLOUR.name
+        elif chosen := theme or _theme_for_terminal():
+            self.theme = self._known_theme(chosen)
+
+    def _known_theme(self, name: str) -> str:
+        if (full := _SHORT_NAMES.get(name, name)) not in self.available_themes:
+            known = ", ".join([*_SHORT_NAMES, *sorted(self.available_themes)])
+            raise InputError(f"There is no theme {name!r}. Use one of {known}.")
+        return full
+
+    def get_default_screen(self) -> Screen:
+        return self._first_page()
+
+    def on_mount(self) -> None:
+        for notice in self._notices:
+            self.notify(notice, severity="warning")
+
+    def notify(self, message: str, **options: Any) -> None:
+        """Messages quote users' names, so none is markup."""
+        if options.get("severity") == "error":
+            options.setdefault("timeout", _ERROR_SECONDS)
+        super().notify(one_line(message), **options | {"markup": False})
+
+    def on_waiting(self, message: Waiting) -> None:
+        if message.reason is None:
+            self._waiting.pop(message.errand, None)
+        else:
+            self._waiting[message.errand] = message.reason
+        # Every page shows the subtitle as a warning.
+        self.sub_title = next(iter(self._waiting.values()), "")
+
+    def action_help(self) -> None:
+        page = self.screen
+        if isinstance(page, Page):
+            self.push_screen(HelpScreen(commands_of(page), page.explanation()))
+
+    def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
+        if not isinstance(screen, ModalScreen):
+            for command in commands_of(screen):
+                if command.action != "command_palette" and "move(" not in command.action:
+                    act = partial(self.run_action, command.action, command.owner)
+                    yield SystemCommand(command.explanation, " ".join(command.keys), act)
+        yield SystemCommand("Change the theme", "light, dark and others", self.action_change_theme)
+
+
+def _theme_for_terminal() -> str | None:
+    """Light, if the terminal says that it is and the user has told Textual nothing else."""
+    is_light = os.environ.get("COLORFGBG", "").rpartition(";")[2] in ("7", "15")
+    return "light" if is_light and "TEXTUAL_THEME" not in os.environ else None

@@ -1,0 +1,117 @@
+"""The frame of every dialog, and the two simplest: a question, and a line of text."""
+
+from collections.abc import Callable
+from typing import ClassVar, Generic, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Button, Input, Static
+
+from msadb.tui.errands import change
+from msadb.tui.text import literal
+
+Answer = TypeVar("Answer")
+
+
+class Dialog(ModalScreen[Answer], Generic[Answer]):
+    """A box with a title. Escape closes it, and then nothing is called."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close", show=False)]
+    HINT = "enter accepts · esc cancels"
+
+    def __init__(self, title: str, then: Callable[[Answer], object] | None = None) -> None:
+        super().__init__()
+        self._heading, self._then = title, then
+
+    def body(self) -> ComposeResult:
+        """What the box holds."""
+        yield from ()
+
+    def compose(self) -> ComposeResult:
+        with Vertical(id="box") as box:
+            box.border_title, box.border_subtitle = literal(self._heading), self.HINT
+            yield from self.body()
+            yield Static(id="problem")
+
+    def complain(self, problem: str) -> None:
+        """Say what is wrong, and stay open for another try."""
+        label = self.query_one("#problem", Static)
+        label.update(literal(problem))
+        label.display = bool(problem)
+
+    def answer(self, answer: Answer) -> None:
+        """Close, and hand the answer on."""
+        if self.is_active:
+            self.dismiss()
+            if self._then:
+                self._then(answer)
+
+    def attempt(self, work: Callable[[], Answer]) -> None:
+        """Answer with the work's result, or complain of its error."""
+        if not any(worker.node is self and worker.name == "change" for worker in self.workers):
+            self.complain("")
+            self.query_one("#box").border_subtitle = "working…"
+            change(self, work, self.answer, failed=self._attempt_failed)
+
+    def _attempt_failed(self, problem: str) -> None:
+        self.query_one("#box").border_subtitle = self.HINT
+        self.complain(problem)
+
+    def action_close(self) -> None:
+        self.dismiss()
+
+
+class Confirm(Dialog[None]):
+    """Asks before something is lost. Enter alone says no."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "agree", show=False),
+        Binding("n", "close", show=False),
+        Binding("left,right,h,l", "app.focus_next", show=False),
+    ]
+    HINT = "y yes · n no"
+    AUTO_FOCUS = "#no"
+
+    def __init__(self, verb: str, question: str, then: Callable[[], object]) -> None:
+        super().__init__(verb, lambda _: then())
+        self._question = question
+
+    def body(self) -> ComposeResult:
+        yield Static(literal(self._question))
+        with Horizontal(classes="buttons"):
+            yield Button(literal(self._heading), "error", id="yes", compact=True)
+            yield Button("Keep", id="no", compact=True)
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        if event.button.id == "yes":
+            self.action_agree()
+        else:
+            self.action_close()
+
+    def action_agree(self) -> None:
+        self.answer(None)
+
+
+class Prompt(Dialog[Answer]):
+    """Asks for a line, and gives it to `work` off the screen's thread until that accepts it."""
+
+    def __init__(
+        self,
+        title: str,
+        advice: str,
+        work: Callable[[str], Answer],
+        then: Callable[[Answer], object],
+        text: str = "",
+    ) -> None:
+        super().__init__(title, then)
+        self._advice, self._work, self._text = advice, work, text
+
+    def body(self) -> ComposeResult:
+        yield Static(literal(self._advice), classes="advice")
+        yield Input(self._text, compact=True)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if text := event.value.strip():
+            self.attempt(lambda: self._work(text))

@@ -1,0 +1,1 @@
+"""Choosing methods and options, and starting jobs."""

@@ -1,0 +1,248 @@
+"""A project's runs side by side, in a table that sorts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.content import Content
+from textual.widgets import DataTable, Static
+
+from msadb.core.records import Run
+from msadb.core.units import format_seconds
+from msadb.tui.errands import fetch
+from msadb.tui.keys import key
+from msadb.tui.text import bar, cell, literal, number
+from msadb.tui.viewer.screen import ViewerScreen
+from msadb.tui.viewer.stacked import StackedScreen
+from msadb.tui.widgets.page import Page
+from msadb.tui.widgets.table import Table
+from msadb.workspace.interface import Workspace
+from msadb.workspace.sources import RunSource
+
+Scores = dict[str, Any]
+
+_NARROWEST_BAR, _WIDEST_BAR = 2, 14
+_LABEL_WIDTH = 12
+
+
+@dataclass(frozen=True)
+class _Figure:
+    """A column. Its bars run over 0 to 1, over 0 to the largest, or from the least to that."""
+
+    field: str
+    heading: str
+    shown: Callable[[float], str]
+    scale: str
+    best_first: bool = True
+    from_width: int = 0
+
+    def share(self, value: float, values: list[float]) -> float:
+        low, high = min(values), max(values)
+        if self.scale == "range":
+            return 0.15 + 0.85 * (value - low) / (high - low) if high > low else 1.0
+        return value if self.scale == "share" else value / (high or 1)
+
+
+def _score(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) < 1e7 else f"{value:.3e}"
+
+
+_FIGURES = (
+    _Figure("sum_of_pairs", "score", _score, "range"),
+    _Figure("weighted_sum_of_pairs", "weighted", _score, "range", from_width=130),
+    _Figure("conservation", "conserved", "{:.3f}".format, "share", from_width=150),
+    _Figure("sp", "SP", "{:.3f}".format, "share"),
+    _Figure("tc", "TC", "{:.3f}".format, "share"),
+    _Figure("seconds", "time", format_seconds, "size", best_first=False),
+    _Figure("reused", "reused", "{:.0%}".format, "share"),
+)
+
+
+class CompareScreen(Page):
+    """The given runs, or the newest, under one scoring scheme."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("d", "stack", "Show the marked run above this one; enter also does", "Differences"),
+        key("space", "mark", "Mark the run to compare the others with", "Mark"),
+        key("s", "sort(1)", "Sort by the next column; a click on a heading also sorts", "Sort"),
+        key("S", "sort(0)", "Reverse the order"),
+        key("R", "reference", "Measure SP and TC against this run"),
+        key("v", "view", "View the run", "View"),
+    ]
+
+    def __init__(self, workspace: Workspace, project: str, runs: list[int]) -> None:
+        super().__init__(project, "compare")
+        self.workspace, self.project, self._runs = workspace, project, runs
+        self.table = Table[Scores](lambda scores: scores["run"])
+        self._report: dict[str, Any] = {"runs": [], "agreement": [], "notices": []}
+        self._figures: list[_Figure] = []
+        self._sorted_by, self._falling = "run", False
+        self._marked: int | None = None
+
+    def body(self) -> ComposeResult:
+        yield self.table
+        yield Static(classes="detail")
+
+    def on_mount(self) -> None:
+        self._compare(None)
+
+    def _compare(self, reference: int | None) -> None:
+        detail = self.query_one(".detail", Static)
+        detail.update("Scoring the runs…")
+        fetch(
+            self,
+            lambda: self.workspace.compare(self.project, self._runs, reference=reference),
+            self._take,
+            topic="comparison",
+            failed=lambda problem: detail.update(literal(problem).stylize("$text-error")),
+        )
+
+    def _take(self, report: dict[str, Any]) -> None:
+        for scores in report["runs"]:
+            pairs = scores["pairs_computed"] + scores["pairs_reused"]
+            scores["reused"] = scores["pairs_reused"] / pairs if pairs else None
+            scores["name"] = scores["label"] or scores["method"]
+        self._report, reference = report, report["reference_run"]
+        if self._marked is None:
+            self._marked = report["runs"][0]["run"]
+        self.summarise(f"SP and TC against run {reference}" if reference else "no reference")
+        is_first = not self.table.items
+        self._fill()
+        if is_first:
+            others = (own["run"] for own in self.table.items if own["run"] != self._marked)
+            self.table.point_at(next(others, None))
+
+    def on_resize(self) -> None:
+        self._fill()
+
+    def _fill(self) -> None:
+        runs, width = self._report["runs"], self.size.width
+        if not runs:
+            return
+        known = {
+            figure: values
+            for figure in _FIGURES
+            if width >= figure.from_width
+            and (values := [own[figure.field] for own in runs if own.get(figure.field) is not None])
+        }
+        self._figures = list(known)
+        widths = {own: max(len(own.shown(value)) for value in known[own]) for own in known}
+        label_width = _LABEL_WIDTH if width < 120 else 2 * _LABEL_WIDTH
+        named = max(8, *(len(own["name"][:label_width]) for own in runs))
+        spare = width - 11 - named - sum(own + 3 for own in widths.values())
+        bar_width = min(max(spare // len(known), _NARROWEST_BAR), _WIDEST_BAR)
+        colour = self.app.current_theme.accent or ""
+
+        def figure_cell(figure: _Figure, value: float | None) -> Text:
+            if value is None:
+                return cell("-".rjust(widths[figure]))
+            drawn = bar(figure.share(value, known[figure]), bar_width)
+            shown = figure.shown(value).rjust(widths[figure])
+            return Text.assemble(shown, " ", (drawn, colour.removeprefix("ansi_")), end="")
+
+        def cells(scores: Scores) -> list[Text]:
+            mark = "● " if scores["run"] == self._marked else ""
+            figures = (figure_cell(own, scores.get(own.field)) for own in known)
+            return [number(f"{mark}{scores['run']}"), cell(scores["name"], label_width), *figures]
+
+        arrow = " ▼" if self._falling else " ▲"
+        headings = [">run", "method", *(figure.heading for figure in known)]
+        fields = zip(headings, self._fields, strict=True)
+        headings = [heading + arrow * (field == self._sorted_by) for heading, field in fields]
+        self.table.fill(headings, self._in_order(runs), cells)
+        self._describe()
+
+    @property
+    def _fields(self) -> list[str]:
+        return ["run", "name", *(figure.field for figure in self._figures)]
+
+    def _in_order(self, runs: list[Scores]) -> list[Scores]:
+        """Runs that lack the figure come last either way."""
+        field = self._sorted_by
+        having = [own for own in runs if own.get(field) is not None]
+        having.sort(key=lambda own: own[field], reverse=self._falling)
+        return having + [own for own in runs if own.get(field) is None]
+
+    def on_data_table_row_highlighted(self) -> None:
+        self._describe()
+
+    def _describe(self) -> None:
+        if not (scores := self.table.current):
+            return
+        lines = [
+            f"Run {scores['run']}: {scores['sequences']:,} rows, {scores['columns']:,} columns, "
+            f"{scores['gap_share']:.0%} gaps; {scores['pairs_reused']:,} pairs reused, "
+            f"{scores['pairs_computed']:,} computed."
+        ]
+        lines += [
+            f"It shares {both['pair_agreement']:.1%} of residue pairs and "
+            f"{both['column_agreement']:.1%} of columns with run {self._marked} (●)."
+            for both in self._report["agreement"]
+            if {both["first"], both["second"]} == {scores["run"], self._marked}
+        ]
+        text = "\n".join(lines + self._report["notices"])
+        self.query_one(".detail", Static).update(literal(text))
+
+    def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
+        self._sort_by(self._fields[event.column_index])
+
+    def action_sort(self, step: int) -> None:
+        fields = self._fields
+        place = fields.index(self._sorted_by) if self._sorted_by in fields else 0
+        self._sort_by(fields[(place + step) % len(fields)])
+
+    def _sort_by(self, field: str) -> None:
+        best_first = any(own.field == field and own.best_first for own in _FIGURES)
+        self._falling = not self._falling if field == self._sorted_by else best_first
+        self._sorted_by = field
+        self._fill()
+
+    def action_mark(self) -> None:
+        if scores := self.table.current:
+            self._marked = scores["run"]
+            self._fill()
+
+    def action_reference(self) -> None:
+        if scores := self.table.current:
+            self._compare(scores["run"])
+
+    def action_view(self) -> None:
+        def view(record: Run) -> None:
+            self.app.push_screen(ViewerScreen(RunSource(self.workspace, record), self.project))
+
+        if scores := self.table.current:
+            fetch(self, lambda: self.workspace.record(scores["run"]), view, topic="open")
+
+    def on_data_table_row_selected(self) -> None:
+        self.action_stack()
+
+    def action_stack(self) -> None:
+        scores, marked = self.table.current, self._marked
+        if scores is None or marked is None:
+            return
+        if scores["run"] == marked:
+            self.notify("This is the marked run. Move to another, to see where the two differ.")
+            return
+
+        def sources() -> list[RunSource]:
+            records = map(self.workspace.record, (marked, scores["run"]))
+            return [RunSource(self.workspace, record) for record in records]
+
+        def stack(both: list[RunSource]) -> None:
+            upper, lower = both
+            trail = self.project, f"runs {upper.run} and {lower.run}"
+            self.app.push_screen(
+                StackedScreen(upper, lower, lambda: upper.differences(lower), *trail)
+            )
+
+        fetch(self, sources, stack, topic="open")
+
+    def explanation(self) -> Content:
+        return Content(
+            "score   the sum of pairs; its bars run from the lowest here to the highest\n"
+            "SP, TC  the shares of the reference's residue pairs and columns that a run has\n"
+            "reused  the share of a run's pairs that came from the cache"
+        )

@@ -1,0 +1,153 @@
+"""One project's page: its runs, sequences and jobs, each on a tab."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.content import Content
+from textual.widgets import TabbedContent, TabPane, Tabs
+
+from msadb.core.records import Project
+from msadb.core.units import counted
+from msadb.tui.dialogs.files import FilePicker
+from msadb.tui.errands import fetch
+from msadb.tui.keys import key
+from msadb.tui.launch.screen import BuildScreen, LaunchScreen
+from msadb.tui.projects import intake
+from msadb.tui.projects.comparison import CompareScreen
+from msadb.tui.projects.jobs import JobsPane
+from msadb.tui.projects.members import MembersPane
+from msadb.tui.projects.runs import RunsPane
+from msadb.tui.widgets.page import Page
+from msadb.tui.widgets.table import Table
+from msadb.workspace.interface import Workspace
+
+_REFRESH_SECONDS = 3.0
+_TABS = ("runs", "sequences", "jobs")
+
+
+class ProjectScreen(Page):
+    """It follows changes that others make to the project."""
+
+    AUTO_FOCUS = "RunsPane Table"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("a", "take('sequences')", "Add a file of sequences", "Add"),
+        key("A", "take('annotations')", "Add a file of annotations"),
+        key("I", "take('alignment')", "Import an alignment made elsewhere, as a run"),
+        key("R", "take('reference')", "Import a reference alignment, to measure accuracy"),
+        key("r", "launch", "Align: choose methods and start a run", "Align"),
+        key("c", "compare", "Compare runs", "Compare"),
+        key("1", "show('runs')", "Show the runs"),
+        key("2", "show('sequences')", "Show the sequences"),
+        key("3", "show('jobs')", "Show the jobs"),
+        key("tab", "turn(1)", "Show the next tab"),
+        key("shift+tab", "turn(-1)", "Show the previous tab"),
+    ]
+
+    def __init__(self, workspace: Workspace, project: str) -> None:
+        super().__init__(project)
+        self.workspace, self.project = workspace, project
+        self.runs, self.members = RunsPane(workspace, project), MembersPane(workspace, project)
+        self.jobs = JobsPane(workspace, project)
+        self._known: Project | None = None
+        self._loading = False
+
+    def body(self) -> ComposeResult:
+        with TabbedContent():
+            yield TabPane("1 Runs", self.runs, id="runs")
+            yield TabPane("2 Sequences", self.members, id="sequences")
+            yield TabPane("3 Jobs", self.jobs, id="jobs")
+
+    def on_mount(self) -> None:
+        self.query_one(Tabs).can_focus = False
+        self.set_interval(_REFRESH_SECONDS, self._poll)
+        self.reload()
+
+    def _poll(self) -> None:
+        if self.is_active and not self._loading:
+            self.reload()
+
+    def reload(self) -> None:
+        """Ask the store whether the project has changed."""
+        self._loading = True
+        fetch(
+            self,
+            lambda: self.workspace.project(self.project),
+            self._show,
+            topic="project",
+            failed=self._show_problem,
+        )
+
+    def _show(self, project: Project) -> None:
+        self._loading = False
+        self.summarise(f"{counted(project.sequences, 'sequence')} · {counted(project.runs, 'run')}")
+        self.runs.reload(project.sequences > 0)
+        if project != self._known:
+            self._known = project
+            self.members.reload()
+            self.refresh_bindings()
+
+    def _show_problem(self, problem: str) -> None:
+        self._loading = False
+        self.summarise(problem)
+
+    def on_jobs_pane_changed(self, message: JobsPane.Changed) -> None:
+        count = f" ({message.active:,} unfinished)" if message.active else ""
+        self.query_one(TabbedContent).get_tab("jobs").label = f"3 Jobs{count}"
+        self.reload()
+
+    def on_members_pane_removed(self) -> None:
+        self.reload()
+
+    def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
+        self.set_focus(event.pane.query_one(Table))
+
+    def action_show(self, tab: str) -> None:
+        self.set_focus(None)  # A pane that holds the focus would bring its own tab back.
+        tabs = self.query_one(TabbedContent)
+        tabs.active = tab
+        self.set_focus(tabs.get_pane(tab).query_one(Table))
+
+    def action_turn(self, step: int) -> None:
+        place = _TABS.index(self.query_one(TabbedContent).active)
+        self.action_show(_TABS[(place + step) % len(_TABS)])
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("launch", "compare") and self._known:
+            return (self._known.sequences if action == "launch" else self._known.runs) > 0
+        return super().check_action(action, parameters)
+
+    def action_take(self, kind: str) -> None:
+        title, take = intake.KINDS[kind]
+
+        def work(path: Path) -> list[str]:
+            return take(self.workspace, self.project, path)
+
+        def report(messages: list[str]) -> None:
+            self.notify(messages[0])
+            for notice in messages[1:]:
+                self.notify(notice, severity="warning", timeout=15)
+            self.reload()
+
+        self.app.push_screen(FilePicker(title, work, report))
+
+    def _watch_jobs(self) -> None:
+        self.action_show("jobs")
+        self.jobs.reload()
+
+    def action_launch(self) -> None:
+        self.app.push_screen(LaunchScreen(self.workspace, self.project, self._watch_jobs))
+
+    def on_runs_pane_build(self, message: RunsPane.Build) -> None:
+        page = BuildScreen(self.workspace, message.builder, message.run, self._watch_jobs)
+        self.app.push_screen(page)
+
+    def action_compare(self) -> None:
+        self.app.push_screen(CompareScreen(self.workspace, self.project, sorted(self.runs.marked)))
+
+    def explanation(self) -> Content:
+        return Content(
+            "A run never changes. It is out of date once the project's sequences or annotations "
+            "have. Jobs go on after you quit, and show here again when you come back."
+        )

@@ -1,0 +1,282 @@
+"""The widget that shows an alignment. It draws only the screen's lines, and fetches only those."""
+
+from typing import ClassVar
+
+from rich.cells import cell_len
+from rich.style import Style
+from textual import events
+from textual.binding import BindingType
+from textual.geometry import Region, Size, clamp
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from msadb.core.arrays import Array
+from msadb.core.window import Window
+from msadb.tui.errands import fetch
+from msadb.tui.keys import key
+from msadb.tui.text import one_line
+from msadb.tui.viewer import inks
+from msadb.tui.viewer.painter import Painter, Pens
+from msadb.tui.viewer.tiles import TILE_COLUMNS, TILE_ROWS, Tiles
+from msadb.tui.viewer.view import View
+from msadb.workspace.sources import Source
+
+_RETRY_SECONDS = 10.0
+_FEWEST_COLUMNS = 10
+_NARROWEST_NAMES = 4
+
+
+class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
+    """Names, ruler and tracks stay in place while the letters scroll."""
+
+    ALLOW_SELECT = False
+    ALLOW_MAXIMIZE = False
+    COMPONENT_CLASSES: ClassVar[set[str]] = {
+        f"grid--{pen}" for pen in ("faint", "track", "marked", "differs")
+    }
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("left,h", "move(0, -1)", "Left"),
+        key("right,l", "move(0, 1)", "Right"),
+        key("up,k", "move(-1, 0)", "Up"),
+        key("down,j", "move(1, 0)", "Down"),
+        key("pageup,ctrl+b,ctrl+u", "page_move(-1, 0)", "A screen up"),
+        key("pagedown,ctrl+f,ctrl+d", "page_move(1, 0)", "A screen down"),
+        key("H,shift+left", "page_move(0, -1)", "A screen to the left"),
+        key("L,shift+right", "page_move(0, 1)", "A screen to the right"),
+        key("home,0", "edge_move(0, -1)", "The first column"),
+        key("end,dollar_sign", "edge_move(0, 1)", "The last column"),
+        key("g,ctrl+home", "edge_move(-1, 0)", "The first row"),
+        key("G,ctrl+end", "edge_move(1, 0)", "The last row"),
+        key("less_than_sign", "resize_names(-4)", "Narrow the names"),
+        key("greater_than_sign", "resize_names(4)", "Widen the names"),
+    ]
+
+    class Changed(Message):
+        """The cursor has moved, or something has arrived."""
+
+        def __init__(self, grid: "AlignmentGrid") -> None:
+            super().__init__()
+            self.grid = grid
+
+    def __init__(self, source: Source) -> None:
+        super().__init__()
+        self.view = View(source, Tiles(source.height, source.width))
+        self._loading = self._names_are_chosen = self._is_dragging = False
+        self._longest_name = 0
+
+    @property
+    def _top(self) -> int:
+        """The fixed lines above the rows."""
+        return 1 if self.view.disputed is None else 2
+
+    @property
+    def lines(self) -> range:
+        """The lines in sight."""
+        room = self.scrollable_content_region.height - self._top - len(self.view.tracks)
+        first = self.scroll_offset.y
+        return range(first, min(first + max(room, 1), self.view.source.height))
+
+    @property
+    def columns(self) -> range:
+        """The columns in sight."""
+        room, first = self.scrollable_content_region.width - self.view.margin, self.scroll_offset.x
+        return range(first, min(first + max(room, 1), self.view.source.width))
+
+    @property
+    def is_filled(self) -> bool:
+        """Whether everything in sight has arrived."""
+        return bool(self.size) and self.view.tiles.missing(self.lines, self.columns) is None
+
+    def on_mount(self) -> None:
+        if self.app.no_color:
+            self.view.scheme = inks.PLAIN
+        self._measure()
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def redraw(self) -> None:
+        """Show the view again, after any change to it."""
+        self._measure()
+        self.refresh()
+        # The scroll bars, and so the room for letters, follow with the next layout.
+        self.call_after_refresh(self._settle)
+
+    def _measure(self) -> None:
+        view = self.view
+        if self.size:
+            if not self._names_are_chosen:
+                view.name_width = clamp(self._longest_name, 12, max(12, self.size.width // 4))
+            most = self.size.width - _FEWEST_COLUMNS - (view.margin - view.name_width)
+            view.name_width = max(min(view.name_width, most), _NARROWEST_NAMES)
+        height = self._top + view.source.height + len(view.tracks)
+        self.virtual_size = Size(view.margin + view.source.width, height)
+
+    def _settle(self) -> None:
+        self.move_to(self.view.line, self.view.column)
+
+    def reorder(self, order: Array | None) -> None:
+        """Show the rows in another order. The cursor stays on its row."""
+        view, row = self.view, self.view.row
+        view.tiles, view.anchor = Tiles(view.source.height, view.source.width, order), None
+        self.move_to(int(view.tiles.line_of[row]), view.column, centred=True)
+        self.redraw()
+
+    def move_to(self, line: int, column: int, centred: bool = False) -> None:
+        """Put the cursor there, and scroll as little as shows it, or so that it is `centred`."""
+        view, left_line = self.view, self.view.line
+        view.line = line = clamp(line, 0, view.source.height - 1)
+        view.column = column = clamp(column, 0, view.source.width - 1)
+        x, y = (
+            _start_showing(self.columns, column, centred),
+            _start_showing(self.lines, line, centred),
+        )
+        self.scroll_to(x, y, animate=False, force=True)
+        if view.anchor is not None:
+            self.refresh()
+        else:  # Scrolling redraws everything, and otherwise a few lines are enough.
+            first, count = self.lines.start - self._top, len(self.lines)
+            self.refresh(*(self._band(y, 1) for y in (0, left_line - first, line - first)))
+            self.refresh(self._band(self._top + count, len(view.tracks)))
+        self._moved()
+
+    def _band(self, y: int, height: int) -> Region:
+        return Region(0, y, self.size.width, height)
+
+    def _moved(self) -> None:
+        self._load()
+        self.post_message(self.Changed(self))
+
+    def watch_scroll_x(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_x(old_value, new_value)
+        self.view.column = clamp(self.view.column, self.columns.start, self.columns.stop - 1)
+        self._moved()
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        self.view.line = clamp(self.view.line, self.lines.start, self.lines.stop - 1)
+        self._moved()
+
+    def _load(self) -> None:
+        """One tile at a time, chosen afresh, so that a fast scroll leaves no queue behind."""
+        if self._loading or not self.size:
+            return
+        tiles, source, lines, columns = self.view.tiles, self.view.source, self.lines, self.columns
+        near = _widened(lines, TILE_ROWS // 2), _widened(columns, TILE_COLUMNS // 4)
+        if (tile := tiles.missing(lines, columns) or tiles.missing(*near)) is None:
+            return
+
+        def keep(window: Window) -> None:
+            was_filled, self._loading = self.is_filled, False
+            tiles.keep(tile, window)
+            if self._learn_from(window):
+                self.redraw()
+            elif not was_filled:
+                self.refresh()
+            self._moved()
+
+        self._loading, extent = True, tiles.extent(tile)
+        fetch(self, lambda: source.window(*extent), keep, topic="tile", failed=self._load_failed)
+
+    def _load_failed(self, problem: str) -> None:
+        def try_again() -> None:
+            self._loading = False
+            self._load()
+
+        self.notify(problem, severity="error", timeout=_RETRY_SECONDS)
+        self.set_timer(_RETRY_SECONDS, try_again)
+
+    def _learn_from(self, window: Window) -> bool:
+        """Note the tracks and the names' length, and tell whether the layout has to follow."""
+        offered = {own for own in ("confidence", "segments", "core") if getattr(window, own)}
+        if self._longest_name and offered <= self.view.offered:
+            return False
+        self.view.offered |= offered
+        self._longest_name = max(1, *(cell_len(one_line(name[:200])) for name in window.names))
+        return True
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._painter = Painter(self.view, self.columns, self._pens(), self.has_focus)
+        self._shown = self.lines
+        return super().render_lines(crop)
+
+    def _pens(self) -> Pens:
+        normal = self.rich_style
+        marks = inks.CURSOR, inks.SELECTED, inks.MATCHED
+        if self.app.no_color:
+            lined = Style(bold=True, underline=True)
+            marks = Style(reverse=True, bold=True), Style(reverse=True, underline=True), lined
+        themed = ("faint", "track", "marked", "differs")
+        return Pens(
+            normal, *(self.get_component_rich_style(f"grid--{own}") for own in themed), *marks
+        )
+
+    def render_line(self, y: int) -> Strip:
+        painter, lines, tracks, below = self._painter, self._shown, self.view.tracks, y - self._top
+        if below < 0:
+            segments = painter.disputed() if y else painter.ruler()
+        elif below < len(lines):
+            segments = painter.row(lines[below])
+        elif below - len(lines) < len(tracks):
+            segments = painter.track(tracks[below - len(lines)])
+        else:
+            segments = []
+        return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
+
+    def action_move(self, down: int, right: int) -> None:
+        self.move_to(self.view.line + down, self.view.column + right)
+
+    def action_page_move(self, down: int, right: int) -> None:
+        down, right = down * len(self.lines), right * len(self.columns)
+        line, column = self.view.line + down, self.view.column + right
+        self.scroll_to(self.scroll_x + right, self.scroll_y + down, animate=False)
+        self.move_to(line, column)
+
+    def action_edge_move(self, down: int, right: int) -> None:
+        self.action_move(down * self.view.source.height, right * self.view.source.width)
+
+    def action_resize_names(self, step: int) -> None:
+        self._names_are_chosen = True
+        self.view.name_width += step
+        self.redraw()
+
+    def _point(self, event: events.MouseEvent) -> None:
+        x, y = event.x - self.view.margin, event.y - self._top
+        is_beside = not self._is_dragging and x < 0
+        is_outside = not self._is_dragging and not 0 <= y < len(self.lines)
+        self.move_to(
+            self.view.line if is_outside else self.lines.start + y,
+            self.view.column if is_beside else self.columns.start + x,
+        )
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self.view.anchor = None
+        self._point(event)
+        self.refresh()
+        self._is_dragging = True
+        self.capture_mouse()
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        if self._is_dragging:
+            before = self.view.line, self.view.column
+            self._point(event)
+            if self.view.anchor is None and before != (self.view.line, self.view.column):
+                self.view.anchor = before
+                self.refresh()
+
+    def on_mouse_up(self) -> None:
+        self._is_dragging = False
+        self.release_mouse()
+
+
+def _widened(span: range, by: int) -> range:
+    return range(span.start - by, span.stop + by)
+
+
+def _start_showing(shown: range, place: int, centred: bool) -> int:
+    if place in shown:
+        return shown.start
+    if centred:
+        return place - len(shown) // 2
+    return place if place < shown.start else place - len(shown) + 1

@@ -1,0 +1,84 @@
+"""The styles of letters under each colour scheme."""
+
+from functools import cache
+from zlib import crc32
+
+from rich.style import Style
+from textual.content import Content
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.segment import HELIX, STRAND
+from msadb.formats.colours import INK, SCHEMES, colour_groups, residue_colours, segment_colours
+
+PLAIN = "plain"
+CURSOR = Style(color="#ffffff", bgcolor="#0b3bd6", bold=True)
+SELECTED = Style(color="#ffffff", bgcolor="#56657a")
+MATCHED = Style(color="#ffffff", bgcolor="#a3125b", bold=True, underline=True)
+
+# From orange to blue, which colour-blind readers can tell apart.
+_CONFIDENCE = (
+    (0.5, "below 0.5", Style(color=INK, bgcolor="#f09a55")),
+    (0.7, "below 0.7", Style(color=INK, bgcolor="#f9d9ae")),
+    (0.9, "below 0.9", Style(color=INK, bgcolor="#d3e5f2")),
+    (1.1, "0.9 or more", Style(color=INK, bgcolor="#8dbbe0")),
+)
+_SEGMENT_GLYPHS = {HELIX: "∿", STRAND: "▸"}
+_OTHER_SEGMENTS = list(segment_colours("abcdef").values())
+
+
+def schemes(tracks: set[str]) -> list[str]:
+    """The schemes for an alignment with these tracks."""
+    return [*SCHEMES, *(own for own in ("confidence", "segments") if own in tracks), PLAIN]
+
+
+@cache
+def letter_styles(alphabet: Alphabet, scheme: str) -> dict[str, Style]:
+    """The style of each letter that has one, in either case."""
+    if scheme not in SCHEMES:
+        return {}
+    colours = residue_colours(alphabet, scheme)
+    styles = {colour: Style(color=INK, bgcolor=colour) for colour in colours.values()}
+    return {case: styles[colours[own]] for own in colours for case in (own, own.lower())}
+
+
+def confidence_style(confidence: float) -> Style:
+    """The style of a residue that is placed so surely."""
+    return next(style for limit, _, style in _CONFIDENCE if confidence < limit)
+
+
+@cache
+def segment_style(kind: str) -> Style:
+    """A type's colour follows from its name, since the other types are not all known."""
+    other = _OTHER_SEGMENTS[crc32(kind.encode(errors="replace")) % len(_OTHER_SEGMENTS)]
+    colour = segment_colours([kind])[kind] if kind in _SEGMENT_GLYPHS else other
+    return Style(color="#ffffff", bgcolor=colour)
+
+
+def segment_glyph(kind: str) -> str:
+    """One cell that tells the type without colour."""
+    return _SEGMENT_GLYPHS.get(kind, "=")
+
+
+def legend(alphabet: Alphabet, scheme: str) -> Content:
+    """What a scheme's colours mean, an entry on each line."""
+    entries = []
+    if scheme in SCHEMES:
+        styles = letter_styles(alphabet, scheme)
+        entries = [
+            (own, meaning, styles[own[0]]) for own, meaning, _ in colour_groups(alphabet, scheme)
+        ]
+    elif scheme == "confidence":
+        entries = [("", meaning, style) for _, meaning, style in _CONFIDENCE]
+    elif scheme == "segments":
+        entries = [
+            (glyph * 3, kind, segment_style(kind)) for kind, glyph in _SEGMENT_GLYPHS.items()
+        ]
+    return Content("\n").join(
+        Content.assemble((f" {sample:<8} ", _as_text(style)), f" {meaning}")
+        for sample, meaning, style in entries
+    )
+
+
+def _as_text(style: Style) -> str:
+    assert style.color and style.bgcolor
+    return f"{style.color.name} on {style.bgcolor.name}"

@@ -1,0 +1,76 @@
+"""Places in an alignment: one that the user types, and the matches of a search."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+
+from msadb.core.errors import InputError
+from msadb.core.sequence import NameIndex
+from msadb.core.units import counted
+from msadb.core.views import Matches
+from msadb.tui.viewer.view import View
+from msadb.workspace.sources import Source
+
+ADVICE = """\
+120       column 120
+r57       residue 57 of this row
+NAME:57   residue 57 of that sequence
+#300      row 300"""
+
+_PLACE = re.compile(r"(?:(?P<kind>[r#]?)|(?P<name>.+?)\s*[:\s])\s*(?P<number>[0-9][0-9,]{0,14})")
+_MOST_CANDIDATES = 2000
+
+
+def resolve(text: str, view: View) -> tuple[int, int]:
+    """The line and column that the text means."""
+    source, place = view.source, _PLACE.fullmatch(text)
+    if not place:
+        raise InputError("That is not a place. Write it in one of the ways above.")
+    number = int(place["number"].replace(",", ""))
+    if place["kind"] == "":
+        return view.line, _index(number, source.width, "The alignment", "column")
+    if place["kind"] == "#":
+        return _index(number, source.height, "The alignment", "row"), view.column
+    row = view.row if place["kind"] else _row_named(place["name"], source)
+    columns = source.alignment([row]).layout.row(0)
+    residue = _index(number, len(columns), "That sequence", "residue")
+    return int(view.tiles.line_of[row]), int(columns[residue])
+
+
+def _index(number: int, count: int, holder: str, noun: str) -> int:
+    if not 1 <= number <= count:
+        raise InputError(f"{holder} has {counted(count, noun)}, counted from 1.")
+    return number - 1
+
+
+def _row_named(name: str, source: Source) -> int:
+    rows = [row for row, _, _ in source.find_names(name).places[:_MOST_CANDIDATES]]
+    if len(rows) == 1:
+        return rows[0]
+    return rows[NameIndex(source.window(rows, range(0)).names if rows else []).find(name)]
+
+
+class Search:
+    """The matches of one search, to step through in the order that the rows are shown."""
+
+    def __init__(self, text: str, matches: Matches) -> None:
+        self.text, self._matches = text, matches
+        self.by_row: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for row, start, end in matches.places:
+            self.by_row[row].append((start, end))
+
+    def step(self, view: View, direction: int) -> tuple[int, int, str]:
+        """The line and column of the next match, with a note; 0 also takes one at the cursor."""
+        line_of = view.tiles.line_of
+        # A name matches at any column, so the cursor keeps its own.
+        places = sorted(
+            (int(line_of[row]), start if end else view.column)
+            for row, start, end in self._matches.places
+        )
+        here = view.line, view.column
+        index = (
+            bisect_right(places, here) if direction > 0 else bisect_left(places, here) + direction
+        )
+        index %= len(places)
+        total = f"{'' if self._matches.complete else 'the first '}{len(places):,}"
+        return *places[index], f"match {index + 1:,} of {total}"

@@ -1,0 +1,27 @@
+"""Textual's check box and drop-down list, readable without colour and safe for users' text."""
+
+from collections.abc import Iterable
+
+from textual.content import Content
+from textual.widgets import Checkbox, Select
+
+from msadb.tui.text import literal
+
+
+class Tick(Checkbox):
+    """Textual's own shows an X either way, and tells on from off by its colour."""
+
+    def __init__(self, label: str = "", value: bool = False, id: str | None = None) -> None:
+        super().__init__(literal(label), value, compact=True, id=id)
+
+    @property
+    def _button(self) -> Content:
+        return Content("[x]" if self.value else "[ ]")
+
+
+class Choice(Select[str]):
+    """One of some `(label, value)` pairs."""
+
+    def __init__(self, pairs: Iterable[tuple[str, str]], value: str, id: str | None = None) -> None:
+        options = [(literal(label), own) for label, own in pairs]
+        super().__init__(options, value=value, allow_blank=False, compact=True, id=id)

@@ -1,0 +1,60 @@
+"""The frame of every full screen: where you are, whether the store answers, and the keys."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal
+from textual.content import Content
+from textual.screen import Screen
+from textual.widgets import Footer, Static
+
+from msadb.tui.keys import key
+from msadb.tui.text import clipped, literal
+
+_LONGEST_STEP = 36
+
+
+class Page(Screen[None]):
+    """A screen at the end of a `trail` of names. Subclasses give its `body`."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [key("escape", "back", "Go back", "Back")]
+
+    def __init__(self, *trail: str) -> None:
+        super().__init__()
+        self.trail = trail
+
+    def body(self) -> ComposeResult:
+        """What stands between the title and the footer."""
+        yield from ()
+
+    def explanation(self) -> Content:
+        """What the help says below the keys."""
+        return Content()
+
+    def compose(self) -> ComposeResult:
+        steps = "".join(f" › {clipped(step, _LONGEST_STEP)}" for step in self.trail)
+        with Horizontal(id="title"):
+            yield Static(Content.assemble(("msadb", "bold"), steps), id="trail")
+            yield Static(id="summary")
+        yield Static(id="trouble")
+        yield from self.body()
+        yield Footer(show_command_palette=False, compact=True)
+
+    def on_mount(self) -> None:
+        self.watch(self.app, "sub_title", self._show_trouble)
+
+    def _show_trouble(self, reason: str) -> None:
+        banner = self.query_one("#trouble", Static)
+        banner.display = bool(reason)
+        banner.update(literal(f"Waiting to reconnect. {reason}"))
+
+    def summarise(self, text: str) -> None:
+        """Put a few words at the right of the title."""
+        self.query_one("#summary", Static).update(literal(text))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "back" or self.app.screen_stack[0] is not self
+
+    def action_back(self) -> None:
+        self.app.pop_screen()
