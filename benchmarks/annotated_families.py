@@ -45,13 +45,15 @@ class AnnotatedFamily:
         renamed = [tuple(replace(s, type=f"my {s.type}") for s in own) for own in self.segments]
         return replace(self, segments=renamed)
 
-    def degraded(self, seed: int, wrong_share: float = WRONG_SHARE) -> "AnnotatedFamily":
+    def degraded(
+        self, seed: int, wrong_share: float = WRONG_SHARE, shift: int = LARGEST_SHIFT
+    ) -> "AnnotatedFamily":
         """Some helices called strands and the reverse, and every boundary moved at random."""
         rng, changed = self._generator(seed), []
         for sequence, own in zip(self.sequences, self.segments, strict=True):
             kept = []
             for segment in own:
-                shifts = rng.integers(-LARGEST_SHIFT, LARGEST_SHIFT + 1, 2).tolist()
+                shifts = rng.integers(-shift, shift + 1, 2).tolist()
                 start = min(max(segment.start + shifts[0], 0), len(sequence) - 1)
                 end = min(max(segment.end + shifts[1], start + 1), len(sequence))
                 kind = _OPPOSITE[segment.type] if rng.random() < wrong_share else segment.type

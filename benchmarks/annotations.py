@@ -38,6 +38,13 @@ AS_PUBLISHED = {"stitch_bits": 0, "type_bonus": 0, "tree_share": 1}
 ALPHAS = (1, 4, 6, 8, 10)
 SEEDS = (1, 2, 3)
 REPEATS = 3
+# The share of wrong types, the largest shift of a boundary, and options.
+DEGRADATIONS: list[tuple[float, int, dict[str, Any]]] = [
+    (0.05, 1, {}),
+    (WRONG_SHARE, 1, {}),
+    (WRONG_SHARE, 3, {}),
+    (WRONG_SHARE, 3, {"check_annotations": False}),
+]
 
 
 def accuracies(families: list[AnnotatedFamily], method: str, **options: Any) -> Array:
@@ -84,11 +91,14 @@ def degrade(folder: Path, families: list[AnnotatedFamily]) -> None:
     for method in ("auto", "segments"):
         bare = _cell(accuracies([own.bare() for own in families], method))
         print_row([f"`{method}` without annotations", bare, *[""] * len(SEEDS)])
-        for share in (0, WRONG_SHARE, 2 * WRONG_SHARE):
+        for share, shift, options in DEGRADATIONS:
+            if options and method != "auto":
+                continue
             found = [
-                accuracies([f.degraded(seed, share) for f in families], method) for seed in SEEDS
+                accuracies([f.degraded(seed, share, shift) for f in families], method, **options)
+                for seed in SEEDS
             ]
-            label = f"`{method}`, boundaries moved, {share:.0%} of types wrong"
+            label = f"`{method}`, {share:.0%} wrong, ends ±{shift}" + ", unchecked" * bool(options)
             print_row([label, _cell(np.vstack(found)), *map(_cell, found)])
 
 

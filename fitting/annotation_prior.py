@@ -2,9 +2,9 @@
 
 SET has `in/`, `ref/` and `segments/`. Counting gives the odds that two kinds of residues share a
 column. Neighbouring residues repeat each other's evidence, so the odds are too strong as they are:
-a coordinate search finds the power and the scale, and the few other factors, that align best
-while degraded annotations still do better than none. The result replaces
-`msadb/pairwise/models/annotations.json`.
+a coordinate search finds the power and the scale, and the few other factors, that align best with
+right and with slightly wrong annotations. Worse ones are for `annotation_check` to catch. The
+result replaces `msadb/pairwise/models/annotations.json`.
 """
 
 import argparse
@@ -22,18 +22,19 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.methods.base import Context
+from msadb.methods.consistency.annotation_check import with_credible_annotations
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.pairwise.annotation_prior import FITTED, STRUCTURE, AnnotationPrior, Factors
 from msadb.pairwise.posteriors import PosteriorScheme
 from msadb.scoring.accuracy import accuracy
 
-START = {"power": 0.3, "scale": 1.0, "gap_inside": 0.5, "gap_at_loop": 1.3, "in_profiles": 0.0}
+START = {"power": 0.3, "scale": 0.95, "gap_inside": 0.5, "gap_at_loop": 1.3, "in_profiles": 1.0}
 STEPS = {"power": 0.1, "scale": 0.05, "gap_inside": 0.2, "gap_at_loop": 0.3, "in_profiles": 0.5}
-SAME_TYPE = (1.2, 1.35, 1.5, 1.7)
+SAME_TYPE = (1.3, 1.5, 1.7)
 # A step must gain this much, so that the search does not chase single columns.
 LEAST_GAIN = 0.001
-# What degraded annotations must gain over none, as a margin for other families and other errors.
-MARGIN = 0.005
+# The share of wrong types, and the largest shift of a boundary, of slightly wrong annotations.
+SLIGHTLY = 0.05, 1
 # Of a larger family only annotated sequences are aligned, since the rest would add mostly time.
 MOST_SEQUENCES = 14
 PROTEIN = Alphabet.PROTEIN
@@ -75,9 +76,10 @@ def mean_accuracy(families: list[AnnotatedFamily], factors: Factors) -> Array:
     found = []
     for own in families:
         family, order = Family.of(own.sequences, PROTEIN, own.segments)
-        setup = Setup.of(family, LandmarkOptions())
+        setup = Setup.of(family, LandmarkOptions(check_annotations=False))
         progression = setup.progression(setup.distinct, Context())
         progression.scheme = PosteriorScheme(PROTEIN, factors)
+        progression = with_credible_annotations(progression)
         layout, _ = progression.align(progression.guide_tree())
         rows = tuple(own.sequences[row] for row in order[setup.distinct].tolist())
         scored = accuracy(Alignment(rows, layout, PROTEIN), own.reference)
@@ -102,9 +104,8 @@ def search(merit: Callable[[dict[str, float]], float]) -> dict[str, float]:
 
 def fit(right: list[AnnotatedFamily]) -> Factors:
     """First the factors of helices, strands and loops, then the one of types with other names."""
-    degraded = [family.degraded(0) for family in right]
+    degraded = [family.degraded(0, *SLIGHTLY) for family in right]
     odds = counted_odds(right + degraded)[np.triu_indices(len(STRUCTURE))]
-    least = mean_accuracy([family.bare() for family in right], Factors()).mean() + MARGIN
 
     def factors_of(values: dict[str, float]) -> Factors:
         table = (values["scale"] * odds ** values["power"]).round(3).tolist()
@@ -112,8 +113,8 @@ def fit(right: list[AnnotatedFamily]) -> Factors:
 
     def merit(factors: Factors, good: list[AnnotatedFamily], bad: list[AnnotatedFamily]) -> float:
         gain, risk = (mean_accuracy(families, factors).mean() for families in (good, bad))
-        print(f"right {gain:.4f}, degraded {risk:.4f} (least {least:.4f}): {factors}", flush=True)
-        return float(gain - 2 * max(0, least - risk))
+        print(f"right {gain:.4f}, degraded {risk:.4f}: {factors}", flush=True)
+        return float(gain + risk) / 2
 
     fitted = factors_of(search(lambda values: merit(factors_of(values), right, degraded)))
     renamed = [[family.renamed() for family in side] for side in (right, degraded)]

@@ -68,16 +68,13 @@ def with_posteriors(
 ) -> Cells:
     """The cells in the band, mixed with the profiles' posteriors; see the kernel for `given`."""
     capacity = min(band.size, _KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
+    log_odds = state_log_odds(alphabet) if log_odds is None else log_odds
     starts = np.empty_like(band.starts)
     columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
     support, odds = scratch("profile", 2 * band.size, np.float32).reshape(2, band.size)
     made = add_profile_posteriors(
         *(first.sums, second.sums, first.weight, second.weight),
-        *(
-            state_log_odds(alphabet) if log_odds is None else log_odds,
-            pair_model(alphabet).gaps,
-            given,
-        ),
+        *(log_odds, pair_model(alphabet).gaps, given),
         *(cells.starts, cells.columns, cells.scores, *band),
         *(support, odds, scratch("table", band.size, np.float64)),
         *(starts, columns, scores),

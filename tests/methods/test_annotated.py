@@ -95,6 +95,28 @@ def test_annotations_decide_between_equal_repeats(method, kind):
         assert alignment.layout.row(1).tolist() == list(range(start, start + 18))
 
 
+@pytest.mark.parametrize("options", [{}, {"landmarks": 3}])
+def test_helices_and_strands_that_disagree_are_left_aside(options, tmp_path):
+    sequences = related_sequences(6, 6, 90, substitution=0.35, indel=0.03)
+    kinds = ["helix", "strand"] * 3
+
+    def annotations(turn):
+        return {
+            own.name: [(15 * n, 15 * n + 11, kinds[n + turn * row % 2]) for n in range(5)]
+            for row, own in enumerate(sequences)
+        }
+
+    with msadb.connect(tmp_path / "store.sqlite") as workspace:
+        right = workspace.align(sequences, annotations=annotations(0), **options)
+        assert "structure_left_aside" not in right.details
+        with pytest.warns(UserWarning, match="left aside"):
+            wrong = workspace.align(sequences, annotations=annotations(1), **options)
+        plain = msadb.align(sequences, **options).rows
+        assert wrong.details["structure_left_aside"] and workspace.alignment(wrong).rows == plain
+    forced = msadb.align(sequences, annotations=annotations(1), check_annotations=False, **options)
+    assert forced.rows != plain
+
+
 def test_only_a_strong_local_alignment_overrules_the_surroundings():
     core, motif = "MKWVTFISLLHCFRDAYSEWPQNC", "AVLST"
     sequences = {"a": motif + core, "b": core + motif}
@@ -114,6 +136,12 @@ def test_segments_says_how_to_add_annotations_and_what_is_too_large(tmp_path):
         with pytest.raises(TooLargeError, match="-m auto"):
             workspace.align(sequences, "segments", annotations=segments)
         assert workspace.projects() == []
+
+
+def test_segments_tells_when_no_segment_is_informative():
+    light = {name: [(0, 9, "helix", 3)] for name in ("s0", "s1")}
+    with pytest.warns(UserWarning, match="Lower alpha"):
+        msadb.align(related_sequences(1, 3, 30), "segments", annotations=light)
 
 
 def test_the_prior_by_type_weight_and_loop():

@@ -30,12 +30,8 @@ class ConsistencyOptions(LandmarkOptions):
 
 def align_family(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:
     """Align each distinct sequence once; its copies get the same row."""
-    family, distinct, sources, keeper = (
-        setup.family,
-        setup.distinct,
-        setup.family.first_copies,
-        None,
-    )
+    family, distinct = setup.family, setup.distinct
+    sources, keeper = family.first_copies, None
     if anchors := checked_anchors(family, options):
         from msadb.methods.consistency.anchor_keeper import AnchorKeeper
 
@@ -56,7 +52,8 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         layout = Layout(layout.columns[positions], offsets, layout.width)
         residues, copies = residues[positions], np.setdiff1d(np.arange(len(family)), distinct)
         tree = tree.with_twins(originals[copies]).relabelled(np.concatenate([distinct, copies]))
-    return Result(layout, users_tree or tree, setup.details(), columns, residues)
+    doubted = {"structure_left_aside": True} if progression.scheme != setup.scheme else {}
+    return Result(layout, users_tree or tree, setup.details() | doubted, columns, residues)
 
 
 def checked_tree(family: Family, options: ConsistencyOptions) -> Tree | None:

@@ -10,6 +10,7 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.options import Options
 from msadb.methods.base import Context, PairRequest
+from msadb.methods.consistency.annotation_check import with_credible_annotations
 from msadb.methods.consistency.choices import PairKind, Preset, choose_landmarks, choose_pairs
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import fitted_parameters
@@ -37,6 +38,10 @@ class LandmarkOptions(Options):
         description="Compare pairs in full, or only between shared words, which suits long "
         "sequences. Default: by length and likeness.",
     )
+    check_annotations: bool = Field(
+        default=True,
+        description="Leave helices and strands aside if they disagree where sequences align well.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,7 @@ class Setup:
     distinct: Array
     landmarks: int
     pairs: PairKind
+    check_annotations: bool = True
 
     @classmethod
     def of(cls, family: Family, options: LandmarkOptions, preset: Preset = "default") -> "Setup":
@@ -54,7 +60,7 @@ class Setup:
         distinct, pairs = np.unique(family.first_copies), options.pairs or choose_pairs(family)
         wanted = len(distinct) if options.landmarks == "all" else options.landmarks
         count = min(wanted or choose_landmarks(family, preset, pairs), len(distinct))
-        return cls(family, distinct, count, pairs)
+        return cls(family, distinct, count, pairs, options.check_annotations)
 
     @property
     def scheme(self) -> PairScheme:
@@ -71,7 +77,8 @@ class Setup:
         """The progression over some members, which rise and include the landmarks."""
         part = self.family if len(members) == len(self.family) else self.family.take(members)
         landmarks = np.searchsorted(members, self.distinct[: self.landmarks])
-        return Progression(part, landmarks, self.scheme, fitted_parameters(part.alphabet), context)
+        made = Progression(part, landmarks, self.scheme, fitted_parameters(part.alphabet), context)
+        return with_credible_annotations(made) if self.check_annotations else made
 
     def requests(self) -> list[PairRequest]:
         """Every distinct member with every landmark."""

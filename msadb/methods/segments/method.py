@@ -35,6 +35,11 @@ def align(family: Family, options: SegmentOptions, context: Context) -> Result:
     """Steps 1 to 10."""
     scheme, monitor = segment_scheme(family, options), context.monitor
     found = Informative.of(family, scheme.selection)
+    if np.count_nonzero(np.diff(found.firsts)) < 2:
+        monitor.notice(
+            f"Fewer than two sequences have a segment of weight {options.alpha:g} and length "
+            f"{options.min_length}, so annotations played no part. Lower alpha or min_length."
+        )
     records = context.pairs.records(scheme, family, *annotated_pairs(found))
     scores = SegmentScores.of(
         Neighbourhoods.of(found, records, scheme.bits, options.threshold), options, monitor

@@ -37,7 +37,7 @@ class SegmentOptions(Options):
         description="An unmatched segment costs nothing, or its best score with any neighbour.",
     )
     stitch_bits: float = Field(
-        default=12,
+        default=18,
         ge=0,
         description="Matched segments keep their local alignment if it has this many bits; weaker "
         "ones are aligned with their surroundings. The paper has 0.",
