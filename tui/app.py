@@ -75,7 +75,8 @@ class MsadbApp(App[None]):
         """Messages quote users' names, so none is markup."""
         if options.get("severity") == "error":
             options.setdefault("timeout", _ERROR_SECONDS)
-        super().notify(one_line(message), **options | {"markup": False})
+        options["markup"] = False
+        super().notify(one_line(message), **options)
 
     def on_waiting(self, message: Waiting) -> None:
         if message.reason is None:

@@ -38,7 +38,7 @@ def fetch(
     failed: Callable[[str], object] | None = None,
 ) -> None:
     """Look something up, waiting out a lost server. It replaces the owner's last one on `topic`."""
-    errand = partial(_see_through, owner, work, then, failed, patient=True)
+    errand: Callable[[], Any] = partial(_see_through, owner, work, then, failed, patient=True)
     owner.run_worker(errand, topic, group=topic, exclusive=True)
 
 
@@ -50,7 +50,8 @@ def change(
     failed: Callable[[str], object] | None = None,
 ) -> None:
     """Do something once. It is not repeated, since it may have arrived before the server went."""
-    owner.run_worker(partial(_see_through, owner, work, then, failed, patient=False), "change")
+    errand: Callable[[], Any] = partial(_see_through, owner, work, then, failed, patient=False)
+    owner.run_worker(errand, "change")
 
 
 async def _see_through(

@@ -35,7 +35,7 @@ def is_switch(schema: Schema) -> bool:
 
 def parse(schema: Schema, text: str) -> Any:
     """The value that the text stands for. What the schema cannot tell is left to the method."""
-    expected = []
+    expected: list[str] = []
     for kind in kinds(schema):
         if listed := _listed(kind):
             if matching := [choice for choice in listed if str(choice) == text]:

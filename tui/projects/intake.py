@@ -4,10 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from msadb.core.monitor import Monitor
 from msadb.core.units import counted
 from msadb.formats.read import read_alignment, read_sequences
 from msadb.workspace.inputs import Checked
 from msadb.workspace.interface import Workspace
+
+
+class _Listener(Monitor):
+    def __init__(self) -> None:
+        super().__init__()
+        self.heard: list[str] = []
+
+    def notice(self, message: str) -> None:
+        self.heard.append(message)
 
 
 def _add_sequences(workspace: Workspace, project: str, path: Path) -> list[str]:
@@ -15,6 +25,13 @@ def _add_sequences(workspace: Workspace, project: str, path: Path) -> list[str]:
     added = workspace.add(project, Checked(read.sequences))
     known = f"; {added.unchanged:,} were there already" if added.unchanged else ""
     return [f"Added {counted(added.added, 'sequence')}{known}.", *read.notices, *added.notices]
+
+
+def _annotate(workspace: Workspace, project: str, path: Path) -> list[str]:
+    reader = _Listener()
+    done = workspace.annotate(project, path, monitor=reader)
+    verb = "Replaced" if done.replaced else "Added"
+    return [f"{verb} the annotations of {path.name}.", *reader.heard, *done.notices]
 
 
 def _import(workspace: Workspace, project: str, path: Path, reference: bool) -> list[str]:
@@ -26,6 +43,7 @@ def _import(workspace: Workspace, project: str, path: Path, reference: bool) -> 
 # The file picker's title, and what is done with the file.
 KINDS: dict[str, tuple[str, Callable[[Workspace, str, Path], list[str]]]] = {
     "sequences": ("Add sequences", _add_sequences),
+    "annotations": ("Add annotations", _annotate),
     "alignment": ("Import an alignment", partial(_import, reference=False)),
     "reference": ("Import a reference alignment", partial(_import, reference=True)),
 }

@@ -11,7 +11,7 @@ from textual.message import Message
 from textual.widgets import DataTable, Static
 
 from msadb.core.errors import MsadbError
-from msadb.core.job import Job
+from msadb.core.job import Job, JobState
 from msadb.core.records import Run
 from msadb.core.units import counted, format_seconds
 from msadb.tui.errands import change, fetch
@@ -47,7 +47,7 @@ class JobsPane(Vertical):
         super().__init__()
         self.workspace, self.project = workspace, project
         self.table = Table[Job](lambda job: job.job)
-        self._states: dict[int, str] | None = None
+        self._states: dict[int, JobState] | None = None
 
     def compose(self) -> ComposeResult:
         yield self.table

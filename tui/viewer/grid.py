@@ -207,10 +207,11 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         if self.app.no_color:
             lined = Style(bold=True, underline=True)
             marks = Style(reverse=True, bold=True), Style(reverse=True, underline=True), lined
-        themed = ("faint", "track", "marked", "differs")
-        return Pens(
-            normal, *(self.get_component_rich_style(f"grid--{own}") for own in themed), *marks
+        faint, track, marked, differs = (
+            self.get_component_rich_style(f"grid--{own}")
+            for own in ("faint", "track", "marked", "differs")
         )
+        return Pens(normal, faint, track, marked, differs, *marks)
 
     def render_line(self, y: int) -> Strip:
         painter, lines, tracks, below = self._painter, self._shown, self.view.tracks, y - self._top

@@ -1,0 +1,130 @@
+"""The viewer on a huge run and a tiny one: `python -m benchmarks.viewer`. It exits 1 on a miss.
+
+Each is measured in a fresh process, on SQLite and over HTTP. Opening lasts from making the app
+until the screen is filled. A frame is a move of the cursor that scrolls, with any fetch that it
+has to wait for, and the drawing of the whole screen.
+"""
+
+import argparse
+import asyncio
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import mean, median
+
+import numpy as np
+import psutil
+
+import msadb
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import AMINO_ACIDS, Alphabet
+from msadb.core.records import Run
+from msadb.core.window import Window
+from msadb.tui.app import MsadbApp
+from msadb.tui.viewer.screen import ViewerScreen
+from msadb.workspace.sources import RunSource
+
+MOST_OPENING, MOST_FRAME, MOST_BYTES = 3.0, 2.0, 10**9
+_SCREEN, _TINY = (120, 40), (60, 200)  # The tiny run still fills the screen, and scrolls.
+_OPENINGS, _FRAMES = 3, 150
+
+
+class _CountingSource(RunSource):
+    cells = 0
+
+    def window(self, rows: list[int], columns: range) -> Window:
+        self.cells += len(rows) * len(columns)
+        return super().window(rows, columns)
+
+
+def _family(height: int, width: int) -> Alignment:
+    random, letters = np.random.default_rng(1), np.frombuffer(AMINO_ACIDS.encode(), np.uint8)
+    ancestor = random.choice(letters, width)
+
+    def row() -> str:
+        own = ancestor.copy()
+        own[random.integers(width, size=width // 5)] = random.choice(letters, width // 5)
+        for start in random.integers(width, size=width // 100):
+            own[start : start + 10] = ord("-")
+        return own.tobytes().decode()
+
+    return Alignment.from_rows(((f"seq{at}", row()) for at in range(height)), Alphabet.PROTEIN)
+
+
+async def _look(workspace: msadb.Workspace, record: Run, frames: int) -> dict[str, float]:
+    began, source = time.perf_counter(), _CountingSource(workspace, record)
+    page, seconds, process = ViewerScreen(source), [], psutil.Process()
+
+    async def drawn() -> None:
+        while not page.grid.is_filled:
+            await asyncio.sleep(0.001)
+        page._compositor.render_full_update()
+
+    async with MsadbApp(lambda: page).run_test(size=_SCREEN):
+        await drawn()
+        opening, memory = time.perf_counter() - began, process.memory_info().rss
+        direction = 1
+        for _ in range(frames):
+            lines = page.grid.lines
+            direction = 1 if lines.start == 0 else -1 if lines.stop == source.height else direction
+            began = time.perf_counter()
+            page.grid.move_to(lines.stop if direction > 0 else lines.start - 1, 0)
+            await asyncio.sleep(0)
+            await drawn()
+            seconds.append(time.perf_counter() - began)
+            memory = max(memory, process.memory_info().rss)
+    return {"open": opening, "frame": mean(seconds or [0]), "bytes": memory, "cells": source.cells}
+
+
+def _measure(run: int) -> dict[str, float]:
+    with msadb.connect() as workspace:
+        record = workspace.record(run)
+        scrolled = asyncio.run(_look(workspace, record, _FRAMES))
+        openings = [asyncio.run(_look(workspace, record, 0))["open"] for _ in range(_OPENINGS)]
+    return scrolled | {"open": median(openings)}
+
+
+def _report(place: str, runs: list[int], environment: dict[str, str]) -> bool:
+    command = [sys.executable, "-m", "benchmarks.viewer", "--measure"]
+    tiny, huge = (
+        json.loads(subprocess.check_output([*command, str(run)], env=os.environ | environment))
+        for run in runs
+    )
+    opening, frame = huge["open"] / tiny["open"], huge["frame"] / tiny["frame"]
+    print(
+        f"{place}: opens in {huge['open']:.3f} s ({opening:.2f} × tiny); "
+        f"a frame takes {huge['frame'] * 1000:.1f} ms ({frame:.2f} × tiny); "
+        f"{huge['bytes'] / 1e6:.0f} MB; {huge['cells']:,} cells fetched"
+    )
+    return opening <= MOST_OPENING and frame <= MOST_FRAME and huge["bytes"] < MOST_BYTES
+
+
+def main() -> None:
+    from benchmarks.server import started_server
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=100_000)
+    parser.add_argument("--columns", type=int, default=2000)
+    parser.add_argument("--measure", type=int, help=argparse.SUPPRESS)
+    given = parser.parse_args()
+    if given.measure:
+        print(json.dumps(_measure(given.measure)))
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        database, sizes = f"{folder}/store.sqlite", (_TINY, (given.rows, given.columns))
+        with msadb.connect(database) as workspace:
+            runs = [workspace.import_alignment(str(own), _family(*own)).run for own in sizes]
+        met = _report("SQLite", runs, {"MSADB_DB": database})
+        with started_server(database, Path(folder)) as (connect, _), connect() as remote:
+            client = remote._backend._client  # type: ignore[attr-defined]
+            token = client.headers["Authorization"].removeprefix("Bearer ")
+            met &= _report("HTTP", runs, {"MSADB_DB": str(client.base_url), "MSADB_TOKEN": token})
+    sys.exit(0 if met else 1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""Driving the real app as a user would: keys in, the screen's text out."""
+
+import time
+from contextlib import asynccontextmanager
+
+from msadb.tui.app import MsadbApp
+from tests.processes import PATIENCE
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def strips(self):
+        return self.app.screen._compositor.render_strips()
+
+    @property
+    def text(self):
+        return "\n".join(strip.text.rstrip() for strip in self.strips) + "\n"
+
+    async def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, f"It never happened:\n{self.text}"
+            await self.pilot.pause(0.02)
+
+    async def press(self, *keys, sees=None):
+        if keys:
+            self.app.clear_notifications()
+        await self.pilot.press(*keys)
+        if sees:
+            await self.until(lambda: sees in self.text)
+
+    async def enter(self, text, sees=None):
+        """Replace the focused field's text, and press enter."""
+        await self.until(lambda: hasattr(self.app.focused, "insert_text_at_cursor"))
+        self.app.focused.value = str(text)
+        await self.press("enter", sees=sees)
+
+
+@asynccontextmanager
+async def using(page, sees):
+    async with MsadbApp(page).run_test(size=(80, 24), notifications=True) as pilot:
+        pilot.app.NOTIFICATION_TIMEOUT = PATIENCE  # A message waits for a slow test.
+        user = User(pilot)
+        await user.press(sees=sees)
+        yield user

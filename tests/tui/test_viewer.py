@@ -1,0 +1,111 @@
+"""The viewer, and snapshots. `MSADB_UPDATE_SNAPSHOTS=1 pytest tests/tui` writes those anew."""
+
+import os
+from pathlib import Path
+
+import pytest
+from rich.cells import cell_len
+
+import msadb
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.errors import InputError
+from msadb.formats.columns import consensus
+from msadb.tui.projects.home import HomeScreen
+from msadb.tui.viewer.screen import ViewerScreen
+from msadb.tui.viewer.stacked import StackedScreen
+from msadb.workspace.sources import MemorySource, RunSource
+from tests.tui.driving import using
+
+NAMES = ["[/b]x[red]", "\x1b[31mred", "血红蛋白" * 5, "seq10", "seq2"]
+ROWS = ["MKV-LAHGKKW", "MKVELAHGKKW", "MRV-LSH-KKW", "MKI-LAHGRKW", "M-V-LAHGKKF"]
+
+
+def source(rows=ROWS, names=NAMES):
+    return MemorySource(Alignment.from_rows(zip(names, rows, strict=True), Alphabet.PROTEIN), "f")
+
+
+async def looks_like(user, name):
+    file = Path(__file__).with_name("snapshots") / f"{name}.txt"
+    if os.environ.get("MSADB_UPDATE_SNAPSHOTS"):
+        await user.pilot.pause(0.5)
+        file.write_text(user.text, "utf-8")
+    await user.until(lambda: user.text == file.read_text("utf-8"))
+
+
+async def test_awkward_names_stay_text_and_keep_the_columns_straight():
+    async with using(lambda: ViewerScreen(source()), "MKV-LAHGKKW") as user:
+        await looks_like(user, "viewer")
+        lines = user.text.splitlines()[2:7]
+        assert "[/b]x[red]" in lines[0] and r"\x1b[31mred" in lines[1] and "\x1b" not in user.text
+        assert (
+            len({cell_len(own.removesuffix(row)) for own, row in zip(lines, ROWS, strict=True)})
+            == 1
+        )
+        await user.press("d", sees="·R·-·S·-···")
+        await user.press("?", sees="Find a motif")
+        await looks_like(user, "help")
+
+
+async def test_searching_going_sorting_and_exporting_a_selection(tmp_path):
+    async with using(lambda: ViewerScreen(source()), "MKV-LAHGKKW") as user:
+        await user.press("m")
+        await user.enter("V-L-[AS]", sees="column 3 · V3 · match 1 of 3")
+        await user.press("n", sees="row 3 · column 3 · V3 · match 2 of 3")
+        await user.press(":")
+        await user.enter("seq2:99", sees="has 9 residues")
+        await user.enter("seq2:3", sees="row 5 · column 5 · L3")
+        await user.press("s", sees="by name")
+        await user.until(lambda: user.text.index("seq10") > user.text.index("seq2"))
+        await user.press("v", "j", "l", "l", "w")
+        await user.enter(tmp_path / "part.fa", sees="Wrote 2 rows")
+        await user.pilot.click("AlignmentGrid", offset=(user.app.screen.view.margin + 8, 2))
+        await user.press(sees="row 2 · column 9")
+        await user.press("space", "p", sees="optimal global pair")
+    assert (tmp_path / "part.fa").read_text() == ">seq2\nLAH\n>seq10\nLAH\n"
+
+
+async def test_two_alignments_scroll_together_to_their_differences():
+    left, right = "ACDEFGHIKL" * 12, "MNPQRSTVWY" * 12
+    upper = source([f"{left}WW{right}", f"{left}W-{right}"], "ab")
+    lower = source([f"{left}WW{right}", f"{left}-W{right}"], "ab")
+    page = StackedScreen(upper, lower, lambda: upper.differences(lower))
+    async with using(lambda: page, "1 region") as user:
+        await user.press("n", sees="column 121 · W121 · region 1 of 1")
+        await user.until(lambda: user.text.count("▼▼") == 2)
+        assert page.grids[0].columns == page.grids[1].columns
+        await looks_like(user, "differences")
+
+
+async def test_the_first_screens(sqlite_path):
+    with msadb.connect(sqlite_path) as workspace:
+        async with using(lambda: HomeScreen(workspace), "no projects yet") as user:
+            await looks_like(user, "welcome")
+            await user.press("e", sees="45 sequences ·")
+            await user.press("2", sees="1 of 45")
+            await looks_like(user, "sequences")
+
+
+async def test_without_colour_the_cursor_is_reversed(monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    async with using(lambda: ViewerScreen(source()), "MKV-LAHGKKW") as user:
+        await user.press("l", sees="K2")
+        reversed_text = [own.text.strip() for own in user.strips[2] if own.style.reverse]
+        assert reversed_text == [NAMES[0], "K"]
+
+
+def test_a_stored_run_answers_as_one_in_memory(workspace):
+    memory = source(names=["b", "a", "c", "seq10", "seq2"])
+    stored = RunSource(workspace, workspace.import_alignment("p", memory.alignment()))
+    assert stored.survey() == memory.survey()
+    assert stored.survey().consensus == consensus(memory.alignment())
+    scored = workspace.score(stored.run, per_column=True)["per_column"]["conservation"]
+    assert stored.survey().conservation == pytest.approx(scored, abs=1e-3)
+    assert stored.rows_by_name() == [1, 0, 2, 4, 3]
+    assert stored.find_names("SEQ").places == [(3, 0, 0), (4, 0, 0)]
+    assert stored.find_motif("H-{G}-x(1,2)-W").places == [(2, 6, 11)]
+    assert stored.sketch([0, 2], 3) == memory.sketch([0, 2], 3)
+    assert stored.tree() is None and not stored.differences(stored).regions
+    assert "computed now" in stored.pair(0, 2).title and "from the store" in stored.pair(0, 2).title
+    with pytest.raises(InputError, match="cannot be read"):
+        stored.find_motif("(A+)+")
