@@ -31,7 +31,7 @@ STEPS = {
     "edge_gaps": 0.1, "own_share": 0.2, "nearest_share": 0.2, "score_share": 0.3,
 }  # fmt: skip
 # A step must gain this much, so that the search does not chase single columns.
-LEAST_GAIN = 0.0004
+LEAST_GAIN = 0.001
 LARGEST_SEARCHED_RESIDUES = 12_000
 KNOTS = 11
 
