@@ -25,7 +25,7 @@ class Sketch(Record):
 class Matches(Record):
     """Each match's row, first column and end. Unless `complete`, the search stopped at a limit."""
 
-    places: list[tuple[int, int, int]]
+    places: list[list[int]]
     complete: bool
 
 
@@ -39,6 +39,6 @@ class Differences(Record):
 
     partners: list[int]
     pair_agreement: float
-    regions: list[tuple[int, int, int, int]]
+    regions: list[list[int]]
     first_columns: list[int]
     second_columns: list[int]

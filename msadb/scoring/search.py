@@ -54,7 +54,7 @@ def by_name(names: list[str]) -> list[int]:
 
 
 def _first(places: Iterator[tuple[int, int, int]]) -> Matches:
-    found = list(islice(places, MOST_MATCHES + 1))
+    found = [list(place) for place in islice(places, MOST_MATCHES + 1)]
     return Matches(places=found[:MOST_MATCHES], complete=len(found) <= MOST_MATCHES)
 
 

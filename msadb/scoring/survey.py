@@ -65,7 +65,7 @@ def differences(first: Alignment, second: Alignment) -> Differences:
     return Differences(
         partners=match_rows(first, second).tolist(),
         pair_agreement=found.pairs,
-        regions=[region[:4] for region in found.regions],
+        regions=[list(region[:4]) for region in found.regions],
         first_columns=np.flatnonzero(found.first_differs).tolist(),
         second_columns=np.flatnonzero(found.second_differs).tolist(),
     )

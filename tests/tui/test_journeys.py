@@ -59,7 +59,7 @@ async def test_bad_options_annotations_renaming_and_deleting(sqlite_path, tmp_pa
             await user.press("e", sees="45 sequences")
             await user.press("A")
             await user.enter(bed, sees="Added the annotations")
-            await user.press("2", "/", *"horse", sees="1 of 1: MYG_HORSE")
+            await user.press("2", "/", *"horse", sees="1 of 2: MYG_HORSE")
             await user.press("enter", "r")
             await choose(user, "center-star")
             await user.press("tab", "down", "down", "x", sees="gap_open: Give a number")

@@ -1,8 +1,10 @@
 """The viewer, and snapshots. `MSADB_UPDATE_SNAPSHOTS=1 pytest tests/tui` writes those anew."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from rich.cells import cell_len
 
@@ -10,8 +12,11 @@ import msadb
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
+from msadb.core.segment import Segment
+from msadb.core.tree import Tree
 from msadb.formats.columns import consensus
 from msadb.tui.projects.home import HomeScreen
+from msadb.tui.viewer.inks import segment_style
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.viewer.stacked import StackedScreen
 from msadb.workspace.sources import MemorySource, RunSource
@@ -102,10 +107,31 @@ def test_a_stored_run_answers_as_one_in_memory(workspace):
     scored = workspace.score(stored.run, per_column=True)["per_column"]["conservation"]
     assert stored.survey().conservation == pytest.approx(scored, abs=1e-3)
     assert stored.rows_by_name() == [1, 0, 2, 4, 3]
-    assert stored.find_names("SEQ").places == [(3, 0, 0), (4, 0, 0)]
-    assert stored.find_motif("H-{G}-x(1,2)-W").places == [(2, 6, 11)]
+    assert stored.find_names("SEQ").places == [[3, 0, 0], [4, 0, 0]]
+    assert stored.find_motif("H-{G}-x(1,2)-W").places == [[2, 6, 11]]
     assert stored.sketch([0, 2], 3) == memory.sketch([0, 2], 3)
     assert stored.tree() is None and not stored.differences(stored).regions
     assert "computed now" in stored.pair(0, 2).title and "from the store" in stored.pair(0, 2).title
     with pytest.raises(InputError, match="cannot be read"):
         stored.find_motif("(A+)+")
+
+
+async def test_tracks_the_tree_and_the_overview():
+    plain = source().alignment()
+    children = np.array([[0, 4], [1, 2], [5, 3], [7, 6]])
+    whole = replace(
+        plain,
+        confidence=np.linspace(0, 1, plain.width),
+        segments=((Segment(1, 5, "helix"), Segment(7, 9, "[/b]")), (), (), (), ()),
+        tree=Tree(children, np.ones(9)),
+    )
+    async with using(lambda: ViewerScreen(MemorySource(whole, "f")), "∿∿ ∿∿  ==") as user:
+        await user.press("end", "h", sees="K9 · [/b] · confidence 0.90")
+        await user.press("c", "c", sees="colours: confidence")
+        await user.press("c", sees="colours: segments")
+        assert "KV" in [own.text for own in user.strips[2] if own.style == segment_style("helix")]
+        await user.press("t", sees="by tree")
+        assert user.app.screen.view.tiles.order.tolist() == [0, 4, 3, 1, 2]
+        await looks_like(user, "tree")
+        await user.press("z", sees="every row")
+        await user.press("enter", sees="by tree")

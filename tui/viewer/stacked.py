@@ -43,7 +43,7 @@ class StackedScreen(Page):
         super().__init__(*trail)
         self.grids = AlignmentGrid(upper), AlignmentGrid(lower)
         self._find_differences = differences
-        self.regions: list[tuple[int, int, int, int]] | None = None
+        self.regions: list[list[int]] | None = None
         self._sent = (0, 0)
 
     def body(self) -> ComposeResult:
@@ -114,7 +114,7 @@ class StackedScreen(Page):
         view.column = min(max(column, follower.columns.start), follower.columns.stop - 1)
         self._sent = follower.scroll_offset
 
-    def _spans(self, side: int) -> list[tuple[int, ...]]:
+    def _spans(self, side: int) -> list[list[int]]:
         return [region[2 * side : 2 * side + 2] for region in self.regions or []]
 
     def _facing(self, column: int) -> int:
