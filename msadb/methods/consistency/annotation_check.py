@@ -8,24 +8,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from msadb.core.arrays import Array
 from msadb.methods.consistency.progression import Progression
 from msadb.pairwise.annotation_prior import STRUCTURE, Factors, annotation_prior
 from msadb.pairwise.posteriors import PosteriorScheme
 
-# Solved structures reach about 0.75; with a fifth of the types wrong and loose ends, about 0.35.
-LEAST_AGREEMENT = 0.5
+# Solved structures have a κ of about 0.7, and about 1% of their helices and strands face the other.
+_LEAST_AGREEMENT = 0.45
+_MOST_OPPOSED = 0.1
 _SAMPLED_MEMBERS = 16
-_CONFIDENT = 0.8
-# Chance alone must give this many disagreeing pairs of residues, or their number says little.
+_CONFIDENT = 0.5
+# A share of fewer pairs of residues says too little.
 _LEAST_EVIDENCE = 25
 
 
-def structure_agreement(progression: Progression) -> float | None:
-    """Cohen's κ of helix, strand and loop over confidently aligned residues, if enough."""
+def _structure_pairs(progression: Progression) -> Array:
+    """For each two of helix, strand and loop, how many confidently aligned residues have them."""
     family, count = progression.family, len(STRUCTURE)
     annotated = np.flatnonzero([bool(own) for own in family.segments])
     if len(annotated) < 2 or not np.isin(progression.landmarks, annotated).any():
-        return None
+        return np.zeros((count, count))
     sample = annotated[:_SAMPLED_MEMBERS]
     is_all = len(progression.landmarks) == len(family)
     posteriors, held = progression.posteriors(np.arange(len(family)) if is_all else sample)
@@ -39,10 +41,20 @@ def structure_agreement(progression: Progression) -> float | None:
         pairs = np.repeat(of_landmarks * (count + 1), np.diff(evidence.starts))
         pairs += types[offsets[member] + evidence.columns]
         table += np.bincount(pairs[evidence.weights >= _CONFIDENT], minlength=len(table))
-    table = table.reshape(count + 1, -1)[:count, :count]
+    return table.reshape(count + 1, -1)[:count, :count]
+
+
+def _doubt(table: Array) -> str | None:
+    """What speaks against the annotations: opposite types, or a low Cohen's κ."""
+    elements, opposed = table[:2, :2].sum(), table[0, 1] + table[1, 0]
+    if elements >= _LEAST_EVIDENCE and opposed > _MOST_OPPOSED * elements:
+        return f"{opposed / elements:.0%} of them face the opposite type"
     total = table.sum()
     by_chance = total - (table.sum(axis=0) * table.sum(axis=1)).sum() / max(total, 1)
-    return float(1 - (total - table.trace()) / by_chance) if by_chance >= _LEAST_EVIDENCE else None
+    if by_chance < _LEAST_EVIDENCE:
+        return None
+    agreement = 1 - (total - table.trace()) / by_chance
+    return f"their agreement κ is only {agreement:.2f}" if agreement < _LEAST_AGREEMENT else None
 
 
 def with_credible_annotations(progression: Progression) -> Progression:
@@ -50,12 +62,11 @@ def with_credible_annotations(progression: Progression) -> Progression:
     scheme = progression.scheme
     if not isinstance(scheme, PosteriorScheme):
         return progression
-    agreement = structure_agreement(progression)
-    if agreement is None or agreement >= LEAST_AGREEMENT:
+    if not (doubt := _doubt(_structure_pairs(progression))):
         return progression
     progression.context.monitor.notice(
-        f"The helices and strands often disagree where the sequences clearly align (κ is "
-        f"{agreement:.2f}), so they were left aside. --set check_annotations=false uses them."
+        f"The helices and strands were left aside: where the sequences align well, {doubt}. "
+        "--set check_annotations=false uses them all the same."
     )
     others = Factors(same_type=scheme.factors.same_type, in_profiles=scheme.factors.in_profiles)
     return replace(progression, scheme=replace(scheme, factors=others))
