@@ -8,8 +8,9 @@ INSTALLED := build/installed
 example: .venv/runtime.stamp
 	$(BIN)/msadb align examples/globins.fa --format clustal
 
-# Install, and run the tests.
+# Install, and run the tests. Many start msadb as a process, which bytecode makes quicker.
 test: .venv/dev.stamp
+	$(BIN)/python -m compileall -q msadb tui migrations
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # Types and import contracts are checked on a built copy, where tui/ and migrations/ are in msadb.

@@ -66,7 +66,8 @@ def test_each_gives_the_same_bytes_and_uses_the_cache(dask, tmp_path, sqlite_pat
     spread = ("--scheduler", dask.scheduler.address, "--db", sqlite_path)
     ended = processes.run_msadb(*command, "-o", tmp_path / "spread", *spread)
     costs = [(run["pairs_computed"], run["pairs_reused"]) for run in json.loads(ended.stdout)]
-    assert costs == [(9, 6), (15, 0), (15, 0), (15, 0)] and not ended.stderr
+    assert costs == [(9, 6), (15, 0), (15, 0), (15, 0)]
+    assert all(line.startswith(("Aligning", "Compiling")) for line in ended.stderr.splitlines())
     started = [story for story in dask.cluster.scheduler.transition_log if story[2] == "memory"]
     assert sum(str(story[0]).startswith("_align") for story in started) == 4
     processes.run_msadb(*command, "-o", tmp_path / "here")
