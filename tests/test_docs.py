@@ -1,0 +1,47 @@
+"""The manual's examples run as they stand."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from msadb.cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def _beside_the_examples(monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def code_of(page, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+
+
+def test_the_tutorial(monkeypatch, tmp_path):
+    for line in code_of("docs/tutorial.md", "sh").splitlines():
+        if not line.startswith("msadb "):
+            subprocess.run(line, shell=True, check=True)
+            continue
+        monkeypatch.setattr(sys, "argv", line.split())
+        with pytest.raises(SystemExit) as stop:
+            main()
+        assert stop.value.code == 0, line
+    assert (tmp_path / "all.aln").read_text() == (tmp_path / "globins.aln").read_text()
+
+
+def test_the_python_page():
+    names = {}
+    exec(code_of("docs/python.md", "python"), names)
+    assert (names["second"].sequences, names["second"].parent) == (45, names["first"].run)
+
+
+def test_links_lead_to_files():
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
