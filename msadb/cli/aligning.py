@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from msadb.cli.console import print_json, tell
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination, deliver, summary
 from msadb.core.errors import InputError
+
+if TYPE_CHECKING:
+    from msadb.workspace.interface import Workspace
 
 _METHOD_HELP = "The method; `msadb methods` lists them."
 
@@ -128,18 +131,8 @@ def run(
             deliver(workspace, made, destination, as_json, quiet)
             return
 
-        known = {method: workspace.method(method).options for method in methods}
-        for key in values:
-            if len(methods) > 1 and not any(key in own for own in known.values()):
-                raise InputError(
-                    f"None of these methods has an option {key!r}. See `msadb methods METHOD`."
-                )
         requests = {}
-        for method in methods:
-            own = {key: value for key, value in values.items() if key in known[method]}
-            own = (
-                own if len(methods) > 1 else values
-            )  # A lone method refuses others' options itself.
+        for method, own in _share_out(workspace, methods, values).items():
             requests[method] = shared.method_options(workspace, method, own)
             workspace.estimate(project, method, alphabet=alphabet, **requests[method])
         if detach:
@@ -160,3 +153,21 @@ def run(
             records.append(made)
         if as_json:
             print_json(records)
+
+
+def _share_out(
+    workspace: "Workspace", methods: list[str], values: dict[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """The options that each method knows. A lone one gets all, and refuses strangers itself."""
+    if len(methods) == 1:
+        return {methods[0]: values}
+    known = {method: workspace.method(method).options for method in methods}
+    for key in values:
+        if not any(key in own for own in known.values()):
+            raise InputError(
+                f"None of these methods has an option {key!r}. See `msadb methods METHOD`."
+            )
+    return {
+        method: {key: value for key, value in values.items() if key in own}
+        for method, own in known.items()
+    }

@@ -25,9 +25,7 @@ def _align(family: Family, options: AutoOptions, context: Context) -> Result:
 
 
 def _memory(family: Family, options: AutoOptions, threads: int) -> int:
-    consistency.checked_tree(family, options)
-    consistency.checked_anchors(family, options)
-    return Setup.of(family, options, options.preset).memory(threads)
+    return consistency.memory(family, options, threads, options.preset)
 
 
 def _pairs(family: Family, options: AutoOptions) -> list[PairRequest]:

@@ -11,6 +11,7 @@ from msadb.core.layout import Layout
 from msadb.core.options import file_option
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, PairRequest, Result
+from msadb.methods.consistency.choices import Preset
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.trees.given import given_tree
@@ -76,10 +77,13 @@ def _align(family: Family, options: ConsistencyOptions, context: Context) -> Res
     return align_family(Setup.of(family, options), options, context)
 
 
-def _memory(family: Family, options: ConsistencyOptions, threads: int) -> int:
+def memory(
+    family: Family, options: ConsistencyOptions, threads: int, preset: Preset = "default"
+) -> int:
+    """The peak bytes, once the user's tree and anchors have been checked."""
     checked_tree(family, options)
     checked_anchors(family, options)
-    return Setup.of(family, options).memory(threads)
+    return Setup.of(family, options, preset).memory(threads)
 
 
 def _pairs(family: Family, options: ConsistencyOptions) -> list[PairRequest]:
@@ -91,7 +95,7 @@ METHOD = Method(
     "Pair-HMM posteriors, made consistent through landmark sequences; gives confidence.",
     ConsistencyOptions,
     _align,
-    _memory,
+    memory,
     _pairs,
     uses_segments=True,
 )
