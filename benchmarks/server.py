@@ -27,6 +27,7 @@ import msadb
 from msadb.core.resources import available_threads
 from msadb.store.database import Store
 from msadb.store.tokens import create_token
+from msadb.workspace import internal
 from msadb.workspace.evaluation import simulate
 
 MOST_SLOWDOWN = 5.0
@@ -71,7 +72,7 @@ def browse(
 
     def window(run: msadb.Run) -> object:
         row, column = rng.randrange(run.sequences), rng.randrange(run.columns)
-        return workspace.window(run, range(row, row + 50), range(column, column + 120))
+        return internal.window(workspace, run, range(row, row + 50), range(column, column + 120))
 
     requests: list[Callable[[msadb.Run], object]] = [
         lambda _: workspace.projects(),

@@ -73,20 +73,6 @@ Scheduler = Annotated[
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show neither progress nor summary.")]
 
-# These are arguments of the workspace's functions, and so cannot name an option.
-_RESERVED = (
-    "self",
-    "project",
-    "label",
-    "monitor",
-    "method",
-    "sequences",
-    "first",
-    "second",
-    "run",
-    "annotations",
-)
-
 
 def set_default_store(target: str | None) -> None:
     """Honour a `--db` that stands before the command."""
@@ -101,20 +87,25 @@ def open_workspace(
     scheduler: "str | Cluster | None" = None,
 ) -> "Workspace":
     """The workspace that the user means."""
-    from msadb.workspace.connection import connect
+    from msadb.core.resources import Resources
+    from msadb.workspace import connection
+    from msadb.workspace.location import chosen_target
 
-    return connect(db, threads=threads, memory=memory, scheduler=scheduler)
+    resources = Resources.chosen(threads, memory)
+    return connection.open_workspace(chosen_target(db), resources, scheduler)
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, Any]:
     """`KEY=VALUE` texts as options."""
+    from msadb.core.options import RESERVED_NAMES
+
     values = {}
     for setting in settings or []:
         key, equals, value = setting.partition("=")
         key = key.strip().replace("-", "_")
         if not (key and equals):
             raise InputError(f"--set {setting!r} is not of the form KEY=VALUE, as in gap_open=12.")
-        if key in _RESERVED:
+        if key in RESERVED_NAMES and key != "alphabet":  # That one may stand for --alphabet.
             raise InputError(
                 f"There is no option {key!r}. The command's --help says where to find them."
             )

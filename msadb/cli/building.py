@@ -55,6 +55,6 @@ def refine(
     destination = Destination.checked(output, format, order)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
-            options = shared.read_option_files(shared.parse_settings(settings), ["anchors"])
+            options = shared.method_options(workspace, "refine", shared.parse_settings(settings))
             refined = workspace.refine(run, monitor=monitor, **options)
         deliver(workspace, refined, destination, as_json, quiet)

@@ -96,6 +96,8 @@ def export(
     db: shared.Database = None,
 ) -> None:
     """Write a stored run, whole or without its doubtful columns."""
+    from msadb.core.alignment import in_full
+
     if annotations:
         if min_confidence is not None or max_gaps is not None or as_json:
             raise InputError(
@@ -110,7 +112,8 @@ def export(
         return
     destination = Destination.checked(output, format, order)
     with shared.open_workspace(db) as workspace:
-        alignment, record = workspace.alignment(run), workspace.record(run).model_dump(mode="json")
+        alignment = in_full(workspace.alignment(run))
+        record = workspace.record(run).model_dump(mode="json")
     if min_confidence is not None or max_gaps is not None:
         kept = alignment.trusted_columns(min_confidence, max_gaps)
         record["kept_columns"] = numbers = (kept.nonzero()[0] + 1).tolist()

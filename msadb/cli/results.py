@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msadb.cli.console import notice, print_json, tell
+from msadb.cli.progress import ConsoleMonitor
 from msadb.core.errors import InputError
 from msadb.core.units import counted, format_seconds
 
 if TYPE_CHECKING:
-    from msadb.core.alignment import Alignment
+    from msadb.core.public import Alignment
     from msadb.core.records import Run
     from msadb.workspace.interface import Workspace
 
@@ -51,22 +52,21 @@ class Destination:
 
     def ordered(self, alignment: "Alignment") -> "Alignment":
         """The rows in the order that was asked for."""
+        from msadb.core.alignment import in_full
+
+        whole = in_full(alignment)
         if self.order == "input":
-            return alignment
-        if alignment.tree is None:
+            return whole
+        if whole.tree is None:
             notice("This run has no guide tree, so its rows stay in input order.")
-            return alignment
-        return alignment.take(alignment.tree.leaf_order())
+            return whole
+        return whole.take(whole.tree.leaf_order())
 
     def write(self, alignment: "Alignment") -> None:
         """Write the alignment, whole or not at all."""
-        from msadb.formats.output import atomic_output
-        from msadb.formats.write import write_alignment
+        from msadb.workspace.writing import write
 
-        with atomic_output(self.path or Path("-")) as stream:
-            notices = write_alignment(self.ordered(alignment), stream, self.format)
-        for message in notices:
-            notice(message)
+        write(self.ordered(alignment), self.path or "-", self.format, monitor=ConsoleMonitor())
 
 
 def deliver(

@@ -82,8 +82,8 @@ def score(
         "per_column": columns,
     }
     if isinstance(scored, int) or isinstance(truth, int) or (bound and _has_store(db)):
-        with shared.open_workspace(db) as workspace:
-            report = workspace.score(scored, **request)
+        with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
+            report = workspace.score(scored, monitor=monitor, **request)
     else:
         with ConsoleMonitor() as monitor:
             report = evaluation.score(scored, monitor=monitor, **request)
@@ -168,11 +168,10 @@ def compare(
     _one_format(as_json, as_tsv)
     options = own_options("compare", shared.parse_settings(settings))
     truth = None if reference is None else _run_or_file(reference, None, None, reference=True)
-    with shared.open_workspace(db) as workspace:
+    with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
         has_two = (len(set(runs)) if runs else workspace.project(project).runs) == 2
-        report = workspace.compare(
-            project, runs or [], reference=truth, bound=bound, regions=regions or has_two, **options
-        )
+        options |= {"reference": truth, "bound": bound, "regions": regions or has_two}
+        report = workspace.compare(project, runs or [], monitor=monitor, **options)
     if as_json:
         print_json(report)
     elif as_tsv and regions:

@@ -121,6 +121,7 @@ def _family(
     options: dict[str, Any], project: str | None, db: str | None, quiet: bool
 ) -> tuple["Alignment", dict[str, Any]]:
     """The family, and the record of what was stored."""
+    from msadb.core.alignment import in_full
     from msadb.workspace import evaluation
 
     if project is not None and options.get("process") != _UNRELATED:
@@ -128,7 +129,7 @@ def _family(
             run = workspace.simulate(project, **options)
             for message in run.notices:
                 notice(message)
-            return workspace.alignment(run), run.model_dump(mode="json")
+            return in_full(workspace.alignment(run)), run.model_dump(mode="json")
     with ConsoleMonitor(quiet) as monitor:
         family = evaluation.simulate(monitor=monitor, **options)
     if project is None:

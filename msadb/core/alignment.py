@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from msadb.core import public
 from msadb.core.alphabet import GAP_LETTERS, Alphabet
 from msadb.core.arrays import Array, Codes, ragged_take
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
 from msadb.core.segment import Segments
-from msadb.core.sequence import Sequence, first_word
+from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 
 GAP = ord("-")
@@ -23,12 +23,11 @@ _DROP_GAPS = str.maketrans("", "", GAP_LETTERS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Alignment:
-    """A multiple alignment. Iterating gives `(name, gapped row)` in row order.
+class Alignment(public.Alignment):
+    """A multiple alignment, with the arrays that only msadb itself may rely on.
 
-    `confidence` has one probability per column, `residue_confidence` one byte per residue (255
-    is certain), `core` marks the columns of a reference that count, and `segments` has each row's
-    annotations.
+    `residue_confidence` has one byte per residue (255 is certain), and `core` marks the columns of
+    a reference that count.
     """
 
     sequences: tuple[Sequence, ...]
@@ -59,9 +58,6 @@ class Alignment:
             columns.append(np.flatnonzero(~gap_bytes[np.frombuffer(row.encode(), np.uint8)]))
         return cls(tuple(sequences), Layout.from_columns(columns, width), alphabet)
 
-    def __len__(self) -> int:
-        return len(self.sequences)
-
     def __iter__(self) -> Iterator[tuple[str, str]]:
         step = max(1, _CELLS_PER_BLOCK // max(1, self.width))
         for start in range(0, len(self), step):
@@ -69,23 +65,10 @@ class Alignment:
             for sequence, row in zip(self.sequences[start : start + step], block, strict=True):
                 yield sequence.name, row.tobytes().decode("ascii")
 
-    def __repr__(self) -> str:
-        return f"<Alignment of {len(self)} {self.alphabet} sequences in {self.width} columns>"
-
     @property
     def width(self) -> int:
         """The number of columns."""
         return self.layout.width
-
-    @property
-    def names(self) -> list[str]:
-        """The whole headers."""
-        return [sequence.name for sequence in self.sequences]
-
-    @property
-    def rows(self) -> list[str]:
-        """The gapped rows."""
-        return [row for _, row in self]
 
     def letters(self, start: int = 0, stop: int | None = None) -> Codes:
         """Some rows as a rows × columns table of ASCII bytes."""
@@ -150,16 +133,21 @@ class Alignment:
             segments=self.segments if stays.all() else None,
         )
 
-    def to_biopython(self) -> Any:
-        """The same rows as a `Bio.Align.MultipleSeqAlignment`."""
-        from Bio.Align import MultipleSeqAlignment
-        from Bio.Seq import Seq
-        from Bio.SeqRecord import SeqRecord
+    def trimmed(
+        self, *, min_confidence: float | None = None, max_gaps: float | None = None
+    ) -> "Alignment":
+        """See `public.Alignment`."""
+        return self.keep_columns(self.trusted_columns(min_confidence, max_gaps))
 
-        return MultipleSeqAlignment(
-            SeqRecord(Seq(row), id=first_word(name), name=first_word(name), description=name)
-            for name, row in self
+
+def in_full(alignment: public.Alignment) -> Alignment:
+    """An alignment that has come through the public API, with its arrays."""
+    if not isinstance(alignment, Alignment):
+        raise InputError(
+            f"This is a {type(alignment).__name__}. "
+            "Give an alignment from `msadb.align` or from a workspace."
         )
+    return alignment
 
 
 def _pick(track: Array | None, selection: Array) -> Array | None:

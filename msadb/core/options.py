@@ -9,6 +9,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from msadb.core.errors import InputError
 
 FILE_CONTENT = "x-file-content"
+# In Python, options are keywords, so they cannot be named as the arguments beside them are.
+RESERVED_NAMES = (
+    *("alphabet", "annotations", "first", "label", "method", "monitor"),
+    *("project", "run", "second", "self", "sequences", "threads"),
+)
 
 
 class Options(BaseModel):

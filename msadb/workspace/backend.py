@@ -59,6 +59,9 @@ class Backend(Protocol):
     ) -> "Job":
         """Run a use case that prepares a task, and leave the task to a worker."""
 
+    def watched(self, monitor: Monitor) -> "Backend":
+        """A view whose calls report their progress, as far as it is known here."""
+
     def resume_jobs(self) -> bool:
         """Start a worker if unfinished jobs have none, and tell whether one was started."""
 

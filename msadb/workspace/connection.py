@@ -18,7 +18,7 @@ def connect(
     *,
     threads: int | None = None,
     memory: str | int | None = None,
-    scheduler: "str | Cluster | None" = None,
+    scheduler: str | None = None,
     token: str | None = None,
 ) -> Workspace:
     """Open a store: a SQLite file's path, made on first use, a `postgresql://` URL, or a server.
@@ -28,15 +28,23 @@ def connect(
     the address of a Dask cluster for their pairs. A server (`http://`, `https://`) has its own
     settings for these, and needs `token` or else `MSADB_TOKEN`.
     """
-    chosen, resources = chosen_target(target), Resources.chosen(threads, memory)
-    if is_server(chosen):
+    return open_workspace(
+        chosen_target(target), Resources.chosen(threads, memory), scheduler, token
+    )
+
+
+def open_workspace(
+    target: str, resources: Resources, scheduler: "str | Cluster | None", token: str | None = None
+) -> Workspace:
+    """Like `connect`, also with a cluster that is open already."""
+    if is_server(target):
         from msadb.workspace.http import HttpBackend
 
         if scheduler:
             raise InputError("A server chooses its own cluster. Give --scheduler to `msadb serve`.")
-        return Workspace(HttpBackend(chosen, token))
+        return Workspace(HttpBackend(target, token))
     if isinstance(scheduler, str):
         from msadb.jobs.cluster import Cluster
 
         scheduler = Cluster(scheduler)
-    return Workspace(LocalBackend(chosen, resources, scheduler))
+    return Workspace(LocalBackend(target, resources, scheduler))

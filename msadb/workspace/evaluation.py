@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from msadb.core import public
 from msadb.core.alignment import Alignment
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.options import Options
@@ -13,7 +14,7 @@ from msadb.core.resources import Resources
 from msadb.formats.read import read_alignment
 from msadb.workspace.inputs import SequencesLike, as_fasta, as_sequences, with_file_contents
 
-AlignmentLike = Alignment | str | os.PathLike[str] | Mapping[str, str] | Iterable[Any]
+AlignmentLike = public.Alignment | str | os.PathLike[str] | Mapping[str, str] | Iterable[Any]
 
 
 def as_alignment(

@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, Concatenate, get_type_hints
+from typing import TYPE_CHECKING, Any, Concatenate, Self, get_type_hints
 
 import httpx
 from pydantic import TypeAdapter, ValidationError
@@ -75,6 +75,10 @@ class HttpBackend:
     ) -> Run:
         """See `Backend`."""
         return see_through(self, self.submit(case, *arguments, **keywords), monitor or Monitor())
+
+    def watched(self, monitor: Monitor) -> Self:
+        """See `Backend`. A server tells the progress only of jobs."""
+        return self
 
     def resume_jobs(self) -> bool:
         """See `Backend`. A server looks after its own workers."""

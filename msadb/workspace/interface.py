@@ -1,4 +1,4 @@
-"""The workspace: everything that a program or a front end can do with a store.
+"""The workspace: what a program may do with a store. Every public method here is a promise.
 
 Use cases are imported where they are called, so that a quick command does not load the compiler.
 """
@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from msadb.core import public
 from msadb.core.alignment import Alignment
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor, WarningMonitor
@@ -33,7 +34,6 @@ from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_conten
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
-    from msadb.core.window import Window
     from msadb.store.checking import Check
 
 RunLike = Run | int
@@ -44,10 +44,12 @@ def run_id(run: RunLike) -> int:
     return run.run if isinstance(run, Run) else run
 
 
-def _run_or_alignment(given: RunLike | AlignmentLike, reference: bool = False) -> int | Alignment:
+def _run_or_alignment(
+    given: RunLike | AlignmentLike, monitor: Monitor, reference: bool = False
+) -> int | Alignment:
     if isinstance(given, Run | int):
         return run_id(given)
-    return as_alignment(given, WarningMonitor(), reference=reference)
+    return as_alignment(given, monitor, reference=reference)
 
 
 class Workspace:
@@ -162,7 +164,7 @@ class Workspace:
         if isinstance(source, str):
             notices = export_members(self.segments(source, name=name), Path(path), format)
         else:
-            alignment = self.alignment(source)
+            alignment = self._backend.call(runs.get_alignment, run_id(source))
             notices = export_rows(alignment, run_id(source), in_columns, Path(path), format)
         for notice in notices:
             (monitor or WarningMonitor()).notice(notice)
@@ -233,17 +235,9 @@ class Workspace:
         """Put the project's new members into a run, by default its newest. Old rows stay."""
         from msadb.workspace.cases.building import extend_run
 
-        parent = None if run is None else run_id(run)
+        parent, values = None if run is None else run_id(run), with_file_contents(options)
         return self._backend.perform(
-            monitor or WarningMonitor(), extend_run, project, parent, options
-        )
-
-    def submit_extend(self, project: str, run: RunLike | None = None, **options: Any) -> "Job":
-        """Like `extend`, without waiting."""
-        from msadb.workspace.cases.building import extend_run
-
-        return self._backend.submit(
-            extend_run, project, None if run is None else run_id(run), options
+            monitor or WarningMonitor(), extend_run, project, parent, values
         )
 
     def refine(self, run: RunLike, *, monitor: Monitor | None = None, **options: Any) -> Run:
@@ -252,12 +246,6 @@ class Workspace:
 
         values = with_file_contents(options)
         return self._backend.perform(monitor or WarningMonitor(), refine_run, run_id(run), values)
-
-    def submit_refine(self, run: RunLike, **options: Any) -> "Job":
-        """Like `refine`, without waiting."""
-        from msadb.workspace.cases.building import refine_run
-
-        return self._backend.submit(refine_run, run_id(run), with_file_contents(options))
 
     def jobs(
         self,
@@ -290,10 +278,6 @@ class Workspace:
 
         return follow(self._backend, self.job(job), monitor or WarningMonitor())
 
-    def resume_jobs(self) -> bool:
-        """Start a worker for `stalled` jobs, as `wait` does, and tell whether one was started."""
-        return self._backend.resume_jobs()
-
     def estimate(
         self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
     ) -> Estimate:
@@ -313,21 +297,9 @@ class Workspace:
         """A run's record."""
         return self._backend.call(runs.get_run, run_id(run))
 
-    def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> Alignment:
+    def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> public.Alignment:
         """A run's alignment, or only the given rows of it."""
         return self._backend.call(runs.get_alignment, run_id(run), rows)
-
-    def window(
-        self, run: RunLike, rows: range | list[int], columns: range | None = None
-    ) -> "Window":
-        """Some rows of a run over consecutive columns, from 0. Ranges are clipped to the run."""
-        from msadb.workspace.cases.windows import get_window, get_window_of_rows
-
-        start, stop = (0, None) if columns is None else (columns.start, columns.stop)
-        if isinstance(rows, range) and rows.step == 1:
-            return self._backend.call(get_window, run_id(run), rows.start, len(rows), start, stop)
-        chosen = [int(row) for row in rows]
-        return self._backend.call(get_window_of_rows, run_id(run), chosen, start, stop)
 
     def pair(
         self, project: str, first: str, second: str, *, alphabet: str | None = None, **options: Any
@@ -347,15 +319,18 @@ class Workspace:
         rows: Iterable[str] = (),
         queries: SequencesLike | None = None,
         per_column: bool = False,
+        monitor: Monitor | None = None,
         **options: Any,
     ) -> dict[str, Any]:
         """Every score of a run, an alignment or a file, as docs/scoring.md describes them."""
         from msadb.workspace.cases.scores import score
 
-        truth = None if reference is None else _run_or_alignment(reference, reference=True)
-        fitted = None if queries is None else as_sequences(queries, WarningMonitor())
-        subject, values = _run_or_alignment(alignment), with_file_contents(options)
-        return self._backend.call(score, subject, values, truth, bound, [*rows], fitted, per_column)
+        monitor = monitor or WarningMonitor()
+        truth = None if reference is None else _run_or_alignment(reference, monitor, reference=True)
+        fitted = None if queries is None else as_sequences(queries, monitor)
+        subject, values = _run_or_alignment(alignment, monitor), with_file_contents(options)
+        backend = self._backend.watched(monitor)
+        return backend.call(score, subject, values, truth, bound, [*rows], fitted, per_column)
 
     def compare(
         self,
@@ -365,14 +340,17 @@ class Workspace:
         reference: RunLike | AlignmentLike | None = None,
         bound: bool = False,
         regions: bool = False,
+        monitor: Monitor | None = None,
         **options: Any,
     ) -> dict[str, Any]:
         """The given or the newest runs under one scoring scheme, and how far each two agree."""
         from msadb.workspace.cases.scores import compare
 
-        truth = None if reference is None else _run_or_alignment(reference, reference=True)
+        monitor = monitor or WarningMonitor()
+        truth = None if reference is None else _run_or_alignment(reference, monitor, reference=True)
         chosen, values = [run_id(run) for run in runs], with_file_contents(options)
-        return self._backend.call(compare, project, chosen, values, truth, bound, regions)
+        backend = self._backend.watched(monitor)
+        return backend.call(compare, project, chosen, values, truth, bound, regions)
 
     def import_alignment(
         self, project: str, alignment: AlignmentLike, *, reference: bool = False, label: str = ""

@@ -1,9 +1,10 @@
 """The backend that opens a store in this process."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Concatenate
+from typing import TYPE_CHECKING, Concatenate, Self
 
 from msadb.core.monitor import Monitor
 from msadb.core.records import Run
@@ -67,6 +68,12 @@ class LocalBackend:
         if job.stalled and self.resume_jobs():
             return job.model_copy(update={"stalled": False})
         return job
+
+    def watched(self, monitor: Monitor) -> Self:
+        """See `Backend`."""
+        view = copy(self)
+        view.site = replace(self.site, monitor=monitor)
+        return view
 
     def resume_jobs(self) -> bool:
         """See `Backend`."""

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from msadb.core.alignment import Alignment
+from msadb.core.alignment import Alignment, in_full
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Run
@@ -10,6 +10,7 @@ from msadb.core.tree import Tree
 from msadb.core.views import Differences, Matches, Sketch, Survey
 from msadb.core.window import Window, cut_window
 from msadb.scoring import search, survey
+from msadb.workspace import internal
 from msadb.workspace.cases import viewing
 from msadb.workspace.interface import Workspace
 
@@ -64,10 +65,10 @@ class RunSource:
         self.alphabet = Alphabet(record.alphabet)
 
     def window(self, rows: list[int], columns: range) -> Window:
-        return self._workspace.window(self.run, rows, columns)
+        return internal.window(self._workspace, self.run, rows, columns)
 
     def alignment(self, rows: list[int] | None = None) -> Alignment:
-        return self._workspace.alignment(self.run, rows=rows)
+        return in_full(self._workspace.alignment(self.run, rows=rows))
 
     def survey(self, every_row: bool = False) -> Survey:
         return self._call(viewing.survey_run, self.run, every_row)
@@ -135,7 +136,7 @@ class MemorySource:
 
         both = self.alignment([first, second]).sequences
         found = align(both, "center-star", alphabet=self.alphabet.value, mode="global")
-        return MemorySource(found, "optimal global pair, computed now")
+        return MemorySource(in_full(found), "optimal global pair, computed now")
 
     def differences(self, other: "MemorySource") -> Differences:
         """Where this alignment and another disagree."""

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from msadb.core.alignment import Alignment
 from msadb.core.edits import check_faithful
 from msadb.core.monitor import Monitor, WarningMonitor
+from msadb.core.public import Alignment
 from msadb.core.resources import Resources
 from msadb.methods.base import Context
 from msadb.methods.pipeline import carry_out, check_memory, make_plan

@@ -8,6 +8,7 @@ import pytest
 
 import msadb
 from msadb.core.errors import AccessError
+from msadb.workspace import internal
 from msadb.workspace.routes import PREFIX, ROUTES
 from tests import processes
 from tests.families import related_sequences
@@ -73,7 +74,7 @@ def test_a_read_only_token_can_look_at_everything_and_change_nothing(server):
     with msadb.connect(server.url, token=server.read_only_token) as workspace:
         assert workspace.pair("p", "s0", "s1").pairs_computed == 1
         assert workspace.score(run, bound=True)["run"] == run.run
-        assert workspace.window(run, range(2)).names == ["s0", "s1"]
+        assert internal.window(workspace, run, range(2)).names == ["s0", "s1"]
         with pytest.raises(AccessError, match="is read-only"):
             workspace.delete_project("p")
     assert contents(server) == before

@@ -6,6 +6,7 @@ import msadb
 from msadb.core.errors import CancelledError, InputError, JobError, NotFoundError
 from msadb.core.monitor import Monitor
 from msadb.jobs.submission import NoticeKeeper
+from msadb.workspace import internal
 from tests.families import related_sequences
 from tests.processes import eventually
 from tests.scripted_method import HOLDING
@@ -36,7 +37,7 @@ def test_a_job_gives_the_run_of_the_project_as_it_was(lab):
     done = lab.job(job)
     assert (done.state, done.run, done.attempts, done.error) == ("done", run.run, 1, None)
     assert done.created <= done.started <= done.finished
-    assert lab.cancel(job) == done and not lab.resume_jobs()
+    assert lab.cancel(job) == done and not internal.resume_jobs(lab)
 
     lab.add("p", FAMILY)
     lab.wait(lab.submit("p", "center-star"))
@@ -98,9 +99,9 @@ def test_deleting_a_project_stops_its_job(lab, tmp_path):
 def test_runs_are_extended_and_refined_through_the_queue(lab):
     first = lab.run("p", "progressive")
     lab.add("p", related_sequences(6, 7, 40))
-    extended = lab.wait(lab.submit_extend("p", first), monitor=Monitor())
+    extended = lab.wait(internal.submit_extend(lab, "p", first), monitor=Monitor())
     assert (extended.parent, extended.sequences) == (first.run, 7)
     assert lab.extend("p", first, monitor=Monitor()).run == extended.run
-    refined = lab.wait(lab.submit_refine(extended), monitor=Monitor())
+    refined = lab.wait(internal.submit_refine(lab, extended), monitor=Monitor())
     assert refined.parent == extended.run
     assert lab.refine(extended, monitor=Monitor()).run == refined.run

@@ -11,7 +11,7 @@ from msadb.core.errors import InputError, NotFoundError, TooLargeError
 from msadb.core.sequence import Sequence
 from msadb.formats.write import write_alignment
 from msadb.jobs.submission import NoticeKeeper
-from msadb.workspace import evaluation
+from msadb.workspace import evaluation, internal
 from tests.families import related_sequences
 
 FAMILY = related_sequences(1, 6, 40)
@@ -84,7 +84,7 @@ def test_rows_and_windows_are_parts_of_the_whole(staffed_workspace):
     assert workspace.alignment(run, rows=rows).rows == [whole.rows[row] for row in rows]
     assert len(workspace.alignment(run, rows=[])) == 0
 
-    window = workspace.window(run, rows, range(7, 25))
+    window = internal.window(workspace, run, rows, range(7, 25))
     assert (window.rows, window.start, window.stop) == (rows, 7, 25)
     assert window.names == [f"s{row}" for row in rows]
     assert window.letters == [whole.rows[row][7:25] for row in rows]
@@ -93,15 +93,15 @@ def test_rows_and_windows_are_parts_of_the_whole(staffed_workspace):
     table = whole.layout.spread(whole.residue_confidence.astype(int), -1)[rows, 7:25]
     assert window.residue_confidence == [row[row >= 0].tolist() for row in table]
 
-    corner = workspace.window(run, range(130, 500), range(run.columns - 3, 10**6))
+    corner = internal.window(workspace, run, range(130, 500), range(run.columns - 3, 10**6))
     assert corner.letters == [row[-3:] for row in whole.rows[130:]]
-    assert workspace.window(run, range(-5, 2)).letters == whole.rows[:2]
-    beyond = workspace.window(run, range(200, 210), range(10**6, 10**7))
+    assert internal.window(workspace, run, range(-5, 2)).letters == whole.rows[:2]
+    beyond = internal.window(workspace, run, range(200, 210), range(10**6, 10**7))
     assert beyond.rows == beyond.letters == [] and beyond.start == beyond.stop == run.columns
     with pytest.raises(InputError, match="rows 0 to 139"):
-        workspace.window(run, [140])
+        internal.window(workspace, run, [140])
     with pytest.raises(InputError, match="at most 10,000 rows"):
-        workspace.window(run, range(10**12))
+        internal.window(workspace, run, range(10**12))
 
 
 def test_what_is_missing_or_too_large_is_named(staffed_workspace):

@@ -21,6 +21,7 @@ from msadb.tui.launch.form import OptionForm, with_files
 from msadb.tui.text import literal, one_line
 from msadb.tui.widgets.page import Page
 from msadb.workspace.interface import Workspace
+from msadb.workspace.internal import submit_extend, submit_refine
 
 # An estimate reads the whole project, so it waits for a pause in the typing.
 _PAUSE_SECONDS = 0.25
@@ -236,8 +237,8 @@ class BuildScreen(LaunchScreen):
 
     def submit(self, method: str, options: dict[str, Any]) -> Job:
         if method == "extend":
-            return self.workspace.submit_extend(self.project, self._parent_run, **options)
-        return self.workspace.submit_refine(self._parent_run, **options)
+            return submit_extend(self.workspace, self.project, self._parent_run, **options)
+        return submit_refine(self.workspace, self._parent_run, **options)
 
 
 def _described(estimate: Estimate) -> Content:

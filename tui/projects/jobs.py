@@ -21,6 +21,7 @@ from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.widgets.page import Page
 from msadb.tui.widgets.table import Table
 from msadb.workspace.interface import Workspace
+from msadb.workspace.internal import resume_jobs
 from msadb.workspace.sources import RunSource
 
 _BUSY_SECONDS, _IDLE_SECONDS = 0.3, 2.0
@@ -68,7 +69,7 @@ class JobsPane(Vertical):
         if any(job.stalled for job in jobs):
             # If no worker can be started, the job goes on saying that it has none.
             with suppress(MsadbError):
-                self.workspace.resume_jobs()
+                resume_jobs(self.workspace)
         return jobs
 
     def _show(self, jobs: list[Job]) -> None:

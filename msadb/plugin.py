@@ -1,0 +1,121 @@
+"""All that a method in another package may import from msadb. See docs/python.md.
+
+Such a method sees plain strings, so that the arrays of the built-in methods stay free to change.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from msadb.core import family as encoded
+from msadb.core.alignment import GAP, Alignment
+from msadb.core.errors import JobError
+from msadb.core.monitor import Monitor
+from msadb.core.options import RESERVED_NAMES, Options, file_option
+from msadb.core.records import Record
+from msadb.methods.base import Context, Method, Result
+from msadb.methods.preparation import InputOptions
+from msadb.pairwise.paths import Mode, PathScheme
+from msadb.pairwise.scoring import ScoringOptions
+
+__all__ = ["Family", "Options", "file_option", "method"]
+
+_OwnOptions = TypeVar("_OwnOptions", bound=Options)
+
+
+class AlignedPair(Record):
+    """An optimal alignment of two sequences: its score, and their gapped rows."""
+
+    score: float
+    first: str
+    second: str
+
+
+class Family:
+    """What a method is to align: at least two sequences, in an order that depends on content alone.
+
+    `sequences` are in upper case and never empty. Nucleotides have T for U, and a letter outside
+    the `alphabet` ("protein" or "nucleotide") is X or N. A method may use that many `threads`.
+    """
+
+    sequences: tuple[str, ...]
+    alphabet: str
+    threads: int
+    monitor: Monitor
+
+    def __init__(self, family: encoded.Family, context: Context) -> None:
+        self._family, self._pairs = family, context.pairs
+        self._letters = np.frombuffer(family.alphabet.letters.encode(), np.uint8)
+        self.sequences = tuple(
+            self._letters[family[member]].tobytes().decode() for member in range(len(family))
+        )
+        self.alphabet = family.alphabet.value
+        self.threads, self.monitor = context.threads, context.monitor
+
+    def pairs(
+        self,
+        wanted: Iterable[tuple[int, int]],
+        *,
+        mode: Mode = "global",
+        matrix: str | None = None,
+        gap_open: float | None = None,
+        gap_extend: float | None = None,
+    ) -> list[AlignedPair]:
+        """Optimal alignments of pairs of positions in `sequences`, through the store's cache.
+
+        The keywords are those of `msadb pair`. Ask for many at once: they are computed together.
+        """
+        members = range(len(self.sequences))
+        chosen = [(members[one], members[other]) for one, other in wanted]
+        if not chosen:
+            return []
+        values = {"matrix": matrix, "gap_open": gap_open, "gap_extend": gap_extend}
+        scoring = ScoringOptions.parse(values, "pairs").scoring(self._family.alphabet)
+        first, second = np.array(chosen).T
+        paths = self._pairs.paths(PathScheme(scoring, mode), self._family, first, second)
+        aligned = []
+        for number, (pair, score) in enumerate(zip(chosen, paths.scores.tolist(), strict=True)):
+            # A path's first side is the member that sorts first.
+            codes = np.concatenate([self._family[member] for member in sorted(pair)])
+            table = paths[number].layout().spread(self._letters[codes], GAP)
+            one, other = table if pair[0] <= pair[1] else table[::-1]
+            rows = {"first": one.tobytes().decode(), "second": other.tobytes().decode()}
+            aligned.append(AlignedPair(score=score, **rows))
+        return aligned
+
+
+def method(
+    name: str,
+    summary: str,
+    options: type[_OwnOptions],
+    align: Callable[[Family, _OwnOptions], Iterable[str]],
+    *,
+    memory: Callable[[list[int], _OwnOptions], int] | None = None,
+    version: int = 1,
+) -> object:
+    """What an entry point of that `name` in the group `msadb.methods` refers to.
+
+    `align` returns a row for each of the family's sequences, in their order, with `-` for gaps.
+    `memory` estimates its peak bytes from the sequences' lengths, before anything is stored.
+    Raise `version` when the same input would give another result, or the old run is returned.
+    """
+    if taken := sorted({*RESERVED_NAMES, *InputOptions.model_fields} & {*options.model_fields}):
+        raise ValueError(f"msadb keeps these names of options for itself: {', '.join(taken)}")
+
+    def run(family: encoded.Family, chosen: _OwnOptions, context: Context) -> Result:
+        given = Family(family, context)
+        rows = list(align(given, chosen))
+        is_faithful = tuple(row.replace("-", "") for row in rows) == given.sequences
+        if not is_faithful or len(set(map(len, rows))) != 1:
+            raise JobError(
+                f"The method {name} returned rows that are not its sequences with gaps, or are "
+                "not equally long. Report this to the package that provides it."
+            )
+        alignment = Alignment.from_rows((("", row) for row in rows), family.alphabet)
+        return Result(alignment.layout.compacted())
+
+    def estimate(family: encoded.Family, chosen: _OwnOptions, threads: int) -> int:
+        return int(memory(family.lengths.tolist(), chosen)) if memory else 0
+
+    return Method(name, summary, options, run, estimate, version=version)

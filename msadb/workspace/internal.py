@@ -1,0 +1,45 @@
+"""What msadb's own front ends need of a workspace, beyond its public methods."""
+
+from typing import TYPE_CHECKING, Any
+
+from msadb.workspace.inputs import with_file_contents
+from msadb.workspace.interface import RunLike, Workspace, run_id
+
+if TYPE_CHECKING:
+    from msadb.core.job import Job
+    from msadb.core.window import Window
+
+
+def submit_extend(
+    workspace: Workspace, project: str, run: RunLike | None = None, **options: Any
+) -> "Job":
+    """Like `Workspace.extend`, without waiting."""
+    from msadb.workspace.cases.building import extend_run
+
+    parent = None if run is None else run_id(run)
+    return workspace._backend.submit(extend_run, project, parent, with_file_contents(options))
+
+
+def submit_refine(workspace: Workspace, run: RunLike, **options: Any) -> "Job":
+    """Like `Workspace.refine`, without waiting."""
+    from msadb.workspace.cases.building import refine_run
+
+    return workspace._backend.submit(refine_run, run_id(run), with_file_contents(options))
+
+
+def resume_jobs(workspace: Workspace) -> bool:
+    """Start a worker for `stalled` jobs, as `wait` does, and tell whether one was started."""
+    return workspace._backend.resume_jobs()
+
+
+def window(
+    workspace: Workspace, run: RunLike, rows: range | list[int], columns: range | None = None
+) -> "Window":
+    """Some rows of a run over consecutive columns, from 0. Ranges are clipped to the run."""
+    from msadb.workspace.cases.windows import get_window, get_window_of_rows
+
+    call = workspace._backend.call
+    start, stop = (0, None) if columns is None else (columns.start, columns.stop)
+    if isinstance(rows, range) and rows.step == 1:
+        return call(get_window, run_id(run), rows.start, len(rows), start, stop)
+    return call(get_window_of_rows, run_id(run), [int(row) for row in rows], start, stop)
