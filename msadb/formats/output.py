@@ -6,12 +6,13 @@ import re
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from msadb.core.errors import InputError, MsadbError
 from msadb.formats.compression import zstd_module
+from msadb.formats.replacing import check_replaceable, replacing
 from msadb.formats.text import STANDARD_STREAM
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
@@ -43,9 +44,7 @@ def check_writable(path: Path) -> None:
         if (descriptor := _descriptor_of(path)) is not None:
             os.fstat(descriptor)
         elif _is_replaceable(path):
-            temporary, stream = _create_beside(_resolved(path))
-            stream.close()
-            temporary.unlink()
+            check_replaceable(_resolved(path))
 
 
 @contextmanager
@@ -72,19 +71,8 @@ def _destination(path: Path) -> Iterator[BinaryIO]:
         with path.open("wb") as stream:
             yield stream
     else:
-        target = _resolved(path)
-        temporary, file = _create_beside(target)
-        try:
-            with file:
-                # There may be no old file, and some file systems have no permissions.
-                with suppress(OSError):
-                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+        with replacing(_resolved(path)) as stream:
+            yield stream
 
 
 def _descriptor_of(path: Path) -> int | None:
@@ -109,12 +97,6 @@ def _is_replaceable(path: Path) -> bool:
     if not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, "it is write-protected")
     return stat.S_ISREG(mode)
-
-
-def _create_beside(target: Path) -> tuple[Path, BinaryIO]:
-    # Not `tempfile`, whose files ignore the umask and so are private.
-    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
-    return temporary, temporary.open("xb")
 
 
 def _compressing(stream: BinaryIO, path: Path) -> AbstractContextManager[Any]:

@@ -1,5 +1,7 @@
 import os
 import stat
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -15,6 +17,32 @@ def write(path, content=b"new\n"):
         stream.write(content)
 
 
+@pytest.fixture(params=["as it is", "no unnamed files", "no links"])
+def _any_file_system(request, monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise PermissionError
+
+    if request.param == "no unnamed files":
+        monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+    elif request.param == "no links":
+        monkeypatch.setattr(os, "link", refuse)
+
+
+def test_a_killed_writer_leaves_nothing(saved, tmp_path):
+    try:
+        os.close(os.open(tmp_path, os.O_TMPFILE | os.O_WRONLY))
+    except (AttributeError, OSError):
+        pytest.skip("needs a file system with unnamed files")
+    script = (
+        "import os, pathlib, sys; from msadb.formats.output import atomic_output\n"
+        "with atomic_output(pathlib.Path(sys.argv[1])) as stream:\n"
+        "    stream.write(b'half'); stream.flush(); os.kill(os.getpid(), 9)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, path := saved("old")]).returncode == -9
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+@pytest.mark.usefixtures("_any_file_system")
 def test_a_file_appears_whole_or_not_at_all(saved, tmp_path):
     path = saved("old")
     with pytest.raises(KeyboardInterrupt), atomic_output(path) as stream:
@@ -26,6 +54,7 @@ def test_a_file_appears_whole_or_not_at_all(saved, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.usefixtures("_any_file_system")
 def test_permissions_follow_the_umask_or_the_old_file(tmp_path):
     path = tmp_path / ("long" * 63)
     previous = os.umask(0o027)
@@ -35,8 +64,9 @@ def test_permissions_follow_the_umask_or_the_old_file(tmp_path):
         os.umask(previous)
     assert stat.S_IMODE(path.stat().st_mode) == 0o640
     path.chmod(0o604)
-    write(path)
+    write(path, b"newer")
     assert stat.S_IMODE(path.stat().st_mode) == 0o604
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "newer"
 
 
 def test_a_link_stays_a_link(saved, tmp_path):
