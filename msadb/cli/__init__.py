@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 
 _INTERRUPTED = 130
+_USUAL_THRESHOLDS = gc.get_threshold()
 
 
 def main() -> None:
@@ -35,6 +36,11 @@ def main() -> None:
         stop_now()
     finally:
         gc.freeze()  # Spares a last collection over all of the compiler's objects.
+
+
+def collect_garbage_as_usual() -> None:
+    """For commands that run for weeks: at the start's thresholds, their cycles would pile up."""
+    gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 def stop_now() -> None:

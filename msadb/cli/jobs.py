@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from msadb.cli import arguments as shared
+from msadb.cli import collect_garbage_as_usual
 from msadb.cli.console import notice, print_json, print_table, say, tell
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import summary
@@ -165,4 +166,5 @@ def worker(
     with open_store(db, "worker") as store:
         tell(f"Working on the jobs of {store.name}, with {counted(resources.threads, 'thread')}.")
         log_with_times()
+        collect_garbage_as_usual()
         run_worker(store, resources, scheduler, until_idle)

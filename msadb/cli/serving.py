@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from msadb.cli import arguments as shared
+from msadb.cli import collect_garbage_as_usual
 from msadb.cli.console import print_json, print_table, say, tell
 from msadb.core.errors import InputError
 from msadb.core.units import parse_bytes
@@ -48,6 +49,7 @@ def serve(
     from msadb.jobs.process import log_with_times
     from msadb.jobs.worker import lease_seconds
     from msadb.server import serving
+    from msadb.server.queue_room import QueueRoom
     from msadb.server.service import Service
     from msadb.workspace.administration import open_store
 
@@ -62,8 +64,9 @@ def serve(
         Cluster(scheduler).close()
     with open_store(db, "serve") as store, suppress(KeyboardInterrupt):
         log_with_times()
+        collect_garbage_as_usual()
         crew = Crew(store, resources, workers, scheduler)
-        service = Service(store, resources, most_bytes, max_queued, crew.wake)
+        service = Service(store, resources, most_bytes, QueueRoom(max_queued), crew.wake)
         serving.serve(service, crew, serving.Address(host, port, tls_cert, tls_key))
 
 

@@ -24,12 +24,7 @@ class NoticeKeeper(Monitor):
             self.notices.append(message)
 
 
-def submit(
-    store: Store,
-    prepared: Prepared,
-    notices: list[str] | None = None,
-    most_queued: int | None = None,
-) -> Job:
+def submit(store: Store, prepared: Prepared, notices: list[str] | None = None) -> Job:
     """Queue a task. If an identical one was answered before, the job is done at once."""
     started = time.perf_counter()
     task, plan = prepared.task, prepared.plan
@@ -38,8 +33,6 @@ def submit(
     with store.writing() as connection:
         lock_queue(connection)
         earlier = find_answer(connection, request)
-        if earlier is None and most_queued is not None:
-            jobs.check_room(connection, most_queued)
         size = len(task.members)
         job = jobs.add_job(connection, task.project_id, task.method, size, memory, notices or [])
         if earlier is None:

@@ -48,7 +48,7 @@ def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awa
                         f"The token {token.name!r} is read-only. Use one that may write."
                     )
                 if queues:
-                    check_room(connection, service.most_queued)
+                    check_room(connection, service.queue.most)
         except StoreError as error:
             raise without_details(error) from None
         return service.store.for_reading() if token.read_only else service.store

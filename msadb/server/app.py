@@ -35,7 +35,7 @@ def create_app(service: Service, lifespan: Any = None) -> FastAPI:
             "Multiple sequence alignments, their projects and their jobs. Trees, matrices and "
             "annotations are sent as content, never as paths or URLs.\n\n"
             f"Limits: a body of {format_bytes(service.most_body_bytes)} (413), "
-            f"{service.most_queued:,} queued jobs (429), {PAGE:,} items in a page. "
+            f"{service.queue.most:,} queued jobs (429), {PAGE:,} items in a page. "
             "A read-only token may use the routes whose `x-writes` is false."
         ),
         redoc_url=None,

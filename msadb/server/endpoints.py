@@ -1,6 +1,7 @@
 """From a use case's signature to a FastAPI route."""
 
 import gzip
+from functools import partial
 from inspect import Parameter, Signature, getdoc, signature
 from typing import Annotated, Any, get_type_hints
 
@@ -10,10 +11,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from msadb.core.errors import JobError
 from msadb.core.job import Job
 from msadb.jobs.execution import Prepared
-from msadb.jobs.submission import NoticeKeeper, submit
+from msadb.jobs.submission import NoticeKeeper
 from msadb.server.admission import Admitted, admission
 from msadb.server.problems import documented, malformed
 from msadb.server.service import Service
+from msadb.store.database import Store
 from msadb.workspace import wire
 from msadb.workspace.backend import Site
 from msadb.workspace.routes import PREFIX, Route
@@ -95,18 +97,23 @@ class Endpoint:
                 arguments |= dict(self.body.model_validate_json(admitted.body or b"{}"))
             except ValidationError as error:
                 raise malformed(error.errors(include_input=False)) from None
-        monitor = NoticeKeeper()
         try:
-            result = self.case(Site(admitted.store, self.service.resources, monitor), **arguments)
+            result = self._carry_out(admitted.store, arguments)
         except MemoryError:
             raise JobError("The server's memory ran out. Ask for less at a time.") from None
-        if self.queues:
-            result = submit(admitted.store, result, monitor.notices, self.service.most_queued)
-            self.service.wake_workers()
         content, headers = wire.encode(result), {}
         if admitted.takes_gzip and len(content) >= _COMPRESS_FROM_BYTES:
             content, headers = gzip.compress(content, 1), {"Content-Encoding": "gzip"}
         return Response(content, 202 if self.queues else 200, headers, "application/json")
+
+    def _carry_out(self, store: Store, arguments: dict[str, Any]) -> Any:
+        monitor = NoticeKeeper()
+        call = partial(self.case, Site(store, self.service.resources, monitor), **arguments)
+        if not self.queues:
+            return call()
+        job = self.service.queue.enqueue(store, call, monitor.notices)
+        self.service.wake_workers()
+        return job
 
 
 def _body_model(case: str, fields: dict[str, tuple[Any, Any]]) -> type[BaseModel]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from msadb.core.resources import Resources
+from msadb.server.queue_room import QueueRoom
 from msadb.store.database import Store
 
 
@@ -14,5 +15,5 @@ class Service:
     store: Store
     resources: Resources
     most_body_bytes: int
-    most_queued: int
+    queue: QueueRoom
     wake_workers: Callable[[], None]

@@ -24,9 +24,10 @@ _RECORDS = select(
 ).join_from(jobs, projects)
 
 
-def check_room(connection: Connection, most_queued: int) -> None:
-    """Refuse one more job if so many are waiting."""
-    waiting = connection.scalar(select(func.count()).where(jobs.c.state == "queued")) or 0
+def check_room(connection: Connection, most_queued: int, arriving: int = 0) -> None:
+    """Refuse one more job if so many are waiting, counting those that are about to be queued."""
+    queued = connection.scalar(select(func.count()).where(jobs.c.state == "queued")) or 0
+    waiting = queued + arriving
     if waiting >= most_queued:
         raise QueueFullError(
             f"The server's queue is full, with {counted(waiting, 'job')} waiting. "

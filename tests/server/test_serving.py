@@ -10,7 +10,12 @@ import pytest
 
 import msadb
 from msadb.core.errors import QueueFullError, TooLargeError, UnreachableError
+from msadb.core.resources import Resources
+from msadb.server.queue_room import QueueRoom
 from msadb.workspace import following
+from msadb.workspace.backend import Site
+from msadb.workspace.cases.aligning import align_sequences
+from msadb.workspace.cases.projects import list_projects
 from msadb.workspace.routes import PREFIX
 from tests import processes
 from tests.families import related_sequences
@@ -57,6 +62,26 @@ def test_limits_refuse_before_anything_is_stored(tmp_path, sqlite_path):
         clash = processes.run_msadb("serve", "--port", port)
         assert clash.returncode == 2 and "--port" in clash.stderr
         assert len(clash.stderr.splitlines()) == 1
+
+
+def test_a_request_under_way_holds_its_place_in_the_queue(store):
+    room, site = QueueRoom(1), Site(store, Resources.chosen(1), msadb.Monitor())
+
+    def enqueue(project, method="center-star", meanwhile=lambda: None):
+        def prepare():
+            meanwhile()
+            return align_sequences(site, FAMILY, method, project=project)
+
+        return room.enqueue(store, prepare, [])
+
+    def overtake():
+        with pytest.raises(QueueFullError):
+            enqueue("late")
+
+    with pytest.raises(msadb.InputError):
+        enqueue("mistaken", "no such method")
+    assert enqueue("early", meanwhile=overtake).state == "queued"
+    assert [project.name for project in list_projects(site)] == ["early"]
 
 
 def test_a_job_survives_its_worker_and_its_server(tmp_path, postgresql_url, scripted, monkeypatch):
