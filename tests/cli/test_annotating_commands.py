@@ -1,32 +1,17 @@
 """The commands around annotations, through the real entry point."""
 
-import json
-import sys
 from pathlib import Path
 
 import pytest
-
-from msadb.cli import main
 
 FAMILY = ">a [Homo sapiens]\nMKVLAWEEDQ\n>b\nvlweedq\n>c\nMKVLAWEDQH\n"
 TABLE = "name\tstart\tend\ttype\na\t3\t8\tH\nb\t1\t5\talpha-helix\n"
 
 
-@pytest.fixture
-def cli(monkeypatch, capfd, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    Path("family.fa").write_text(FAMILY)
-    Path("parts.tsv").write_text(TABLE)
-
-    def run(line, code=0):
-        monkeypatch.setattr(sys, "argv", ["msadb", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        out, err = capfd.readouterr()
-        assert stop.value.code == code, err
-        return json.loads(out) if "--json" in line else out + err
-
-    return run
+@pytest.fixture(autouse=True)
+def _input_files(tmp_path):
+    (tmp_path / "family.fa").write_text(FAMILY)
+    (tmp_path / "parts.tsv").write_text(TABLE)
 
 
 def test_annotate_list_run_export_and_remove(cli):

@@ -1,17 +1,14 @@
 """The main commands, through the real entry point."""
 
-import json
 import signal
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing
 
 import pytest
 from Bio import AlignIO, SeqIO
 
 import msadb
-from msadb.cli import main
 from msadb.examples import globins
 from tests.families import related_sequences
 from tests.processes import MSADB, eventually, run_msadb, running
@@ -19,20 +16,9 @@ from tests.processes import MSADB, eventually, run_msadb, running
 FAMILY = ">a [Homo sapiens]\nMKVLAWEEDQ\n>b\nmkvlweedq\n>c\nMKVLAWEDQH\n"
 
 
-@pytest.fixture
-def cli(monkeypatch, capfd, tmp_path):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def _input_file(tmp_path):
     (tmp_path / "family.fa").write_text(FAMILY)
-
-    def run(line, code=0):
-        monkeypatch.setattr(sys, "argv", ["msadb", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        out, err = capfd.readouterr()
-        assert stop.value.code == code, err
-        return json.loads(out) if "--json" in line else out + err
-
-    return run
 
 
 def test_a_project_grows_and_costs_only_its_new_pairs(cli, tmp_path):

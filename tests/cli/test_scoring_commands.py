@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from msadb.cli import progress
 from msadb.cli.app import app
 from msadb.core.errors import InputError
 
@@ -124,6 +125,15 @@ def test_simulate_writes_the_same_family_to_files_and_to_a_project(msadb):
     assert msadb("simulate --set tree=true.nwk --json")["sequences"] == 5
     msadb("simulate --process random-strings -p strings")
     assert msadb("runs strings --json") == [] and len(msadb("sequences strings --json")) == 8
+
+
+def test_long_scoring_shows_its_progress(msadb, monkeypatch):
+    monkeypatch.setattr(progress, "_LOG_DELAY", 0)
+    monkeypatch.setattr(progress, "_LOG_INTERVAL", 0)
+    msadb("import p theirs.fa")
+    for command in ("score 1 --bound", "compare p --bound --set scheme=unit"):
+        msadb(command)
+        assert "Aligning pairs: 100%" in msadb.told
 
 
 def test_options_are_listed(msadb):
