@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := build/installed
+# An environment that holds the built wheel, and borrows its dependencies from .venv.
+INSTALLED := build/environment
+SITE := -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
-.PHONY: example test lint clean
+.PHONY: example test package lint check-wheel clean
 
 # Install, and align the example family on the default store.
 example: .venv/runtime.stamp
@@ -13,18 +15,29 @@ test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q msadb tui migrations
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-# Types and import contracts are checked on a built copy, where tui/ and migrations/ are in msadb.
-lint: .venv/dev.stamp
+# Build the sdist, and the wheel from the sdist, into dist/.
+package: .venv/dev.stamp
+	rm -rf build dist msadb.egg-info
+	mkdir build
+	$(BIN)/python -m build --no-isolation > build/log 2>&1 || { cat build/log; false; }
+	$(BIN)/python -m venv --without-pip $(INSTALLED)
+	$(BIN)/pip --python $(INSTALLED) install --quiet --no-deps --no-compile dist/*.whl
+	$(BIN)/python $(SITE) > "$$($(INSTALLED)/bin/python $(SITE))/dependencies.pth"
+
+# Types and import contracts are checked on the wheel, where tui/ and migrations/ are in msadb.
+lint: package
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	rm -rf build
-	$(BIN)/pip install --quiet --no-deps --no-compile --target $(INSTALLED) .
-	cd $(INSTALLED) && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml -p msadb
-	cd $(INSTALLED) && $(CURDIR)/$(BIN)/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+	cp -R "$$($(INSTALLED)/bin/python $(SITE))/msadb" pyproject.toml build
+	cd build && ../$(BIN)/mypy -p msadb
+	cd build && ../$(BIN)/lint-imports --no-cache
+
+check-wheel: package
+	$(BIN)/pytest --quiet tests/release/check_wheel.py
 
 # Numba's cache misses edits to a helper in another file than the kernel that calls it.
 clean:
-	rm -rf build
+	rm -rf build dist
 	find msadb fitting -name '*.nb[ic]' -delete
 
 $(BIN)/pip:

@@ -26,6 +26,9 @@ def pytest_addoption(parser):
     parser.addoption(
         "--schema-examples", type=int, default=3, help="Valid and invalid requests per route."
     )
+    parser.addoption(
+        "--installed", default="build/environment", help="The environment for check_wheel.py."
+    )
 
 
 @pytest.fixture(autouse=True)
