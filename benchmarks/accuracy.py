@@ -1,75 +1,112 @@
 """Accuracy and time beside the installed peers: `python -m benchmarks.accuracy SET...`.
 
 A SET is a folder with `in/NAME.fa` and `ref/NAME.fa`. Every aligner runs on one thread, as whole
-processes; msadb starts from an empty store. The plot is accuracy against time.
+processes; msadb starts from an empty store. The plot, accuracy against time, has a panel for each
+set that the output folder holds, from this run or an earlier one.
 """
 
-import argparse
 import re
+from argparse import Namespace
 from pathlib import Path
+from statistics import mean
 
-from benchmarks.harness import (
-    align_all,
-    is_installed,
-    machine,
-    mean_accuracy,
-    print_row,
-    warm_up,
-)
+from benchmarks import plots
+from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of, warm_up
+from benchmarks.families import alphabet_of, family_files, reference_of
+from benchmarks.harness import TIMES, CommandError
+from benchmarks.kept import align_or_reuse
+from benchmarks.report import Report, command_line
+from msadb.core.errors import InputError
+from msadb.formats.read import read_alignment
+from msadb.scoring.accuracy import accuracy
 
 ALIGNERS = ["msadb", "msadb --set preset=fast", "famsa", "kalign", "mafft"]
-Points = dict[str, tuple[float, float]]
 
 
-def run_set(family_set: Path, only: list[str], aligners: list[str], results: Path) -> Points:
-    """Print a set's table, and return each aligner's time and SP."""
-    files = sorted({file for pattern in only for file in (family_set / "in").glob(f"{pattern}.fa")})
-    print_row([f"{family_set.name}, {len(files)} families", "SP", "TC", "seconds", "MB"], True)
-    points = {}
-    for aligner in filter(is_installed, aligners):
-        folder = results / family_set.name / re.sub(r"\W+", "-", aligner)
-        warm_up(aligner, min(files, key=lambda file: file.stat().st_size), results)
-        cost = align_all(aligner, files, folder)
-        sp, tc = mean_accuracy(family_set, files, folder)
-        print_row([aligner, f"{sp:.4f}", f"{tc:.4f}", cost.seconds, cost.peak // 10**6])
-        points[aligner] = cost.seconds, sp
-    return points
+def run_set(family_set: Path, given: Namespace) -> bool:
+    """Write a set's tables, and return whether every run of msadb succeeded."""
+    files = family_files(family_set, given.only)
+    references = [reference_of(file) for file in files]
+    set_name = family_set.resolve().name
+    name = given.name or set_name + "-sample" * (given.only != ["*"])
+    report = Report(given.results / "accuracy" / name, f"Accuracy on {name}")
+    aligners = report.available(given.aligners, alphabet_of(files[0]))
+    columns = ["aligner", "families", "SP", "TC", *TIMES, "peak MB", "kept"]
+    add_summary = report.table("summary", "Means, and the time for all families", columns)
+    add_family = report.table("families", None, ["aligner", "family", "SP", "TC"])
+    succeeded = True
+    for aligner in aligners:
+        # By the set and not by `name`, so that a sample and its whole set share what is kept.
+        folder = given.results / "alignments" / set_name / re.sub(r"\W+", "-", aligner)
+        try:
+            if is_own(aligner):
+                warm_up(aligner, min(files, key=lambda file: file.stat().st_size))
+                cost, kept = align_all(aligner, files, folder), 0
+                (folder / "store.sqlite").unlink()
+            else:
+                cost, kept = align_or_reuse(aligner, files, folder, given.keep)
+            found = [
+                accuracy(read_alignment(folder / file.name, "fasta").alignment, reference)
+                for file, reference in zip(files, references, strict=True)
+            ]
+        except (CommandError, InputError) as error:
+            report.say(f"{title_of(aligner)} is left out: {error}")
+            succeeded &= not is_own(aligner)
+            continue
+        for file, own in zip(files, found, strict=True):
+            add_family(title_of(aligner), file.stem, own.sp, own.tc)
+        means = mean(own.sp for own in found), mean(own.tc for own in found)
+        add_summary(title_of(aligner), len(files), *means, *cost.times, cost.megabytes, kept)
+    return succeeded
 
 
-def plot(sets: dict[str, Points], target: Path) -> None:
-    """A panel per set."""
-    from matplotlib.figure import Figure
+def plot(results: Path, chosen: list[str] | None, clock: str) -> None:
+    """SP against time as `accuracy`, and TC against time as `accuracy-tc`."""
+    saved = plots.saved_tables(results / "accuracy", "*/summary.tsv")
+    tables = {Path(path).parent.name: table for path, table in saved.items()}
+    if absent := set(chosen or ()) - set(tables):
+        raise SystemExit(f"There is no table of {', '.join(absent)}, only of {', '.join(tables)}.")
+    tables = {name: tables[name] for name in chosen or tables}
+    notes = plots.notes_of(tables.values())
+    for score, target in (("SP", "accuracy"), ("TC", "accuracy-tc")):
+        with plots.panels(results / target, len(tables), notes) as every:
+            placed = []
+            for axes, (name, table) in zip(every, tables.items(), strict=True):
+                points = {row["aligner"]: (row[f"{clock} s"], row[score]) for row in table.rows}
+                colours = [plots.colour_of(aligner) for aligner in points]
+                axes.scatter(*zip(*points.values(), strict=True), s=28, c=colours)
+                axes.set(title=f"{name}, {table['families'][0]} families", ylabel=f"mean {score}")
+                axes.set(xlabel=f"{clock} seconds on one thread", xmargin=0.25, ymargin=0.15)
+                plots.log_axis(axes, "x")
+                placed.append((axes, points))
+            every[0].figure.draw_without_rendering()
+            for axes, points in placed:
+                plots.label_points(axes, points)
 
-    figure = Figure(figsize=(4.5 * len(sets), 3.8), layout="constrained")
-    for axes, (name, points) in zip(
-        figure.subplots(1, len(sets), squeeze=False)[0], sets.items(), strict=True
-    ):
-        for aligner, point in points.items():
-            axes.plot(*point, "o", color="tab:blue" if aligner.startswith("msadb") else "grey")
-            axes.annotate(aligner, point, (0, 6), textcoords="offset points", ha="center")
-        axes.set(title=name, xscale="log", xlabel="seconds on one thread", ylabel="SP")
-        axes.margins(0.3, 0.15)
-    figure.supxlabel(machine(), fontsize="small")
-    figure.savefig(target)
 
-
-def main() -> None:
-    """Run every set."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", type=Path, nargs="+")
+def main(arguments: list[str] | None = None) -> int:
+    """Run every set. The exit code is 1 if msadb failed on one."""
+    parser = command_line(__doc__)
+    parser.add_argument("sets", type=Path, nargs="*", metavar="SET")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
+    add_aligners_option(parser, ALIGNERS)
     parser.add_argument(
-        "--aligners",
-        nargs="+",
-        default=ALIGNERS,
-        help="also muscle, clustalo, clustalw, or msadb with arguments, as 'msadb -m median'",
+        "--keep",
+        action="store_true",
+        help="reuse the peers' alignments and times, if input, version and machine are the same",
     )
-    parser.add_argument("--results", type=Path, default=Path("results"))
-    given = parser.parse_args()
-    print(machine())
-    sets = {own.name: run_set(own, given.only, given.aligners, given.results) for own in given.sets}
-    plot(sets, given.results / "accuracy.svg")
+    parser.add_argument("--name", help="of one SET's tables and panel (default: its folder's)")
+    parser.add_argument("--panels", nargs="+", help="the names to plot, in order (default: all)")
+    parser.add_argument("--clock", choices=["CPU", "wall"], default="CPU", help="the time to plot")
+    given = parser.parse_args(arguments)
+    if not (given.sets or given.redraw):
+        parser.error("give a SET, or --redraw")
+    if given.name and len(given.sets) > 1:
+        parser.error("--name takes one SET")
+    succeeded = [run_set(own, given) for own in given.sets if not given.redraw]
+    plots.draw(plot, given.results, given.panels, given.clock)
+    return 0 if all(succeeded) else 1
 
 
 if __name__ == "__main__":
-    main()
+    raise SystemExit(main())

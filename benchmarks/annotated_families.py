@@ -1,17 +1,25 @@
-"""Reference families with annotations, and seeded ways to make the annotations worse."""
+"""Reference families with annotations: seeded ways to make them worse, and accuracy on them."""
 
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
+from msadb.core.arrays import Array
 from msadb.core.segment import HELIX, STRAND, Segments
 from msadb.core.sequence import Sequence
 from msadb.formats.annotations import bind_annotations, read_annotations
 from msadb.formats.read import read_alignment, read_sequences
+from msadb.methods.base import Context
+from msadb.methods.pipeline import carry_out, make_plan
+from msadb.methods.registry import find_method
+from msadb.scoring.accuracy import accuracy
 
+# The options with which `segments` is the heuristic of its paper.
+AS_PUBLISHED = {"stitch_bits": 0, "type_bonus": 0, "tree_share": 1}
 WRONG_SHARE = 0.2
 LARGEST_SHIFT = 3
 _OPPOSITE = {HELIX: STRAND, STRAND: HELIX}
@@ -72,3 +80,15 @@ class AnnotatedFamily:
 
     def _generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([seed, zlib.crc32(self.name.encode())])
+
+
+def accuracies(families: list[AnnotatedFamily], method: str, **options: Any) -> Array:
+    """SP and TC of each family. Where `segments` has no annotations, `progressive` stands in."""
+    found = []
+    for family in families:
+        is_refused = method == "segments" and not any(family.segments)
+        name, values = ("progressive", {}) if is_refused else (method, options)
+        plan = make_plan(family.sequences, find_method(name), values, None, family.segments)
+        scored = accuracy(carry_out(plan, Context()).alignment, family.reference)
+        found.append((scored.sp, scored.tc))
+    return np.array(found)

@@ -1,26 +1,28 @@
 """Exact search, divide and conquer, and scoring: `python -m benchmarks.exact --help`.
 
-Prints Markdown tables. Times are wall-clock on one thread, after a warm-up that compiles.
+Times are on one thread, after a warm-up that compiles. A search's seconds are those of its record,
+on the wall clock. The exit code is 1 if a target is missed.
 """
 
-import argparse
 import resource
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
+from benchmarks.families import family_files, reference_file, reference_of, sequences_of
+from benchmarks.harness import TIMES, aligned, timed
+from benchmarks.report import Report, command_line, positive
 from msadb.core.errors import TooLargeError
 from msadb.core.sequence import Sequence
-from msadb.formats.read import read_alignment, read_sequences
 from msadb.methods.base import Context
 from msadb.methods.exact import job
 from msadb.methods.exact.method import ExactOptions
 from msadb.methods.exact.tables import table_size
-from msadb.methods.pipeline import Outcome, carry_out, make_plan
+from msadb.methods.pipeline import make_plan
 from msadb.methods.registry import find_method
 from msadb.scoring.accuracy import accuracy
 from msadb.scoring.report import score_alignment
@@ -40,47 +42,28 @@ STRATEGIES: list[dict[str, Any]] = [
 PROBE_SHARE, PROMISING = 0.1, 0.25
 
 
-def aligned(sequences: list[Sequence], method: str, **options: Any) -> Outcome:
-    return carry_out(make_plan(sequences, find_method(method), options), Context())
-
-
 def on_strings(count: int, seed: int, length: int = 50, **options: Any) -> dict[str, Any]:
     """The record of `exact` on random DNA under unit cost."""
     strings = SimulateOptions(process="random-strings", count=count, length=length, seed=seed)
-    return aligned(list(simulate(strings).sequences), "exact", scheme="unit", **options).details
+    return aligned(simulate(strings).sequences, "exact", scheme="unit", **options).details
 
 
 def with_peak_memory(count: int, seed: int) -> dict[str, Any]:
     """The same with default options; meant for a fresh process."""
     on_strings(4, seed=0)
-    record = on_strings(count, seed)
+    record, cost = timed(partial(on_strings, count, seed))
     unit = 1 if sys.platform == "darwin" else 1024
-    return record | {"peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit}
+    return record | {
+        "cpu": cost.cpu,
+        "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit,
+    }
 
 
-def heading(title: str, *columns: str) -> None:
-    print(f"\n## {title}\n")
-    row(*columns)
-    row(*["---"] * len(columns))
-
-
-def row(*cells: Any) -> None:
-    shown = (f"{c:,}" if type(c) is int else f"{c:,.6g}" if type(c) is float else c for c in cells)
-    print(f"| {' | '.join(shown)} |", flush=True)
-
-
-def verdict(claim: str, measured: str, holds: bool) -> bool:
-    print(f"- {claim}: {measured}. {'Met' if holds else 'NOT MET'}.", flush=True)
-    return holds
-
-
-def random_strings(seeds: int) -> bool:
+def random_strings(report: Report, seeds: int) -> None:
     """Four, five and six strings, and the full table on five."""
     on_strings(4, 1, 20)
-    heading(
-        "Random DNA of length 50, unit cost",
-        *("strings", "seed", "cost", "optimal", "nodes expanded", "seconds", "peak MB"),
-    )
+    columns = ["strings", "seed", "cost", "optimal", "nodes expanded", *TIMES, "peak MB"]
+    row = report.table("strings", "Random DNA of length 50, unit cost", columns, {"cost": "g"})
     records: dict[int, list[dict[str, Any]]] = {4: [], 5: [], 6: []}
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         for count, found in records.items():
@@ -88,7 +71,7 @@ def random_strings(seeds: int) -> bool:
                 found.append(record := fresh.submit(with_peak_memory, count, seed).result())
                 row(
                     *(count, seed, -record["score"], "yes" if record["optimal"] else "no"),
-                    *(record["nodes_expanded"], round(record["search_seconds"], 3)),
+                    *(record["nodes_expanded"], record["search_seconds"], record["cpu"]),
                     record["peak"] // 10**6,
                 )
     # The table's time does not depend on the letters, so one seed stands for all.
@@ -97,49 +80,45 @@ def random_strings(seeds: int) -> bool:
     ratios = [table["search_seconds"] / own for own in seconds[5]]
     peak = max(record["peak"] for record in records[6])
     proved = all(record["optimal"] for record in records[6])
-    print(f"\nThe full table on five took {table['search_seconds']:.1f} s.\n")
-    checks = [
-        verdict("Four in under 0.1 s", f"at most {max(seconds[4]):.3f} s", max(seconds[4]) < 0.1),
-        verdict(
-            "Six proved optimal within 60 s and 4 GB",
-            f"at most {max(seconds[6]):.1f} s and {peak / 1e9:.2f} GB",
-            proved and max(seconds[6]) < 60 and peak < 4e9,
-        ),
-        verdict(
-            "A* 100 times faster than the full table on five, at the same cost",
-            f"median {median(ratios):.0f}, from {min(ratios):.0f} to {max(ratios):.0f}",
-            median(ratios) >= 100 and table["score"] == records[5][0]["score"],
-        ),
-    ]
-    return all(checks)
+    report.say(f"The full table on five took {table['search_seconds']:.1f} s.")
+    report.claim("four in under 0.1 s", f"at most {max(seconds[4]):.3f} s", max(seconds[4]) < 0.1)
+    report.claim(
+        "six proved optimal within 60 s and 4 GB",
+        f"at most {max(seconds[6]):.1f} s and {peak / 1e9:.2f} GB",
+        proved and max(seconds[6]) < 60 and peak < 4e9,
+    )
+    report.claim(
+        "A* is 100 times faster than the full table on five, at the same cost",
+        f"median {median(ratios):.0f}, from {min(ratios):.0f} to {max(ratios):.0f}",
+        median(ratios) >= 100 and table["score"] == records[5][0]["score"],
+    )
 
 
-def strategies() -> None:
+def strategies(report: Report) -> None:
     """The nodes of every strategy on one input."""
     on_strings(4, 1, 20, strategy="carrillo-lipman")
-    heading("Strategies on four strings", "options", "cost", "expanded", "stored", "seconds")
+    columns = ["options", "cost", "expanded", "stored", *TIMES]
+    row = report.table("strategies", "Strategies on four strings", columns, {"cost": "g"})
     for options in STRATEGIES:
-        record = on_strings(4, 1, **options)
+        record, cost = timed(partial(on_strings, 4, 1, **options))
         named = " ".join(f"{key}={value}" for key, value in options.items())
         nodes = record["nodes_expanded"], record["nodes_stored"]
-        row(named, -record["score"], *nodes, round(record["search_seconds"], 3))
+        row(named, -record["score"], *nodes, record["search_seconds"], cost.cpu)
 
 
-def scoring() -> bool:
+def scoring(report: Report) -> None:
     """Every score, the tree's and the reference's included, against the number of rows."""
-    heading("Scoring simulated proteins", "rows", "columns", "seconds", "µs per row")
+    columns = ["rows", "columns", *TIMES, "µs per row"]
+    row = report.table("scoring", "Scoring simulated proteins", columns)
     per_row = []
     for count in (10, 1_000, 3_000, 10_000):
         family = simulate(SimulateOptions(count=count, length=300, model="lg", height=0.5))
-        started = time.perf_counter()
-        score_alignment(family, reference=family)
-        seconds = time.perf_counter() - started
+        _, cost = timed(partial(score_alignment, family, reference=family))
         if count > 10:  # The first only compiles.
-            per_row.append(1e6 * seconds / count)
-            row(count, family.width, round(seconds, 2), round(per_row[-1]))
-    print()
+            per_row.append(1e6 * cost.seconds / count)
+            row(count, family.width, *cost.times, round(per_row[-1]))
     growth = per_row[-1] / per_row[0]
-    return verdict("Linear in the rows", f"{growth:.2f} times the cost per row", growth < 2)
+    report.claim("linear in the rows", f"{growth:.2f} times the cost per row", growth < 2)
 
 
 def searched(
@@ -169,83 +148,84 @@ def _awaits_triples(sequences: list[Sequence], record: dict[str, Any]) -> bool:
     return fits and record["bounds"] != "triples"
 
 
-def families(folder: Path, only: str, limit: float, probes: bool) -> None:
+def families(report: Report, folder: Path, only: str, limit: float, probes: bool) -> None:
     """`exact` and `dca`, with default options, on each family of a folder."""
-    inputs = folder / "in" if (folder / "in").is_dir() else folder
-    files = sorted(inputs.glob(f"{only}.fa"))
-    if not files:
-        sys.exit(f"{inputs} has no file {only}.fa.")
+    files = family_files(folder, [only])
     on_strings(4, 1, 20)
-    heading(
-        f"Families {only} of {folder.name}, {limit:g} s each",
-        *("family", "sequences", "longest", "exact", "seconds", "nodes", "optimum or bound"),
-        *("dca", "dca seconds", "dca below it", "per pair", "dca SP"),
-    )
+    columns = ["family", "sequences", "longest", "exact", "seconds", "nodes", "optimum or bound"]
+    columns += ["dca", "dca seconds", "dca below it", "per pair", "dca SP"]
+    formats = dict.fromkeys(["optimum or bound", "dca", "dca below it"], ",.10g")
+    title = f"Families {only} of {folder.name}, {limit:g} s each"
+    row = report.table("families", title, columns, formats)
     solved: list[float] = []
     unsolved: list[float] = []
     for file in files:
-        sequences = read_sequences(file).sequences
+        sequences = sequences_of(file)
         size = file.stem, len(sequences), max(map(len, sequences))
         try:
             divided = aligned(sequences, "dca")
         except TooLargeError:
-            row(*size, "refused", *["-"] * 8)
+            row(*size, "refused", *[None] * 8)
             continue
         dca, bound = divided.details, divided.details["bound"]
         try:
             state, outcome = searched(sequences, limit, dca["search_seconds"], probes)
             bound = min(bound, outcome.details["bound"])
-            spent = [round(outcome.details["search_seconds"], 1), outcome.details["nodes_expanded"]]
+            spent = [outcome.details["search_seconds"], outcome.details["nodes_expanded"]]
         except TooLargeError:
-            state, spent = "refused", ["-", "-"]
+            state, spent = "refused", [None, None]
         gap = bound - dca["score"]
         per_pair = gap / (len(sequences) * (len(sequences) - 1) / 2)
         (solved if state == "solved" else unsolved).append(per_pair)
-        sp, reference = "-", folder / "ref" / file.name
-        if reference.exists():
-            truth = read_alignment(reference, reference=True).alignment
-            sp = f"{accuracy(divided.alignment, truth).sp:.3f}"
-        seconds = round(dca["search_seconds"], 1)
-        row(*size, state, *spent, bound, dca["score"], seconds, gap, round(per_pair, 1), sp)
-    print(f"\n- `exact` solved {len(solved)} of {len(files)} families.")
+        has_reference = reference_file(file).exists()
+        sp = accuracy(divided.alignment, reference_of(file)).sp if has_reference else None
+        row(*size, state, *spent, bound, dca["score"], dca["search_seconds"], gap, per_pair, sp)
+    report.say(f"`exact` solved {len(solved)} of {len(files)} families.")
     if solved:
-        print(
-            f"- On those `dca` found the optimum {solved.count(0)} times, and was "
+        report.say(
+            f"On those `dca` found the optimum {solved.count(0)} times, and was "
             f"{mean(solved):.2f} per pair below it on average."
         )
     if unsolved:
-        print(f"- On the others it was {mean(unsolved):.1f} per pair below the bound on average.")
+        report.say(
+            f"On the others it was {mean(unsolved):.1f} per pair below the bound on average."
+        )
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(words: list[str] | None = None) -> int:
+    """Run the parts."""
+    parser = command_line(__doc__, has_plots=False)
     parser.add_argument(
         "parts",
         nargs="*",
         metavar="PART",
         help="strings, strategies, scoring or families; default: all that can run",
     )
-    parser.add_argument("--seeds", type=int, default=3, help="inputs of each size, for strings")
+    parser.add_argument(
+        "--seeds", type=positive, default=3, help="inputs of each size, for strings"
+    )
     parser.add_argument("--families", type=Path, help="a folder of NAME.fa, or with in/ and ref/")
     parser.add_argument("--only", default="*", help="a pattern of family names, such as 'BB1*'")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each family")
     parser.add_argument("--thorough", action="store_true", help="give up no family early")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(words)
     known = ["strings", "strategies", "scoring", *["families"] * bool(arguments.families)]
     parts = arguments.parts or known
     if not set(parts) <= set(known):
         parser.error("the parts are strings, strategies, scoring and, with --families, families")
 
-    met = True
+    report = Report(arguments.results / "exact", "Exact search")
     if "strings" in parts:
-        met &= random_strings(arguments.seeds)
+        random_strings(report, arguments.seeds)
     if "strategies" in parts:
-        strategies()
+        strategies(report)
     if "scoring" in parts:
-        met &= scoring()
+        scoring(report)
     if "families" in parts:
-        families(arguments.families, arguments.only, arguments.time_limit, not arguments.thorough)
-    return 0 if met else 1
+        families(
+            report, arguments.families, arguments.only, arguments.time_limit, not arguments.thorough
+        )
+    return 0 if report.all_held else 1
 
 
 if __name__ == "__main__":

@@ -1,117 +1,206 @@
-"""What a growing project costs: `python -m benchmarks.growth extend|accuracy|add PATH`.
+"""What a growing project costs: `python -m benchmarks.growth [extend|accuracy|add] PATH`.
 
-`extend FILE` adds a large family's last 100 sequences to the rest, then makes fifty small
-extensions. `accuracy SET` adds each family's reference rows by `extend`. `add FILE` stores up to
-100,000 variants of the file's sequences.
+PATH is a set of reference families; `extend` and `add` take its largest, or a file. Without a
+part, all three run.
+
+    extend    adds up to 100 sequences to a quarter, half and all of a family, beside aligning anew
+    accuracy  adds each family's reference rows by `extend`, or its last quarter if all are such
+    add       stores many variants of a family's sequences
 """
 
-import argparse
-import tempfile
 import warnings
+from argparse import Namespace
 from pathlib import Path
+from statistics import mean
+from tempfile import TemporaryDirectory
 
 import msadb
-from benchmarks.harness import (
-    MSADB,
-    best_seconds,
-    is_installed,
-    machine,
-    measure,
-    new_store,
-    print_row,
+from benchmarks import plots
+from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of
+from benchmarks.families import (
+    alphabet_of,
+    family_files,
+    gapped_fasta,
+    reference_of,
+    sequences_of,
+    size_of,
+    write_fasta,
 )
+from benchmarks.harness import MSADB, TIMES, CommandError, Cost, best_cost, measure, new_store
+from benchmarks.report import Report, command_line, positive
+from msadb.core.alphabet import Alphabet
 from msadb.core.sequence import Sequence
-from msadb.formats.read import read_alignment, read_sequences
+from msadb.formats.read import read_alignment
 from msadb.scoring.accuracy import accuracy
 
-
-def write_fasta(path: Path, sequences: list[Sequence]) -> Path:
-    """The sequences as a file."""
-    path.write_text("".join(f">{own.name}\n{own.residues}\n" for own in sequences))
-    return path
+_MOST_ADDED = 100
+_SMALL_STEP = 2
 
 
-def extend(file: Path, folder: Path) -> None:
+def mafft_add(new: Path, aligned: Path, output: Path | None = None) -> Cost:
+    """MAFFT's way of extending an alignment."""
+    return measure(["mafft", "--quiet", "--anysymbol", "--add", new, aligned], output)
+
+
+def extend(report: Report, files: list[Path], folder: Path, given: Namespace) -> None:
     """Whole processes that write their alignment, on one thread."""
-    sequences, store = read_sequences(file).sequences, new_store(folder)
-    old, new, later = sequences[:-200], sequences[-100:], sequences[-200:-100]
-    files = [write_fasta(folder / f"{name}.fa", own) for name, own in (("old", old), ("new", new))]
-    shared = ["--db", store, "--threads", 1]
-    cold = measure([*MSADB, "align", files[0], "-p", "p", "-o", folder / "old.afa", *shared])
-    measure([*MSADB, "add", "p", files[1], "--db", store])
-    grown = measure([*MSADB, "extend", "p", "-o", folder / "new.afa", *shared])
-    print_row([f"{len(new)} onto {len(old):,}", "seconds", "share of the cold run"], True)
-    print_row(["cold run", cold.seconds, 1])
-    print_row(["extend", grown.seconds, grown.seconds / cold.seconds])
-    if is_installed("mafft"):
-        peer = measure(["mafft", "--quiet", "--anysymbol", "--add", files[1], folder / "old.afa"])
-        print_row(["mafft --add", peer.seconds, peer.seconds / cold.seconds])
+    file = max(files, key=size_of)
+    sequences = sequences_of(file)
+    if len(sequences) < 4:
+        raise SystemExit(f"{file} has fewer than four sequences.")
+    step = max(1, min(_MOST_ADDED, len(sequences) // 10))
+    first, later = sequences[: -2 * step], sequences[-2 * step : -step]
+    new = write_fasta(folder / "new.fa", sequences[-step:])
+    peers = [own for own in report.available(given.aligners, alphabet_of(file)) if not is_own(own)]
+
+    def align_and_extend(old: list[Sequence], store: Path) -> tuple[Cost, Cost]:
+        shared = ["--db", store, "--threads", 1]
+        source = write_fasta(folder / "old.fa", old)
+        cold = measure([*MSADB, "align", source, "-p", "p", "-o", folder / "old.afa", *shared])
+        with msadb.connect(store) as workspace:
+            workspace.add("p", new)
+        return cold, measure([*MSADB, "extend", "p", "-o", folder / "new.afa", *shared])
+
+    sizes = sorted({max(2, len(first) >> halvings) for halvings in range(given.sizes)})
+    align_and_extend(first[: min(sizes[0], 200)], new_store(folder))  # Compiles.
+    columns = ["sequences", "added", "step", *TIMES, "share of the cold run"]
+    add_row = report.table("extend", f"Adding to {file.stem}", columns)
+    for size in sizes:
+        store = new_store(folder)
+        cold, grown = align_and_extend(first[:size], store)
+        costs = {"msadb, cold run": cold, "msadb extend": grown}
+        whole = write_fasta(folder / "whole.fa", first[:size] + sequences[-step:])
+        for peer in peers:
+            try:
+                if peer == "mafft":
+                    costs["MAFFT --add"] = mafft_add(new, folder / "old.afa")
+                else:
+                    costs[f"{title_of(peer)}, anew"] = align_all(peer, [whole], folder / "peer")
+            except CommandError as error:
+                report.say(f"{title_of(peer)} is left out: {error}")
+        for label, cost in costs.items():
+            add_row(size, step, label, *cost.times, cost.seconds / cold.seconds)
+    _extend_often(report, store, later)
+
+
+def _extend_often(report: Report, store: Path, sequences: list[Sequence]) -> None:
+    starts = range(0, len(sequences), _SMALL_STEP)
     with msadb.connect(store, threads=1) as workspace:
         workspace.prune_cache(0)
         before = store.stat().st_size
-        for start in range(0, len(later), 2):
-            workspace.add("p", later[start : start + 2])
+        for start in starts:
+            workspace.add("p", sequences[start : start + _SMALL_STEP])
             workspace.extend("p")
         workspace.prune_cache(0)
-    growth = store.stat().st_size / before
-    print(f"\nFifty extensions make the store, pairs aside, {growth:.2f} times as large.")
+    columns = ["small extensions", "MB before", "MB after", "growth"]
+    after = store.stat().st_size
+    add_row = report.table("store", "The store, pairs aside", columns)
+    add_row(len(starts), before / 1e6, after / 1e6, after / before)
 
 
-def accuracy_of_extending(family_set: Path, folder: Path) -> None:
+def accuracy_of_extending(
+    report: Report, files: list[Path], folder: Path, given: Namespace
+) -> None:
     """SP of the reference rows, aligned with the rest or added afterwards."""
-    print_row(["family", "SP of a full run", "SP by extend"], True)
-    for file in sorted((family_set / "in").glob("*.fa")):
-        reference = read_alignment(family_set / "ref" / file.name, reference=True).alignment
-        sequences, names = read_sequences(file).sequences, set(reference.names)
+    has_mafft = report.available([own for own in given.aligners if own == "mafft"])
+    ways = ["full run", "extend", *["MAFFT --add"] * len(has_mafft)]
+    add_row = report.table("accuracy", "SP", ["family", *ways], dict.fromkeys(ways, ".4f"))
+    for file in files:
+        reference, sequences = reference_of(file), sequences_of(file)
+        names = set(reference.names)
+        old = [own for own in sequences if own.name not in names]
+        if len(old) < 2:
+            old = sequences[: 3 * len(sequences) // 4]
+        old_names = {own.name for own in old}
+        new = [own for own in sequences if own.name not in old_names]
         with msadb.connect(new_store(folder)) as workspace:
-            workspace.align([own for own in sequences if own.name not in names], project="p")
-            workspace.add("p", sequences)
+            start = workspace.alignment(workspace.align(old, project="p"))
+            workspace.add("p", new)
             extended, full = workspace.extend("p"), workspace.run("p")
-            print_row(
-                [
-                    file.stem,
-                    *(accuracy(workspace.alignment(run), reference).sp for run in (full, extended)),
-                ]
-            )
+            results = [workspace.alignment(run) for run in (full, extended)]
+        if has_mafft:
+            (folder / "old.afa").write_text(gapped_fasta(start))
+            mafft_add(write_fasta(folder / "new.fa", new), folder / "old.afa", folder / "new.afa")
+            results.append(read_alignment(folder / "new.afa", "fasta").alignment)
+        add_row(file.stem, *(accuracy(own, reference).sp for own in results))
+    means = (f"{way} {mean(report.tables['accuracy'][way]):.4f}" for way in ways)
+    report.say(f"Mean SP: {', '.join(means)}.")
 
 
-def add(file: Path, folder: Path) -> None:
+def add(report: Report, files: list[Path], folder: Path, given: Namespace) -> None:
     """`Workspace.add` from a file into an empty store, against only parsing it."""
     from Bio import SeqIO
 
-    base = read_sequences(file).sequences
-    print_row(["sequences", "add, seconds", "times Bio.SeqIO"], True)
-    for size in (10_000, 100_000):
-        spelled = (
-            f"{number:06d}".translate(str.maketrans("0123456789", "ACDEFGHIKL"))
-            for number in range(size)
+    file, path = max(files, key=size_of), folder / "many.fa"
+    base, is_protein = sequences_of(file), alphabet_of(file) is Alphabet.PROTEIN
+    # Each variant ends in its number, spelled in residues.
+    spelling = str.maketrans("01234567", "ACDEFGHI") if is_protein else str.maketrans("01", "AC")
+
+    def store() -> None:
+        with msadb.connect(new_store(folder)) as workspace:
+            workspace.add("p", path)
+
+    add_row = report.table("add", "Storing", ["sequences", "step", *TIMES, "over parsing"])
+    for size in given.counts:
+        tails = (
+            format(n, "06o" if is_protein else "017b").translate(spelling) for n in range(size)
         )
-        variants = [
-            Sequence(f"s{n}", base[n % len(base)].residues + tail) for n, tail in enumerate(spelled)
-        ]
-        path = write_fasta(folder / "many.fa", variants)
-
-        def store(path: Path = path) -> None:
-            with msadb.connect(new_store(folder)) as workspace:
-                workspace.add("p", path)
-
-        own, peer = (
-            best_seconds(store),
-            best_seconds(lambda path=path: list(SeqIO.parse(path, "fasta"))),
+        variants = (
+            Sequence(f"s{n}", base[n % len(base)].residues + tail) for n, tail in enumerate(tails)
         )
-        print_row([size, own, own / peer])
+        write_fasta(path, variants)
+        parsing = best_cost(lambda: list(SeqIO.parse(path, "fasta")))
+        for label, cost in (("msadb add", best_cost(store)), ("Bio.SeqIO", parsing)):
+            add_row(size, label, *cost.times, cost.seconds / parsing.seconds)
 
 
-def main() -> None:
-    """Run one part."""
-    parts = {"extend": extend, "accuracy": accuracy_of_extending, "add": add}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=parts)
-    parser.add_argument("path", type=Path)
-    given = parser.parse_args()
-    print(machine())
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        parts[given.part](given.path, Path(folder))
+PARTS = {"extend": extend, "accuracy": accuracy_of_extending, "add": add}
+
+
+def plot(results: Path) -> None:
+    """A panel for each part that the output folder holds."""
+    saved = plots.saved_tables(results / "growth", "*/*.tsv")
+    tables = {part: saved[f"{part}/{part}"] for part in PARTS if f"{part}/{part}" in saved}
+    with plots.panels(results / "growth", len(tables), plots.notes_of(tables.values())) as every:
+        for axes, (part, table) in zip(every, tables.items(), strict=True):
+            if part == "accuracy":
+                for way, colour in zip(table.columns[2:], plots.COLOURS, strict=False):
+                    axes.scatter(table["full run"], table[way], s=14, color=colour, label=way)
+                least = min(table["full run"])
+                axes.axline((least, least), slope=1, color=plots.PEER_COLOUR, linewidth=0.8)
+                axes.set(title="Each family's SP", xlabel="of a full run", ylabel="by adding")
+            else:
+                plots.curves(axes, table, "step", "sequences", "CPU s", [*table.split("step")])
+                title = f"Adding {table['added'][0]}" if part == "extend" else "Storing"
+                axes.set(title=f"{title} sequences", ylabel="CPU seconds")
+                plots.log_axis(axes, "x")
+                plots.log_axis(axes, "y")
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=2, fontsize=8)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one part, or all."""
+    parser = command_line(__doc__)
+    parser.add_argument("words", nargs="*", metavar="[PART] PATH")
+    parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
+    add_aligners_option(parser, ["mafft", "famsa"])
+    parser.add_argument(
+        "--sizes", type=positive, default=3, help="for extend: how many, each half the next"
+    )
+    parser.add_argument(
+        "--counts", type=positive, nargs="+", default=[10_000, 100_000], help="for add"
+    )
+    given = parser.parse_args(arguments)
+    if not given.redraw:
+        *parts, path = given.words or [""]
+        if not path or not set(parts) <= set(PARTS):
+            parser.error(f"give a PATH, after any of {', '.join(PARTS)}")
+        files = [Path(path)] if Path(path).is_file() else family_files(Path(path), given.only)
+        for part in parts or PARTS:
+            report = Report(given.results / "growth" / part, f"Growth: {part}")
+            with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+                PARTS[part](report, files, Path(folder), given)
+    plots.draw(plot, given.results)
 
 
 if __name__ == "__main__":

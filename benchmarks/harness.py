@@ -1,138 +1,99 @@
-"""What the benchmarks share: timing whole processes, the peers' commands, and tables."""
+"""How every benchmark measures: whole processes, and work within its own."""
 
+import json
 import os
-import platform
-import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-import numpy as np
-
-from msadb.core.version import VERSION
-from msadb.formats.read import read_alignment
-from msadb.scoring.accuracy import accuracy
+from msadb.core.sequence import Sequence
+from msadb.methods.base import Context
+from msadb.methods.pipeline import Outcome, carry_out, make_plan
+from msadb.methods.registry import find_method
 
 MSADB = [sys.executable, "-m", "msadb"]
-# One process per family; standard output is the alignment unless {out} appears.
-PROGRAMS = {
-    "muscle": ["muscle", "-align", "{in}", "-output", "{out}", "-threads", "1"],
-    "mafft": ["mafft", "--quiet", "--anysymbol", "--thread", "0", "{in}"],
-    "clustalo": ["clustalo", "--force", "--threads=1", "-i", "{in}", "-o", "{out}"],
-    "clustalw": ["clustalw", "-infile={in}", "-outfile={out}", "-output=fasta", "-quiet"],
-}
-# One process for all families, as `msadb align --each` is.
-LIBRARIES = {"famsa": "pyfamsa", "kalign": "kalign"}
+TIMES = ("wall s", "CPU s")
+_STOPWATCH = [sys.executable, "-I", "-S", Path(__file__).with_name("stopwatch.py")]
 _stores = count()
 
+Value = TypeVar("Value")
 
-@dataclass(frozen=True)
+
+class CommandError(Exception):
+    """A measured command failed, or ran out of time."""
+
+
+@dataclass(frozen=True, order=True)
 class Cost:
-    """Wall-clock seconds, and the peak resident bytes."""
+    """Seconds on the wall clock and on all CPUs, and a whole process's peak resident bytes."""
 
-    seconds: float
-    peak: int
+    seconds: float = 0.0
+    cpu: float = 0.0
+    peak: int = 0
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(self.seconds + other.seconds, max(self.peak, other.peak))
+        return Cost(self.seconds + other.seconds, self.cpu + other.cpu, max(self.peak, other.peak))
+
+    @property
+    def times(self) -> tuple[float, float]:
+        """The cells under the columns `TIMES`."""
+        return self.seconds, self.cpu
+
+    @property
+    def megabytes(self) -> int:
+        """The peak."""
+        return self.peak // 10**6
 
 
-def measure(command: Sequence[Any], output: Path | None = None) -> Cost:
-    """Run a command to its end, which must be a success."""
-    with Path(output or os.devnull).open("wb") as stream:
-        started = time.perf_counter()
-        process = subprocess.Popen([*map(str, command)], stdout=stream, stderr=subprocess.PIPE)
-        assert process.stderr is not None
-        messages = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"{command[0]} failed: {messages.decode(errors='replace')[-500:]}")
-    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+def measure(
+    command: Iterable[Any],
+    output: Path | None = None,
+    *,
+    folder: Path | None = None,
+    variables: Mapping[str, str] | None = None,
+    limit: float | None = None,
+) -> Cost:
+    """Run a command in a folder, for at most `limit` seconds. It has to succeed."""
+    words = [*_STOPWATCH, output.absolute() if output else os.devnull, limit or 0, *command]
+    ended = subprocess.run(
+        [*map(str, words)],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        cwd=folder,
+        env={**os.environ, **(variables or {})},
+    )
+    code, *figures = json.loads(ended.stdout) if ended.stdout else [ended.returncode]
+    cost = Cost(*figures)
+    if code and limit and cost.seconds >= limit:
+        raise CommandError(f"it was stopped after {limit:g} s")
+    if code:
+        last_words = " ".join(ended.stderr.decode(errors="replace").split())[-300:]
+        raise CommandError(f"it failed with code {code}: {last_words}")
+    return cost
 
 
-def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
-    """The shortest of several runs."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+def timed(work: Callable[[], Value]) -> tuple[Value, Cost]:
+    """The result of work in this process, and its times."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = work()
+    return result, Cost(time.perf_counter() - wall, time.process_time() - cpu)
+
+
+def best_cost(work: Callable[[], Any], repeats: int = 3) -> Cost:
+    """The times of the shortest of several runs."""
+    return min(timed(work)[1] for _ in range(repeats))
+
+
+def aligned(sequences: Iterable[Sequence], method: str, **options: Any) -> Outcome:
+    """A method's result in this process, on one thread and without a store."""
+    return carry_out(make_plan(list(sequences), find_method(method), options), Context())
 
 
 def new_store(folder: Path) -> Path:
     """A path that no store has yet."""
     return folder / f"{next(_stores)}.sqlite"
-
-
-def is_installed(aligner: str) -> bool:
-    """Whether a peer, or `msadb` with its arguments, can run here."""
-    if aligner in LIBRARIES:
-        return find_spec(LIBRARIES[aligner]) is not None
-    return aligner.startswith("msadb") or shutil.which(aligner) is not None
-
-
-def align_all(aligner: str, files: list[Path], folder: Path, threads: int = 1) -> Cost:
-    """Align each file into the folder, from nothing: msadb gets an empty store."""
-    folder.mkdir(parents=True, exist_ok=True)
-    if aligner.startswith("msadb"):
-        store = folder / "store.sqlite"
-        store.unlink(missing_ok=True)
-        options = [*aligner.split()[1:], "--threads", threads, "--db", store]
-        return measure([*MSADB, "align", "--each", *files, "-o", folder, *options])
-    if aligner in LIBRARIES:
-        return measure(
-            [sys.executable, Path(__file__).with_name("libraries.py"), aligner, folder, *files]
-        )
-    total = Cost(0, 0)
-    for file in files:
-        # ClustalW writes its tree beside its input.
-        source, target = shutil.copy(file, folder / "input.tmp"), folder / file.name
-        words = PROGRAMS[aligner]
-        command = [word.format_map({"in": source, "out": target}) for word in words]
-        total += measure(command, None if "{out}" in "".join(words) else target)
-    return total
-
-
-def warm_up(aligner: str, file: Path, folder: Path) -> None:
-    """Have msadb compile, which it does once per installation, before it is timed."""
-    if aligner.startswith("msadb"):
-        align_all(aligner, [file], folder / "warm-up")
-
-
-def mean_accuracy(family_set: Path, files: list[Path], folder: Path) -> tuple[float, float]:
-    """Mean SP and TC of the folder's alignments against `family_set/ref`."""
-    found = []
-    for file in files:
-        reference = read_alignment(family_set / "ref" / file.name, reference=True).alignment
-        scored = accuracy(read_alignment(folder / file.name, "fasta").alignment, reference)
-        found.append((scored.sp, scored.tc))
-    sp, tc = np.mean(found, axis=0)
-    return float(sp), float(tc)
-
-
-def machine() -> str:
-    """One line on the versions and the computer."""
-    import llvmlite.binding
-    import numba
-
-    return (
-        f"msadb {VERSION}, Python {platform.python_version()}, Numba {numba.__version__}, "
-        f"{platform.system()} on {llvmlite.binding.get_host_cpu_name()}, {os.cpu_count()} CPUs"
-    )
-
-
-def print_row(cells: Iterable[Any], is_header: bool = False) -> None:
-    """A row of a Markdown table."""
-    texts = [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells]
-    print("\n" * is_header + "| " + " | ".join(texts) + " |", flush=True)
-    if is_header:
-        print("|" + "---|" * len(texts))

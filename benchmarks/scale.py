@@ -1,48 +1,76 @@
-"""Many sequences and long ones: `python -m benchmarks.scale many|long|genomes [FILE...]`.
+"""Time and memory against size, beside the peers: `python -m benchmarks.scale WHAT`.
 
-`many` and `long` simulate their input. `genomes` takes real files and compares with MAFFT.
+    SET...           growing samples of each set's largest family, with its reference rows
+    many             10,000 and 100,000 simulated proteins
+    long             simulated genomes: 1,000 of 30 kb, and 8 of 200 kb
+    genomes FILE...  real sequences without a reference, judged by their sum-of-pairs unit cost
+
+Aligners run as whole processes on one thread. A peer that fails, or passes the time limit, is left
+out of the larger samples.
 """
 
-import argparse
-import tempfile
+import random
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
+from itertools import takewhile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import msadb
-from benchmarks.harness import (
-    MSADB,
-    align_all,
-    best_seconds,
-    machine,
-    measure,
-    new_store,
-    print_row,
+from benchmarks import plots
+from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of, warm_up
+from benchmarks.families import (
+    alphabet_of,
+    family_files,
+    reference_of,
+    sequences_of,
+    size_of,
+    write_fasta,
 )
+from benchmarks.harness import MSADB, TIMES, CommandError, measure
+from benchmarks.report import Report, command_line, positive
 from msadb.core.alignment import GAP_CODE, Alignment
 from msadb.formats.read import read_alignment
+from msadb.scoring.accuracy import accuracy
 
-# Count, length, alphabet, tree height, and deletions per substitution.
+# The settings of `msadb simulate`; then counts, lengths and heights of the tree.
 SIMULATED = {
-    "many": [(count, 200, "protein", 0.6, 0.01) for count in (10_000, 100_000)],
-    "long": [(1000, 30_000, "dna", 0.01, 0.02), (8, 200_000, "dna", 0.05, 0.02)],
+    "many": (["alphabet=protein", "deletion_rate=0.01"], [(10**4, 200, 0.6), (10**5, 200, 0.6)]),
+    "long": (["alphabet=dna", "deletion_rate=0.02"], [(1000, 30_000, 0.01), (8, 200_000, 0.05)]),
 }
+_SAMPLES, _SAMPLE_FACTOR = 5, 3
+_WARM_UP_SEQUENCES = 4
+
+# A column's name, and how an alignment gets its cell.
+Judge = tuple[str, Callable[[Alignment], float]]
 
 
-def simulated(part: str, folder: Path) -> None:
-    """Time, peak and estimated memory, and the store's size, on one thread."""
-    header = ["sequences", "length", "seconds", "peak MB", "estimated MB", "store MB", "columns"]
-    print_row(header, True)
-    for count, length, alphabet, height, deletions in SIMULATED[part]:
-        file, store = folder / f"{count}.fa", folder / f"{count}.sqlite"
-        settings = {"count": count, "length": length, "alphabet": alphabet, "height": height}
-        settings["deletion_rate"] = deletions
-        measure([*MSADB, "simulate", "-o", file, *(f"--set={k}={v}" for k, v in settings.items())])
-        cost = measure([*MSADB, "align", file, "-p", "p", "--threads", 1, "--db", store])
-        with msadb.connect(store, threads=1) as workspace:
-            estimate, run = workspace.estimate("p").memory_bytes, workspace.runs()[0]
-        sizes = (size // 10**6 for size in (cost.peak, estimate, store.stat().st_size))
-        print_row([count, length, cost.seconds, *sizes, run.columns])
+def simulated_files(part: str, folder: Path, given: Namespace) -> Iterator[Path]:
+    """`--counts` or `--length` replace the usual sizes, starting from the first."""
+    shared, sizes = SIMULATED[part]
+    if given.counts or given.length:
+        count, length, height = sizes[0]
+        sizes = [(own, given.length or length, height) for own in given.counts or [count]]
+    for count, length, height in sizes:
+        file = folder / f"{count}x{length}.fa"
+        settings = [*shared, f"count={count}", f"length={length}", f"height={height}"]
+        measure([*MSADB, "simulate", "-o", file, *(f"--set={own}" for own in settings)])
+        yield file
+
+
+def samples(file: Path, kept: set[str], counts: list[int] | None, folder: Path) -> Iterator[Path]:
+    """Nested random samples in the file's order. The `kept` names are drawn first."""
+    sequences = sequences_of(file)
+    order = random.Random(1).sample(range(len(sequences)), len(sequences))
+    order.sort(key=lambda row: sequences[row].name not in kept)
+    usual = [len(sequences) // _SAMPLE_FACTOR**step for step in range(_SAMPLES)]
+    # SP can be compared between sizes only if each has the whole reference.
+    least = len(kept) if len(kept) < len(sequences) else 2
+    for count in sorted({min(max(own, least), len(sequences)) for own in counts or usual}):
+        sample = (sequences[row] for row in sorted(order[:count]))
+        yield write_fasta(folder / f"{file.stem}-{count}.fa", sample)
 
 
 def unit_cost(alignment: Alignment) -> int:
@@ -54,33 +82,106 @@ def unit_cost(alignment: Alignment) -> int:
     return int((inside.sum(axis=0) ** 2 - same).sum()) // 2
 
 
-def genomes(files: list[Path], folder: Path) -> None:
-    """Sum-of-pairs unit cost with free end gaps. msadb is timed once it has started."""
-    print_row(["file", "cost", "of MAFFT's", "seconds", "MAFFT's seconds"], True)
-    for file in files:
+def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Namespace) -> None:
+    """Every aligner on every input; for msadb also its own memory estimate, and its store."""
+    files, report = list(inputs), Report(given.results / "scale" / name, f"Scale: {name}")
+    aligners = report.available(given.aligners, alphabet_of(files[0]))
+    columns = ["input", "sequences", "length", "aligner", *TIMES, "peak MB", "estimated MB"]
+    columns += ["store MB", "columns", *([judge[0]] if judge else [])]
+    add = report.table("sizes", "Whole processes on one thread", columns)
+    with TemporaryDirectory() as work:
+        folder = Path(work, "aligned")
+        few = write_fasta(Path(work, "few.fa"), sequences_of(files[0])[:_WARM_UP_SEQUENCES])
+        for aligner in aligners:
+            warm_up(aligner, few)
+        for file in files:
+            lengths = [len(own) for own in sequences_of(file)]
+            for aligner in [*aligners]:
+                limit = None if is_own(aligner) else given.time_limit
+                try:
+                    cost = align_all(aligner, [file], folder, limit)
+                except CommandError as error:
+                    if is_own(aligner):
+                        raise
+                    report.say(f"{title_of(aligner)} is left out on {file.stem}: {error}")
+                    if name not in ("long", "genomes"):  # Their inputs do not grow.
+                        aligners.remove(aligner)
+                    continue
+                result = folder / file.name
+                add(
+                    *(file.stem, len(lengths), sum(lengths) // len(lengths), title_of(aligner)),
+                    *(*cost.times, cost.megabytes, *_own_megabytes(aligner, folder)),
+                    _width(result),
+                    *([judge[1](read_alignment(result, "fasta").alignment)] if judge else []),
+                )
 
-        def align(file: Path = file) -> Alignment:
-            with msadb.connect(new_store(folder), threads=1) as workspace:
-                return workspace.alignment(workspace.align(file))
 
-        cost, seconds = unit_cost(align()), best_seconds(align)
-        peer = align_all("mafft", [file], folder / "mafft")
-        peer_cost = unit_cost(read_alignment(folder / "mafft" / file.name).alignment)
-        print_row([file.name, cost, f"{cost / peer_cost:.4f}", seconds, peer.seconds])
+def _own_megabytes(aligner: str, folder: Path) -> tuple[int | None, float | None]:
+    if not is_own(aligner):
+        return None, None
+    with msadb.connect(folder / "store.sqlite", threads=1) as workspace:
+        run = workspace.runs()[0]
+        estimate = workspace.estimate(run.project, run.method, **run.options).memory_bytes
+    return estimate // 10**6, (folder / "store.sqlite").stat().st_size / 1e6
 
 
-def main() -> None:
-    """Run one part."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=[*SIMULATED, "genomes"])
-    parser.add_argument("files", type=Path, nargs="*")
-    given = parser.parse_args()
-    print(machine())
-    with tempfile.TemporaryDirectory() as folder:
-        if given.part == "genomes":
-            genomes(given.files, Path(folder))
+def _width(file: Path) -> int:
+    """From the first row alone, since a whole alignment can take gigabytes."""
+    with file.open() as lines:
+        next(lines)
+        return sum(len(own.strip()) for own in takewhile(lambda line: line[0] != ">", lines))
+
+
+def plot(results: Path) -> None:
+    """For each table that the output folder holds: time, memory, and SP if there is one."""
+    for path, table in plots.saved_tables(results / "scale", "*/sizes.tsv").items():
+        name, order = Path(path).parent.name, [*table.split("aligner")]
+        across = "input" if name in ("long", "genomes") else "sequences"
+        figures = [own for own in ("CPU s", "peak MB", "SP") if own in table.columns]
+        with plots.panels(results / f"scale-{name}", len(figures), table.notes) as every:
+            for axes, figure in zip(every, figures, strict=True):
+                plots.curves(axes, table, "aligner", across, figure, order)
+                if across == "sequences":
+                    plots.log_axis(axes, "x")
+                if figure != "SP":
+                    plots.log_axis(axes, "y")
+            plots.shared_legend(every)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one part, or each set."""
+    parser = command_line(__doc__)
+    parser.add_argument("words", nargs="*", metavar="WHAT")
+    add_aligners_option(parser, ["msadb", "famsa", "kalign", "mafft"])
+    parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
+    parser.add_argument("--counts", type=positive, nargs="+", help="other numbers of sequences")
+    parser.add_argument("--length", type=positive, help="another length, for many and long")
+    parser.add_argument(
+        "--time-limit", type=float, default=600, help="seconds for a peer's run (default: 600)"
+    )
+    given = parser.parse_args(arguments)
+    part, *rest = given.words or [None]
+    with TemporaryDirectory() as name:
+        if given.redraw:
+            pass
+        elif part in SIMULATED and not rest:
+            compare(part, simulated_files(part, Path(name), given), None, given)
+        elif part == "genomes" and rest and all(Path(own).is_file() for own in rest):
+            compare(part, map(Path, rest), ("unit cost", unit_cost), given)
+        elif part and all(Path(own).is_dir() for own in given.words):
+            for family_set in map(Path, given.words):
+                _compare_on_samples(family_set, Path(name), given)
         else:
-            simulated(given.part, Path(folder))
+            parser.error("give folders, many, long, or genomes and files")
+    plots.draw(plot, given.results)
+
+
+def _compare_on_samples(family_set: Path, folder: Path, given: Namespace) -> None:
+    file = max(family_files(family_set, given.only), key=size_of)
+    reference = reference_of(file)
+    inputs = samples(file, set(reference.names), given.counts, folder)
+    judge = "SP", lambda alignment: accuracy(alignment, reference).sp
+    compare(family_set.resolve().name, inputs, judge, given)
 
 
 if __name__ == "__main__":

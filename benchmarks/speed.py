@@ -1,22 +1,25 @@
-"""Kernels, the store, threads and start-up: `python -m benchmarks.speed SMALL.fa LARGE.fa`.
+"""Kernels, the store, threads and start-up: `python -m benchmarks.speed SET` or `SMALL LARGE`.
 
-SMALL has a handful of proteins and LARGE about a hundred. Times are the best of a few repeats.
+SMALL is a file with a handful of sequences, and LARGE one with about a hundred. Of a SET they are
+the smallest family, and the one nearest to a hundred sequences. Times are the best of the repeats.
 """
 
-import argparse
-import os
 import sys
-import tempfile
 from functools import partial
 from itertools import combinations
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import msadb
-from benchmarks.harness import MSADB, best_seconds, machine, measure, new_store, print_row
+from benchmarks import plots
+from benchmarks.aligners import add_aligners_option, align_all, package_version, title_of, warm_up
+from benchmarks.families import alphabet_of, family_files, sequences_of, size_of
+from benchmarks.harness import MSADB, TIMES, Cost, best_cost, measure, new_store
+from benchmarks.report import Report, command_line, positive
 from msadb.core.alphabet import Alphabet
 from msadb.core.family import Family
-from msadb.formats.read import read_sequences
+from msadb.core.sequence import Sequence
 from msadb.pairwise.paths import PathScheme
 from msadb.pairwise.posteriors import PosteriorScheme
 from msadb.pairwise.scoring import ScoringOptions
@@ -24,107 +27,179 @@ from msadb.pairwise.source import PairSource, all_pairs
 from msadb.store.database import Store
 from msadb.store.pairs import StoredPairs
 
+PARTS = ["kernels", "reuse", "start-up", "compiling"]
+_LARGE = 100
+_IMPORTS = "import numba, sqlalchemy"
 
-def parasail_seconds(strings: list[str]) -> tuple[float, str]:
+
+def parasail_cost(strings: list[str], is_protein: bool, repeats: int) -> tuple[Cost, str]:
     """All pairs with traceback, by the quickest of parasail's global functions that fit."""
     import parasail
+
+    matrix = parasail.blosum62 if is_protein else parasail.dnafull
 
     def with_function(name: str, some: list[str]) -> None:
         function = getattr(parasail, name)
         for position, query in enumerate(some):
             if "profile" in name:
-                head, tail = (parasail.profile_create_16(query, parasail.blosum62),), ()
+                head, tail = (parasail.profile_create_16(query, matrix),), ()
             else:
-                head, tail = (query,), (parasail.blosum62,)
+                head, tail = (query,), (matrix,)
             for target in some[position + 1 :]:
                 function(*head, target, 11, 1, *tail).cigar  # noqa: B018
 
     kinds = ("striped", "scan", "diag", "striped_profile", "scan_profile")
     names = [f"nw_trace_{kind}_16" for kind in kinds]
-    fastest = min(names, key=lambda name: best_seconds(partial(with_function, name, strings[:25])))
-    return best_seconds(partial(with_function, fastest, strings)), fastest
+    fastest = min(names, key=lambda name: best_cost(partial(with_function, name, strings[:25])))
+    return best_cost(partial(with_function, fastest, strings), repeats), fastest
 
 
-def biopython_cells_per_second(strings: list[str]) -> float:
-    """Global alignment with traceback."""
+def biopython_cost(strings: list[str], is_protein: bool, repeats: int) -> tuple[int, Cost]:
+    """The cells and the time of global alignments with traceback, on twenty of the strings."""
     from Bio.Align import PairwiseAligner
 
-    aligner, pairs = PairwiseAligner("blastp", mode="global"), list(combinations(strings[:20], 2))
-    seconds = best_seconds(lambda: [aligner.align(*pair)[0] for pair in pairs])
-    return sum(len(first) * len(second) for first, second in pairs) / seconds
+    aligner = PairwiseAligner("blastp" if is_protein else "blastn", mode="global")
+    known = aligner.substitution_matrix.alphabet
+    plain = ["".join(c if c in known else "T" for c in own.upper()) for own in strings[:20]]
+    pairs = list(combinations(plain, 2))
+    cost = best_cost(lambda: [aligner.align(*pair)[0] for pair in pairs], repeats)
+    return sum(len(first) * len(second) for first, second in pairs), cost
 
 
-def kernels_and_store(file: Path, folder: Path) -> None:
+def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) -> None:
     """All pairs of one family."""
-    sequences = list({s.residues: s for s in read_sequences(file).sequences}.values())
-    family, strings = Family.of(sequences, Alphabet.PROTEIN)[0], [s.residues for s in sequences]
+    sequences = list({own.residues: own for own in sequences_of(file)}.values())
+    family = Family.of(sequences, alphabet_of(file))[0]
     pairs = all_pairs(len(family))
-    cells = (family.lengths[pairs[0]] * family.lengths[pairs[1]]).sum()
-    paths = PathScheme(ScoringOptions(gap_open=10, gap_extend=1).scoring(family.alphabet))
+    cells = int((family.lengths[pairs[0]] * family.lengths[pairs[1]]).sum())
+    schemes = {
+        "paths": PathScheme(ScoringOptions(gap_open=10, gap_extend=1).scoring(family.alphabet)),
+        "posteriors": PosteriorScheme(family.alphabet),
+    }
+    versions = {name: package_version(name) for name in ("parasail", "biopython")}
+    report.note_peers(f"{name} {version}" for name, version in versions.items() if version)
 
     def ask(scheme: Any, stores: list[Store | None]) -> None:
         store = stores.pop()
         PairSource(cache=store and StoredPairs(store)).records(scheme, family, *pairs)
 
-    print_row(["all pairs", "billion cells/s", "storing adds", "reading is faster by"], True)
-    seconds = {}
-    for label, scheme in (("paths", paths), ("posteriors", PosteriorScheme(family.alphabet))):
-        stores: list[Store | None] = [Store(new_store(folder)) for _ in range(3)]
-        seconds[label] = computing = best_seconds(partial(ask, scheme, [None] * 4), 4)
-        storing = best_seconds(partial(ask, scheme, stores.copy()))
-        reading = best_seconds(partial(ask, scheme, stores.copy()))
-        print_row(
-            [label, cells / computing / 1e9, f"{storing / computing - 1:.0%}", computing / reading]
-        )
-    peer, name = parasail_seconds(strings)
-    print(f"\nPaths are {peer / seconds['paths']:.1f} times as fast as parasail's {name}.")
-    ratio = cells / seconds["posteriors"] / biopython_cells_per_second(strings)
-    print(f"Posteriors fill {ratio:.1f} times as many cells per second as Biopython.")
+    add = report.table("store", "The store", ["pairs", "step", *TIMES, "over computing"])
+    computed = {}
+    for label, scheme in schemes.items():
+        stores = [Store(new_store(folder)) for _ in range(repeats)]
+        # One more, since the first may compile.
+        computed[label] = best_cost(partial(ask, scheme, [None] * (repeats + 1)), repeats + 1)
+        add(label, "computing", *computed[label].times, 1.0)
+        for step in ("computing and storing", "reading"):
+            cost = best_cost(partial(ask, scheme, [*stores]), repeats)
+            add(label, step, *cost.times, cost.seconds / computed[label].seconds)
+        for store in stores:
+            store.close()
+
+    title = f"All pairs of {file.stem}, {len(family)} sequences"
+    add = report.table("kernels", title, ["kernel", *TIMES, "billion cells/s"])
+    work = {f"msadb {label}": (cells, cost) for label, cost in computed.items()}
+    strings, is_protein = [own.residues for own in sequences], family.alphabet is Alphabet.PROTEIN
+    if versions["parasail"]:
+        cost, function = parasail_cost(strings, is_protein, repeats)
+        work["parasail"] = cells, cost
+    work["Biopython"] = biopython_cost(strings, is_protein, repeats)
+    for label, (own_cells, cost) in work.items():
+        add(label, *cost.times, own_cells / cost.seconds / 1e9)
+    report.say("Biopython aligns only the first twenty sequences.")
+    if versions["parasail"]:
+        report.say(f"The quickest of parasail's functions was {function}.")
+    else:
+        report.say("parasail is not installed, and is left out.")
 
 
-def threads_and_reruns(file: Path, folder: Path) -> None:
+def threads_and_reuse(report: Report, file: Path, folder: Path, repeats: int) -> None:
     """The default method within one process, through a store."""
-    sequences = read_sequences(file).sequences[:101]
+    sequences = sequences_of(file)[: _LARGE + 1]
 
-    def seconds(threads: int, before: list[Any]) -> float:
+    def cost(threads: int, before: list[Sequence]) -> Cost:
         with msadb.connect(new_store(folder), threads=threads) as workspace:
             if before:
                 workspace.align(before)
-            return best_seconds(lambda: workspace.align(sequences), 1)
+            return best_cost(lambda: workspace.align(sequences), 1)
 
-    cold, two = (min(seconds(threads, []) for _ in range(3)) for threads in (1, 2))
-    again = min(seconds(1, sequences[:-1]) for _ in range(2))
-    print(f"\n{len(sequences)} sequences take {cold:.2f} s; two threads give {cold / two:.2f}×.")
-    print(f"With all but one aligned before, they take {again / cold:.2f} of that time.")
-
-
-def start_up(file: Path, folder: Path) -> None:
-    """Whole processes on a small family."""
-
-    def align() -> float:
-        return measure([*MSADB, "align", file, "--db", new_store(folder)]).seconds
-
-    importing = partial(measure, [sys.executable, "-c", "import numba, sqlalchemy"])
-    own, base = (
-        min(times)
-        for times in zip(*((align(), importing().seconds) for _ in range(7)), strict=True)
-    )
-    print(f"\nA small family takes {own:.2f} s, {own / base:.2f} times the two imports.")
-    os.environ["NUMBA_CACHE_DIR"] = str(folder / "compiled")
-    print(f"The first run, which compiles, takes {align():.1f} s.")
+    title = f"The default method on {len(sequences)} sequences of {file.stem}"
+    add = report.table("reuse", title, ["run", *TIMES, "over the first"])
+    cost(1, [])  # Compiles.
+    runs = {"msadb, cold": (1, []), "msadb, two threads": (2, [])}
+    runs["msadb, one new sequence"] = 1, sequences[:-1]
+    costs = {label: min(cost(*own) for _ in range(repeats)) for label, own in runs.items()}
+    for label, own in costs.items():
+        add(label, *own.times, own.seconds / costs["msadb, cold"].seconds)
 
 
-def main() -> None:
-    """Run all parts."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("small", type=Path)
-    parser.add_argument("large", type=Path)
-    given = parser.parse_args()
-    print(machine())
-    with tempfile.TemporaryDirectory() as folder:
-        kernels_and_store(given.large, Path(folder))
-        threads_and_reruns(given.large, Path(folder))
-        start_up(given.small, Path(folder))
+def start_up(report: Report, file: Path, folder: Path, repeats: int, aligners: list[str]) -> None:
+    """Whole processes on a small family. They take turns, since a machine's speed drifts."""
+    runs = {_IMPORTS: partial(measure, [sys.executable, "-c", _IMPORTS])}
+    for aligner in report.available(aligners, alphabet_of(file)):
+        warm_up(aligner, file)
+        runs[title_of(aligner)] = partial(align_all, aligner, [file], folder / "small")
+    rounds = [{label: run() for label, run in runs.items()} for _ in range(2 * repeats + 1)]
+    best = {label: min(own[label] for own in rounds) for label in runs}
+    title = f"A whole process on {file.stem}, {size_of(file)} sequences"
+    add = report.table("start-up", title, ["process", *TIMES, "peak MB", "over the imports"])
+    for label, cost in best.items():
+        add(label, *cost.times, cost.megabytes, cost.seconds / best[_IMPORTS].seconds)
+
+
+def compiling(report: Report, file: Path, folder: Path) -> None:
+    """The first process after installing."""
+    nothing_compiled = {"NUMBA_CACHE_DIR": str(folder / "compiled")}
+    cost = measure([*MSADB, "align", file, "--db", new_store(folder)], variables=nothing_compiled)
+    add = report.table("compiling", "The first run, which compiles", [*TIMES, "peak MB"])
+    add(*cost.times, cost.megabytes)
+
+
+def plot(results: Path) -> None:
+    """A panel of bars for each part that has something to compare."""
+    tables = plots.saved_tables(results / "speed")
+    layouts = {
+        "kernels": ("All pairs of a family", "kernel", "billion cells/s", "billion cells/s"),
+        "reuse": ("The default method", "run", "wall s", "wall seconds"),
+        "start-up": ("A process on a small family", "process", "wall s", "wall seconds"),
+    }
+    if not (names := [name for name in layouts if name in tables]):
+        return
+    with plots.panels(results / "speed", len(names), plots.notes_of(tables.values())) as every:
+        for axes, name in zip(every, names, strict=True):
+            title, labels, values, unit = layouts[name]
+            plots.bars(axes, {row[labels]: row[values] for row in tables[name].rows}, unit)
+            axes.set(title=title)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the parts."""
+    parser = command_line(__doc__)
+    parser.add_argument("paths", type=Path, nargs="*", metavar="PATH", help="SET, or SMALL LARGE")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--repeats", type=positive, default=3)
+    add_aligners_option(parser, ["msadb", "famsa", "kalign", "mafft"])
+    given = parser.parse_args(arguments)
+    if not given.redraw:
+        if len(given.paths) == 1:
+            files = family_files(given.paths[0])
+            small = min(files, key=lambda file: file.stat().st_size)
+            large = min(files, key=lambda file: abs(size_of(file) - _LARGE - 1))
+        elif len(given.paths) == 2 and all(path.is_file() for path in given.paths):
+            small, large = given.paths
+        else:
+            parser.error("give one folder, or two files")
+        report = Report(given.results / "speed", "Speed")
+        with TemporaryDirectory() as name:
+            if "kernels" in given.parts:
+                kernels_and_store(report, large, Path(name), given.repeats)
+            if "reuse" in given.parts:
+                threads_and_reuse(report, large, Path(name), given.repeats)
+            if "start-up" in given.parts:
+                start_up(report, small, Path(name), given.repeats, given.aligners)
+            if "compiling" in given.parts:
+                compiling(report, small, Path(name))
+    plots.draw(plot, given.results)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,82 @@
+"""The four commands on tiny families, with a stand-in for a peer."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchmarks import accuracy, growth, scale, speed
+from benchmarks.tables import Table
+
+# Pads the sequences to one length, and logs each family that it is given.
+PADDER = """#!{python} -IS
+import sys
+if sys.argv[1] == "--version":
+    sys.exit("v1.2.3")
+lines = open("in.fa").read().split()
+print(len(lines) // 2, file=open({log!r}, "a"))
+for name, row in zip(lines[::2], lines[1::2]):
+    print(name, row.ljust(max(map(len, lines)), "-"), sep="\\n")
+"""
+
+
+@pytest.fixture
+def calls(programs):
+    """Installs the padder as MAFFT, and gives the sizes of the families that it has aligned."""
+    log = programs / "log"
+    (programs / "mafft").write_text(PADDER.format(python=sys.executable, log=str(log)))
+    (programs / "mafft").chmod(0o755)
+    return lambda: [int(size) for size in log.read_text().split()]
+
+
+def table(path):
+    return Table.load(Path("results", f"{path}.tsv"))
+
+
+def test_accuracy_beside_a_peer_and_without_another(family_set, calls, without_plots, capsys):
+    own = "msadb -m center-star"
+    assert accuracy.main([str(family_set), "--aligners", own, "mafft", "muscle"]) == 0
+    printed, summary = capsys.readouterr().out, table("accuracy/tiny/summary")
+    assert "MUSCLE5 is not installed" in printed and "no plot" in printed
+    assert summary["aligner"] == ["msadb center-star", "MAFFT"]
+    assert summary["SP"][0] > summary["SP"][1] > 0
+    assert summary.notes[1] == "Peers: MAFFT 1.2.3"
+
+
+def test_a_peers_work_is_kept_until_its_input_changes(family_set, calls, without_plots):
+    command = [str(family_set), "--aligners", "mafft", "--keep"]
+    accuracy.main([*command, "--only", "few"])
+    accuracy.main(command)
+    assert calls() == [4, 8] and table("accuracy/tiny/summary")["kept"] == [1]
+    with (family_set / "in" / "few.fa").open("a") as file:
+        file.write(">extra\nMKVLAW\n")
+    accuracy.main(command)
+    assert calls() == [4, 8, 5]
+    accuracy.main(command[:-1])
+    assert calls() == [4, 8, 5, 5, 8]
+
+
+def test_plots_are_redrawn_from_the_tables(family_set, calls):
+    pytest.importorskip("matplotlib")
+    accuracy.main([str(family_set), "--aligners", "mafft"])
+    saved = Path("results/accuracy/tiny/summary.tsv")
+    saved.write_text(saved.read_text().replace("\nMAFFT\t", "\nRenamed\t"))
+    accuracy.main(["--redraw"])
+    assert ">Renamed<" in Path("results/accuracy.svg").read_text() and calls() == [4, 8]
+
+
+def test_scale_takes_growing_samples(family_set, calls, without_plots):
+    scale.main([str(family_set), "--aligners", "mafft", "--counts", "3", "6", "99"])
+    assert calls() == table("scale/tiny/sizes")["sequences"] == [3, 6, 8]
+
+
+def test_growth_scores_extensions_and_stores_variants(family_set, without_plots):
+    growth.main(["accuracy", "add", str(family_set), "--only", "more", "--counts", "20"])
+    assert table("growth/accuracy/accuracy")["extend"][0] > 0.5
+    assert table("growth/add/add")["step"] == ["msadb add", "Bio.SeqIO"]
+
+
+def test_speed_within_one_process(family_set, without_plots):
+    speed.main([str(family_set), "--parts", "kernels", "reuse", "--repeats", "1"])
+    assert {"msadb paths", "msadb posteriors", "Biopython"} <= set(table("speed/kernels")["kernel"])
+    assert len(table("speed/reuse").rows) == 3
