@@ -2,13 +2,18 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+
+_FIRST_TIME = "Compiling for this computer. It takes some seconds, and only the first time."
+_EVERY_TIME = (
+    "Compiling for this computer, with nowhere to keep the result. "
+    "To compile only once, set NUMBA_CACHE_DIR to a folder that you can write."
+)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -19,9 +24,10 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     if not numba.config.DISABLE_JIT:
-        # With neither the package's folder nor the home writable, every process compiles.
-        with suppress(RuntimeError):
+        try:
             dispatcher._cache = _QuickCache(function)
+        except RuntimeError:  # Neither the package's folder nor the home is writable.
+            _Announcer.message = _EVERY_TIME
     return dispatcher
 
 
@@ -55,14 +61,12 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
 class _Announcer(event.Listener):
     """Explains the pause of a first run, once."""
 
-    announced = False
+    announced, message = False, _FIRST_TIME
 
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].__module__.startswith("msadb."):
             self.announced = True
-            logging.getLogger("msadb").info(
-                "Compiling for this computer. It takes some seconds, and only the first time."
-            )
+            logging.getLogger("msadb").info(self.message)
 
     def on_end(self, ended: Any) -> None:
         pass
