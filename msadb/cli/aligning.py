@@ -18,6 +18,15 @@ if TYPE_CHECKING:
 _METHOD_HELP = "The method; `msadb methods` lists them."
 
 
+def _method_flag(more_help: str = "") -> Any:
+    def complete(incomplete: str) -> list[str]:
+        from msadb.methods.registry import method_names
+
+        return [name for name in method_names() if name.startswith(incomplete)]
+
+    return typer.Option("--method", "-m", help=_METHOD_HELP + more_help, autocompletion=complete)
+
+
 def align(
     files: Annotated[
         list[Path] | None,
@@ -26,7 +35,7 @@ def align(
         ),
     ] = None,
     output: shared.Output = None,
-    method: Annotated[str, typer.Option("--method", "-m", help=_METHOD_HELP)] = "auto",
+    method: Annotated[str, _method_flag()] = "auto",
     project: Annotated[
         str | None,
         typer.Option(
@@ -92,10 +101,7 @@ def align(
 def run(
     project: shared.ProjectName,
     methods: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--method", "-m", help=f"{_METHOD_HELP} Repeat it for several; default: auto."
-        ),
+        list[str] | None, _method_flag(" Repeat it for several; default: auto.")
     ] = None,
     output: shared.Output = None,
     detach: Annotated[
