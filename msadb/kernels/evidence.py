@@ -19,6 +19,7 @@ def sequence_evidence(
     words: Array,
     record_starts: Array,
     record_ends: Array,
+    last_record: Array,
     roles: Array,
     landmark_offsets: Array,
     length: int,
@@ -30,11 +31,12 @@ def sequence_evidence(
 ) -> int:
     """The evidence of one sequence, from its record with each landmark. Returns its entries.
 
-    `starts` has one spare element, and `columns` and `weights` have too.
+    A landmark past those with a record in `words` has `last_record`. `starts` has
+    one spare element, and `columns` and `weights` have too.
     """
     unit = np.float32(weight / LEVELS**2)
     size = 0
-    for landmark in range(len(roles)):
+    for landmark in range(len(landmark_offsets) - 1):
         count = landmark_offsets[landmark + 1] - landmark_offsets[landmark]
         own = starts[landmark_offsets[landmark] :]
         if roles[landmark] == AS_ITSELF:
@@ -42,7 +44,10 @@ def sequence_evidence(
                 own[residue], columns[size], weights[size] = size, residue, own_weight
                 size += 1
             continue
-        record = words[record_starts[landmark] + HEADER_WORDS : record_ends[landmark]]
+        if landmark < len(record_starts):
+            record = words[record_starts[landmark] + HEADER_WORDS : record_ends[landmark]]
+        else:
+            record = last_record[HEADER_WORDS:]
         is_first = roles[landmark] == AS_FIRST
         for residue in range(count):
             own[residue] = 0

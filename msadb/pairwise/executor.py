@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from msadb.core.family import Family
-from msadb.pairwise.records import Batch, Packed, PairScheme
+from msadb.pairwise.records import Batch, Computation, Packed, PairScheme
 
 POLL_SECONDS = 0.2
 # A batch of fewer cells ends soon enough for the caller's own thread to compute it.
@@ -31,7 +31,7 @@ class Threads:
         self.count = count
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="msadb-pairs")
 
-    def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
+    def run(self, scheme: Computation, family: Family, batches: list[Batch]) -> Finished:
         """See `Executor`."""
         if self.count > 1:
             yield from self._in_pool(scheme, family, batches)
@@ -43,7 +43,7 @@ class Threads:
             else:
                 yield from self._in_pool(scheme, family, [batch])
 
-    def _in_pool(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
+    def _in_pool(self, scheme: Computation, family: Family, batches: list[Batch]) -> Finished:
         waiting = iter(batches)
         running: dict[Future[Packed], Batch] = {}
         try:
@@ -62,5 +62,5 @@ class Threads:
                 future.cancel()
 
 
-def _work(scheme: PairScheme, family: Family, batch: Batch) -> float:
+def _work(scheme: Computation, family: Family, batch: Batch) -> float:
     return scheme.work(family, np.full(len(batch.targets), batch.query), batch.targets).sum()

@@ -60,13 +60,8 @@ def pair_model(alphabet: Alphabet) -> PairModel:
     """The model that ships for an alphabet."""
     text = (_MODELS / f"{alphabet}.json").read_bytes()
     fitted = {name: np.array(value) for name, value in json.loads(text).items()}
-    states, letters = len(alphabet.states), len(alphabet.letters)
-    # An ambiguous letter has the mean odds of its states.
-    mixture = alphabet.state_sets() / alphabet.state_sets().sum(axis=1, keepdims=True)
-    odds = np.ones((letters, letters + -letters % LANES))
-    odds[:, :letters] = np.einsum("ax,xy,by->ab", mixture, fitted["odds"], mixture)
-    is_unknown = (mixture > 0).all(axis=1)
-    odds[is_unknown] = odds[:, np.flatnonzero(is_unknown)] = _UNKNOWN_ODDS
+    states, letters, mixture = len(alphabet.states), len(alphabet.letters), _mixtures(alphabet)
+    odds = letter_odds(_by_letter(fitted["odds"], alphabet).T, alphabet)
 
     if "window" in fitted:
         is_certain = mixture.max(axis=1) == 1
@@ -83,10 +78,29 @@ def pair_model(alphabet: Alphabet) -> PairModel:
     gaps = np.array([*fitted["extends"], opens[1] / opens[0]])
     return PairModel(
         digest(json.dumps(json.loads(text)).encode()),
-        _single(odds),
+        odds,
         float(opens[0]),
         *map(_single, (gaps, fitted["flanks"], window, output)),
     )
+
+
+def letter_odds(by_state: Array, alphabet: Alphabet) -> Array:
+    """A table with a row per state, as the kernel reads it: a row per letter, in whole vectors."""
+    return _single(
+        np.pad(_by_letter(by_state, alphabet), ((0, 0), (0, -by_state.shape[1] % LANES)))
+    )
+
+
+def _by_letter(by_state: Array, alphabet: Alphabet) -> Array:
+    """An ambiguous letter has the mean odds of its states."""
+    mixture = _mixtures(alphabet)
+    odds = (mixture[:, :, None] * by_state).sum(axis=1)
+    odds[(mixture > 0).all(axis=1)] = _UNKNOWN_ODDS
+    return odds
+
+
+def _mixtures(alphabet: Alphabet) -> Array:
+    return alphabet.state_sets() / alphabet.state_sets().sum(axis=1, keepdims=True)
 
 
 def _single(values: Array) -> Array:

@@ -80,48 +80,60 @@ class PosteriorScheme:
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
-        query = _Query(family, batch.query, self.factors)
-        packed, agreed = query.against(batch.targets, _NARROW)
+        query = Query.of(family, batch.query, self.factors)
+        return query.against(family, annotated_features(family, self.factors), batch.targets)
+
+
+class Query(NamedTuple):
+    """One side of many pairs, as `posterior_batch` takes it. `letters` are columns of `odds`."""
+
+    letters: Array
+    features: Array
+    odds: Array
+    symbols: Array = np.empty((0, 2), np.int64)
+    factors: Array = np.empty((0, 0), np.float32)
+
+    @classmethod
+    def of(cls, family: Family, member: int, factors: Factors) -> "Query":
+        """A member, with its annotations."""
+        residues = slice(family.offsets[member], family.offsets[member + 1])
+        letters, odds = family[member].astype(np.uint32), pair_model(family.alphabet).odds
+        features = annotated_features(family, factors)[residues]
+        if not family.segments[member]:
+            return cls(letters, features, odds)
+        prior, width = annotation_prior(family), odds.shape[1]
+        combined = prior.kinds[residues].astype(np.int64) * width + letters
+        distinct, numbers = np.unique(combined, return_inverse=True)
+        kinds, own_kinds = np.unique(distinct // width, return_inverse=True)
+        symbols = np.column_stack([distinct % width, own_kinds])
+        letters = (numbers + width).astype(np.uint32)
+        return cls(letters, features, odds, symbols, prior.rows(kinds, factors))
+
+    def against(self, family: Family, features: Array, targets: Array) -> Packed:
+        """The records with some members, shortest first. `features` are the whole family's."""
+        packed, agreed = self._attempt(family, features, targets, _NARROW)
         if agreed.all():
             return packed
-        redone, _ = query.against(batch.targets[~agreed], _WIDE)
+        redone, _ = self._attempt(family, features, targets[~agreed], _WIDE)
         order = np.arange(len(agreed))
         order[~agreed] = len(agreed) + np.arange(len(redone.sizes))
         words, sizes = (np.concatenate(parts) for parts in zip(packed, redone, strict=True))
         return Packed(words[ragged_take(offsets_of(sizes), order)[0]], sizes[order])
 
-
-class _Query:
-    """One sequence, prepared for the kernel."""
-
-    def __init__(self, family: Family, member: int, factors: Factors) -> None:
-        self.family, self.model = family, pair_model(family.alphabet)
-        self.features, self.prior = annotated_features(family, factors), annotation_prior(family)
-        self.residues = slice(family.offsets[member], family.offsets[member + 1])
-        self.letters, self.symbols = family[member].astype(np.uint32), np.empty((0, 2), np.int64)
-        self.factors = np.empty((0, 0), np.float32)
-        if family.segments[member]:
-            width = self.model.odds.shape[1]
-            combined = self.prior.kinds[self.residues].astype(np.int64) * width + self.letters
-            distinct, symbols = np.unique(combined, return_inverse=True)
-            self.letters = (symbols + width).astype(np.uint32)
-            kinds, own_kinds = np.unique(distinct // width, return_inverse=True)
-            self.symbols = np.column_stack([distinct % width, own_kinds])
-            self.factors = self.prior.rows(kinds, factors)
-
-    def against(self, targets: Array, arithmetic: _Arithmetic) -> tuple[Packed, Array]:
+    def _attempt(
+        self, family: Family, features: Array, targets: Array, arithmetic: _Arithmetic
+    ) -> tuple[Packed, Array]:
         """The targets' records, and whether the arithmetic sufficed for each."""
-        family, model = self.family, self.model
-        lengths = family.lengths[targets]
+        lengths, gaps = family.lengths[targets], pair_model(family.alphabet).gaps
         columns, rows = len(self.letters), int(lengths[-1])
-        block_rows, state_rows, state_size = _plan_tables(rows, columns)
-        row_vectors = FEATURES + model.odds.shape[1] + len(self.symbols)
+        row_vectors = FEATURES + self.odds.shape[1] + len(self.symbols)
+        block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors)
         capacity = (WORDS_PER_RESIDUE + 2) * (rows + columns)
         records = scratch("words", LANES * capacity, np.uint16).reshape(LANES, capacity)
         sizes, agreed = np.empty(len(targets), np.int64), np.empty(len(targets), np.bool_)
-        own = shape_of(arithmetic.real, LANES), self.letters, self.features[self.residues]
+        own = shape_of(arithmetic.real, LANES), self.letters, self.features
         rest = (
-            *(model.odds, model.gaps, self.prior.kinds, self.symbols, self.factors),
+            *(self.odds, gaps, annotation_prior(family).kinds, self.symbols, self.factors),
             *(THRESHOLD, arithmetic.top, arithmetic.floor, block_rows),
             scratch("rows", state_rows * state_size, arithmetic.real).reshape(state_rows, -1),
             scratch("profile", block_rows * row_vectors * LANES, arithmetic.real),
@@ -132,25 +144,29 @@ class _Query:
         starts, parts = family.offsets[targets], []
         for start in range(0, len(targets), LANES):
             lanes = slice(start, start + LANES)
-            chosen = family.codes, self.features, starts[lanes], lengths[lanes]
+            chosen = family.codes, features, starts[lanes], lengths[lanes]
             posterior_batch(*own, *chosen, *rest, sizes[lanes], agreed[lanes])
             found = [records[lane, :size] for lane, size in enumerate(sizes[lanes].tolist())]
             parts.append(np.concatenate(found))
         return Packed(np.concatenate(parts), sizes.astype(np.uint32)), agreed
 
 
-def _plan_tables(rows: int, columns: int) -> tuple[int, int, int]:
+def _plan_tables(rows: int, columns: int, row_vectors: int = 0) -> tuple[int, int, int]:
     """The rows kept at a time, and the shape of the states with their checkpoints."""
-    block_rows = min(rows, max(_TABLE_CELLS // max(columns, 100), isqrt(6 * rows)))
+    kept_per_row = max(columns, 2 * row_vectors, 100)
+    block_rows = min(rows, max(_TABLE_CELLS // kept_per_row, isqrt(6 * rows)))
     block_rows += -block_rows % RESCALE_ROWS
     return block_rows, 4 + rows // block_rows, LANES * (STATE_HEAD + 3 * columns)
 
 
-def posterior_memory(family: Family, threads: int) -> int:
+def posterior_memory(family: Family, threads: int, with_profile: bool = False) -> int:
     """Bytes of working memory for computing a family's posteriors."""
     shorter, longer = np.sort(family.lengths)[-2:].tolist()
     block_rows, state_rows, state_size = _plan_tables(longer, shorter)
     tables = 2 * LANES * block_rows * shorter + 4 * state_rows * state_size
+    if with_profile:
+        columns = int(np.median(family.lengths))
+        tables += 4 * LANES * columns * _plan_tables(longer, columns, columns)[0]
     return min(threads, len(family)) * tables
 
 

@@ -44,7 +44,17 @@ class PairRecords:
         return (self.words[low] | self.words[low + 1].astype(np.uint32) << 16).view(np.int32)
 
 
-class PairScheme(Protocol):
+class Computation(Protocol):
+    """What an executor runs."""
+
+    def work(self, family: Family, first: Array, second: Array) -> Array:
+        """The cost of each pair, in cells of a table, for batching and progress."""
+
+    def compute(self, family: Family, batch: Batch) -> Packed:
+        """A record for each target. Called from several threads at once."""
+
+
+class PairScheme(Computation, Protocol):
     """A way to compare two sequences. A pair's record depends on its two sides alone."""
 
     @property
@@ -54,12 +64,6 @@ class PairScheme(Protocol):
     @property
     def label(self) -> str:
         """A short description for users."""
-
-    def work(self, family: Family, first: Array, second: Array) -> Array:
-        """The cost of each pair, in cells of a table, for batching and progress."""
-
-    def compute(self, family: Family, batch: Batch) -> Packed:
-        """A record for each target. Called from several threads at once."""
 
 
 class Pack(NamedTuple):

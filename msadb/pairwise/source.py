@@ -117,7 +117,7 @@ class PairSource:
         saved_at, saved_size = time.monotonic(), found.size
         self.monitor.begin("Aligning pairs", cost.sum())
         try:
-            batches = _batches(family, first, second, cost)
+            batches = batches_of(family, first, second, cost)
             with closing(self.executor.run(scheme, family, batches)) as results:
                 for result in results:
                     finished_work = 0.0
@@ -191,7 +191,7 @@ def _find(ordered: Array, values: Array) -> Array:
     return np.where(ordered[positions] == values, positions, -1)
 
 
-def _batches(family: Family, first: Array, second: Array, cost: Array) -> list[Batch]:
+def batches_of(family: Family, first: Array, second: Array, cost: Array) -> list[Batch]:
     """Group by query, with targets of similar length together so that lanes stay full."""
     order = np.lexsort((family.lengths[second], first))
     first, second, cost = first[order], second[order], cost[order]

@@ -8,7 +8,12 @@ from msadb.core.arrays import offsets_of
 from msadb.core.path import MATCH
 from msadb.kernels.descent import descend
 from msadb.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER
-from msadb.methods.consistency.evidence import Evidence, LandmarkPosteriors, landmark_pairs
+from msadb.methods.consistency.evidence import (
+    Evidence,
+    LandmarkPosteriors,
+    landmark_pairs,
+    records_by_member,
+)
 from msadb.methods.merging import child_columns
 from msadb.pairwise.anchored import AnchoredScheme
 from msadb.pairwise.cells import Cells
@@ -81,11 +86,14 @@ def test_a_sequences_evidence_is_its_posteriors_with_each_landmark():
     everyone, lengths = np.arange(3), family.lengths
     pairs = landmark_pairs(family, everyone, everyone)
     records = PairSource().records(PosteriorScheme(PROTEIN), family, *pairs)
-    own = LandmarkPosteriors(family, everyone, everyone, records).evidence(1, 2.0, 0.5)
+    by_member = dict(enumerate(records_by_member(family, everyone, everyone, records)))
+    offsets, as_profile = offsets_of([*lengths, lengths[0]]), {1: records[2]}
+    own = LandmarkPosteriors(family, offsets, by_member, as_profile).evidence(1, 2.0, 0.5)
     parts = (
         dense(records[2], *lengths[:2]),
         0.5 * np.eye(lengths[1]),
         dense(records[3], *lengths[1:]).T,
+        dense(records[2], *lengths[:2]),
     )
     found = table_of(own.starts, own.columns, own.weights, lengths[1])
     assert found == pytest.approx(2 * np.vstack(parts), abs=1e-6)

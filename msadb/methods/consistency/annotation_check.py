@@ -30,7 +30,9 @@ def _structure_pairs(progression: Progression) -> Array:
         return np.zeros((count, count))
     sample = annotated[:_SAMPLED_MEMBERS]
     is_all = len(progression.landmarks) == len(family)
-    posteriors, held = progression.posteriors(np.arange(len(family)) if is_all else sample)
+    posteriors, held = progression.posteriors(
+        progression.landmarks if is_all else sample, keeps=True
+    )
     prior, offsets = annotation_prior(posteriors.family), posteriors.family.offsets
     types = np.where(prior.trust > 0, prior.types.clip(max=count), count)[prior.kinds]
     landmarks = np.searchsorted(held, progression.landmarks).tolist()
@@ -69,4 +71,4 @@ def with_credible_annotations(progression: Progression) -> Progression:
         "--set check_annotations=false uses them all the same."
     )
     others = Factors(same_type=scheme.factors.same_type, in_profiles=scheme.factors.in_profiles)
-    return replace(progression, scheme=replace(scheme, factors=others))
+    return replace(progression, scheme=replace(scheme, factors=others), kept={})

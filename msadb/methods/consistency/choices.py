@@ -15,9 +15,12 @@ PairKind = Literal["full", "anchored"]
 # so a family that grows past a step keeps using the pairs that it has.
 _LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
     "fast": ((3000, 8), (np.inf, 4)),
-    "default": ((250, 250), (3000, 32), (np.inf, 12)),
-    "accurate": ((600, 600), (3000, 64), (np.inf, 32)),
+    "default": ((64, 64), (500, 24), (3000, 16), (np.inf, 8)),
+    "accurate": ((300, 300), (3000, 48), (np.inf, 24)),
 }
+# So many sequences give the family's profile. In a smaller family it adds nothing.
+_DRAFTED: dict[Preset, int] = {"fast": 0, "default": 200, "accurate": 500}
+_FEWEST_FOR_PROFILE = 65
 _ANCHORED_LANDMARKS: dict[Preset, int] = {"fast": 2, "default": 4, "accurate": 12}
 # Long sequences get fewer landmarks, until a sequence's pairs have at most this many cells.
 _CELLS_PER_SEQUENCE: dict[Preset, float] = {"fast": 1e7, "default": 1e8, "accurate": 1e9}
@@ -48,3 +51,9 @@ def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:
     count = next(count for most, count in _LANDMARKS[preset] if distinct <= most)
     affordable = int(_CELLS_PER_SEQUENCE[preset] / family.lengths.mean() ** 2)
     return min(distinct, count, max(affordable, _FEWEST_LANDMARKS))
+
+
+def choose_draft(distinct: int, preset: Preset, pairs: PairKind) -> int:
+    """How many sequences are aligned beforehand, for the family's profile; 0 for no profile."""
+    is_worthwhile = pairs == "full" and distinct >= _FEWEST_FOR_PROFILE
+    return min(distinct, _DRAFTED[preset]) if is_worthwhile else 0

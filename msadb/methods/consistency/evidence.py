@@ -1,14 +1,17 @@
 """What the landmarks say about the columns of a group; see `kernels.evidence`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from msadb.core.arrays import Array, offsets_of
+from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.kernels import evidence as kernels
 from msadb.pairwise.cells import Cells
 from msadb.pairwise.records import PairRecords
+
+_NO_RECORD = np.empty(0, np.uint16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,30 +63,49 @@ class Evidence:
             capacity *= 4
 
 
-class LandmarkPosteriors:
-    """The records of some members with every landmark."""
+class MemberRecords(NamedTuple):
+    """Where one member's record with each landmark lies in `words`, and its role in it."""
 
-    def __init__(
-        self, family: Family, landmarks: Array, members: Array, records: PairRecords
-    ) -> None:
-        """`records` are those of `landmark_pairs`."""
-        self.family, self.words = family, records.words
-        self.offsets = offsets_of(family.lengths[landmarks])
-        self.rows = {member: row for row, member in enumerate(members.tolist())}
-        own, other = family.first_copies[members, None], family.first_copies[landmarks]
-        self.roles = np.where(own < other, kernels.AS_FIRST, kernels.AS_SECOND).astype(np.uint8)
-        self.roles[own == other] = kernels.AS_ITSELF
-        self.starts, self.ends = np.zeros((2, *self.roles.shape), np.int64)
-        self.starts[own != other], self.ends[own != other] = records.starts, records.ends
+    words: Array
+    starts: Array
+    ends: Array
+    roles: Array
+
+
+def records_by_member(
+    family: Family, landmarks: Array, members: Array, records: PairRecords
+) -> list[MemberRecords]:
+    """The records of `landmark_pairs`, for each member."""
+    own, other = family.first_copies[members, None], family.first_copies[landmarks]
+    # The last role is for the family's profile, which is always the first side.
+    roles = np.full((len(members), len(landmarks) + 1), kernels.AS_SECOND, np.uint8)
+    roles[:, :-1][own < other], roles[:, :-1][own == other] = kernels.AS_FIRST, kernels.AS_ITSELF
+    starts, ends = np.zeros((2, len(members), len(landmarks)), np.int64)
+    starts[own != other], ends[own != other] = records.starts, records.ends
+    return [MemberRecords(records.words, *row) for row in zip(starts, ends, roles, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class LandmarkPosteriors:
+    """The records of some members with every landmark, and with the family's profile if any.
+
+    `offsets` has each landmark's first row of evidence; the profile's columns come last.
+    """
+
+    family: Family
+    offsets: Array
+    with_landmarks: dict[int, MemberRecords]
+    with_profile: dict[int, Array] = field(default_factory=dict)
 
     def evidence(self, member: int, weight: float, own_share: float) -> Evidence:
         """The evidence of one sequence. As a landmark, it matches itself with `own_share`."""
-        row, length = self.rows[member], int(self.family.lengths[member])
-        capacity = int((self.ends[row] - self.starts[row]).sum()) + length
+        own, length = self.with_landmarks[member], int(self.family.lengths[member])
+        last = self.with_profile.get(member, _NO_RECORD)
+        capacity = int((own.ends - own.starts).sum()) + len(last) + length
         starts = np.empty(self.offsets[-1] + 1, np.int32)
         columns, weights = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
         size = kernels.sequence_evidence(
-            *(self.words, self.starts[row], self.ends[row], self.roles[row], self.offsets),
+            *(own.words, own.starts, own.ends, last, own.roles, self.offsets),
             *(length, weight, weight * own_share, starts, columns, weights),
         )
         return Evidence(starts, columns[:size], weights[:size], length, weight)

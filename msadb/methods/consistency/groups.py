@@ -56,14 +56,12 @@ class Merger:
     def __init__(
         self,
         family: Family,
-        landmarks: Array,
-        landmark_weights: Array,
+        row_weights: Array,
         parameters: Parameters,
         factors: Factors | None = None,
     ) -> None:
         self.parameters, self.alphabet = parameters, family.alphabet
-        shares = (landmark_weights / landmark_weights.sum()).astype(np.float32)
-        self.row_weights = np.repeat(shares, family.lengths[landmarks])
+        self.row_weights = row_weights
         is_annotated = any(family.segments)
         self.types = TypePlaces(family, factors or fitted_factors()) if is_annotated else None
 

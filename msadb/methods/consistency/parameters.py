@@ -29,6 +29,8 @@ class Parameters:
     anchor: float = 0.5
     # How much a landmark counts in its own merges, where it is no independent witness.
     own_share: float = 0.6
+    # The weight of the family's profile among the landmarks, where there is one.
+    profile_share: float = 0.5
     # How far the guide tree's average linkage leans towards single linkage.
     nearest_share: float = 0.1
     # The share of the pairs' bit scores, beside their sharpness, in the tree's distances.

@@ -1,22 +1,28 @@
 """Aligning a family of distinct sequences: its tree, its landmarks' posteriors, and the merges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.tree import Tree
 from msadb.methods.base import Context
 from msadb.methods.consistency.assembly import assemble
-from msadb.methods.consistency.evidence import LandmarkPosteriors, landmark_pairs
+from msadb.methods.consistency.evidence import (
+    LandmarkPosteriors,
+    MemberRecords,
+    landmark_pairs,
+    records_by_member,
+)
 from msadb.methods.consistency.groups import Group, Join, Merger
 from msadb.methods.consistency.parameters import Parameters
 from msadb.methods.consistency.schedule import in_stages, run_joins
+from msadb.pairwise.family_profile import FamilyProfile
 from msadb.pairwise.posteriors import PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.records import PairRecords, PairScheme
 from msadb.trees.building import average_linkage
@@ -34,51 +40,84 @@ _BITS_PER_IDENTITY = {Alphabet.PROTEIN: 2.2, Alphabet.NUCLEOTIDE: 1.0}
 
 @dataclass(eq=False)
 class Progression:
-    """One family's way to an alignment. `landmarks` are members, in rising order."""
+    """One family's way to an alignment. `landmarks` are members, in rising order.
+
+    `kept` has the pairs of members that are needed more than once.
+    """
 
     family: Family
     landmarks: Array
     scheme: PairScheme
     parameters: Parameters
     context: Context
+    kept: dict[int, MemberRecords] = field(default_factory=dict)
+    profile: FamilyProfile | None = None
 
+    @cached_property
     def guide_tree(self) -> Tree:
         """From the posteriors if every pair has them in full, else from quick distances."""
-        count, nearest_share = len(self.family), self.parameters.nearest_share
-        if len(self.landmarks) < count or not isinstance(self.scheme, PosteriorScheme):
-            return quick_tree(self.family, nearest_share, self.context.monitor)
-        first, second = landmark_pairs(self.family, self.landmarks, np.arange(count))
-        shorter = np.minimum(self.family.lengths[first], self.family.lengths[second])
-        scores = bit_scores(self._all_records) / _BITS_PER_IDENTITY[self.family.alphabet]
+        family, nearest_share = self.family, self.parameters.nearest_share
+        if len(self.landmarks) < len(family) or not isinstance(self.scheme, PosteriorScheme):
+            return quick_tree(family, nearest_share, self.context.monitor)
+        words, starts, ends, _ = zip(*self._records(family, self.landmarks), strict=True)
+        records = PairRecords(words[0], np.concatenate(starts), np.concatenate(ends))
+        shorter = np.minimum.outer(family.lengths, family.lengths).ravel()
+        scores = bit_scores(records) / _BITS_PER_IDENTITY[family.alphabet]
         share = self.parameters.score_share
-        alike = share * np.minimum(scores, shorter) + (1 - share) * sharpness(self._all_records)
-        distances = np.zeros((count, count))
-        distances[first, second] = 1 - alike / shorter
-        return average_linkage(distances, nearest_share)
+        alike = share * np.minimum(scores, shorter) + (1 - share) * sharpness(records)
+        return average_linkage((1 - alike / shorter).reshape(len(family), -1), nearest_share)
 
-    def posteriors(self, members: Array) -> tuple[LandmarkPosteriors, Array]:
-        """The posteriors of some members, and the members of the whole that their family has."""
-        held = np.union1d(members, self.landmarks)
-        if len(held) == len(self.family):
-            return self._all_posteriors, held
-        part = self.family.take(held)
-        landmarks, own = np.searchsorted(held, self.landmarks), np.searchsorted(held, members)
-        records = self.context.pairs.records(
-            self.scheme, part, *landmark_pairs(part, landmarks, own)
+    def add_family_profile(self, drafted: int) -> None:
+        """Align the first few members, and let their profile count as one more landmark."""
+        sample = np.union1d(np.arange(min(drafted, len(self.family))), self.landmarks)
+        part = self._part(sample)
+        records = self._records(part, sample, keeps=True)
+        # A draft by the landmarks alone takes half the time, and gives as good a profile.
+        draft = Progression(
+            *(part, np.searchsorted(sample, self.landmarks), self.scheme),
+            *(replace(self.parameters, share=0.0), self.context, dict(enumerate(records))),
         )
-        return LandmarkPosteriors(part, landmarks, own, records), held
+        root, _ = draft._merged((self if part is self.family else draft).guide_tree, "Drafting")
+        self.profile = FamilyProfile.of(root.profile, self.family.alphabet)
+
+    def posteriors(self, members: Array, keeps: bool = False) -> tuple[LandmarkPosteriors, Array]:
+        """The posteriors of some members, and the members of the whole that their family has.
+
+        With `keeps`, their pairs stay in memory for later calls.
+        """
+        held = np.union1d(members, self.landmarks)
+        part, own = self._part(held), np.searchsorted(held, members)
+        records = dict(zip(own.tolist(), self._records(part, members, keeps), strict=True))
+        if self.profile is None:
+            return LandmarkPosteriors(part, offsets_of(self._widths()), records), held
+        with_profile = self.profile.records(part, own, self.context.threads, self.context.monitor)
+        return LandmarkPosteriors(part, offsets_of(self._widths()), records, with_profile), held
 
     def merger(self, weights: Array) -> Merger:
         """What merges this family's groups, given its members' weights."""
+        shares = weights[self.landmarks] / weights[self.landmarks].sum()
+        if self.profile:
+            own = self.parameters.profile_share
+            shares = np.append(shares * (1 - own), own)
+        row_weights = np.repeat(shares.astype(np.float32), self._widths())
         factors = self.scheme.factors if isinstance(self.scheme, PosteriorScheme) else None
-        return Merger(
-            self.family, self.landmarks, weights[self.landmarks], self.parameters, factors
-        )
+        return Merger(self.family, row_weights, self.parameters, factors)
 
     def align(
         self, tree: Tree, paths: list[Array] | None = None, keeper: "AnchorKeeper | None" = None
     ) -> tuple[Layout, Array]:
         """The layout and its residues' support. Given `paths` are followed instead of the best."""
+        _, joins = self._merged(tree, "Merging", paths, keeper)
+        return assemble(tree, joins, self.family.offsets, self.context.monitor)
+
+    def _merged(
+        self,
+        tree: Tree,
+        label: str,
+        paths: list[Array] | None = None,
+        keeper: "AnchorKeeper | None" = None,
+    ) -> tuple[Group, dict[int, Join]]:
+        """The group of all members, and every merge."""
         weights, monitor = branch_sharing_weights(tree), self.context.monitor
         merger, children = self.merger(weights), tree.children.tolist()
         groups: dict[int, Group] = {}
@@ -104,22 +143,30 @@ class Progression:
             with monitor.part(number, len(stages)):
                 posteriors, held = self.posteriors(np.sort(nodes[nodes < tree.leaves]))
                 local = {member: position for position, member in enumerate(held.tolist())}
-                monitor.begin("Merging", len(stage))
+                monitor.begin(label, len(stage))
                 run_joins(tree, stage, merge, 1 if keeper else self.context.threads, monitor)
             posteriors = None  # type: ignore[assignment]  # Freed before the next stage's are made.
-        return assemble(tree, joins, self.family.offsets, monitor)
+        return groups[tree.root], joins
 
     def _stages(self, tree: Tree) -> list[list[int]]:
         is_all = len(self.landmarks) == len(self.family)
         costs = self.family.lengths * len(self.landmarks)
         return in_stages(tree, costs, costs.sum() if is_all else STAGE_RESIDUES)
 
-    @cached_property
-    def _all_records(self) -> PairRecords:
-        pairs = landmark_pairs(self.family, self.landmarks, np.arange(len(self.family)))
-        return self.context.pairs.records(self.scheme, self.family, *pairs)
+    def _widths(self) -> Array:
+        """The rows of evidence of each landmark."""
+        lengths = self.family.lengths[self.landmarks]
+        return np.append(lengths, self.profile.width) if self.profile else lengths
 
-    @cached_property
-    def _all_posteriors(self) -> LandmarkPosteriors:
-        everyone = np.arange(len(self.family))
-        return LandmarkPosteriors(self.family, self.landmarks, everyone, self._all_records)
+    def _part(self, members: Array) -> Family:
+        return self.family if len(members) == len(self.family) else self.family.take(members)
+
+    def _records(self, part: Family, members: Array, keeps: bool = False) -> list[MemberRecords]:
+        """Each member's pairs with the landmarks. `part` is the family of both together."""
+        found = self.kept if keeps or part is self.family else dict(self.kept)
+        if missing := [own for own in members.tolist() if own not in found]:
+            held = np.union1d(members, self.landmarks)
+            sides = part, np.searchsorted(held, self.landmarks), np.searchsorted(held, missing)
+            records = self.context.pairs.records(self.scheme, part, *landmark_pairs(*sides))
+            found.update(zip(missing, records_by_member(*sides, records), strict=True))
+        return [found[own] for own in members.tolist()]

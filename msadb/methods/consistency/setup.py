@@ -11,7 +11,13 @@ from msadb.core.family import Family
 from msadb.core.options import Options
 from msadb.methods.base import Context, PairRequest
 from msadb.methods.consistency.annotation_check import with_credible_annotations
-from msadb.methods.consistency.choices import PairKind, Preset, choose_landmarks, choose_pairs
+from msadb.methods.consistency.choices import (
+    PairKind,
+    Preset,
+    choose_draft,
+    choose_landmarks,
+    choose_pairs,
+)
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import fitted_parameters
 from msadb.methods.consistency.progression import STAGE_RESIDUES, Progression
@@ -46,12 +52,16 @@ class LandmarkOptions(Options):
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """`distinct` are the members without an earlier copy; the first `landmarks` are landmarks."""
+    """`distinct` are the members without an earlier copy; the first `landmarks` are landmarks.
+
+    The first `drafted` of them give the family's profile.
+    """
 
     family: Family
     distinct: Array
     landmarks: int
     pairs: PairKind
+    drafted: int
     check_annotations: bool = True
 
     @classmethod
@@ -60,7 +70,8 @@ class Setup:
         distinct, pairs = np.unique(family.first_copies), options.pairs or choose_pairs(family)
         wanted = len(distinct) if options.landmarks == "all" else options.landmarks
         count = min(wanted or choose_landmarks(family, preset, pairs), len(distinct))
-        return cls(family, distinct, count, pairs, options.check_annotations)
+        drafted = choose_draft(len(distinct), preset, pairs)
+        return cls(family, distinct, count, pairs, drafted, options.check_annotations)
 
     @property
     def scheme(self) -> PairScheme:
@@ -78,7 +89,10 @@ class Setup:
         part = self.family if len(members) == len(self.family) else self.family.take(members)
         landmarks = np.searchsorted(members, self.distinct[: self.landmarks])
         made = Progression(part, landmarks, self.scheme, fitted_parameters(part.alphabet), context)
-        return with_credible_annotations(made) if self.check_annotations else made
+        made = with_credible_annotations(made) if self.check_annotations else made
+        if self.drafted:
+            made.add_family_profile(self.drafted)
+        return made
 
     def requests(self) -> list[PairRequest]:
         """Every distinct member with every landmark."""
@@ -91,12 +105,12 @@ class Setup:
         length = float(family.lengths[self.distinct].mean())
         held = float(count)
         if in_stages and self.landmarks < count:
-            held = min(held, STAGE_RESIDUES / (length * self.landmarks))
+            held = min(held, self.drafted + STAGE_RESIDUES / (length * self.landmarks))
         records = records_memory(family, self.landmarks * (held - min(held, self.landmarks) / 2))
         if self.pairs == "anchored":
             working, records = anchored_memory(family, threads), records // 2
         else:
-            working = posterior_memory(family, threads)
+            working = posterior_memory(family, threads, with_profile=self.drafted > 0)
         waiting = np.log2(count) + 2 * min(threads, count)
         groups = waiting * length * (self.landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
         per_residue = held * _FEATURE_BYTES + count * _JOIN_BYTES
