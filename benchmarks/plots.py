@@ -84,7 +84,7 @@ def log_axis(axes: "Axes", which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)
+    steps = (1,) if high > 3000 * low else (1, 3) if high > 30 * low else (1, 2, 5)
     axis.set_major_locator(LogLocator(subs=steps if high > 4 * low else range(1, 10)))
     axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     axis.set_minor_formatter(NullFormatter())

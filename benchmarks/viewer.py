@@ -20,6 +20,7 @@ import numpy as np
 import psutil
 
 import msadb
+from benchmarks.report import Report, command_line
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import AMINO_ACIDS, Alphabet
 from msadb.core.records import Run
@@ -88,25 +89,27 @@ def _measure(run: int) -> dict[str, float]:
     return scrolled | {"open": median(openings)}
 
 
-def _report(place: str, runs: list[int], environment: dict[str, str]) -> bool:
+def _judge(report: Report, place: str, runs: list[int], environment: dict[str, str]) -> None:
     command = [sys.executable, "-m", "benchmarks.viewer", "--measure"]
     tiny, huge = (
         json.loads(subprocess.check_output([*command, str(run)], env=os.environ | environment))
         for run in runs
     )
     opening, frame = huge["open"] / tiny["open"], huge["frame"] / tiny["frame"]
-    print(
-        f"{place}: opens in {huge['open']:.3f} s ({opening:.2f} × tiny); "
+    report.claim(
+        f"on {place}, the huge run opens within {MOST_OPENING:g} times the tiny one's time, and "
+        f"scrolls within {MOST_FRAME:g} times, in under {MOST_BYTES / 1e9:g} GB",
+        f"it opens in {huge['open']:.3f} s ({opening:.2f} × tiny); "
         f"a frame takes {huge['frame'] * 1000:.1f} ms ({frame:.2f} × tiny); "
-        f"{huge['bytes'] / 1e6:.0f} MB; {huge['cells']:,} cells fetched"
+        f"{huge['bytes'] / 1e6:.0f} MB; {huge['cells']:,} cells fetched",
+        opening <= MOST_OPENING and frame <= MOST_FRAME and huge["bytes"] < MOST_BYTES,
     )
-    return opening <= MOST_OPENING and frame <= MOST_FRAME and huge["bytes"] < MOST_BYTES
 
 
 def main() -> None:
     from benchmarks.server import started_server
 
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command_line(__doc__, has_plots=False)
     parser.add_argument("--rows", type=int, default=100_000)
     parser.add_argument("--columns", type=int, default=2000)
     parser.add_argument("--measure", type=int, help=argparse.SUPPRESS)
@@ -114,16 +117,17 @@ def main() -> None:
     if given.measure:
         print(json.dumps(_measure(given.measure)))
         return
+    report = Report(given.results / "viewer", "The viewer")
     with tempfile.TemporaryDirectory() as folder:
         database, sizes = f"{folder}/store.sqlite", (_TINY, (given.rows, given.columns))
         with msadb.connect(database) as workspace:
             runs = [workspace.import_alignment(str(own), _family(*own)).run for own in sizes]
-        met = _report("SQLite", runs, {"MSADB_DB": database})
+        _judge(report, "SQLite", runs, {"MSADB_DB": database})
         with started_server(database, Path(folder)) as (connect, _), connect() as remote:
             client = remote._backend._client  # type: ignore[attr-defined]
             token = client.headers["Authorization"].removeprefix("Bearer ")
-            met &= _report("HTTP", runs, {"MSADB_DB": str(client.base_url), "MSADB_TOKEN": token})
-    sys.exit(0 if met else 1)
+            _judge(report, "HTTP", runs, {"MSADB_DB": str(client.base_url), "MSADB_TOKEN": token})
+    sys.exit(0 if report.all_held else 1)
 
 
 if __name__ == "__main__":

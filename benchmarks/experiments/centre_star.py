@@ -77,7 +77,8 @@ def _align(name: str, sequences: tuple[Sequence, ...]) -> Alignment:
 
 def _summarise(report: Report, families: Table) -> None:
     columns = ["topology", "strings", "method", "cost per pair", "cost per pair ±", "CPU ms"]
-    add = report.table("means", "Means; ± is a standard error", columns)
+    formats = dict.fromkeys(columns[3:5], ".1f")
+    add = report.table("means", "Means; ± is a standard error", columns, formats)
     for topology, of_topology in families.split("topology").items():
         for count, of_count in of_topology.split("strings").items():
             for name, own in of_count.split("method").items():
@@ -95,15 +96,23 @@ def _paired(table: Table, first: str, second: str) -> list[tuple[int, int, int]]
     ]
 
 
+def _is_clearly_negative(values: list[float]) -> bool:
+    """By two standard errors, so that a tie does not count against a claim of no gain."""
+    mean, error = mean_and_error(values)
+    return mean + 2 * (error or 0) < 0
+
+
 def _judge_costs(report: Report, families: Table) -> None:
     for topology, own in families.split("topology").items():
-        pairs = _paired(own, PROGRESSIVE, STAR)
-        changes = [100 * (cost / star - 1) for _, cost, star in pairs]
+        changes = {
+            count: [100 * (cost / star - 1) for _, cost, star in _paired(sized, PROGRESSIVE, STAR)]
+            for count, sized in own.split("strings").items()
+        }
+        listed = (f"{with_error(found, '+.1f')}% at {count}" for count, found in changes.items())
         report.claim(
-            f"on {topology} strings, his ClustalW does not beat centre star",
-            f"its cost differs by {with_error(changes, '+.1f')}%, and is lower in "
-            f"{sum(change < 0 for change in changes)} of {len(changes)} families",
-            fmean(changes) >= 0,
+            f"on {topology} strings, his ClustalW never beats centre star",
+            f"its cost differs by {', '.join(listed)}",
+            not any(map(_is_clearly_negative, changes.values())),
         )
     if solved := _paired(families, STAR, SEARCH):
         report.claim(
@@ -115,8 +124,8 @@ def _judge_costs(report: Report, families: Table) -> None:
     centred = _paired(families.where("topology", "centre"), STAR, SEARCH)
     if excess := [cost - least for count, cost, least in centred if count <= _MOST_FOR_TABLE]:
         report.claim(
-            "on three or four centre strings, centre star is within 1 of the optimum",
-            f"{with_error(excess, '.1f')} above it on average, and at most {max(excess)}",
+            "on three or four centre strings, centre star is on average within 1 of the optimum",
+            f"{with_error(excess, '.1f')} above it, and at most {max(excess)}",
             fmean(excess) <= 1,
         )
 

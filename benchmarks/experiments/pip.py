@@ -68,7 +68,8 @@ def plot(tables: dict[str, Table], target: Path) -> None:
             errors.scatter(places[chosen], np.array(table["likelihood error"])[chosen], **style)
         errors.axhline(_TOLERANCE, color=plots.PEER_COLOUR, linestyle="--", label="tolerance")
         tried.set(title="Against all possible merges", ylabel="alternatives scored")
-        errors.set(title="Against an independent scorer", ylabel="difference in log-likelihood")
+        errors.set(title="Against an independent scorer", ylabel="error of the log, in millionths")
+        errors.yaxis.set_major_formatter(lambda value, _: f"{value * 1e6:g}")
         plots.log_axis(tried, "y")
         for axes in (tried, errors):
             axes.set(xlabel="leaves", xticks=LEAVES)

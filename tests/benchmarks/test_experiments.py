@@ -50,5 +50,5 @@ def test_segments_tries_every_scoring(family_set):
     lines = (f"seq{row}\t.\thelix\t5\t25\t.\t.\t.\t.\n" for row in range(1, 5))
     (family_set / "segments" / "few.gff3").write_text("##gff-version 3\n" + "".join(lines))
     main(["segments", str(family_set)])
-    assert table("segments/families")["family"] == ["few"]
+    assert table("segments/alike")["family"] == ["few"]
     assert len(table("segments/scorings").rows) == 2 * 6 * 5
