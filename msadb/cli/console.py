@@ -83,3 +83,5 @@ def show_log_messages() -> None:
     logger = logging.getLogger("msadb")
     logger.setLevel(logging.INFO)
     logger.handlers, logger.propagate = [_Teller()], False
+    # The driver would add a line of its own to the message about a failed write.
+    logging.getLogger("psycopg").handlers = [logging.NullHandler()]
