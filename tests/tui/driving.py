@@ -1,7 +1,12 @@
-"""Driving the real app as a user would: keys in, the screen's text out."""
+"""Driving the real app as a user would: keys in, the screen's text out.
 
+`MSADB_UPDATE_SNAPSHOTS=1 pytest tests/tui` writes the snapshots anew.
+"""
+
+import os
 import time
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 from msadb.tui.app import MsadbApp
 from tests.processes import PATIENCE
@@ -46,3 +51,11 @@ async def using(page, sees):
         user = User(pilot)
         await user.press(sees=sees)
         yield user
+
+
+async def looks_like(user, name):
+    file = Path(__file__).with_name("snapshots") / f"{name}.txt"
+    if os.environ.get("MSADB_UPDATE_SNAPSHOTS"):
+        await user.pilot.pause(0.5)
+        file.write_text(user.text, "utf-8")
+    await user.until(lambda: user.text == file.read_text("utf-8"))

@@ -1,12 +1,11 @@
-"""The viewer, and snapshots. `MSADB_UPDATE_SNAPSHOTS=1 pytest tests/tui` writes those anew."""
+"""The viewer, and the first screens."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 from rich.cells import cell_len
+from textual import events
 
 import msadb
 from msadb.core.alignment import Alignment
@@ -20,7 +19,7 @@ from msadb.tui.viewer.inks import segment_style
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.viewer.stacked import StackedScreen
 from msadb.workspace.sources import MemorySource, RunSource
-from tests.tui.driving import using
+from tests.tui.driving import looks_like, using
 
 NAMES = ["[/b]x[red]", "\x1b[31mred", "血红蛋白" * 5, "seq10", "seq2"]
 ROWS = ["MKV-LAHGKKW", "MKVELAHGKKW", "MRV-LSH-KKW", "MKI-LAHGRKW", "M-V-LAHGKKF"]
@@ -28,14 +27,6 @@ ROWS = ["MKV-LAHGKKW", "MKVELAHGKKW", "MRV-LSH-KKW", "MKI-LAHGRKW", "M-V-LAHGKKF
 
 def source(rows=ROWS, names=NAMES):
     return MemorySource(Alignment.from_rows(zip(names, rows, strict=True), Alphabet.PROTEIN), "f")
-
-
-async def looks_like(user, name):
-    file = Path(__file__).with_name("snapshots") / f"{name}.txt"
-    if os.environ.get("MSADB_UPDATE_SNAPSHOTS"):
-        await user.pilot.pause(0.5)
-        file.write_text(user.text, "utf-8")
-    await user.until(lambda: user.text == file.read_text("utf-8"))
 
 
 async def test_awkward_names_stay_text_and_keep_the_columns_straight():
@@ -68,6 +59,23 @@ async def test_searching_going_sorting_and_exporting_a_selection(tmp_path):
         await user.press(sees="row 2 · column 9")
         await user.press("space", "p", sees="optimal global pair")
     assert (tmp_path / "part.fa").read_text() == ">seq2\nLAH\n>seq10\nLAH\n"
+
+
+async def test_dragging_selects_and_the_wheel_scrolls():
+    rows = ["ACDEFGHIKL" * 20] * 40
+    page = ViewerScreen(source(rows, [f"s{n}" for n in range(40)]))
+    async with using(lambda: page, "ACDEFGHIKL") as user:
+        grid, margin = page.grid, page.view.margin
+        await user.pilot.mouse_down(grid, (margin + 2, 2))
+        await user.pilot.hover(grid, (margin + 6, 4))
+        await user.pilot.mouse_up(grid, (margin + 6, 4))
+        await user.pilot.hover(grid, (margin + 20, 9))
+        await user.press(sees="row 4 · column 7 · H7 · 3 × 5 columns selected")
+        await user.press("escape")
+        for shift in (False, True):
+            grid.post_message(events.MouseScrollDown(grid, margin, 5, 0, 0, 0, shift, False, False))
+            await user.until(lambda: grid.lines.start > 0)
+            await user.until(lambda shift=shift: (grid.columns.start > 0) == shift)
 
 
 async def test_two_alignments_scroll_together_to_their_differences():

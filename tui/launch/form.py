@@ -45,7 +45,7 @@ class OptionField(Horizontal):
 
     def compose(self) -> ComposeResult:
         default = self.schema.get("default")
-        usual = "default" if default is None else f"{default} (default)"
+        usual = "default" if default in (None, "default") else f"{default} (default)"
         yield Label(literal(self.option))
         if values.is_switch(self.schema):
             yield Tick(value=bool(default))

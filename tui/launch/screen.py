@@ -217,7 +217,9 @@ class LaunchScreen(Page):
 
 
 class BuildScreen(LaunchScreen):
-    """Starts `extend` or `refine` on a run."""
+    """Starts `extend` or `refine` on a run. With nothing to choose, the list stays hidden."""
+
+    AUTO_FOCUS = "#start"
 
     def __init__(
         self, workspace: Workspace, builder: str, run: Run, started: Callable[[], object]
@@ -233,12 +235,18 @@ class BuildScreen(LaunchScreen):
         rows = f"Run {run.run} has {counted(run.sequences, 'sequence')}"
         if method == "extend":
             rows += f", and the project now has {self.workspace.project(self.project).sequences:,}"
-        return Content(f"{rows}. The result is a new run.")
+        return Content(f"{rows}.")
 
     def submit(self, method: str, options: dict[str, Any]) -> Job:
         if method == "extend":
             return submit_extend(self.workspace, self.project, self._parent_run, **options)
         return submit_refine(self.workspace, self._parent_run, **options)
+
+    def explanation(self) -> Content:
+        return Content(
+            "The result is a new run, and the earlier one stays as it is. Tab goes to the options; "
+            "an empty field keeps the earlier run's choice, or else its default."
+        )
 
 
 def _described(estimate: Estimate) -> Content:

@@ -14,6 +14,7 @@ from msadb.core.records import Run
 from msadb.core.units import format_seconds
 from msadb.tui.errands import fetch
 from msadb.tui.keys import key
+from msadb.tui.projects.runs import GIVEN_METHODS
 from msadb.tui.text import bar, cell, literal, number
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.viewer.stacked import StackedScreen
@@ -69,7 +70,7 @@ class CompareScreen(Page):
         key("space", "mark", "Mark the run to compare the others with", "Mark"),
         key("s", "sort(1)", "Sort by the next column; a click on a heading also sorts", "Sort"),
         key("S", "sort(0)", "Reverse the order"),
-        key("R", "reference", "Measure SP and TC against this run"),
+        key("R", "reference", "Measure SP and TC against this run", "Reference"),
         key("v", "view", "View the run", "View"),
     ]
 
@@ -104,6 +105,8 @@ class CompareScreen(Page):
         for scores in report["runs"]:
             pairs = scores["pairs_computed"] + scores["pairs_reused"]
             scores["reused"] = scores["pairs_reused"] / pairs if pairs else None
+            if scores["method"] in GIVEN_METHODS:
+                scores["seconds"] = None  # Or it would sort as the fastest.
             scores["name"] = scores["label"] or scores["method"]
         self._report, reference = report, report["reference_run"]
         if self._marked is None:

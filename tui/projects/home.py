@@ -18,11 +18,10 @@ from msadb.tui.projects.cache import CacheScreen, savings
 from msadb.tui.projects.jobs import JobsScreen
 from msadb.tui.projects.project import ProjectScreen
 from msadb.tui.text import ago, cell, literal, number, one_line
-from msadb.tui.widgets.page import Page
+from msadb.tui.widgets.live_page import LivePage
 from msadb.tui.widgets.table import Table
 from msadb.workspace.interface import Workspace
 
-_REFRESH_SECONDS = 3.0
 _OTHER_COLUMNS_WIDTH = 46
 _WELCOME = """\
 [b]This store has no projects yet.[/b]
@@ -33,7 +32,7 @@ Create one, add a file of sequences to it, and align them.
 The example is a family of 45 globins."""
 
 
-class HomeScreen(Page):
+class HomeScreen(LivePage[list[Project]]):
     """Projects, the most recently used first."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -47,10 +46,9 @@ class HomeScreen(Page):
     ]
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("projects")
+        super().__init__(workspace.projects, "projects")
         self.workspace = workspace
         self.table = Table[Project](lambda project: project.name)
-        self._loading = False
 
     def body(self) -> ComposeResult:
         yield self.table
@@ -63,24 +61,7 @@ class HomeScreen(Page):
                 yield Button("New project (n)", action="screen.create", compact=True)
         yield Static("Loading…", classes="detail")
 
-    def on_mount(self) -> None:
-        self.set_interval(_REFRESH_SECONDS, self._poll)
-        self.reload()
-
-    def on_screen_resume(self) -> None:
-        self.reload()
-
-    def _poll(self) -> None:
-        if self.is_active and not self._loading:
-            self.reload()
-
-    def reload(self) -> None:
-        """Ask the store again."""
-        self._loading = True
-        workspace = self.workspace
-        fetch(self, workspace.projects, self._show, topic="projects", failed=self._show_problem)
-
-    def _show(self, projects: list[Project]) -> None:
+    def show(self, projects: list[Project]) -> None:
         width = max(20, self.size.width - _OTHER_COLUMNS_WIDTH)
         self.table.fill(
             ("project", ">sequences", ">runs", "last activity", ""),
@@ -98,16 +79,12 @@ class HomeScreen(Page):
             self.set_class(not projects, "is-empty")
             self.set_focus(self.table if projects else self.query(Button).first())
         self.refresh_bindings()
-        self._loading = False
-        fetch(
-            self, self.workspace.cache, self._show_cache, topic="cache", failed=self._show_problem
-        )
+        fetch(self, self.workspace.cache, self._show_cache, topic="cache", failed=self.show_problem)
 
     def _show_cache(self, cache: Cache) -> None:
         self.query_one(".detail", Static).update(savings(cache))
 
-    def _show_problem(self, problem: str) -> None:
-        self._loading = False
+    def show_problem(self, problem: str) -> None:
         self.remove_class("is-empty")
         self.query_one(".detail", Static).update(literal(problem).stylize("$text-error"))
 

@@ -27,6 +27,7 @@ from msadb.workspace.sources import RunSource
 _BUSY_SECONDS, _IDLE_SECONDS = 0.3, 2.0
 _NEWEST_JOBS = 200
 _BAR_WIDTH = 10
+_PROJECT_WIDTH, _METHOD_WIDTH = 14, 12
 
 
 class JobsPane(Vertical):
@@ -76,7 +77,12 @@ class JobsPane(Vertical):
         headings = [">job", "project", "method", "state", "progress"]
         if self.project is not None:
             headings.remove("project")
-        self.table.fill(headings, jobs, self._cells)
+        # Progress gets what the other columns, their padding and the scroll bar leave.
+        others = zip(map(Text, headings), *map(self._labels, jobs), strict=False)
+        room = self.app.size.width - 3 - sum(2 + max(c.cell_len for c in own) for own in others)
+        self.table.fill(
+            headings, jobs, lambda job: [*self._labels(job), cell(_progress(job), room)]
+        )
         self.set_class(not jobs, "is-empty")
         self._describe()
         states, active = {job.job: job.state for job in jobs}, sum(job.active for job in jobs)
@@ -103,16 +109,15 @@ class JobsPane(Vertical):
             elif job.state == "failed":
                 self.notify(f"Job {job.job} ({job.method}) failed. {job.error}", severity="error")
 
-    def _cells(self, job: Job) -> list[Text]:
-        project = [cell(job.project, 14)] if self.project is None else []
-        room = self.app.size.width - 34 - 16 * len(project)
+    def _labels(self, job: Job) -> list[Text]:
+        project = [cell(job.project, _PROJECT_WIDTH)] if self.project is None else []
         state = "cancelling" if job.cancelling and job.active else job.state
+        style = "bold" if job.active or job.state == "failed" else ""
         return [
             number(job.job),
             *project,
-            cell(job.method, 12),
-            cell(state, style="bold" if job.active or job.state == "failed" else ""),
-            cell(_progress(job), room),
+            cell(job.method, _METHOD_WIDTH),
+            cell(state, style=style),
         ]
 
     def on_data_table_row_highlighted(self) -> None:

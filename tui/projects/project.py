@@ -11,7 +11,6 @@ from textual.widgets import TabbedContent, TabPane, Tabs
 from msadb.core.records import Project
 from msadb.core.units import counted
 from msadb.tui.dialogs.files import FilePicker
-from msadb.tui.errands import fetch
 from msadb.tui.keys import key
 from msadb.tui.launch.screen import BuildScreen, LaunchScreen
 from msadb.tui.projects import intake
@@ -19,15 +18,14 @@ from msadb.tui.projects.comparison import CompareScreen
 from msadb.tui.projects.jobs import JobsPane
 from msadb.tui.projects.members import MembersPane
 from msadb.tui.projects.runs import RunsPane
-from msadb.tui.widgets.page import Page
+from msadb.tui.widgets.live_page import LivePage
 from msadb.tui.widgets.table import Table
 from msadb.workspace.interface import Workspace
 
-_REFRESH_SECONDS = 3.0
 _TABS = ("runs", "sequences", "jobs")
 
 
-class ProjectScreen(Page):
+class ProjectScreen(LivePage[Project]):
     """It follows changes that others make to the project."""
 
     AUTO_FOCUS = "RunsPane Table"
@@ -46,12 +44,11 @@ class ProjectScreen(Page):
     ]
 
     def __init__(self, workspace: Workspace, project: str) -> None:
-        super().__init__(project)
+        super().__init__(lambda: workspace.project(project), project)
         self.workspace, self.project = workspace, project
         self.runs, self.members = RunsPane(workspace, project), MembersPane(workspace, project)
         self.jobs = JobsPane(workspace, project)
         self._known: Project | None = None
-        self._loading = False
 
     def body(self) -> ComposeResult:
         with TabbedContent():
@@ -61,36 +58,14 @@ class ProjectScreen(Page):
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
-        self.set_interval(_REFRESH_SECONDS, self._poll)
-        self.reload()
 
-    def _poll(self) -> None:
-        if self.is_active and not self._loading:
-            self.reload()
-
-    def reload(self) -> None:
-        """Ask the store whether the project has changed."""
-        self._loading = True
-        fetch(
-            self,
-            lambda: self.workspace.project(self.project),
-            self._show,
-            topic="project",
-            failed=self._show_problem,
-        )
-
-    def _show(self, project: Project) -> None:
-        self._loading = False
+    def show(self, project: Project) -> None:
         self.summarise(f"{counted(project.sequences, 'sequence')} · {counted(project.runs, 'run')}")
         self.runs.reload(project.sequences > 0)
         if project != self._known:
             self._known = project
             self.members.reload()
             self.refresh_bindings()
-
-    def _show_problem(self, problem: str) -> None:
-        self._loading = False
-        self.summarise(problem)
 
     def on_jobs_pane_changed(self, message: JobsPane.Changed) -> None:
         count = f" ({message.active:,} unfinished)" if message.active else ""
@@ -140,8 +115,12 @@ class ProjectScreen(Page):
         self.app.push_screen(LaunchScreen(self.workspace, self.project, self._watch_jobs))
 
     def on_runs_pane_build(self, message: RunsPane.Build) -> None:
-        page = BuildScreen(self.workspace, message.builder, message.run, self._watch_jobs)
-        self.app.push_screen(page)
+        builder, run = message.builder, message.run
+        has_all = self._known and self._known.sequences == run.sequences and not run.out_of_date
+        if builder == "extend" and has_all:
+            self.notify(f"Run {run.run} has every sequence. Press a to add more.")
+        else:
+            self.app.push_screen(BuildScreen(self.workspace, builder, run, self._watch_jobs))
 
     def action_compare(self) -> None:
         self.app.push_screen(CompareScreen(self.workspace, self.project, sorted(self.runs.marked)))

@@ -21,6 +21,8 @@ from msadb.tui.widgets.table import Table
 from msadb.workspace.interface import Workspace
 from msadb.workspace.sources import RunSource
 
+# The methods of runs that msadb did not compute, and that so took no time.
+GIVEN_METHODS = ("import", "simulate")
 _HEADINGS = ("", ">run", "method", ">rows", ">columns", ">time", "made", "")
 
 
@@ -32,7 +34,7 @@ class RunsPane(Vertical):
         key("space", "mark", "Mark the run, to compare only the marked ones"),
         key("i", "record", "Show the run's whole record"),
         key("e", "build('extend')", "Extend the run with the project's new sequences", "Extend"),
-        key("f", "build('refine')", "Refine the run"),
+        key("f", "build('refine')", "Refine the run", "Refine"),
         key("w", "export", "Export the run to a file"),
     ]
 
@@ -78,7 +80,7 @@ class RunsPane(Vertical):
             cell(run.details.get("label") or run.method, 14),
             number(run.sequences),
             number(run.columns),
-            number(format_seconds(run.seconds)),
+            number("-" if run.method in GIVEN_METHODS else format_seconds(run.seconds)),
             cell(ago(run.created)),
             cell(", ".join(state for state in states if states[state]), style="italic"),
         )
@@ -86,10 +88,9 @@ class RunsPane(Vertical):
     def on_data_table_row_highlighted(self) -> None:
         if run := self.table.current:
             parent = f", from run {run.parent}" if run.parent else ""
-            lines = [
-                f"Run {run.run}{parent}: {run.alphabet}; "
-                f"{run.pairs_computed:,} pairs computed, {run.pairs_reused:,} reused."
-            ]
+            pairs = f"{run.pairs_computed:,} pairs computed, {run.pairs_reused:,} reused"
+            origin = "not computed here" if run.method in GIVEN_METHODS else pairs
+            lines = [f"Run {run.run}{parent}: {run.alphabet}; {origin}."]
             if run.out_of_date:
                 lines.append(
                     "The project has changed since. Press e to extend it, or r for a new run."
@@ -117,7 +118,8 @@ class RunsPane(Vertical):
         if run := self.table.current:
             left_out = {"members_digest", "from_store", "notices", "options"}
             fields = _lines(run.model_dump(mode="json", exclude=left_out))
-            text = "\n".join([*fields, "", "Options", *_lines(run.options), *run.notices])
+            options = ["", "Options", *_lines(run.options)] if run.options else []
+            text = "\n".join([*fields, *options, *run.notices])
             self.app.push_screen(Reader(f"Run {run.run}", literal(text)))
 
     def action_build(self, builder: str) -> None:

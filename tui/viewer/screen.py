@@ -262,9 +262,7 @@ class ViewerScreen(Page):
             upper, lower = both
             self._show()
             self.app.push_screen(
-                StackedScreen(
-                    upper, lower, lambda: upper.differences(lower), self.source.title, "pair"
-                )
+                StackedScreen(upper, lower, lambda: upper.differences(lower), *self.trail, "pair")
             )
 
         self._show("looking up the pair…")
