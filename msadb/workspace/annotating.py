@@ -79,7 +79,7 @@ class Bound:
     @classmethod
     def of(cls, sets: EntrySets | None, sequences: list[Sequence]) -> "Bound":
         """Match and check every entry. It is an error if none at all finds its sequence."""
-        if not sets:
+        if not (sets and sequences):
             return cls()
         from msadb.formats.annotations import bind_annotations
 

@@ -113,6 +113,9 @@ def test_raw_input_is_checked_as_a_files_is(server):
         ):
             reply = add(bad)
             assert (reply.status_code, reply.json()["error"]) == (422, "InputError")
+        entry = {"labels": ["a"], "segments": [], "origin": "x", "line": 1}
+        nothing = {"sequences": [], "annotations": {"set": [entry]}}
+        assert writer.post(f"{PREFIX}/align", json=nothing).status_code == 422
         assert writer.get(f"{PREFIX}/projects").json() == []
         assert add(template % ("two\\nlines", "AC-GT 12")).is_success
         stored = writer.get(f"{PREFIX}/project/sequences", params={"project": "p"}).json()
