@@ -122,12 +122,14 @@ def shared_evidence(
     second_weights: Array,
     row_weights: Array,
     second_width: int,
+    least_share: float,
     cell_starts: Array,
     cell_columns: Array,
     cell_scores: Array,
 ) -> int:
     """The cells of Firstᵀ · diag(row_weights) · Second that are not zero, by the first's columns.
 
+    Cells below `least_share` of their row's largest are left out.
     Returns their number, or -1 if they do not fit.
     """
     first_width, entries = len(cell_starts) - 1, first_starts[-1]
@@ -156,8 +158,15 @@ def shared_evidence(
                 cell_columns[np.uint64(size)] = other
                 size += sums[other] == 0
                 sums[other] += factor * second_weights[entry]
-        for cell in range(cell_starts[column], size):
-            cell_scores[cell], sums[cell_columns[cell]] = sums[cell_columns[cell]], 0
+        end, size, largest = size, cell_starts[column], np.float32(0)
+        for cell in range(size, end):
+            largest = max(largest, sums[np.uint64(cell_columns[np.uint64(cell)])])
+        least = np.float32(least_share) * largest
+        for cell in range(size, end):
+            other = np.uint64(cell_columns[np.uint64(cell)])
+            score, sums[other] = sums[other], 0
+            cell_columns[np.uint64(size)], cell_scores[np.uint64(size)] = other, score
+            size += score > least
         begin = ends[column]
     cell_starts[first_width] = size
     return size

@@ -65,7 +65,7 @@ class FamilyProfile:
         """Each member's record, with the profile as its first side. These are never stored."""
         queries = np.zeros_like(members)
         batches = batches_of(family, queries, members, self.work(family, queries, members))
-        found = {}
+        found: dict[int, Array] = {}
         monitor.begin("Comparing with the family's profile", len(members))
         for result in Threads(threads).run(self, family, batches):
             if result:

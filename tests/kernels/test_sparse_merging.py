@@ -70,7 +70,11 @@ def test_evidence_multiplies_and_adds_as_matrices():
     first, second = random_table(rng, 400, 30), random_table(rng, 400, 200)
     weights = rng.random(400).astype(np.float32)
     cells = evidence_of(first, 2.0).shared_with(evidence_of(second, 3.0), weights)
-    assert table_of(*cells) == pytest.approx(first.T @ (weights[:, None] * second) / 6, abs=1e-4)
+    product = first.T @ (weights[:, None] * second) / 6
+    assert table_of(*cells) == pytest.approx(product, abs=1e-4)
+    pruned = evidence_of(first, 2.0).shared_with(evidence_of(second, 3.0), weights, 0.6)
+    is_kept = product > 0.6 * product.max(axis=1, keepdims=True)
+    assert table_of(*pruned) == pytest.approx(product * is_kept, abs=1e-4)
 
     moves = [np.sort(rng.choice(210, own, replace=False)).astype(np.int32) for own in (30, 200)]
     expected = np.zeros((400, 210), np.float32)

@@ -46,8 +46,11 @@ class Evidence:
         """The same evidence with column c at `moves[c]`."""
         return Evidence(self.starts, moves[self.columns], self.weights, width, self.weight)
 
-    def shared_with(self, other: "Evidence", row_weights: Array) -> Cells:
-        """For each two columns, the mean probability that they meet in one landmark residue."""
+    def shared_with(self, other: "Evidence", row_weights: Array, prune: float = 0.0) -> Cells:
+        """For each two columns, the mean probability that they meet in one landmark residue.
+
+        Those below `prune` of their row's largest are left out.
+        """
         starts = np.empty(self.width + 1, np.int64)
         capacity = 64 * self.width + 2 * other.width
         scaled = row_weights * np.float32(1 / (self.weight * other.weight))
@@ -56,7 +59,7 @@ class Evidence:
             size = kernels.shared_evidence(
                 *(self.starts, self.columns, self.weights),
                 *(other.starts, other.columns, other.weights),
-                *(scaled, other.width, starts, columns, scores),
+                *(scaled, other.width, prune, starts, columns, scores),
             )
             if size >= 0:
                 return Cells(starts, columns[:size], scores[:size], other.width)

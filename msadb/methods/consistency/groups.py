@@ -20,6 +20,8 @@ from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, wit
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
 _PRUNE = 0.04
+# A match below this share of its column's best is not worth the path search's time.
+_PRUNE_CELLS = 0.1
 # Certain links that an end of a path needs, per doubling of the gap that parts it from the rest.
 _END_WORTH = 0.18
 _SWAPPED = np.array([MATCH, SECOND_ONLY, FIRST_ONLY], np.uint8)
@@ -107,7 +109,7 @@ class Merger:
         self, first: Group, second: Group, limited: Callable[[Cells], Cells] | None = None
     ) -> Cells:
         """What each two columns gain by a match. `limited` edits what the landmarks say first."""
-        cells = first.evidence.shared_with(second.evidence, self.row_weights)
+        cells = first.evidence.shared_with(second.evidence, self.row_weights, _PRUNE_CELLS)
         cells = limited(cells) if limited else cells
         if not self.parameters.share:
             return cells
