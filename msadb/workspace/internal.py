@@ -1,12 +1,13 @@
 """What msadb's own front ends need of a workspace, beyond its public methods."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from msadb.workspace.inputs import with_file_contents
 from msadb.workspace.interface import RunLike, Workspace, run_id
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
+    from msadb.core.records import Estimate
     from msadb.core.window import Window
 
 
@@ -25,6 +26,16 @@ def submit_refine(workspace: Workspace, run: RunLike, **options: Any) -> "Job":
     from msadb.workspace.cases.building import refine_run
 
     return workspace._backend.submit(refine_run, run_id(run), with_file_contents(options))
+
+
+def estimate_building(
+    workspace: Workspace, run: RunLike, method: Literal["extend", "refine"], **options: Any
+) -> "Estimate":
+    """Like `Workspace.estimate`, for the method `extend` or `refine` on a run."""
+    from msadb.workspace.cases import building
+
+    values = with_file_contents(options)
+    return workspace._backend.call(building.estimate_building, run_id(run), method, values)
 
 
 def resume_jobs(workspace: Workspace) -> bool:

@@ -53,6 +53,7 @@ ROUTES = (
     Route("POST", "/project/run", "aligning.align_project", writes=True),
     Route("POST", "/project/extend", "building.extend_run", writes=True),
     Route("POST", "/runs/{run}/refine", "building.refine_run", writes=True),
+    Route("POST", "/runs/{run}/estimate", "building.estimate_building"),
     Route("POST", "/project/import", "importing.import_alignment", writes=True),
     Route("POST", "/project/simulate", "importing.simulate_project", writes=True),
     Route("POST", "/project/compare", "scores.compare"),

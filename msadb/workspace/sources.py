@@ -51,7 +51,7 @@ class Source(Protocol):
         """Where a motif occurs."""
 
     def pair(self, first: int, second: int) -> "MemorySource":
-        """The optimal alignment of two rows on their own."""
+        """Two rows aligned on their own, as the alignment's method saw them if that is known."""
 
 
 class RunSource:
@@ -92,6 +92,8 @@ class RunSource:
         found = self._call(viewing.pair_of_rows, self.run, first, second)
         rows = Alignment.from_rows(zip(found.names, found.rows, strict=True), self.alphabet)
         origin = "from the store" if found.pairs_reused else "computed now"
+        if found.mode == "posterior":
+            return MemorySource(rows, f"best path through the pair's posteriors, {origin}")
         return MemorySource(rows, f"optimal {found.mode} pair, score {found.score:g}, {origin}")
 
     def differences(self, other: "RunSource") -> Differences:

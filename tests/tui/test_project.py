@@ -118,7 +118,7 @@ async def test_extending_and_refining(workspace):
         workspace.add("p", sequences[4:])
         user.app.screen.reload()
         await user.press(sees="out of date")
-        await user.press("e", sees="the project now has 6")
+        await user.press("e", sees="6 sequences · 0 of 15 pairs stored")
         await user.press("enter", sees="2 runs")
         await user.press("1", sees=f"from run {first.run}")
         await user.press("f", sees="Options of refine")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from textual import events
 from textual.app import ComposeResult
@@ -21,7 +21,7 @@ from msadb.tui.launch.form import OptionForm, with_files
 from msadb.tui.text import literal, one_line
 from msadb.tui.widgets.page import Page
 from msadb.workspace.interface import Workspace
-from msadb.workspace.internal import submit_extend, submit_refine
+from msadb.workspace.internal import estimate_building, submit_extend, submit_refine
 
 # An estimate reads the whole project, so it waits for a pause in the typing.
 _PAUSE_SECONDS = 0.25
@@ -231,11 +231,9 @@ class BuildScreen(LaunchScreen):
         return [self.workspace.method(self._builder)]
 
     def cost(self, method: str, options: dict[str, Any]) -> Content:
-        run = self._parent_run
-        rows = f"Run {run.run} has {counted(run.sequences, 'sequence')}"
-        if method == "extend":
-            rows += f", and the project now has {self.workspace.project(self.project).sequences:,}"
-        return Content(f"{rows}.")
+        builder: Literal["extend", "refine"] = "extend" if method == "extend" else "refine"
+        estimate = estimate_building(self.workspace, self._parent_run, builder, **options)
+        return Content(f"{counted(estimate.sequences, 'sequence')} · ") + _described(estimate)
 
     def submit(self, method: str, options: dict[str, Any]) -> Job:
         if method == "extend":

@@ -12,9 +12,10 @@ from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.path import SECOND_ONLY
 from msadb.core.tree import Tree
-from msadb.methods.base import DROPPED, Context, Method, Result, Start
+from msadb.methods.base import DROPPED, Context, Method, PairRequest, Result, Start
 from msadb.methods.consistency.assembly import assemble
 from msadb.methods.consistency.confidence import confidences
+from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.groups import Group
 from msadb.methods.consistency.parameters import fitted_parameters
 from msadb.methods.consistency.refine import paths_within
@@ -44,13 +45,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     start = context.start
     assert start is not None
     setup = Setup.of(family, options)
-    # Members with an old row's content take that row; other copies follow their first.
-    source = family.first_copies.copy()
-    old_by_content = np.full(len(family), -1)
-    old_by_content[source[start.members[::-1]]] = start.members[::-1]
-    source = np.where(old_by_content[source] >= 0, old_by_content[source], source)
-    source[start.members] = start.members
-    new = np.setdiff1d(source, start.members)
+    source, new = _sources(family, start)
 
     columns = np.empty(len(family.codes), np.int32)
     support = np.full(len(family.codes), FULL_CONFIDENCE, np.uint8)
@@ -71,6 +66,27 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     by_column, support[own] = confidences(placed, support[own], fitted_parameters(family.alphabet))
     layout = Layout(columns, family.offsets, width)
     return Result(layout, None, setup.details(), by_column, support, start_moves=moves)
+
+
+def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairRequest]:
+    """The pairs that `align` will ask for."""
+    setup, (_, new) = Setup.of(family, options), _sources(family, start)
+    if not len(new):
+        return []
+    landmarks = setup.distinct[: setup.landmarks]
+    held = np.unique(np.concatenate([_sample(setup, start, new, Context()), new, landmarks]))
+    return [PairRequest(setup.scheme, *landmark_pairs(family, landmarks, held))]
+
+
+def _sources(family: Family, start: Start) -> tuple[Array, Array]:
+    """The member whose row each one takes, and those among them that are new."""
+    # Members with an old row's content take that row; other copies follow their first.
+    source = family.first_copies.copy()
+    old_by_content = np.full(len(family), -1)
+    old_by_content[source[start.members[::-1]]] = start.members[::-1]
+    source = np.where(old_by_content[source] >= 0, old_by_content[source], source)
+    source[start.members] = start.members
+    return source, np.setdiff1d(source, start.members)
 
 
 def _sample(setup: Setup, start: Start, new: Array, context: Context) -> Array:

@@ -1,5 +1,6 @@
 """Preparing alignments. Everything is checked before anything is stored."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +11,7 @@ from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 from msadb.jobs.execution import Prepared
 from msadb.jobs.task import Task
+from msadb.methods.base import PairRequest
 from msadb.methods.pipeline import Plan, check_memory, make_plan
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.source import PairSource
@@ -87,11 +89,17 @@ def estimate_project(
 ) -> Estimate:
     """What aligning a project would cost. Nothing is computed or stored."""
     _, plan = _plan_project(site, project, method, options or {}, alphabet)
+    pairs = plan.method.pairs
+    return estimate_of(plan, site, lambda: pairs(plan.family, plan.options) if pairs else [])
+
+
+def estimate_of(plan: Plan, site: Site, requests: Callable[[], list[PairRequest]]) -> Estimate:
+    """A plan's cost. Its pairs are listed only if it fits in memory."""
     source, counts = PairSource(cache=StoredPairs(site.store)), []
-    if plan.method.pairs and len(plan.family) > 1 and plan.memory <= site.resources.memory:
+    if len(plan.family) > 1 and plan.memory <= site.resources.memory:
         counts = [
             source.count_stored(request.scheme, plan.family, request.first, request.second)
-            for request in plan.method.pairs(plan.family, plan.options)
+            for request in requests()
         ]
     return Estimate(
         sequences=len(plan.sequences),

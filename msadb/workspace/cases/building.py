@@ -1,11 +1,11 @@
 """Preparing runs that build on an earlier one."""
 
-from typing import Any
+from typing import Any, Literal, cast
 
 from msadb.core.alignment import Alignment
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
-from msadb.core.records import Run
+from msadb.core.records import Estimate, Run
 from msadb.core.segment import Segments
 from msadb.jobs.execution import Prepared
 from msadb.jobs.parents import as_parent
@@ -17,7 +17,8 @@ from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.annotations import segments_of
 from msadb.store.database import Connection
 from msadb.workspace.backend import Site
-from msadb.workspace.cases.aligning import prepare
+from msadb.workspace.cases.aligning import estimate_of, prepare
+from msadb.workspace.cases.runs import get_run
 
 
 def extend_run(
@@ -81,6 +82,24 @@ def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> P
     )
     check_memory(plan, site.resources)
     return prepare(plan, project_id, state, stored.members, run)
+
+
+def estimate_building(
+    site: Site, run: int, method: Literal["extend", "refine"], options: dict[str, Any] | None = None
+) -> Estimate:
+    """What extending or refining a run would cost. What would be refused is refused here too."""
+    from msadb.methods.consistency import extend
+    from msadb.methods.consistency.setup import Setup
+
+    if method == "extend":
+        plan = extend_run(site, get_run(site, run).project, run, options).plan
+    else:
+        plan = refine_run(site, run, options).plan
+    assert plan is not None and plan.start is not None
+    family, start, chosen = plan.family, plan.start, cast(Any, plan.options)
+    if method == "extend":
+        return estimate_of(plan, site, lambda: extend.requests(family, chosen, start))
+    return estimate_of(plan, site, lambda: Setup.of(family, chosen).requests())
 
 
 def _used_segments(stored: StoredAlignment) -> list[Segments] | None:

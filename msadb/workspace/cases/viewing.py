@@ -72,10 +72,18 @@ def get_differences(site: Site, run: int, other: int) -> Differences:
 
 
 def pair_of_rows(site: Site, run: int, first: int, second: int) -> Pair:
-    """The optimal alignment of two rows under the run's scores, from the cache or added to it."""
-    from msadb.workspace.cases.pairs import PairOptions, align_two
+    """The pair behind two rows, from the cache or added to it.
 
-    given, rows = get_run(site, run).options, get_alignment(site, run, [first, second])
+    For a run made from posteriors it is their best path, in the mode `posterior`, and its score is
+    the sum of the squared posteriors. For any other it is optimal under the run's scores.
+    """
+    from msadb.workspace.cases.pairs import PairOptions, align_two, posterior_pair
+
+    record, rows = get_run(site, run), get_alignment(site, run, [first, second])
+    # Under `codons` the pairs are those of the translations.
+    if "pair_kind" in record.details and not record.options.get("codons"):
+        return posterior_pair(rows, record.details, site)
+    given = record.options
     values = {key: given[key] for key in PairOptions.model_fields if given.get(key) is not None}
     both = rows.sequences[0], rows.sequences[1]
     return align_two(both, rows.alphabet, PairOptions.parse(values, "pair"), site)
