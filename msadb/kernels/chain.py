@@ -4,7 +4,7 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.jit import helper, kernel
+from msadb.kernels.jit import brief_kernel, helper, kernel
 
 _MOST_DOUBLINGS = 12
 
@@ -53,7 +53,7 @@ def _put(steps: Array, size: int, step: int, count: int) -> int:
     return size + count
 
 
-@kernel
+@brief_kernel
 def chain_steps(partners: Array, width: int, packs: bool, steps: Array) -> int:
     """Write the path of a chain, a step per column, and return its length.
 
@@ -88,14 +88,15 @@ def link_scores(
                 linked[row] = scores[cell]
 
 
-@kernel
+@brief_kernel
 def drop_stranded_ends(
-    partners: Array, scores: Array, row_shares: Array, column_shares: Array, worth: float
+    partners: Array, scores: Array, first: Array, second: Array, weights: float, worth: float
 ) -> None:
     """Unlink an end of a chain that lies across a gap and is too weak to pay for it.
 
-    A link counts as its score over its two shares. A gap of g columns needs the links beyond it
-    to add up to `worth` for each doubling of g.
+    A link counts as its score over its two columns' occupancies: the last entries of the profiles
+    `first` and `second`, over the product of their `weights`. A gap of g columns needs the links
+    beyond it to add up to `worth` for each doubling of g.
     """
     rows = len(partners)
     for from_end in range(2):
@@ -110,7 +111,7 @@ def drop_stranded_ends(
                     doublings += 1
                 if earned < worth * doublings:
                     cut, earned = position, 0.0
-            earned += scores[row] / max(row_shares[row] * column_shares[partners[row]], 1e-9)
+            earned += scores[row] / max(first[row, -1] * second[partners[row], -1] / weights, 1e-9)
             last_row = row
             if earned > _MOST_DOUBLINGS * worth:
                 for dropped in range(cut):

@@ -1,24 +1,53 @@
-"""Handing a merged group's columns down to its two sides."""
+"""The support of a merge's matches, and handing it down to the two sides with their columns."""
 
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.jit import kernel
+from msadb.kernels.jit import brief_kernel
 
 
-@kernel
+@brief_kernel
+def tabulate_matches(
+    steps: Array,
+    starts: Array,
+    columns: Array,
+    scores: Array,
+    first: Array,
+    second: Array,
+    weights: float,
+    matches: Array,
+) -> int:
+    """A row per matched column: its support, and each side's weight in it. Returns the rows.
+
+    The support is the cell's score over the two columns' occupancies: the last entries of the
+    profiles `first` and `second`, over the product of their `weights`.
+    """
+    one, two, match = 0, 0, 0
+    for step in steps:
+        if step == MATCH:
+            score = 0.0
+            for cell in range(starts[one], starts[one + 1]):
+                score = scores[cell] if columns[cell] == two else score
+            matches[match, 1], matches[match, 2] = first[one, -1], second[two, -1]
+            matches[match, 0] = score * weights / max(first[one, -1] * second[two, -1], 1e-12)
+            match += 1
+        one += step != SECOND_ONLY
+        two += step != FIRST_ONLY
+    return match
+
+
+@brief_kernel
 def descend(steps: Array, matches: Array, merged: Array, first: Array, second: Array) -> None:
     """Split a table with a row per column: its final place, its support, and that support's weight.
 
     A matched column's side gains the merge's support, weighted by the other side's residues.
-    `matches` has the support and the two sides' weights for each matched column.
     """
     one, two, match = 0, 0, 0
     for column in range(len(steps)):
         step = steps[column]
         for side, own, row in ((1, first, one), (2, second, two)):
             if step != (SECOND_ONLY if side == 1 else FIRST_ONLY):
-                weight = matches[3 - side, match] if step == MATCH else 0.0
-                support = weight * matches[0, match] if step == MATCH else 0.0
+                weight = matches[match, 3 - side] if step == MATCH else 0.0
+                support = weight * matches[match, 0] if step == MATCH else 0.0
                 own[row, 0] = merged[column, 0]
                 own[row, 1], own[row, 2] = merged[column, 1] + support, merged[column, 2] + weight
         one += step != SECOND_ONLY

@@ -7,14 +7,14 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, SECOND_ONLY
-from msadb.kernels.jit import kernel
+from msadb.kernels.jit import brief_kernel
 from msadb.kernels.pair_hmm import FEATURES, LANES
 from msadb.kernels.vector import load, splat, store
 
 SHAPE = (np.float32(0),) * LANES
 
 
-@kernel
+@brief_kernel
 def sequence_profile(
     codes: Array, features: Array, letter_rows: Array, weight: float, profile: Array
 ) -> None:
@@ -27,7 +27,7 @@ def sequence_profile(
             store(profile, residue * vectors + 1 + part, own * factor)
 
 
-@kernel
+@brief_kernel
 def add_profiles(
     first: Array,
     second: Array,

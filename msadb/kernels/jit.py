@@ -16,19 +16,24 @@ _EVERY_TIME = (
 )
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], nogil: bool = True) -> Callable[..., Any]:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible.
 
     Numba's cache watches only the kernel's own file. After editing a helper that a kernel in
     another file calls, run `make clean`.
     """
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
     if not numba.config.DISABLE_JIT:
         try:
             dispatcher._cache = _QuickCache(function)
         except RuntimeError:  # Neither the package's folder nor the home is writable.
             _Announcer.message = _EVERY_TIME
     return dispatcher
+
+
+def brief_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel of a few microseconds. It keeps the GIL, which takes longer to hand over."""
+    return kernel(function, nogil=False)
 
 
 class _QuickCache(FunctionCache):

@@ -4,7 +4,7 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.kernels.group_profiles import SHAPE
-from msadb.kernels.jit import helper, kernel
+from msadb.kernels.jit import brief_kernel, helper, kernel
 from msadb.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER, LANES
 from msadb.kernels.vector import fma, load, maximum, splat, store, transpose_into
 
@@ -16,7 +16,7 @@ _LEAST_SCORE = 0.002
 _TINY = 1e-150
 
 
-@kernel
+@brief_kernel
 def doubtful_band(
     partners: Array,
     scores: Array,

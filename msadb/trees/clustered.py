@@ -18,7 +18,7 @@ _FAR_ONE_IN = 3
 _FRAGMENT_SHARE = 0.45
 
 
-def quick_tree(family: Family, nearest_share: float, monitor: Monitor) -> Tree:
+def quick_tree(family: Family, nearest_share: float, monitor: Monitor, threads: int = 1) -> Tree:
     """A tree from quick distances, which fragments join last, the longest first.
 
     Two fragments of different regions look no less alike than distant relatives do, and merging
@@ -27,7 +27,8 @@ def quick_tree(family: Family, nearest_share: float, monitor: Monitor) -> Tree:
     is_whole = family.lengths >= _FRAGMENT_SHARE * np.quantile(family.lengths, 0.75, method="lower")
     whole, fragments = np.flatnonzero(is_whole), np.flatnonzero(~is_whole)
     part = family.take(whole) if len(fragments) else family
-    tree = clustered_tree(len(whole), quick_distances(part, monitor), nearest_share, monitor)
+    distances = quick_distances(part, monitor, threads)
+    tree = clustered_tree(len(whole), distances, nearest_share, monitor)
     longest_first = fragments[np.argsort(-family.lengths[fragments], kind="stable")]
     tree = tree.with_outgroups(len(fragments), float(tree.lengths[: tree.leaves].mean()) / 2)
     return tree.relabelled(np.concatenate([whole, longest_first]))

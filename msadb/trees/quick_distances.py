@@ -1,5 +1,6 @@
 """Distances between members of a family that cost far less than aligning them."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
@@ -14,7 +15,7 @@ from msadb.kernels.likeness import common_subsequences, shared_words, word_sketc
 _LONG = {Alphabet.PROTEIN: 3000, Alphabet.NUCLEOTIDE: 600}
 _WORD_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 12}
 _LARGEST_SKETCH = 1024
-_CELLS_PER_CALL = 10_000_000_000
+_CELLS_PER_CALL = 200_000_000
 
 
 class Distances(Protocol):
@@ -23,30 +24,37 @@ class Distances(Protocol):
     def __call__(self, queries: Array, targets: Array | None = None) -> Array: ...
 
 
-def quick_distances(family: Family, monitor: Monitor) -> Distances:
+def quick_distances(family: Family, monitor: Monitor, threads: int = 1) -> Distances:
     """The measure that suits the family."""
     if family.lengths.mean() > _LONG[family.alphabet]:
         return WordDistances(family)
-    return SubsequenceDistances(family, monitor)
+    return SubsequenceDistances(family, monitor, threads)
 
 
 class SubsequenceDistances:
     """By the longest common subsequence, relative to the geometric mean of the lengths."""
 
-    def __init__(self, family: Family, monitor: Monitor) -> None:
-        self.family, self.monitor = family, monitor
+    def __init__(self, family: Family, monitor: Monitor, threads: int = 1) -> None:
+        self.family, self.monitor, self.threads = family, monitor, threads
 
     def __call__(self, queries: Array, targets: Array | None = None) -> Array:
         family, others = self.family, queries if targets is None else targets
         own_lengths, other_lengths = family.lengths[queries], family.lengths[others]
         common = np.zeros((len(queries), len(others)), np.int32)
         stride = max(1, _CELLS_PER_CALL // int(own_lengths.max() * other_lengths.sum()))
-        for start in range(0, len(queries), stride):
+        # The last rows of a triangle are the longest, and should not be left to one thread.
+        starts = range(0, len(queries), stride)[::-1]
+
+        def fill(start: int) -> None:
             rows, diagonal = slice(start, start + stride), start if targets is None else len(others)
             common_subsequences(
                 family.codes, family.offsets, queries[rows], others, diagonal, common[rows]
             )
-            self.monitor.advance(0)
+
+        with ThreadPoolExecutor(self.threads) as pool:
+            is_shared = self.threads > 1 and len(starts) > 1
+            for _ in pool.map(fill, starts) if is_shared else map(fill, starts):
+                self.monitor.advance(0)
         if targets is None:
             common = common + common.T + np.diag(own_lengths)
         scales = [

@@ -6,7 +6,7 @@ import pytest
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import offsets_of
 from msadb.core.path import MATCH
-from msadb.kernels.descent import descend
+from msadb.kernels.descent import descend, tabulate_matches
 from msadb.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER
 from msadb.methods.consistency.evidence import (
     Evidence,
@@ -147,8 +147,20 @@ def test_anchored_posteriors_are_close_to_the_full_ones():
     assert np.abs(full - anchored).max() < 0.08
 
 
+def test_a_matchs_support_is_its_score_among_the_residues_present():
+    rng = np.random.default_rng(6)
+    table, sides = random_table(rng, 20, 30), [random_table(rng, n, 2) + 0.1 for n in (20, 30)]
+    steps = Cells(*sparse(table), 30).best_chain().steps()
+    matches = np.empty((20, 3), np.float32)
+    count = tabulate_matches(steps, *sparse(table), *sides, 6.0, matches)
+    rows, columns = (np.flatnonzero(steps[own] == MATCH) for own in child_columns(steps))
+    weights = sides[0][rows, -1], sides[1][columns, -1]
+    expected = 6 * table[rows, columns] / (weights[0] * weights[1]), *weights
+    assert matches[:count] == pytest.approx(np.column_stack(expected), rel=1e-5)
+
+
 def test_descent_weighs_support_by_the_other_side():
-    steps, matches = np.array([1, 0, 2], np.uint8), np.array([[0.5], [2], [3]], np.float32)
+    steps, matches = np.array([1, 0, 2], np.uint8), np.array([[0.5, 2, 3]], np.float32)
     merged = np.array([[4, 0, 0], [6, 1, 1], [9, 0, 0]], np.float32)
     first, second = np.empty((2, 2, 3), np.float32)
     descend(steps, matches, merged, first, second)

@@ -50,5 +50,7 @@ def test_words_are_counted_on_both_strands():
 def test_only_a_weak_end_across_a_gap_is_unlinked():
     partners = np.array([0, 1, *range(100, 110), 200, 201, 202], np.int32)
     scores = np.array([0.1, 0.1] + [1] * 10 + [0.9] * 3, np.float32)
-    drop_stranded_ends(partners, scores, np.ones(15, np.float32), np.ones(203, np.float32), 0.2)
+    drop_stranded_ends(
+        partners, scores, *(np.full((n, 1), 2, np.float32) for n in (15, 203)), 4.0, 0.2
+    )
     assert partners.tolist() == [-1, -1, *range(100, 110), 200, 201, 202]

@@ -127,7 +127,7 @@ def _add_to_sample(
     monitor.begin("Adding sequences", len(paths) + len(new))
     for join in depth_first_joins(old_tree):
         first, second = map(group_at, old_tree.children[join].tolist())
-        groups[old_tree.leaves + join] = merger.joined(first, second, paths[join])[0]
+        groups[old_tree.leaves + join] = merger.joined(first, second, paths[join])
         monitor.advance()
 
     order, joins = _order_of_adding(tree, fresh), {}

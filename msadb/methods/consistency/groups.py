@@ -10,6 +10,7 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.chain import drop_stranded_ends
+from msadb.kernels.descent import tabulate_matches
 from msadb.kernels.group_profiles import add_profiles
 from msadb.methods.consistency.evidence import Evidence, LandmarkPosteriors
 from msadb.methods.consistency.parameters import Parameters
@@ -79,31 +80,24 @@ class Merger:
         """The merged group along the best path, or along a given one."""
         if first.width > second.width:
             merged, join = self.merge(second, first, None if steps is None else _SWAPPED[steps])
-            return merged, Join(_SWAPPED[join.steps], join.matches[[0, 2, 1]])
+            return merged, Join(_SWAPPED[join.steps], join.matches.take((0, 2, 1), axis=1))
         cells = self.scores(first, second)
+        sides = first.profile.sums, second.profile.sums, first.weight * second.weight
         if steps is None:
             chain = cells.best_chain()
-            shares = (own.profile.sums[:, -1] / np.float32(own.weight) for own in (first, second))
-            drop_stranded_ends(chain.partners, chain.scores, *shares, _END_WORTH)
+            drop_stranded_ends(chain.partners, chain.scores, *sides, _END_WORTH)
             steps = chain.steps()
-        merged, own_moves, other_moves = self.joined(first, second, steps)
-        is_match = steps == MATCH
-        rows, columns = is_match[own_moves].nonzero()[0], is_match[other_moves].nonzero()[0]
-        partners = np.full(first.width, -1, np.int32)
-        partners[rows] = columns
-        matches = np.empty((3, len(rows)), np.float32)
-        matches[1], matches[2] = first.profile.sums[rows, -1], second.profile.sums[columns, -1]
-        matches[0] = cells.along(partners).scores[rows] * (first.weight * second.weight)
-        matches[0] /= np.maximum(matches[1] * matches[2], 1e-12)
-        return merged, Join(steps, matches)
+        matches = np.empty((first.width, 3), np.float32)
+        count = tabulate_matches(steps, cells.starts, cells.columns, cells.scores, *sides, matches)
+        return self.joined(first, second, steps), Join(steps, matches[:count])
 
-    def joined(self, first: Group, second: Group, steps: Array) -> tuple[Group, Array, Array]:
-        """The group along a path, and where it puts each side's columns."""
+    def joined(self, first: Group, second: Group, steps: Array) -> Group:
+        """The group along a path."""
         profile = np.empty((len(steps), first.profile.sums.shape[1]), np.float32)
         moves = np.empty(first.width, np.int32), np.empty(second.width, np.int32)
         add_profiles(first.profile.sums, second.profile.sums, steps, profile, *moves)
         evidence = first.evidence.plus(second.evidence, *moves, len(steps), _PRUNE)
-        return Group(evidence, Profile(profile, evidence.weight)), *moves
+        return Group(evidence, Profile(profile, evidence.weight))
 
     def scores(
         self, first: Group, second: Group, limited: Callable[[Cells], Cells] | None = None

@@ -58,7 +58,7 @@ class Progression:
         """From the posteriors if every pair has them in full, else from quick distances."""
         family, nearest_share = self.family, self.parameters.nearest_share
         if len(self.landmarks) < len(family) or not isinstance(self.scheme, PosteriorScheme):
-            return quick_tree(family, nearest_share, self.context.monitor)
+            return quick_tree(family, nearest_share, self.context.monitor, self.context.threads)
         words, starts, ends, _ = zip(*self._records(family, self.landmarks), strict=True)
         records = PairRecords(words[0], np.concatenate(starts), np.concatenate(ends))
         shorter = np.minimum.outer(family.lengths, family.lengths).ravel()

@@ -1,14 +1,18 @@
 """The order in which a tree's merges are made, so that few groups are alive at once."""
 
 import heapq
+import threading
+from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 import numpy as np
 
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.pairwise.executor import POLL_SECONDS
+
+_FEWEST_FOR_THREADS = 3
 
 
 def depth_first_joins(tree: Tree) -> list[int]:
@@ -36,30 +40,51 @@ def run_joins(
     tree: Tree, joins: list[int], merge: Callable[[int], None], threads: int, monitor: Monitor
 ) -> None:
     """Call `merge` for each join once its children are done, the earliest ready ones first."""
-    if threads == 1:
+    if threads == 1 or len(joins) < _FEWEST_FOR_THREADS:
         for join in joins:
             merge(join)
             monitor.advance()
         return
-    rank = {join: position for position, join in enumerate(joins)}
-    above = (tree.parents()[tree.leaves :] - tree.leaves).tolist()
-    unmet = dict.fromkeys(joins, 0)
-    for join in joins:
-        if above[join] in unmet:
-            unmet[above[join]] += 1
-    ready = [rank[join] for join in joins if not unmet[join]]
-    running: dict[Future[None], int] = {}
+    queue = _JoinQueue(tree, joins)
     with ThreadPoolExecutor(threads, thread_name_prefix="msadb-merges") as pool:
-        while ready or running:
-            while ready and len(running) < 2 * threads:
-                join = joins[heapq.heappop(ready)]
-                running[pool.submit(merge, join)] = join
-            finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
-            for future in finished:
-                future.result()
-                parent = above[running.pop(future)]
-                if parent in unmet:
-                    unmet[parent] -= 1
-                    if not unmet[parent]:
-                        heapq.heappush(ready, rank[parent])
-            monitor.advance(len(finished))
+        running = {pool.submit(queue.work, merge) for _ in range(threads)}
+        reported = 0
+        try:
+            while running:
+                finished, running = wait(running, POLL_SECONDS, FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                done = len(joins) - queue.left
+                monitor.advance(done - reported)
+                reported = done
+        finally:
+            queue.is_stopped = True
+
+
+class _JoinQueue:
+    """Threads help themselves, since a round trip through the caller costs as much as a merge."""
+
+    def __init__(self, tree: Tree, joins: list[int]) -> None:
+        self.left, self.is_stopped, self._joins = len(joins), False, joins
+        self._rank = {join: position for position, join in enumerate(joins)}
+        self._above = (tree.parents()[tree.leaves :] - tree.leaves).tolist()
+        self._unmet = Counter(self._above[join] for join in joins)
+        self._ready = [self._rank[join] for join in joins if not self._unmet[join]]
+        self._lock = threading.Lock()
+
+    def work(self, merge: Callable[[int], None]) -> None:
+        """Merge while any join is ready. A finished one frees at most one, so none need wait."""
+        join = None
+        while (join := self._next(join)) is not None:
+            merge(join)
+
+    def _next(self, finished: int | None) -> int | None:
+        with self._lock:
+            if finished is not None:
+                parent = self._above[finished]
+                self.left, self._unmet[parent] = self.left - 1, self._unmet[parent] - 1
+                if parent in self._rank and not self._unmet[parent]:
+                    heapq.heappush(self._ready, self._rank[parent])
+            if self.is_stopped or not self._ready:
+                return None
+            return self._joins[heapq.heappop(self._ready)]
