@@ -12,6 +12,7 @@ from msadb.formats.text import Text
 Cells = tuple[int, list[str]]  # A line number, and the cells that start on it.
 
 _SAMPLED_LINES = 200
+_SPACE = re.compile(r"[^\S ]")
 _QUOTED_CELL = re.compile(r'"[^"]*"')
 
 
@@ -26,13 +27,13 @@ def delimited_rows(text: Text, least_cells: int) -> Iterator[Cells]:
         for number, line in text.lines():
             pending.append(number)
             if delimiter == " ":
-                line = re.sub(r"\s", " ", line.strip())
+                line = _SPACE.sub(" ", line.strip())
             # Free text in a comment may have a quotation mark that is never closed.
             yield (line.replace('"', "") if line.startswith("#") else line) + "\n"
 
     try:
         for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
-            cells = [cell.strip() for cell in row]
+            cells = list(map(str.strip, row))
             if len(pending) > 1 and any(delimiter in cell and "\n" in cell for cell in cells[-1:]):
                 raise csv.Error("a quoted cell takes in the rows after it")
             if any(cells):

@@ -2,6 +2,13 @@
 
 MAX_TEXT_BYTES = 500_000_000  # Of one file, after decompression.
 MAX_LINES = 20_000_000
+# Only FASTA and JSON are cut up in bulk. In the other formats, every line or tag costs time.
+MAX_PARSED_LINES = 5_000_000
+MAX_REPARSED_LINES = 2_000_000  # PHYLIP and Nexus are read once for each dialect.
+# Past this many lines, rows that come in pieces must have lines of a usual mean length.
+MAX_SHORT_LINES = 1_100_000
+SHORT_LINE_LENGTH = 30
+MAX_SYNTAX_MARKS = 2_000_000  # The tags of XML; the commands and comments of Nexus.
 MAX_LINE_LENGTH = 64_000_000
 MAX_RECORDS = 1_000_000
 MAX_SEQUENCE_LENGTH = 10_000_000
@@ -10,7 +17,9 @@ MAX_ALIGNMENT_CELLS = 1_000_000_000  # A small A3M file can stand for a vast ali
 MAX_TREE_DEPTH = 1_000_000
 MAX_TREE_NODES = 2 * MAX_RECORDS
 MAX_SEGMENTS = 1_000_000
-MAX_STRUCTURE_LENGTH = 1_000_000
+MAX_STRUCTURES = 100_000
+MAX_STRUCTURE_RESIDUES = 2_000_000  # Of all the structures in one file.
+MAX_NOTICES = 100  # About one file; the rest are dropped.
 
 # Output past these sizes could not be opened by the programs that it is for.
 MAX_MATRIX_ROWS = 20_000

@@ -102,6 +102,14 @@ def tidy_row(record: Record, origin: str) -> tuple[str, bool]:
     return packed.translate(None, _DIGITS).decode(), True
 
 
+def tidy_piece(name: str, piece: str, line: int, origin: str) -> bytes:
+    """`tidy_row` for one line of a row. Most need no tidying, and there may be millions."""
+    letters = piece.encode()
+    if letters.translate(None, _ROW_BYTES):
+        return tidy_row((name, piece, line), origin)[0].encode()
+    return letters
+
+
 def _misplaced_number(raw: str) -> re.Match[str] | None:
     """Digits that cannot be a position: a typing slip, or a header that has lost its `>`."""
     for number in _NUMBER_AFTER_LETTER.finditer(raw):

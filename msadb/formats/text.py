@@ -1,17 +1,16 @@
 """The one place where a file's bytes become text: compression, encoding, line endings, size."""
 
-import codecs
 import re
 import sys
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 from msadb.core.errors import InputError
-from msadb.core.units import format_bytes
 from msadb.formats import limits
+from msadb.formats.byte_lines import line_blocks
 from msadb.formats.compression import unpacked_chunks
 
 
@@ -27,20 +26,6 @@ Source = Path | Content
 STANDARD_STREAM = Path("-")
 
 _HEAD_LENGTH = 1 << 18
-_WIDE_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = (
-    (rb"PK\x03\x04", "a zip archive or an Office file. Unpack it, or save it as text or CSV"),
-    (rb"\xd0\xcf\x11\xe0", "a Word or Excel file. Save it as plain text or CSV"),
-    (rb"\{\\rtf", "rich text (RTF). Save it as plain text"),
-    (rb"%PDF-", "a PDF document. Copy the data into a plain text file"),
-    (rb"BAM\x01|CRAM[\x01-\x04]", "a BAM or CRAM file. Convert it with `samtools fasta`"),
-    (rb"(?s).{257}ustar(?:\x00|  \x00)", "a tar archive. Unpack it and give the files in it"),
-)
 _ESCAPED_BYTES = re.compile(r"[\udc80-\udcff]+")
 # From the escapes for bytes that are not UTF-8. The code page lacks five, which stay.
 _WINDOWS_1252 = {
@@ -54,7 +39,8 @@ class Text:
     def __init__(self, origin: str, chunks: Iterable[bytes]) -> None:
         self.origin = origin
         self.notices: list[str] = []
-        self._blocks = self._decoded(_whole_lines(_narrowed(iter(chunks), origin), origin))
+        self._blocks = self._decoded(line_blocks(chunks, origin))
+        self._ahead: deque[str] = deque()
         self.head = ""  # The start of the text, for guessing the format.
         blank_lines = 0
         for block in self._blocks:
@@ -68,10 +54,39 @@ class Text:
 
     def blocks(self) -> Iterator[str]:
         """All of the text, from its start."""
-        return chain([self.head], self._blocks)
+        yield self.head
+        while self._ahead:
+            yield self._ahead.popleft()
+        yield from self._blocks
+
+    def read_ahead(self, most_lines: int) -> list[str]:
+        """All blocks, without using them up, so that limits are checked before slow parsing."""
+        lines = 0
+        blocks = []
+        for block in self.blocks():
+            lines += block.count("\n")
+            if lines > most_lines:
+                raise self.error(
+                    None, f"past the limit of {most_lines:,} lines for this format. Split the file."
+                )
+            blocks.append(block)
+        self._ahead.extend(blocks[1:])
+        return blocks
+
+    def refuse_shreds(self, most_lines: int) -> None:
+        """Read ahead, and refuse a mass of short lines: its time is out of all proportion."""
+        blocks = self.read_ahead(most_lines)
+        lines = sum(block.count("\n") for block in blocks)
+        if lines > max(limits.MAX_SHORT_LINES, sum(map(len, blocks)) / limits.SHORT_LINE_LENGTH):
+            raise self.error(
+                None,
+                f"past the limit of {limits.MAX_SHORT_LINES:,} short lines for this format. "
+                "Write it with longer lines, or as FASTA.",
+            )
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers and without their endings."""
+        self.read_ahead(limits.MAX_PARSED_LINES)
         first = 1
         for block in self.blocks():
             if not block.isspace():
@@ -86,7 +101,10 @@ class Text:
 
     def notice(self, message: str) -> None:
         """Keep something that the user should read about this file."""
-        self.notices.append(f"{self.origin}: {message}")
+        if len(self.notices) < limits.MAX_NOTICES:
+            self.notices.append(f"{self.origin}: {message}")
+        elif len(self.notices) == limits.MAX_NOTICES:
+            self.notices.append(f"{self.origin}: further notices are left out.")
 
     def _decoded(self, blocks: Iterator[bytes]) -> Iterator[str]:
         lines = 0
@@ -171,65 +189,3 @@ def read_text(source: Source) -> str:
     """The whole text of a source. Every line ends in a line feed."""
     with open_text(source) as text:
         return "".join(text.blocks())
-
-
-def _narrowed(chunks: Iterator[bytes], origin: str) -> Iterator[bytes]:
-    """The chunks, within the size limit, with UTF-16 and UTF-32 turned into UTF-8."""
-    first = next(chunks, b"")
-    for magic, advice in _NOT_TEXT:
-        if re.match(magic, first):
-            raise InputError(f"{origin} is {advice}.")
-    encoding = _wide_encoding(first)
-    decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
-    size = 0
-    for chunk in chain([first], chunks, [b""]):
-        size += len(chunk)
-        if size > limits.MAX_TEXT_BYTES:
-            raise InputError(
-                f"{origin} holds more than {format_bytes(limits.MAX_TEXT_BYTES)} of text, "
-                "the limit for one file. Split it."
-            )
-        try:
-            yield decoder.decode(chunk, final=not chunk).encode() if decoder else chunk
-        except UnicodeError:
-            raise InputError(
-                f"{origin} starts as {str(encoding).upper()} text, but is damaged or cut short. "
-                "Save it again, as UTF-8."
-            ) from None
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _WIDE_MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Without a mark, mostly-ASCII UTF-16 shows as a zero in every other byte.
-    even, odd = start[:4096:2], start[1:4096:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > 0.5 * len(high) and low.count(0) <= 0.05 * len(low):
-            return encoding
-    return None
-
-
-def _whole_lines(chunks: Iterable[bytes], origin: str) -> Iterator[bytes]:
-    """The same bytes, cut only after line ends, which all become line feeds."""
-    unfinished = bytearray()
-    after_return = False
-    for chunk in chunks:
-        if after_return:
-            chunk = chunk.removeprefix(b"\n")
-        after_return = chunk.endswith(b"\r")
-        if b"\r" in chunk:
-            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        lines, ending, rest = chunk.rpartition(b"\n")
-        if len(unfinished) + (chunk.find(b"\n") if ending else len(rest)) > limits.MAX_LINE_LENGTH:
-            raise InputError(
-                f"{origin} has a line of more than {limits.MAX_LINE_LENGTH:,} characters, "
-                "which is the limit. Check that it is the right file."
-            )
-        if ending:
-            yield b"".join((unfinished, lines, ending))
-            unfinished.clear()
-        unfinished += rest
-    # DOS editors end a file with Ctrl-Z.
-    if last := bytes(unfinished).rstrip(b"\x1a"):
-        yield last + b"\n"

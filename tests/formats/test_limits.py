@@ -75,6 +75,48 @@ def test_the_limits_of_trees_segments_and_a3m(saved, monkeypatch):
             read_annotations(saved(content, name))
 
 
+@pytest.mark.parametrize("format", ["clustal", "stockholm", "msf", "phylip", "nexus", "embl"])
+def test_many_lines_are_refused_sooner_if_they_are_short(saved, monkeypatch, format):
+    path = saved(SEQUENCE_FILES[format])
+    monkeypatch.setattr(limits, "MAX_SHORT_LINES", 3)
+    with pytest.raises(InputError, match="limit of 3 short lines"):
+        read_sequences(path)
+    monkeypatch.setattr(limits, "SHORT_LINE_LENGTH", 5)
+    assert len(read_sequences(path).sequences) == 2
+    monkeypatch.setattr(limits, "MAX_PARSED_LINES", 4)
+    monkeypatch.setattr(limits, "MAX_REPARSED_LINES", 4)
+    with pytest.raises(InputError, match="limit of 4 lines"):
+        read_sequences(path)
+
+
+def test_segments_are_counted_before_any_is_parsed(saved, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SEGMENTS", 2)
+    assert read_annotations(saved("track name=a1\n# 1 2\n" + "one\t1\t5\n" * 2, "a.bed")).entries
+    with pytest.raises(InputError, match="limit of 2 segments"):
+        read_annotations(saved("backwards\t5\t1\n" * 3, "a.bed"))
+
+
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [
+        ("one.ss2", "MAX_STRUCTURES"),
+        ("one.dssp", "MAX_STRUCTURES"),
+        ("a.sto", "MAX_STRUCTURES"),
+        ("other.horiz", "MAX_STRUCTURE_RESIDUES"),
+        ("a.xml", "MAX_SYNTAX_MARKS"),
+    ],
+)
+def test_the_limits_of_structures(saved, monkeypatch, name, limit):
+    monkeypatch.setattr(limits, limit, 0)
+    with pytest.raises(InputError, match="limit of 0 "):
+        read_annotations(saved(ANNOTATION_FILES[name], name))
+
+
+def test_notices_do_not_pile_up(saved):
+    notices = read_annotations(saved("some more words\n" * 500 + "one 2 5 H\n")).notices
+    assert len(notices) == limits.MAX_NOTICES + 1
+
+
 @pytest.mark.parametrize(
     ("format", "limit"),
     [("html", "MAX_HTML_RESIDUES"), ("svg", "MAX_SVG_CELLS"), ("identity", "MAX_MATRIX_ROWS")],

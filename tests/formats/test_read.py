@@ -191,3 +191,12 @@ def test_plain_fasta_imports_no_other_format(saved):
     )
     loaded = subprocess.check_output([sys.executable, "-c", program, saved(">a\nMKV\n")], text=True)
     assert loaded.split() == ["msadb.formats.readers.fasta", "msadb.formats.writers.fasta"]
+
+
+def test_no_record_with_a_damaged_start_is_lost_in_silence(saved):
+    embl = SEQUENCE_FILES["embl"]
+    assert pairs_in(saved(embl.replace(" ", "\xa0", 3))) == pairs_in(saved(embl))
+    with pytest.raises(InputError, match="line 4: this sequence has no 'LOCUS' or 'ID'"):
+        read_sequences(saved("x" + embl))
+    table = read_sequences(saved(SEQUENCE_FILES["csv"].replace("12,", "#N/A,")))
+    assert "left out 1 row" in table.notices[0]

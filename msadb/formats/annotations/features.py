@@ -7,6 +7,7 @@ from urllib.parse import unquote
 from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND
 from msadb.core.units import counted
+from msadb.formats.annotations.counting import check_segments, count_ahead
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.readers.flatfile import FlatEntry, entries
 from msadb.formats.text import Text, excerpt
@@ -31,14 +32,15 @@ _KEY_OF_GFF_TYPE = {
     "glycosylation": "carbohyd",
 }  # fmt: skip
 _KEY_INDENT = 5
+_FEATURE_START = re.compile(r"^(?:FT|  )   [A-Za-z]\S* +[<>?]?(?:\d|[a-z]+\()", re.MULTILINE)
 _SPAN = re.compile(r"[<>?]?(\d{1,12})(?:\.\.[<>?]?(\d{1,12}))?")
 _QUALIFIER = re.compile(r'/(\w+)="([^"]*)"')
 _OLD_UNIPROT = re.compile(r"([<>?]?\d*)\s+([<>?]?\d+|\?)(?:\s+([^.{]*).*)?")
 
 
-def read_features(text: Text) -> list[AnnotationEntry]:
+def read_features(text: Text) -> Iterator[AnnotationEntry]:
     """Each part of a feature's location is a segment of weight 10."""
-    found = []
+    count_ahead(text, _FEATURE_START)
     left_out = 0
     for entry in entries(text, with_features=True):
         segments = []
@@ -46,16 +48,16 @@ def read_features(text: Text) -> list[AnnotationEntry]:
             location, name = _location_and_name(content, entry)
             codes_for_entry = entry.is_protein and key in ("CDS", "gene")
             kind = None if codes_for_entry else _feature_type(key, name)
+            check_segments(len(segments) + location.count(","), text)
             if kind and (spans := list(_spans(location, line, text))):
                 segments += [AnnotatedSegment(*span, kind, MAX_WEIGHT, line) for span in spans]
             else:
                 left_out += 1
         labels = (entry.header(), *entry.identifiers())
         residues = entry.letters.decode() or None
-        found.append(AnnotationEntry(labels, tuple(segments), text.origin, entry.line, residues))
+        yield AnnotationEntry(labels, tuple(segments), text.origin, entry.line, residues)
     if left_out:
         text.notice(f"left out {counted(left_out, 'feature')} such as variants and whole chains.")
-    return found
 
 
 def uniprot_gff_type(kind: str, attributes: str) -> str | None:

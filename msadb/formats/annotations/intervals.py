@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain, islice
 from urllib.parse import unquote
 
@@ -15,7 +14,7 @@ from msadb.core.annotation import (
 from msadb.core.errors import InputError
 from msadb.core.segment import MAX_WEIGHT
 from msadb.core.units import counted
-from msadb.formats import limits
+from msadb.formats.annotations.counting import check_segments, count_ahead
 from msadb.formats.annotations.features import uniprot_gff_type
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.delimited import Cells, column_key, delimited_rows
@@ -38,12 +37,13 @@ _NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 _POSITION = re.compile(r"\+?(-?\d{1,12}|\d{1,3}(?:[,' \xa0\u202f]\d{3}){1,3})(?:[.,]00?)?")
 _SEPARATORS = str.maketrans("", "", ",' \xa0\u202f")
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")  # What `spreadsheet_safe` adds.
+_ROW_OF_NUMBERS = re.compile(r"^[^#>\n].*?\d[^\w\n]++\d", re.MULTILINE)
 _BED_PREAMBLE = re.compile(r"track\s+\w+=|browser\s+(?:position|hide|pack|dense|full)\b")
 
 
 def read_gff(text: Text) -> list[AnnotationEntry]:
     """GFF counts from 1 and includes the end. Its scores are weights if they fit that scale."""
-    _refuse_columns(text)
+    _check_ahead(text)
     labelled: list[_Labelled] = []
     left_out = 0
     for line, cells in _data_rows(text, _until_fasta(delimited_rows(text, 5)), 3, "GFF"):
@@ -70,13 +70,13 @@ def read_gff(text: Text) -> list[AnnotationEntry]:
 
 def read_bed(text: Text) -> list[AnnotationEntry]:
     """BED counts from 0 and leaves out the end. The name is the type; scores run to 1,000."""
-    _refuse_columns(text)
+    _check_ahead(text)
     return _bed_entries(delimited_rows(text, 3), text)
 
 
 def read_table(text: Text, *, may_be_bed: bool = False) -> list[AnnotationEntry]:
     """Name, start, end, type and weight, in that order or under titles; counted as in GFF."""
-    _refuse_columns(text)
+    _check_ahead(text)
     rows = delimited_rows(text, 3)
     sample = list(islice(rows, 1000))
     for at, (line, cells) in enumerate(sample):
@@ -118,7 +118,7 @@ def _looks_like_bed(sample: list[Cells]) -> bool:
     return any(
         _BED_PREAMBLE.match(" ".join(cells))
         or (cells[5:6] in (["+"], ["-"], ["."]) and cells[1].isdigit())
-        or (len(cells) > 4 and re.fullmatch(r"[1-9]\d\d|1000", cells[4]))
+        or (len(cells) > 4 and re.fullmatch(r"(?:[1-9]\d\d|1000)(?:\.0+)?", cells[4]))
         for _, cells in sample
     )
 
@@ -166,7 +166,9 @@ def _data_rows(text: Text, rows: Iterable[Cells], start: int, format: str) -> It
     count = 0
     for line, cells in rows:
         positions = cells[start : start + 2]
-        numbers = len([cell for cell in positions if cell.isdigit() or _POSITION.fullmatch(cell)])
+        numbers = 0
+        for cell in positions:
+            numbers += cell.isdigit() or bool(_POSITION.fullmatch(cell))
         if cells[0].startswith("#") and (format == "GFF" or numbers < 2):
             continue
         if numbers < 2 and _BED_PREAMBLE.match(" ".join(cells)):
@@ -181,10 +183,7 @@ def _data_rows(text: Text, rows: Iterable[Cells], start: int, format: str) -> It
                 f"Check that the cells of this {format} row are separated like the others.",
             )
         count += 1
-        if count > limits.MAX_SEGMENTS:
-            raise text.error(
-                line, f"past the limit of {limits.MAX_SEGMENTS:,} segments. Split the file."
-            )
+        check_segments(count, text)
         yield line, cells
 
 
@@ -192,11 +191,7 @@ def _segment(
     start: str, end: str, first: int, kind: str, weight: float, line: int, text: Text
 ) -> AnnotatedSegment:
     """A segment from positions that count from `first`."""
-    positions = []
-    for cell in (start, end):
-        if not (position := _POSITION.fullmatch(cell)):
-            raise text.error(line, f"{excerpt(cell)} is not a position. Give a whole number.")
-        positions.append(int(position[1].translate(_SEPARATORS)))
+    positions = _position(start, line, text), _position(end, line, text)
     if positions[0] < first:
         advice = " If the file is BED, end its name in .bed." if positions[0] == 0 else ""
         raise text.error(line, f"the start is {start}, but positions count from {first}.{advice}")
@@ -206,10 +201,18 @@ def _segment(
     return AnnotatedSegment(positions[0] - first, positions[1], kind, weight, line)
 
 
+def _position(cell: str, line: int, text: Text) -> int:
+    if cell.isdecimal() and len(cell) <= 12:
+        return int(cell)
+    if not (position := _POSITION.fullmatch(cell)):
+        raise text.error(line, f"{excerpt(cell)} is not a position. Give a whole number.")
+    return int(position[1].translate(_SEPARATORS))
+
+
 def _number(cell: str, default: float, line: int, text: Text) -> float:
     if cell.casefold() in _NO_VALUE:
         return default
-    if default == BED_FULL_SCORE and cell.translate(_SEPARATORS) == "1000":
+    if default == BED_FULL_SCORE and not cell.isdecimal() and cell.translate(_SEPARATORS) == "1000":
         return BED_FULL_SCORE
     try:
         return float(cell.replace(",", "."))
@@ -220,7 +223,10 @@ def _number(cell: str, default: float, line: int, text: Text) -> float:
 
 
 def _at_full_weight(labelled: list[_Labelled]) -> list[_Labelled]:
-    return [(label, replace(segment, weight=MAX_WEIGHT)) for label, segment in labelled]
+    return [
+        (label, AnnotatedSegment(own.start, own.end, own.type, MAX_WEIGHT, own.line))
+        for label, own in labelled
+    ]
 
 
 def _entries(labelled: list[_Labelled], text: Text) -> list[AnnotationEntry]:
@@ -233,7 +239,8 @@ def _entries(labelled: list[_Labelled], text: Text) -> list[AnnotationEntry]:
     ]
 
 
-def _refuse_columns(text: Text) -> None:
+def _check_ahead(text: Text) -> None:
+    count_ahead(text, _ROW_OF_NUMBERS)
     if (mark := text.head.find(COLUMN_COORDINATES)) >= 0:
         raise _columns_error(text, text.head.count("\n", 0, mark) + 1)
 

@@ -5,6 +5,7 @@ from xml.parsers import expat
 
 from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.segment import MAX_WEIGHT
+from msadb.formats import limits
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.text import Text
 
@@ -50,6 +51,10 @@ def read_macsim(text: Text) -> list[AnnotationEntry]:
     parser.CharacterDataHandler = content.append
     parser.EntityDeclHandler = refuse_entity
     document = "".join(text.blocks())
+    if document.count("<") > limits.MAX_SYNTAX_MARKS:
+        raise text.error(
+            None, f"past the limit of {limits.MAX_SYNTAX_MARKS:,} tags. Split the file."
+        )
     # The text is decoded already, and XML allows nothing above its declaration.
     document = re.sub(
         r"\A[^<]*(?:<\?xml[^>]*>)?", lambda start: "\n" * start[0].count("\n"), document

@@ -1,13 +1,15 @@
 """Reading segment annotations, in any format."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from msadb.core.annotation import AnnotationEntry, AnnotationFile
 from msadb.core.errors import InputError
-from msadb.formats import limits
 from msadb.formats.annotations import intervals, structures
+from msadb.formats.annotations.counting import counted_entries
 from msadb.formats.annotations.features import read_features
 from msadb.formats.annotations.macsim import read_macsim
+from msadb.formats.annotations.stockholm import read_stockholm
 from msadb.formats.output import COMPRESSED_SUFFIXES
 from msadb.formats.sniff import first_mark
 from msadb.formats.text import STANDARD_STREAM, Source, Text, open_text, origin_of
@@ -54,17 +56,14 @@ def read_annotations(source: Source, format: str | None = None) -> AnnotationFil
     with open_text(source) as text:
         if chosen == "auto":
             chosen = first_mark(_MARKS, text.head) or _by_extension(name)
-        entries = _entries(text, chosen, stems)
-    count = sum(len(entry.segments) for entry in entries)
-    if count > limits.MAX_SEGMENTS:
-        raise text.error(None, f"past the limit of {limits.MAX_SEGMENTS:,} segments. Split it.")
+        entries = list(counted_entries(_entries(text, chosen, stems), text))
     if not entries:
         raise text.error(
             None,
             "no annotations were found. Give GFF3, BED, PSIPRED, DSSP, UniProt or GenBank text, "
             "Stockholm with SS lines, or a table of name, start, end, type and weight.",
         )
-    if not count:
+    if not any(entry.segments for entry in entries):
         text.notice("holds no segments.")
     return AnnotationFile(entries, text.notices)
 
@@ -75,7 +74,7 @@ def _by_extension(name: Path) -> str:
     return {"bed": "bed", "gff": "gff3", "gff3": "gff3", "gtf": "gff3"}.get(extension, "delimited")
 
 
-def _entries(text: Text, format: str, stems: list[str]) -> list[AnnotationEntry]:
+def _entries(text: Text, format: str, stems: list[str]) -> Iterable[AnnotationEntry]:
     match format:
         case "gff3":
             return intervals.read_gff(text)
@@ -90,7 +89,7 @@ def _entries(text: Text, format: str, stems: list[str]) -> list[AnnotationEntry]
         case "dssp":
             return structures.read_dssp(text, stems)
         case "stockholm":
-            return structures.read_stockholm(text)
+            return read_stockholm(text)
         case "macsim":
             return read_macsim(text)
         case "uniprot" | "genbank" | "embl":

@@ -1,26 +1,19 @@
-"""Files with one state per residue: PSIPRED, DSSP, and the SS lines of Stockholm."""
+"""Files with one state per residue: PSIPRED and DSSP."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from dataclasses import dataclass, field
 from statistics import fmean
 
-import numpy as np
-
-from msadb.core.alphabet import GAP_LETTERS
 from msadb.core.annotation import (
     AnnotatedSegment,
     AnnotationEntry,
     Fragment,
     weight_of_share,
 )
-from msadb.core.segment import MAX_WEIGHT
-from msadb.core.units import counted
 from msadb.formats import limits
+from msadb.formats.annotations.counting import StructureTally, check_segments
 from msadb.formats.annotations.types import state_runs
-from msadb.formats.readers.stockholm import alignments
 from msadb.formats.text import Text, excerpt
 
 SS2_ROW = r"(\d{1,9})[ \t]+([A-Za-z])[ \t]+([CHE])((?:[ \t]+-?\d[.,]\d+){3})[ \t]*$"
@@ -29,7 +22,6 @@ DSSP_TITLES = r"#  RESIDUE AA STRUCTURE"
 _HORIZ_ROW = re.compile(r"\s*(Conf|Pred|AA):\s*(\S*)\s*$")
 _HORIZ_LETTERS = {"Conf": "[0-9]*", "Pred": "[CHE]*", "AA": "[A-Za-z]*"}
 _DSSP_ROW = re.compile(r"[ \d]{5}([ \d-]{5}).(.) ([A-Za-z!])[ *] ?(.?)")
-_RANGE_SUFFIX = re.compile(r"(.+)/(\d{1,12})-\d+")
 _CUT_SHORT = "Check that the file is complete and unedited."
 
 
@@ -37,7 +29,7 @@ _CUT_SHORT = "Check that the file is complete and unedited."
 class _Chain:
     """Residues as they are read, each with its state, its confidence from 0 to 1, and its line."""
 
-    text: Text
+    tally: StructureTally
     residues: list[str] = field(default_factory=list)
     states: list[str] = field(default_factory=list)
     shares: list[float] = field(default_factory=list)
@@ -45,12 +37,7 @@ class _Chain:
     fragments: list[Fragment] = field(default_factory=list)
 
     def extend(self, residues: str, states: str, shares: Iterable[float], line: int) -> None:
-        if len(self.residues) + len(residues) > limits.MAX_STRUCTURE_LENGTH:
-            raise self.text.error(
-                line,
-                f"past the limit of {limits.MAX_STRUCTURE_LENGTH:,} residues in a structure. "
-                "Check that it is the right file.",
-            )
+        self.tally.add(not self.residues, len(residues), line)
         self.residues += residues
         self.states += states
         self.shares += shares
@@ -65,6 +52,7 @@ class _Chain:
             for first, last in zip(starts, [*starts[1:], len(states)], strict=True)
             for start, end, kind in state_runs(states[first:last])
         ]
+        check_segments(len(runs), self.tally.text)
         segments = tuple(
             AnnotatedSegment(
                 start, end, kind, weight_of_share(fmean(self.shares[start:end])), self.lines[start]
@@ -74,7 +62,7 @@ class _Chain:
         return AnnotationEntry(
             tuple(dict.fromkeys(label for label in labels if label)),
             segments,
-            self.text.origin,
+            self.tally.text.origin,
             self.lines[0],
             "".join(self.residues),
             tuple(self.fragments),
@@ -84,6 +72,8 @@ class _Chain:
 
 def read_ss2(text: Text, stems: list[str]) -> list[AnnotationEntry]:
     """A segment's weight follows the mean probability of its state."""
+    text.read_ahead(limits.MAX_STRUCTURE_RESIDUES)
+    tally = StructureTally(text)
     chains: list[_Chain] = []
     pattern = re.compile(SS2_ROW)
     for number, line in text.lines():
@@ -93,7 +83,7 @@ def read_ss2(text: Text, stems: list[str]) -> list[AnnotationEntry]:
                 raise text.error(number, f"{excerpt(line)} is not a PSIPRED row. {_CUT_SHORT}")
             continue
         if int(row[1]) == 1 or not chains:
-            chains.append(_Chain(text))
+            chains.append(_Chain(tally))
         if int(row[1]) != len(chains[-1].residues) + 1:
             raise text.error(number, f"residue {row[1]} is out of turn. {_CUT_SHORT}")
         probability = float(row[4].replace(",", ".").split()["CHE".index(row[3])])
@@ -103,12 +93,13 @@ def read_ss2(text: Text, stems: list[str]) -> list[AnnotationEntry]:
 
 def read_horiz(text: Text, stems: list[str]) -> list[AnnotationEntry]:
     """A segment's weight is one more than its mean confidence digit."""
-    chains = [_Chain(text)]
+    tally = StructureTally(text)
+    chains = [_Chain(tally)]
     block: dict[str, str] = {}
     states_line = 0
     for number, line in text.lines():
         if "PSIPRED HFORMAT" in line and chains[-1].residues:
-            chains.append(_Chain(text))
+            chains.append(_Chain(tally))
         if not (row := _HORIZ_ROW.match(line)):
             continue
         if row[1] in block or not re.fullmatch(_HORIZ_LETTERS[row[1]], row[2]):
@@ -120,8 +111,8 @@ def read_horiz(text: Text, stems: list[str]) -> list[AnnotationEntry]:
             digits = block.get("Conf", "9" * len(row[2]))
             if not len(digits) == len(block.get("Pred", "")) == len(row[2]):
                 raise text.error(number, f"Conf, Pred and AA differ in length. {_CUT_SHORT}")
-            shares = (np.frombuffer(digits.encode(), np.uint8) - ord("0")) / 9
-            chains[-1].extend(row[2], block.get("Pred", ""), shares.tolist(), states_line)
+            shares = (int(digit) / 9 for digit in digits)
+            chains[-1].extend(row[2], block.get("Pred", ""), shares, states_line)
             block = {}
     if block:
         raise text.error(None, f"the last block has no 'AA:' line. {_CUT_SHORT}")
@@ -135,6 +126,8 @@ def _predictions(chains: list[_Chain], stems: list[str]) -> list[AnnotationEntry
 
 def read_dssp(text: Text, stems: list[str]) -> list[AnnotationEntry]:
     """One entry per chain, in fragments, since a structure often lacks some residues."""
+    text.read_ahead(limits.MAX_STRUCTURE_RESIDUES)
+    tally = StructureTally(text)
     lines = ((number, line.replace("\xa0", " ")) for number, line in text.lines())
     codes = list(stems)
     for _, line in lines:
@@ -153,7 +146,8 @@ def read_dssp(text: Text, stems: list[str]) -> list[AnnotationEntry]:
         if row[3] == "!":
             previous = None
             continue
-        chain = chains.setdefault(row[2].strip(), _Chain(text))
+        if (chain := chains.get(row[2].strip())) is None:
+            chain = chains[row[2].strip()] = _Chain(tally)
         if chain is not previous:
             chain.fragments.append(Fragment(len(chain.residues), int(row[1]) - 1))
         # Lower-case letters are the cysteines of disulphide bridges.
@@ -165,52 +159,3 @@ def read_dssp(text: Text, stems: list[str]) -> list[AnnotationEntry]:
         labels = [f"{code}{joint}{name}" for code in codes for joint in ("_", ":", "", ".")]
         found.append(chain.entry(labels + (codes if all_alike and not found else [])))
     return found
-
-
-def read_stockholm(text: Text) -> list[AnnotationEntry]:
-    """A row's own SS line, or else the alignment's SS_cons."""
-    found = []
-    from_consensus = 0
-    for alignment in alignments(text):
-        for key, (name, row, line) in zip(
-            alignment.rows.rows, alignment.rows.records(), strict=True
-        ):
-            own = alignment.structures.get(key)
-            if pieces := own or alignment.structures.get(None):
-                from_consensus += not own
-                entry = _row_entry(name, row, line, pieces, text)
-                if description := alignment.descriptions.get(name):
-                    entry = replace(entry, labels=(" ".join([name, *description]), *entry.labels))
-                found.append(entry)
-    if from_consensus:
-        text.notice(f"SS_cons was used for {counted(from_consensus, 'row')} without an SS line.")
-    return found
-
-
-def _row_entry(
-    name: str, row: str, line: int, pieces: list[tuple[int, str]], text: Text
-) -> AnnotationEntry:
-    structure = "".join(piece for _, piece in pieces)
-    if len(structure) != len(row):
-        raise text.error(
-            pieces[0][0],
-            f"the structure has {len(structure):,} columns and the row {excerpt(name)} has "
-            f"{len(row):,}. Make them equally long.",
-        )
-    letters = np.frombuffer(row.encode(), np.uint8)
-    columns = np.flatnonzero(~np.isin(letters, list(GAP_LETTERS.encode())))
-    states = np.frombuffer(structure.encode("ascii", "replace"), np.uint8)[columns]
-    piece_ends = list(accumulate(len(piece) for _, piece in pieces))
-    segments = tuple(
-        AnnotatedSegment(
-            start, end, kind, MAX_WEIGHT, pieces[bisect_right(piece_ends, columns[start])][0]
-        )
-        for start, end, kind in state_runs(
-            states.tobytes().decode(), rna=bool(re.search(r"[<(\[{]", structure))
-        )
-    )
-    residues = letters[columns].tobytes().decode()
-    if part := _RANGE_SUFFIX.fullmatch(name):  # `name/12-80` is a part of `name`.
-        fragments = (Fragment(0, int(part[2]) - 1),)
-        return AnnotationEntry((name, part[1]), segments, text.origin, line, residues, fragments)
-    return AnnotationEntry((name,), segments, text.origin, line, residues)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from msadb.formats import limits
 from msadb.formats.readers.interleaved import InterleavedRows, name_and_rest
 from msadb.formats.records import Record
 from msadb.formats.sniff import CLUSTAL_TITLE
@@ -14,6 +15,7 @@ _TITLE = re.compile(rf"^[^\S\n]*+(?:{CLUSTAL_TITLE})", re.MULTILINE)
 
 def read(text: Text) -> Iterator[Record]:
     """The rows, without conservation marks and running counts."""
+    text.refuse_shreds(limits.MAX_PARSED_LINES)
     title = _TITLE.search(text.head.replace("\xa0", " "))
     title_line = text.head.count("\n", 0, title.start()) + 1 if title else 0
     rows = InterleavedRows(text)

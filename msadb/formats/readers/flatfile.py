@@ -5,10 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from msadb.formats import limits
-from msadb.formats.records import Record, tidy_row, too_long
+from msadb.formats.records import Record, tidy_piece, too_long
 from msadb.formats.text import Text, excerpt, place
 
 _START = re.compile(r"LOCUS\s|ID   \S")
+_SEQUENCE_START = re.compile(r"ORIGIN\s*$|SQ   \S")
 _STATED_LENGTH = re.compile(r"\s(\d{1,12}) (?:bp|aa)\b", re.IGNORECASE)
 _KEPT_KEYS = {
     "ACCESSION": "AC", "VERSION": "SV", "DEFINITION": "DE", "FEATURES": "FT",
@@ -21,6 +22,7 @@ class FlatEntry:
 
     def __init__(self, first_line: str, number: int) -> None:
         self.first_line = first_line
+        self.locus = "".join(first_line.split()[1:2])
         self.line = number
         self.fields: dict[str, list[tuple[int, str]]] = defaultdict(list)
         self.letters = bytearray()
@@ -37,7 +39,7 @@ class FlatEntry:
 
     def identifiers(self) -> list[str]:
         """The names that the entry goes by, the most exact first."""
-        locus = [word.rstrip(";") for word in self.first_line.split()[1:2]]
+        locus = [self.locus.rstrip(";")] if self.locus else []
         accession = [word.rstrip(";") for word in self._text("AC").split()[:1]]
         version = self._text("SV").split()[:1]
         if stated := re.search(r"; SV (\d+);", self.first_line):
@@ -50,7 +52,7 @@ class FlatEntry:
         description = self._text("DE")
         if self.is_uniprot:
             full = re.search(r"Full=([^;{]+)", description)
-            description = f"{self.first_line.split()[1]} {full[1] if full else description}"
+            description = f"{self.locus} {full[1] if full else description}"
         return " ".join([*self.identifiers()[:1], description.strip().removesuffix(".")]).strip()
 
     def _text(self, key: str) -> str:
@@ -65,21 +67,26 @@ def read(text: Text) -> Iterator[Record]:
 
 def entries(text: Text, *, with_features: bool = False) -> Iterator[FlatEntry]:
     """Each entry in turn. Lines of features keep their indentation."""
+    text.refuse_shreds(limits.MAX_PARSED_LINES)
     entry = None
     section = ""
-    for number, line in text.lines():
+    for number, pasted in text.lines():
+        line = pasted.replace("\xa0", " ")
         if _START.match(line):
             if entry:
                 yield _finished(entry, text, closed=False)
             entry, section = FlatEntry(line, number), ""
+        elif entry is None and _SEQUENCE_START.match(line):
+            raise text.error(
+                number, "this sequence has no 'LOCUS' or 'ID' line above it. Mend its entry."
+            )
         elif entry is None or line.startswith("#"):
             continue
         elif line.lstrip().startswith("//"):
             yield _finished(entry, text, closed=True)
             entry = None
         elif section in ("ORIGIN", "SQ"):
-            name = entry.first_line.split()[1:2]
-            entry.letters += tidy_row(("".join(name), line, number), text.origin)[0].encode()
+            entry.letters += tidy_piece(entry.locus, line, number, text.origin)
             if len(entry.letters) > limits.MAX_SEQUENCE_LENGTH:
                 raise too_long(entry.header(), place(text.origin, entry.line))
         else:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from msadb.formats import limits
-from msadb.formats.records import Record, tidy_row, too_long, too_many_records
+from msadb.formats.records import Record, tidy_piece, too_long, too_many_records
 from msadb.formats.text import Text, excerpt, place
 
 RowKey = tuple[str, int]  # A name, and how many rows above have the same one.
@@ -41,19 +41,18 @@ class InterleavedRows:
 
     def add(self, name: str, piece: str, line: int) -> None:
         """Append a piece to the row that its name and its place in the block stand for."""
-        self._in_block[name] = self._in_block.get(name, -1) + 1
-        self.add_to(self.latest(name), piece, line)
+        turn = self._in_block[name] = self._in_block.get(name, -1) + 1
+        self.add_to((name, turn), piece, line)
 
     def add_to(self, key: RowKey, piece: str, line: int) -> None:
         """Check a piece and append it to a row."""
         name = key[0]
-        if key not in self.rows:
+        if (row := self.rows.get(key)) is None:
             if len(self.rows) >= limits.MAX_RECORDS:
                 raise too_many_records(self._text.origin)
-            self.rows[key] = GrowingRow(line, line)
-        row = self.rows[key]
+            row = self.rows[key] = GrowingRow(line, line)
         row.last_line = line
-        row.letters += tidy_row((name, piece, line), self._text.origin)[0].encode()
+        row.letters += tidy_piece(name, piece, line, self._text.origin)
         if len(row.letters) > limits.MAX_SEQUENCE_LENGTH:
             raise too_long(name, place(self._text.origin, line))
 
@@ -74,5 +73,5 @@ class InterleavedRows:
 
 def name_and_rest(line: str) -> tuple[str, str]:
     """The first word of a line that is not blank, and what follows it."""
-    name, *rest = line.split(maxsplit=1)
-    return name, rest[0].rstrip() if rest else ""
+    words = line.split(None, 1)
+    return words[0], words[1].rstrip() if len(words) > 1 else ""

@@ -17,6 +17,7 @@ _NOT_A_ROW = re.compile(r"[\s\d]*$|\s*[!#]")
 
 def read(text: Text) -> Iterator[Record]:
     """The rows in the order of the header, padded to one width."""
+    text.refuse_shreds(limits.MAX_PARSED_LINES)
     lines = text.lines()
     lengths, stated_width = _header(lines, text)
     rows = InterleavedRows(text)

@@ -22,7 +22,15 @@ def read(text: Text) -> Iterator[Record]:
     """The rows of the first matrix of sequences."""
     settings: dict[str, str] = {}
     records: list[Record] = []
-    for command in commands("".join(text.blocks()), text.origin):
+    text.refuse_shreds(limits.MAX_REPARSED_LINES)
+    document = "".join(text.blocks())
+    if document.count(";") + document.count("[") > limits.MAX_SYNTAX_MARKS:
+        raise text.error(
+            None,
+            f"past the limit of {limits.MAX_SYNTAX_MARKS:,} commands and comments. "
+            "Export the matrix alone.",
+        )
+    for command in commands(document, text.origin):
         if command.keyword == "begin":
             settings = {key: value for key, value in settings.items() if key == "ntax"}
         elif command.keyword in ("dimensions", "format"):
@@ -47,7 +55,7 @@ def _matrix(command: Command, settings: dict[str, str], text: Text) -> list[Reco
             command.line, "the matrix is transposed or unlabelled. Export one named row per taxon."
         )
     count, width = (_count(settings, key, command.line, text) for key in ("ntax", "nchar"))
-    if max(count, command.body.count("\n") // 20) > limits.MAX_RECORDS:
+    if count > limits.MAX_RECORDS:
         raise too_many_records(text.origin)
     body = command.body.replace(",", "\n") if command.block == "unaligned" else command.body
     lines = [pair for pair in enumerate(body.split("\n"), command.line) if pair[1].strip()]
@@ -108,6 +116,9 @@ def _split(line: str) -> tuple[str, str]:
 
 
 def _letters(piece: str, protein: bool) -> str:
+    if piece.isalpha():
+        return piece
+
     def code(states: re.Match[str]) -> str:
         bases = frozenset(Alphabet.NUCLEOTIDE.normalise(states[1])) - set(",/")
         return "X" if protein else _CODE_OF_BASES.get(bases, "N")

@@ -11,7 +11,7 @@ from msadb.core.units import listed
 from msadb.formats import limits
 from msadb.formats.readers.interleaved import name_and_rest
 from msadb.formats.readers.matching import fill_from_first_row
-from msadb.formats.records import Record, tidy_row, too_many_records
+from msadb.formats.records import Record, tidy_piece, too_many_records
 from msadb.formats.text import Text, excerpt
 
 Line = tuple[int, str]
@@ -27,6 +27,7 @@ _UNCOUNTED = str.maketrans("", "", "0123456789 \t\xa0")
 
 def read(text: Text) -> Iterator[Record]:
     """The rows of the data set."""
+    text.refuse_shreds(limits.MAX_REPARSED_LINES)
     lines = text.lines()
     for header_line, line in lines:  # noqa: B007
         if header := _HEADER.match(line):
@@ -48,7 +49,11 @@ def read(text: Text) -> Iterator[Record]:
         return iter(())
     draft = _fitting_dialect(body, count, width, header_line, text)
     records = [
-        (name, "".join(tidy_row((name, piece, at), text.origin)[0] for at, piece in pieces), 0)
+        (
+            name,
+            b"".join(tidy_piece(name, piece, at, text.origin) for at, piece in pieces).decode(),
+            0,
+        )
         for name, pieces in draft
     ]
     return iter(_with_dots_filled(records, text))
@@ -134,7 +139,7 @@ def _sequential(body: list[Line], _count: int, width: int, split: Splitter) -> _
             draft.append((name, []))
             missing = width
         draft[-1][1].append((number, piece))
-        missing -= len(piece.translate(_UNCOUNTED))
+        missing -= len(piece if piece.isalpha() else piece.translate(_UNCOUNTED))
     return draft
 
 

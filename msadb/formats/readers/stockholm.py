@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from msadb.formats import limits
 from msadb.formats.readers.interleaved import InterleavedRows, RowKey, name_and_rest
 from msadb.formats.records import Record
 from msadb.formats.text import Text
@@ -43,6 +44,7 @@ def read(text: Text) -> Iterator[Record]:
 
 def alignments(text: Text) -> Iterator[StockholmAlignment]:
     """Each alignment in turn."""
+    text.refuse_shreds(limits.MAX_PARSED_LINES)
     header = _HEADER.search(text.head)
     header_line = text.head.count("\n", 0, header.start()) + 1 if header else 0
     alignment = StockholmAlignment(text)

@@ -39,6 +39,8 @@ def read(text: Text) -> Iterator[Record]:
     for number, cells in chain(sample, rows):
         name, letters = _cell(cells, name_column), _cell(cells, sequence_column)
         is_comment = cells[0].startswith("#") and not _RESIDUES.fullmatch(letters)
+        if is_comment and letters:
+            skipped.append(number)  # It may as well be a row that starts with `#N/A`.
         if is_comment or (titles and [column_key(cell) for cell in cells[:2]] == titles[:2]):
             continue
         if len(cells) <= sequence_column and (len(cells) > 1 or " " not in cells[0]):
