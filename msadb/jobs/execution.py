@@ -18,7 +18,7 @@ from msadb.pairwise.source import PairSource
 from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
-from msadb.store.pairs import StoredPairs, evict
+from msadb.store.pairs import StoredPairs, evict, save_packs
 from msadb.store.runs import NewRun, confirm_current, find_answer, run_record, save_run
 
 
@@ -62,15 +62,11 @@ def execute(
 
     plan = prepared.plan or plan_task(store, task, resources)
     check_memory(plan, resources)
-    source = PairSource(monitor, executor or Threads(resources.threads), StoredPairs(store))
-    try:
-        outcome = (runner or carry_out)(plan, Context(source, resources.threads, resources.memory))
-    except MemoryError:
-        raise JobError(
-            "The memory ran out. The finished pairs are kept: close other programs or use fewer "
-            "--threads, and run it again."
-        ) from None
-    monitor.begin("Storing the run", 1)
+    executor = executor or Threads(resources.threads)
+    source = PairSource(monitor, executor, StoredPairs(store), defers=True)
+    outcome = _outcome(
+        runner or carry_out, plan, Context(source, resources.threads, resources.memory)
+    )
     new = NewRun(
         task.project_id,
         bytes.fromhex(task.project_state),
@@ -90,11 +86,28 @@ def execute(
     )
     with store.writing() as connection:
         record = run_record(connection, save_run(connection, new))
+        if source.deferred:
+            save_packs(connection, *source.deferred)
         if source.computed:
             evict(connection)
         if on_stored:
             on_stored(connection, record)
     return record
+
+
+def _outcome(runner: Callable[[Plan, Context], Outcome], plan: Plan, context: Context) -> Outcome:
+    try:
+        outcome = runner(plan, context)
+        context.monitor.begin("Storing the run", 1)
+    except BaseException as error:
+        context.pairs.save_deferred()
+        if isinstance(error, MemoryError):
+            raise JobError(
+                "The memory ran out. The finished pairs are kept: close other programs or use "
+                "fewer --threads, and run it again."
+            ) from None
+        raise
+    return outcome
 
 
 def plan_task(store: Store, task: Task, resources: Resources) -> Plan:

@@ -26,6 +26,8 @@ _BATCH_MULTIPLE = 16
 _LARGEST_BATCH = 2048
 _SAVE_EVERY_SECONDS = 2.0
 _SAVE_EVERY_BYTES = 64 << 20
+# Pairs that took less are worth no commit of their own.
+_BRIEF_SECONDS = 0.1
 
 
 def all_pairs(count: int) -> tuple[Array, Array]:
@@ -35,17 +37,22 @@ def all_pairs(count: int) -> tuple[Array, Array]:
 
 
 class PairSource:
-    """What a method asks for pairs. With or without a cache, the records are the same."""
+    """What a method asks for pairs. With or without a cache, the records are the same.
+
+    With `defers`, a moment's worth of pairs may be left in `deferred` for the owner to save.
+    """
 
     def __init__(
         self,
         monitor: Monitor | None = None,
         executor: Executor | None = None,
         cache: PairCache | None = None,
+        defers: bool = False,
     ) -> None:
         self.monitor = monitor or Monitor()
         self.executor = executor or Threads(1)
-        self.cache = cache
+        self.cache, self.defers = cache, defers
+        self.deferred: tuple[PairScheme, list[Pack]] | None = None
         self.computed = 0
         self.reused = 0
 
@@ -75,12 +82,19 @@ class PairSource:
         held = np.concatenate([np.empty(0, np.int64), *slots])
         return len(wanted), len(np.unique(held[held >= 0]))
 
+    def save_deferred(self) -> None:
+        """Hand any deferred pairs to the cache."""
+        if self.deferred:
+            self._save(*self.deferred)
+        self.deferred = None
+
     def _stored_slots(
         self, scheme: PairScheme, family: Family, wanted: Array
     ) -> list[tuple[PackEntry, Array]]:
         """The packs that hold wanted pairs, with each record's place in `wanted`, or -1."""
         if self.cache is None or not len(wanted):
             return []
+        self.save_deferred()
         owners = {_key(family, owner): owner for owner in np.unique(wanted // len(family)).tolist()}
         entries = self.cache.entries(scheme.digest, list(owners))
         if not entries:
@@ -114,7 +128,8 @@ class PairSource:
         work = np.zeros(len(wanted))
         work[found.starts < 0] = cost = scheme.work(family, first, second)
         unsaved: list[Pack] = []
-        saved_at, saved_size = time.monotonic(), found.size
+        began = saved_at = time.monotonic()
+        saved_size = found.size
         self.monitor.begin("Aligning pairs", cost.sum())
         try:
             batches = batches_of(family, first, second, cost)
@@ -134,6 +149,8 @@ class PairSource:
                         self._save(scheme, unsaved)
                         saved_at, saved_size = time.monotonic(), found.size
                     self.monitor.advance(finished_work)
+            if self.defers and unsaved and time.monotonic() - began < _BRIEF_SECONDS:
+                self.deferred, unsaved = (scheme, unsaved), []
         finally:
             self._save(scheme, unsaved)
 

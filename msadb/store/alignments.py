@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
@@ -20,6 +20,13 @@ from msadb.store.runs import run_row
 from msadb.store.schema import row_blocks, run_blocks, runs
 from msadb.store.statements import chunks
 
+_HEADS, _TREES = select(*runs.c["size", "width", "alphabet", "tracks"]), select(runs.c.tree)
+_BLOCKS = (
+    select(run_blocks.c.number, row_blocks.c.content, run_blocks.c.used_columns)
+    .join_from(run_blocks, row_blocks)
+    .where(run_blocks.c.run_id == bindparam("run"), run_blocks.c.number.in_(bindparam("numbers")))
+)
+
 
 @dataclass(frozen=True, eq=False)
 class StoredAlignment:
@@ -34,7 +41,7 @@ def load_alignment(
     connection: Connection, run: int, rows: list[int] | None = None
 ) -> StoredAlignment:
     """A whole run with its tree, or only the given rows, in their order, over all columns."""
-    head = run_row(connection, run, select(*runs.c["size", "width", "alphabet", "tracks"]))
+    head = run_row(connection, run, _HEADS)
     if rows is not None and not all(0 <= row < head.size for row in rows):
         raise InputError(f"Run {run} has rows 0 to {head.size - 1}. Ask for rows among those.")
     wanted = np.arange(head.size) if rows is None else np.array(rows, dtype=np.int64)
@@ -80,7 +87,7 @@ def load_alignment(
 
 def load_tree(connection: Connection, run: int) -> Tree | None:
     """A run's guide tree, if its method has one."""
-    blob = run_row(connection, run, select(runs.c.tree)).tree
+    blob = run_row(connection, run, _TREES).tree
     if blob is None:
         return None
     arrays = blobs.unpack(blob)
@@ -88,13 +95,8 @@ def load_tree(connection: Connection, run: int) -> Tree | None:
 
 
 def _load_blocks(connection: Connection, run: int, numbers: list[int]) -> dict[int, Block]:
-    query = (
-        select(run_blocks.c.number, row_blocks.c.content, run_blocks.c.used_columns)
-        .join_from(run_blocks, row_blocks)
-        .where(run_blocks.c.run_id == run)
-    )
     return {
         number: decode_block(content, used)
         for chunk in chunks(numbers)
-        for number, content, used in connection.execute(query.where(run_blocks.c.number.in_(chunk)))
+        for number, content, used in connection.execute(_BLOCKS, {"run": run, "numbers": chunk})
     }

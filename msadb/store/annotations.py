@@ -4,7 +4,7 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
@@ -16,6 +16,7 @@ from msadb.store.schema import annotation_sets, annotations, members, now
 from msadb.store.statements import chunks, insert_rows
 
 _LISTED_TYPES = 20
+_SETS = select(*annotation_sets.c["name", "id"]).filter_by(project_id=bindparam("project"))
 
 
 def put_set(
@@ -110,8 +111,7 @@ def list_sets(connection: Connection, project_id: int) -> list[AnnotationSet]:
 
 
 def _find_sets(connection: Connection, project_id: int, names: list[str] | None) -> dict[str, int]:
-    query = select(annotation_sets.c.name, annotation_sets.c.id).filter_by(project_id=project_id)
-    known = {row.name: row.id for row in connection.execute(query)}
+    known = {row.name: row.id for row in connection.execute(_SETS, {"project": project_id})}
     for name in names or []:
         if name not in known:
             raise NotFoundError(

@@ -22,6 +22,13 @@ _LOWER_CASE_BIT = 32
 _SPELLED = select(members.c.id, members.c.name, sequences.c.residues, members.c.lower_case).join(
     sequences
 )
+_WANTED = _SPELLED.where(members.c.id.in_(bindparam("wanted")))
+_EVER_HELD = (
+    select(*members.c["id", "position", "name", "sequence", "lower_case"])
+    .filter_by(project_id=bindparam("project"))
+    .order_by(members.c.id)
+)
+_POSITIONS = select(members.c.position, members.c.id).filter_by(project_id=bindparam("project"))
 
 
 @dataclass
@@ -94,8 +101,7 @@ def matching_members(
 
 def member_ids(connection: Connection, project_id: int, positions: list[int]) -> list[int]:
     """The members at the given positions."""
-    query = select(members.c.position, members.c.id).filter_by(project_id=project_id)
-    at = {row.position: row.id for row in connection.execute(query)}
+    at = {row.position: row.id for row in connection.execute(_POSITIONS, {"project": project_id})}
     return [at[position] for position in positions]
 
 
@@ -117,7 +123,7 @@ def load_members(connection: Connection, wanted: list[int]) -> list[Sequence]:
     found = {
         member: _spell(*spelling)
         for chunk in chunks(wanted)
-        for member, *spelling in connection.execute(_SPELLED.where(members.c.id.in_(chunk))).all()
+        for member, *spelling in connection.execute(_WANTED, {"wanted": chunk}).all()
     }
     try:
         return [found[member] for member in wanted]
@@ -151,8 +157,7 @@ def _match(
     connection: Connection, project_id: int, identities: list[_Identity]
 ) -> tuple[list[Row[Any]], list[int | None]]:
     """Every member that the project ever had, and the one that each identity stands for."""
-    query = select(*members.c["id", "position", "name", "sequence", "lower_case"])
-    known = list(connection.execute(query.filter_by(project_id=project_id).order_by(members.c.id)))
+    known = list(connection.execute(_EVER_HELD, {"project": project_id}))
     candidates: dict[_Identity, list[int]] = defaultdict(list)
     for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
         candidates[row.name, row.sequence, row.lower_case].append(row.id)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from msadb.core.errors import StoreError
 from msadb.core.records import Cache, CachedScheme
@@ -22,6 +22,14 @@ _PACKS_LOCK = 0x6D73616465
 # Marking is a write, so a pack that was used lately is left as it is.
 _MARK_USED_AFTER = timedelta(minutes=10)
 
+_ENTRY = pair_packs.c["id", "owner", "partners"]
+_ENTRIES = select(*_ENTRY).where(
+    pair_packs.c.scheme == bindparam("scheme"), pair_packs.c.owner.in_(bindparam("owners"))
+)
+_NEW_PACKS = pair_packs.insert().returning(*_ENTRY)
+_LIMIT = select(settings.c.value).filter_by(name=_LIMIT_SETTING)
+_BYTES_HELD = select(func.sum(pair_packs.c.size))
+
 
 class StoredPairs:
     """A store as a `PairCache`."""
@@ -31,12 +39,11 @@ class StoredPairs:
 
     def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
         """See `PairCache`."""
-        query = select(*pair_packs.c["id", "owner", "partners"]).filter_by(scheme=scheme)
         with self.store.reading() as connection:
             return [
                 PackEntry(*row)
                 for chunk in chunks(owners)
-                for row in connection.execute(query.where(pair_packs.c.owner.in_(chunk))).all()
+                for row in connection.execute(_ENTRIES, {"scheme": scheme, "owners": chunk}).all()
             ]
 
     def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
@@ -67,34 +74,29 @@ class StoredPairs:
 
     def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
         """See `PairCache`."""
-        if self.store.read_only:
-            return
-        contents = [
-            blobs.pack(packed._asdict(), deflate=False, context=owner + partners)
-            for owner, partners, packed in packs
-        ]
-        heads = [
-            {
-                "owner": owner,
-                "partners": partners,
-                "pairs": len(packed.sizes),
-                "size": len(content) + len(partners),
-            }
-            for (owner, partners, packed), content in zip(packs, contents, strict=True)
-        ]
-        with self.store.writing() as connection:
-            described = [(scheme.digest, scheme.label)]
-            insert_rows(
-                connection, pair_schemes, ("digest", "label"), described, skip_existing=True
-            )
-            new = pair_packs.insert().values(scheme=scheme.digest, used=now())
-            ids = connection.execute(new.returning(*pair_packs.c["id", "owner", "partners"]), heads)
-            id_of = {owner + partners: pack for pack, owner, partners in ids.all()}
-            rows = [
-                (id_of[pack.owner + pack.partners], content)
-                for pack, content in zip(packs, contents, strict=True)
-            ]
-            insert_rows(connection, pair_records, ("pack_id", "content"), rows)
+        if not self.store.read_only:
+            with self.store.writing() as connection:
+                save_packs(connection, scheme, packs)
+
+
+def save_packs(connection: Connection, scheme: PairScheme, packs: list[Pack]) -> None:
+    """Keep packs as part of a transaction."""
+    contents = {
+        (owner, partners): blobs.pack(packed._asdict(), deflate=False, context=owner + partners)
+        for owner, partners, packed in packs
+    }
+    shared = {"scheme": scheme.digest, "used": now()}
+    heads = [
+        shared
+        | {"owner": owner, "partners": partners, "pairs": len(packed.sizes)}
+        | {"size": len(contents[owner, partners]) + len(partners)}
+        for owner, partners, packed in packs
+    ]
+    described = [(scheme.digest, scheme.label)]
+    insert_rows(connection, pair_schemes, ("digest", "label"), described, skip_existing=True)
+    made = connection.execute(_NEW_PACKS, heads).all()
+    rows = [(pack, contents[owner, partners]) for pack, owner, partners in made]
+    insert_rows(connection, pair_records, ("pack_id", "content"), rows)
 
 
 def describe_cache(connection: Connection) -> Cache:
@@ -119,7 +121,7 @@ def describe_cache(connection: Connection) -> Cache:
 
 def cache_limit(connection: Connection) -> int:
     """The cap on the cache, in bytes."""
-    limit = connection.scalar(select(settings.c.value).filter_by(name=_LIMIT_SETTING))
+    limit = connection.scalar(_LIMIT)
     return DEFAULT_LIMIT if limit is None else int(limit)
 
 
@@ -133,7 +135,7 @@ def set_cache_limit(connection: Connection, limit: int) -> None:
 def evict(connection: Connection, most_bytes: int | None = None) -> None:
     """Delete the packs that were used longest ago, down to `most_bytes` or to the cap."""
     take_turn(connection, _PACKS_LOCK)
-    held = int(connection.scalar(select(func.sum(pair_packs.c.size))) or 0)
+    held = int(connection.scalar(_BYTES_HELD) or 0)
     excess = held - (cache_limit(connection) if most_bytes is None else most_bytes)
     if excess <= 0:
         return

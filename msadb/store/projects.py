@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Row, exists, func, select
+from sqlalchemy import Connection, Row, bindparam, exists, func, select
 
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
@@ -24,6 +24,14 @@ from msadb.store.statements import paged
 LONGEST_NAME = 200
 _PROJECTS_LOCK = 0x6D73616463
 
+_NAMED = select(projects).filter_by(name=bindparam("name"))
+_NAMED_AND_LOCKED = _NAMED.with_for_update(key_share=True)
+_NEW = projects.insert().returning(projects)
+_CHANGE = projects.update().filter_by(id=bindparam("project"))
+_IS_HELD = members.c.project_id == bindparam("project"), members.c.position.is_not(None)
+_HELD = select(members.c.id).where(*_IS_HELD)
+_HELD_ANNOTATIONS = select(*annotations.c["member_id", "digest"]).join(members).where(*_IS_HELD)
+
 
 def find_project(connection: Connection, name: str, *, lock: bool = False) -> Row[Any]:
     """The project's row. With `lock`, others who would change the project wait for the commit."""
@@ -42,7 +50,7 @@ def open_project(connection: Connection, name: str) -> Row[Any]:
     _check_name(name)
     project = _made(connection, name, automatic=False)
     if project.automatic:
-        connection.execute(projects.update().filter_by(id=project.id).values(automatic=False))
+        change_project(connection, project.id, automatic=False)
     return project
 
 
@@ -67,8 +75,12 @@ def rename_project(connection: Connection, name: str, new_name: str) -> None:
     """Rename a project, which makes an automatic one the user's."""
     project = find_project(connection, name, lock=True)
     _check_free(connection, new_name)
-    change = projects.update().filter_by(id=project.id)
-    connection.execute(change.values(name=new_name, automatic=False, updated=now()))
+    change_project(connection, project.id, name=new_name, automatic=False)
+
+
+def change_project(connection: Connection, project_id: int, **values: Any) -> None:
+    """Set a project's columns, and mark it as used now. That locks it until the commit."""
+    connection.execute(_CHANGE, values | {"project": project_id, "updated": now()})
 
 
 def delete_project(connection: Connection, name: str) -> None:
@@ -107,22 +119,19 @@ def members_digest(member_ids: list[int]) -> bytes:
 
 def record_change(connection: Connection, project_id: int) -> bytes:
     """Note what the project holds now, and return that state. Runs of other states are outdated."""
-    current = members.c.project_id == project_id, members.c.position.is_not(None)
-    held = list(connection.scalars(select(members.c.id).where(*current)).all())
+    held = list(connection.scalars(_HELD, {"project": project_id}).all())
     state = members_digest(held)
-    described = select(annotations.c.member_id, annotations.c.digest).join(members).where(*current)
-    if annotated := sorted({(member, own) for member, own in connection.execute(described)}):
+    described = connection.execute(_HELD_ANNOTATIONS, {"project": project_id})
+    if annotated := sorted({(member, own) for member, own in described}):
         state = digest(state + b"".join(member.to_bytes(8) + own for member, own in annotated))
-    change = projects.update().filter_by(id=project_id)
-    connection.execute(change.values(size=len(held), state=state, updated=now()))
+    change_project(connection, project_id, size=len(held), state=state)
     return state
 
 
 def _project_row(connection: Connection, name: str, lock: bool) -> Row[Any] | None:
-    query = select(projects).filter_by(name=name)
     if lock:
         guard_shared_rows(connection)
-    return connection.execute(query.with_for_update(key_share=True) if lock else query).first()
+    return connection.execute(_NAMED_AND_LOCKED if lock else _NAMED, {"name": name}).first()
 
 
 def _made(connection: Connection, name: str, automatic: bool) -> Row[Any]:
@@ -133,9 +142,8 @@ def _made(connection: Connection, name: str, automatic: bool) -> Row[Any]:
         project = _project_row(connection, name, lock=True)
     if project is None:
         empty = {"size": 0, "state": members_digest([]), "created": now(), "updated": now()}
-        new = projects.insert().values(name=name, automatic=automatic, **empty)
-        connection.execute(new)
-    return project or find_project(connection, name)
+        project = connection.execute(_NEW, empty | {"name": name, "automatic": automatic}).one()
+    return project
 
 
 def _check_name(name: str) -> None:

@@ -1,9 +1,10 @@
 """Runs: immutable alignments with their provenance."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Select, select
+from sqlalchemy import Connection, Select, bindparam, select
 
 from msadb.core.alignment import Alignment
 from msadb.core.edits import Edits, check_faithful
@@ -13,12 +14,19 @@ from msadb.core.records import Run
 from msadb.core.version import VERSION
 from msadb.store import blobs
 from msadb.store.members import load_members
-from msadb.store.projects import guard_shared_rows, members_digest
+from msadb.store.projects import change_project, guard_shared_rows, members_digest
 from msadb.store.row_blocks import encode_blocks
 from msadb.store.schema import now, projects, row_blocks, run_blocks, runs
 from msadb.store.statements import insert_rows, paged
 
 _LARGEST_ID = 2**63 - 1
+
+_NEW = runs.insert().returning(runs.c.id)
+_EXTENTS, _ORIGINS = (
+    select(*runs.c["size", "width"]),
+    select(*runs.c["project_id", "project_state"]),
+)
+_ANSWER = select(runs.c.id).filter_by(request=bindparam("request"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +58,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
     """
     guard_shared_rows(connection)
     # This also locks the project, so that two answers to one request take turns.
-    connection.execute(projects.update().filter_by(id=new.project_id).values(updated=now()))
+    change_project(connection, new.project_id)
     alignment = new.alignment
     check_faithful(alignment, load_members(connection, new.members), new.edits, new.method)
     if new.request and (earlier := find_answer(connection, new.request)):
@@ -60,30 +68,30 @@ def save_run(connection: Connection, new: NewRun) -> int:
         "children": alignment.tree.children,
         "lengths": alignment.tree.lengths,
     }
-    values = runs.insert().values(
-        project_id=new.project_id,
-        parent_id=new.parent,
-        request=new.request if new.complete else None,
-        project_state=new.project_state,
-        members_digest=members_digest(new.members),
-        method=new.method,
-        alphabet=alignment.alphabet.value,
-        version=VERSION,
-        size=len(alignment),
-        width=alignment.width,
-        pairs_computed=new.pairs_computed,
-        pairs_reused=new.pairs_reused,
-        seconds=round(new.seconds, 4),
-        complete=new.complete,
-        reference=new.reference,
-        created=now(),
-        options=new.options,
-        details=new.details,
-        notices=new.notices,
-        tracks=blobs.pack({k: v for k, v in tracks.items() if v is not None}, deflate=True),
-        tree=blobs.pack(tree, deflate=True) if tree else None,
-    )
-    run = connection.execute(values.returning(runs.c.id)).scalar_one()
+    values = {
+        "project_id": new.project_id,
+        "parent_id": new.parent,
+        "request": new.request if new.complete else None,
+        "project_state": new.project_state,
+        "members_digest": members_digest(new.members),
+        "method": new.method,
+        "alphabet": alignment.alphabet.value,
+        "version": VERSION,
+        "size": len(alignment),
+        "width": alignment.width,
+        "pairs_computed": new.pairs_computed,
+        "pairs_reused": new.pairs_reused,
+        "seconds": round(new.seconds, 4),
+        "complete": new.complete,
+        "reference": new.reference,
+        "created": now(),
+        "options": new.options,
+        "details": new.details,
+        "notices": new.notices,
+        "tracks": blobs.pack({k: v for k, v in tracks.items() if v is not None}, deflate=True),
+        "tree": blobs.pack(tree, deflate=True) if tree else None,
+    }
+    run = connection.execute(_NEW, values).scalar_one()
     contents, links = {}, []
     for number, (content, used) in enumerate(encode_blocks(alignment, new.members, new.edits)):
         contents[key := digest(content)] = content
@@ -96,7 +104,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
 
 def find_answer(connection: Connection, request: bytes) -> int | None:
     """The complete run that answered an identical request."""
-    return connection.scalar(select(runs.c.id).filter_by(request=request))
+    return connection.scalar(_ANSWER, {"request": request})
 
 
 def confirm_current(connection: Connection, run: int, state: bytes) -> None:
@@ -107,18 +115,22 @@ def confirm_current(connection: Connection, run: int, state: bytes) -> None:
 
 
 def run_row(connection: Connection, run: int, query: "Select[*tuple[Any, ...]]") -> Any:
-    """The query's row for one run."""
-    row = (
-        connection.execute(query.where(runs.c.id == run)).first() if 0 < run < _LARGEST_ID else None
-    )
+    """The row for one run of a query that was built once."""
+    is_valid = 0 < run < _LARGEST_ID
+    row = connection.execute(_for_one_run(query), {"run": run}).first() if is_valid else None
     if row is None:
         raise NotFoundError(f"There is no run {run}. `msadb runs` lists them.")
     return row
 
 
+@cache
+def _for_one_run(query: "Select[*tuple[Any, ...]]") -> "Select[*tuple[Any, ...]]":
+    return query.where(runs.c.id == bindparam("run"))
+
+
 def run_extent(connection: Connection, run: int) -> tuple[int, int]:
     """A run's numbers of rows and of columns."""
-    size, width = run_row(connection, run, select(runs.c.size, runs.c.width))
+    size, width = run_row(connection, run, _EXTENTS)
     return size, width
 
 
@@ -129,7 +141,7 @@ def run_record(connection: Connection, run: int) -> Run:
 
 def run_origin(connection: Connection, run: int) -> tuple[int, bytes]:
     """A run's project, and the state that the project was in."""
-    return tuple(run_row(connection, run, select(runs.c.project_id, runs.c.project_state)))
+    return tuple(run_row(connection, run, _ORIGINS))
 
 
 def list_runs(

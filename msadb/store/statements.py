@@ -1,4 +1,8 @@
-"""Bulk statements that work alike on both databases."""
+"""Bulk statements that work alike on both databases.
+
+Building a statement costs several times more than running it, so the modules of the store build
+those that every job needs once, with bound parameters.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
