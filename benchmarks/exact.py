@@ -19,8 +19,8 @@ from benchmarks.report import Report, command_line, positive
 from msadb.core.errors import TooLargeError
 from msadb.core.sequence import Sequence
 from msadb.methods.base import Context
-from msadb.methods.exact import job
 from msadb.methods.exact.method import ExactOptions
+from msadb.methods.exact.problem import whole_block
 from msadb.methods.exact.tables import table_size
 from msadb.methods.pipeline import make_plan
 from msadb.methods.registry import find_method
@@ -143,7 +143,7 @@ def searched(
 def _awaits_triples(sequences: list[Sequence], record: dict[str, Any]) -> bool:
     """Whether the probe ended before the search had its best bounds."""
     options = ExactOptions()
-    block, _ = job.problem(make_plan(sequences, find_method("exact"), {}).family, options)
+    block, _ = whole_block(make_plan(sequences, find_method("exact"), {}).family, options)
     fits = table_size(block, 3)[0] <= options.limits(Context()).table_memory
     return fits and record["bounds"] != "triples"
 

@@ -1,7 +1,6 @@
 """Annotations as a file gives them, before they are matched to sequences. All fields are plain."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from msadb.core.segment import MAX_WEIGHT
 
@@ -43,16 +42,6 @@ class AnnotationEntry:
     residues: str | None = None
     fragments: tuple[Fragment, ...] = ()
     by_residues: bool = False
-
-    @classmethod
-    def from_dict(cls, fields: dict[str, Any]) -> "AnnotationEntry":
-        """The inverse of `dataclasses.asdict`, also after a trip through JSON."""
-        nested: dict[str, Any] = {
-            "labels": tuple(fields["labels"]),
-            "segments": tuple(AnnotatedSegment(**segment) for segment in fields["segments"]),
-            "fragments": tuple(Fragment(**fragment) for fragment in fields.get("fragments", ())),
-        }
-        return cls(**fields | nested)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from msadb.scoring.columns import Columns
 from msadb.scoring.options import ScoreOptions
 from msadb.scoring.report import (
     Report,
-    Yardstick,
     bound_figures,
     bounds_of,
     column_report,
@@ -25,6 +24,7 @@ from msadb.scoring.report import (
     rows_with_residues,
 )
 from msadb.scoring.rows import UNMATCHED, match_rows
+from msadb.scoring.yardstick import Yardstick
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Every score of one alignment, as JSON values."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
-from msadb.core.tree import Tree
 from msadb.core.units import counted, listed
 from msadb.pairwise.matrices import default_matrix
 from msadb.pairwise.paths import PathScheme
@@ -19,69 +17,16 @@ from msadb.pairwise.source import PairSource
 from msadb.scoring.accuracy import accuracy
 from msadb.scoring.columns import Columns, matrix_with_gap
 from msadb.scoring.options import ScoreOptions
-from msadb.scoring.pip.distances import alignment_tree
-from msadb.scoring.pip.likelihood import Process
 from msadb.scoring.profile import Profile, consensus
 from msadb.scoring.rows import projection, rows_named
 from msadb.scoring.sum_of_pairs import pair_bounds, sum_of_pairs
-from msadb.scoring.tree_score import estimated_tree, tree_scores
-from msadb.scoring.weights import Weights, position_weights, read_weights
-from msadb.trees.given import given_tree
-from msadb.trees.weights import branch_sharing_weights
+from msadb.scoring.tree_score import tree_scores
+from msadb.scoring.weights import Weights
+from msadb.scoring.yardstick import MOST_ROWS_FOR_A_TREE, TREE_REMEDY, Yardstick
 
 Report = dict[str, Any]
 
-# Estimating a tree is the one step that is not linear in the rows.
-MOST_ROWS_FOR_A_TREE = 500
 _DECIMALS = 6
-_TREE_REMEDY = "Give one with --set tree=FILE."
-
-
-@dataclass(frozen=True, eq=False)
-class Yardstick:
-    """The tree, weights and process by which alignments of one set of rows are scored."""
-
-    tree: Tree | None
-    tree_source: str | None
-    weights: Weights
-    weights_source: str
-    process: Process | None = None
-
-    @classmethod
-    def of(cls, columns: Columns, options: ScoreOptions, ignored: Iterable[str]) -> "Yardstick":
-        """From the options, or else from the alignment. Files may also name `ignored` rows."""
-        alignment, ignored = columns.alignment, list(ignored)
-        tree, source = alignment.tree, "run" if alignment.tree else None
-        if options.tree is not None:
-            tree = given_tree(options.tree, alignment.names, ignored, options.names_a_process)
-            source = "given"
-        elif tree is None and len(alignment) <= MOST_ROWS_FOR_A_TREE:
-            tree, source = estimated_tree(columns), "estimated"
-        kind = options.weights or "positions"
-        if kind == "positions":
-            weights = position_weights(columns)
-        elif kind == "equal":
-            weights = Weights.equal(len(alignment))
-        elif kind != "tree":
-            weights, kind = read_weights(kind, alignment.names, ignored), "given"
-        elif tree is None:
-            raise InputError(f"weights=tree needs a tree for so many rows. {_TREE_REMEDY}")
-        else:
-            weights = Weights.rounded(branch_sharing_weights(tree))
-        process = _process(columns, options, tree, source) if options.names_a_process else None
-        return cls(tree, source, weights, kind, process)
-
-
-def _process(
-    columns: Columns, options: ScoreOptions, tree: Tree | None, source: str | None
-) -> Process:
-    alignment, monitor = columns.alignment, columns.monitor
-    if tree is None:
-        raise InputError(f"The PIP likelihood needs a tree for so many rows. {_TREE_REMEDY}")
-    if source == "estimated":  # Again, with lengths in the model's units.
-        model = options.substitution_model(alignment.alphabet)
-        tree = alignment_tree(alignment.residue_codes(), alignment.layout, model, monitor)
-    return Process.fitted(alignment, tree, options, monitor)
 
 
 def score_alignment(
@@ -244,7 +189,7 @@ def notices_for(report: Report) -> list[str]:
     if report["tree_score"] is None:
         notices.append(
             f"No tree scores: a tree is estimated for up to {MOST_ROWS_FOR_A_TREE} rows. "
-            + _TREE_REMEDY
+            + TREE_REMEDY
         )
     if "pip" in report["scheme"] and report["scheme"]["tree"] == "run":
         notices.append(

@@ -150,8 +150,8 @@ def tree_of(source: Source) -> tuple[Tree, bool]:
     if tree := source.tree():
         return tree, False
     from msadb.scoring.columns import Columns
-    from msadb.scoring.report import MOST_ROWS_FOR_A_TREE
     from msadb.scoring.tree_score import estimated_tree
+    from msadb.scoring.yardstick import MOST_ROWS_FOR_A_TREE
 
     if not 1 < source.height <= MOST_ROWS_FOR_A_TREE:
         raise InputError(

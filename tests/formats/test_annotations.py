@@ -1,6 +1,5 @@
 import io
-import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -37,11 +36,9 @@ def bound(path, sequences=SEQUENCES):
 
 
 @pytest.mark.parametrize("name", ANNOTATION_FILES)
-def test_every_format_gives_the_same_segments_also_through_json(saved, name):
+def test_every_format_gives_the_same_segments(saved, name):
     entries = read_annotations(saved(ANNOTATION_FILES[name], name)).entries
     assert bind_annotations(entries, SEQUENCES) == ({0: (HELIX, STRAND)}, [])
-    travelled = json.loads(json.dumps([asdict(entry) for entry in entries]))
-    assert list(map(AnnotationEntry.from_dict, travelled)) == entries
 
 
 def test_features_of_uniprot_and_genbank(saved):

@@ -7,8 +7,10 @@ from pydantic import Field
 from msadb.core.errors import TooLargeError
 from msadb.core.family import Family
 from msadb.methods.base import Context, Method, Result
-from msadb.methods.exact import job
-from msadb.methods.exact.divide import Division
+from msadb.methods.exact.divide import DEFAULT_EFFORT, EFFORT_UNIT, Division, division_memory
+from msadb.methods.exact.options import SearchOptions
+from msadb.methods.exact.problem import weighing_pairs, whole_block
+from msadb.methods.exact.proof import proven_result
 
 # A move is the bits of one 64-bit word.
 MOST_SEQUENCES = 60
@@ -16,7 +18,7 @@ DEFAULT_STOP_LENGTH = 40
 ALTERNATIVES = "the default method, or -m center-star"
 
 
-class DcaOptions(job.SearchOptions):
+class DcaOptions(SearchOptions):
     """Options of `dca`."""
 
     stop_length: int = Field(
@@ -33,7 +35,7 @@ class DcaOptions(job.SearchOptions):
         "Default: stop_length.",
     )
     effort: int = Field(
-        default=job.DEFAULT_EFFORT,
+        default=DEFAULT_EFFORT,
         ge=1,
         le=1_000_000,
         description="Millions of search steps for one block or window. "
@@ -48,9 +50,9 @@ class DcaOptions(job.SearchOptions):
 
 def align(family: Family, options: DcaOptions, context: Context) -> Result:
     """Divide, conquer, mend the cuts, and merge upwards if asked to."""
-    block, tree = job.problem(family, options, context)
+    block, tree = whole_block(family, options, context)
     started = time.perf_counter()
-    division = Division(block, options.limits(context), options.effort * job.EFFORT_UNIT)
+    division = Division(block, options.limits(context), options.effort * EFFORT_UNIT)
     division.conquer(options.stop_length)
     if options.window != 0:
         division.mend_cuts(options.window or options.stop_length)
@@ -62,7 +64,7 @@ def align(family: Family, options: DcaOptions, context: Context) -> Result:
         "nodes_expanded": division.expanded,
         "search_seconds": time.perf_counter() - started,
     }
-    return job.result(
+    return proven_result(
         block, division.columns, division.bound, division.stopped_by, tree, details, context
     )
 
@@ -73,7 +75,7 @@ def _memory(family: Family, options: DcaOptions, threads: int) -> int:
             f"dca takes at most {MOST_SEQUENCES} sequences. With these {len(family):,}, each "
             f"column is one of 2^{len(family)} choices. Use {ALTERNATIVES}."
         )
-    return job.division_memory(job.problem(family, options)[0], options.effort)
+    return division_memory(whole_block(family, options)[0], options.effort)
 
 
 METHOD = Method(
@@ -82,5 +84,5 @@ METHOD = Method(
     DcaOptions,
     align,
     _memory,
-    job.weighing_pairs,
+    weighing_pairs,
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.kernels.cut_search import best_cut
+from msadb.kernels.lattice_search import WORK_PER_CHILD
 from msadb.methods.exact.block import Block
 from msadb.methods.exact.limits import ENDLESS, WORK_PER_SLICE, Limit, Limits
 from msadb.methods.exact.search import Outcome, solve
@@ -17,6 +18,8 @@ _LEAST_REACH = 4
 # The size that is tried follows how hard the last search was. It must recover fast: a wide window
 # in an easy stretch gains the most.
 _AFTER_FAILURE, _AFTER_SUCCESS = 0.5, 2
+DEFAULT_EFFORT = 20
+EFFORT_UNIT = 1_000_000
 
 
 class Split(NamedTuple):
@@ -123,3 +126,10 @@ class Division:
         if outcome.stopped_by not in (None, "effort"):
             self.stopped_by = outcome.stopped_by
         return outcome
+
+
+def division_memory(block: Block, effort: int) -> int:
+    """The peak bytes of divide and conquer: the first cut, or the search of one small block."""
+    cut = AdditionalCosts.memory(block) + 8 * len(block) ** 2 * int(block.lengths.max())
+    per_node = 2 * (48 + 2 * len(block))
+    return int(max(cut, effort * EFFORT_UNIT / WORK_PER_CHILD * per_node))

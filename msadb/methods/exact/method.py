@@ -11,9 +11,12 @@ from msadb.core.errors import TooLargeError
 from msadb.core.family import Family
 from msadb.core.units import format_bytes, parse_bytes
 from msadb.methods.base import Context, Method, Result
-from msadb.methods.exact import dca, job
-from msadb.methods.exact.divide import Division
+from msadb.methods.exact import dca
+from msadb.methods.exact.divide import EFFORT_UNIT, Division, division_memory
 from msadb.methods.exact.limits import ENDLESS
+from msadb.methods.exact.options import SearchOptions
+from msadb.methods.exact.problem import weighing_pairs, whole_block
+from msadb.methods.exact.proof import proven_result
 from msadb.methods.exact.search import Bounds, Strategy, solve
 from msadb.methods.exact.tables import table_size
 
@@ -23,7 +26,7 @@ _FIRST_EFFORT = 10
 _ROOM_FOR_NODES = 64 << 20
 
 
-class ExactOptions(job.SearchOptions):
+class ExactOptions(SearchOptions):
     """Options of `exact`."""
 
     strategy: Strategy = Field(
@@ -55,9 +58,9 @@ class ExactOptions(job.SearchOptions):
 
 def align(family: Family, options: ExactOptions, context: Context) -> Result:
     """Take a first alignment from divide and conquer; then find a better one, or prove it best."""
-    block, tree = job.problem(family, options, context)
+    block, tree = whole_block(family, options, context)
     started, limits = time.perf_counter(), options.limits(context)
-    first = Division(block, limits, _FIRST_EFFORT * job.EFFORT_UNIT)
+    first = Division(block, limits, _FIRST_EFFORT * EFFORT_UNIT)
     # Short blocks, so that this stays a small part of the work on short sequences too.
     stop_length = int(np.clip(block.lengths.max() // 2, 1, dca.DEFAULT_STOP_LENGTH))
     first.conquer(stop_length)
@@ -75,7 +78,7 @@ def align(family: Family, options: ExactOptions, context: Context) -> Result:
         "search_seconds": time.perf_counter() - started,
     }
     bound, stopped_by = max(first.bound, found.bound), found.stopped_by or first.stopped_by
-    return job.result(block, found.columns, bound, stopped_by, tree, details, context)
+    return proven_result(block, found.columns, bound, stopped_by, tree, details, context)
 
 
 def _memory(family: Family, options: ExactOptions, threads: int) -> int:
@@ -87,7 +90,7 @@ def _memory(family: Family, options: ExactOptions, threads: int) -> int:
             f"exact takes at most {MOST_SEQUENCES} sequences. These {len(family):,} span about "
             f"10^{digits:,.0f} nodes, each with 2^{len(family)} neighbours. Use {instead}."
         )
-    block, _ = job.problem(family, options)
+    block, _ = whole_block(family, options)
     if options.strategy == "table":
         size, what, instead = len(block), "The full table", "strategy=astar"
     elif options.bounds == "triples" and len(block) > 2:
@@ -100,7 +103,7 @@ def _memory(family: Family, options: ExactOptions, threads: int) -> int:
             f"{what} would take {format_bytes(tables)}, and memory_limit is "
             f"{options.memory_limit}. Use {instead}, or raise memory_limit."
         )
-    return max(int(tables) + _ROOM_FOR_NODES, job.division_memory(block, _FIRST_EFFORT))
+    return max(int(tables) + _ROOM_FOR_NODES, division_memory(block, _FIRST_EFFORT))
 
 
 METHOD = Method(
@@ -109,5 +112,5 @@ METHOD = Method(
     ExactOptions,
     align,
     _memory,
-    job.weighing_pairs,
+    weighing_pairs,
 )
