@@ -52,7 +52,7 @@ def sample_pair(rng: np.random.Generator, reference: Alignment) -> ReferencePair
     """Two random rows."""
     rows = rng.choice(len(reference), 2, replace=False)
     columns, first, second = np.intersect1d(
-        *(reference.layout.row(row) for row in rows), return_indices=True
+        reference.layout.row(rows[0]), reference.layout.row(rows[1]), return_indices=True
     )
     trusted = np.ones(len(columns), bool) if reference.core is None else reference.core[columns]
     codes = [reference.alphabet.to_codes(reference.sequences[row].residues) for row in rows]

@@ -43,7 +43,7 @@ def read_features(text: Text) -> Iterator[AnnotationEntry]:
     count_ahead(text, _FEATURE_START)
     left_out = 0
     for entry in entries(text, with_features=True):
-        segments = []
+        segments: list[AnnotatedSegment] = []
         for line, key, content in _features(entry):
             location, name = _location_and_name(content, entry)
             codes_for_entry = entry.is_protein and key in ("CDS", "gene")

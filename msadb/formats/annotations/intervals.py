@@ -125,12 +125,15 @@ def _looks_like_bed(sample: list[Cells]) -> bool:
 
 def _bed_entries(rows: Iterable[Cells], text: Text) -> list[AnnotationEntry]:
     labelled: list[_Labelled] = []
+    weights: dict[str, float] = {}
     for line, cells in _data_rows(text, rows, 1, "BED"):
         label, start, end, kind, score = [*cells, "", ""][:5]
-        share = _number(score, BED_FULL_SCORE, line, text) / BED_FULL_SCORE
-        if not 0 <= share <= 1:
-            raise text.error(line, f"the score is {score}. BED scores run from 0 to 1,000.")
-        labelled.append((label, _segment(start, end, 0, kind, weight_of_share(share), line, text)))
+        if score not in weights:
+            share = _number(score, BED_FULL_SCORE, line, text) / BED_FULL_SCORE
+            if not 0 <= share <= 1:
+                raise text.error(line, f"the score is {score}. BED scores run from 0 to 1,000.")
+            weights[score] = weight_of_share(share)
+        labelled.append((label, _segment(start, end, 0, kind, weights[score], line, text)))
     if labelled and all(segment.weight == MIN_WEIGHT for _, segment in labelled):
         text.notice("every score is 0, which BED uses for none, so every segment has weight 10.")
         labelled = _at_full_weight(labelled)
@@ -212,7 +215,7 @@ def _position(cell: str, line: int, text: Text) -> int:
 def _number(cell: str, default: float, line: int, text: Text) -> float:
     if cell.casefold() in _NO_VALUE:
         return default
-    if default == BED_FULL_SCORE and not cell.isdecimal() and cell.translate(_SEPARATORS) == "1000":
+    if default == BED_FULL_SCORE and cell.translate(_SEPARATORS) == "1000":
         return BED_FULL_SCORE
     try:
         return float(cell.replace(",", "."))
