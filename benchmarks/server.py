@@ -4,10 +4,7 @@ Browsing: many clients look around, first on an idle server and then while a job
 Endurance: the memory of the server and of its worker over many small jobs.
 """
 
-import argparse
-import json
 import os
-import platform
 import random
 import re
 import subprocess
@@ -18,13 +15,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import psutil
 
 import msadb
-from msadb.core.resources import available_threads
+from benchmarks.report import Report, command_line
 from msadb.store.database import Store
 from msadb.store.tokens import create_token
 from msadb.workspace import internal
@@ -94,7 +90,7 @@ def browse(
     return latencies, errors
 
 
-def browsing(connect: Connect, clients: int, seconds: float, pause: float) -> dict[str, Any]:
+def browsing(report: Report, connect: Connect, clients: int, seconds: float, pause: float) -> None:
     """The same load without and with a job."""
     workspace, browsers = connect(), [connect() for _ in range(clients)]
     runs = [
@@ -102,80 +98,89 @@ def browsing(connect: Connect, clients: int, seconds: float, pause: float) -> di
         for seed in range(_PROJECTS)
     ]
 
-    def load(seconds: float) -> dict[str, Any]:
+    add = report.table(
+        "browsing", f"{clients} clients", ["server", "requests", "errors", "p50 ms", "p95 ms"]
+    )
+    errors: list[str] = []
+
+    def load(seconds: float, state: str | None = None) -> float:
+        """The 95th percentile of latency in ms. Without a `state` it is only a warm-up."""
         with ThreadPoolExecutor(clients) as pool:
             work = [
                 pool.submit(browse, own, runs, seed, seconds, pause)
                 for seed, own in enumerate(browsers)
             ]
         latencies = np.concatenate([own.result()[0] for own in work])
-        errors = [error for own in work for error in own.result()[1]]
-        median, high = (1000 * np.percentile(latencies, [50, 95])).round(1).tolist()
-        return {"requests": len(latencies), "errors": errors, "p50_ms": median, "p95_ms": high}
+        failed = [error for own in work for error in own.result()[1]]
+        median, high = (1000 * np.percentile(latencies, [50, 95])).tolist()
+        if state:
+            add(state, len(latencies), len(failed), median, high)
+            errors.extend(failed)
+        return high
 
     load(1)
-    idle = load(seconds)
+    idle = load(seconds, "idle")
     # One of these is long, but not on a machine with many CPUs, so more are queued behind it.
     workspace.add("long", family(0, 1000, 1000))
     jobs = [workspace.submit("long", "center-star", gap_open=10 + n) for n in range(20)]
     before = workspace.cache().pairs
     while (saved := workspace.cache().pairs) == before and workspace.job(jobs[0]).active:
         time.sleep(0.1)
-    busy = load(seconds)
+    busy = load(seconds, "running a job")
     saved = workspace.cache().pairs - saved
     still_running = any(job.state == "running" for job in workspace.jobs("long"))
     workspace.delete_project("long")
-    slowdown = round(busy["p95_ms"] / idle["p95_ms"], 2)
-    faultless = not idle["errors"] and not busy["errors"]
-    return {
-        "clients": clients,
-        "idle": idle,
-        "busy": busy,
-        "pairs_saved_meanwhile": saved,
-        "job_ran_throughout": still_running,
-        "p95_ratio": slowdown,
-        "passed": faultless and still_running and slowdown <= MOST_SLOWDOWN,
-    }
+    for error in dict.fromkeys(errors):
+        report.say(f"Error: {error}")
+    report.claim(
+        "while a job runs, clients meet no error, and the 95th percentile of latency is within "
+        f"{MOST_SLOWDOWN:g} times that on an idle server",
+        f"{len(errors)} errors; {busy / idle:.2f} times; the job saved {saved:,} pairs meanwhile, "
+        f"and {'ran throughout' if still_running else 'ended too early'}",
+        not errors and still_running and busy / idle <= MOST_SLOWDOWN,
+    )
 
 
-def endurance(connect: Connect, server: psutil.Process, jobs: int) -> dict[str, Any]:
+def endurance(report: Report, connect: Connect, server: psutil.Process, jobs: int) -> None:
     """Resident memory after each tenth of the jobs, which all differ."""
-    workspace, sizes = connect(), dict[str, list[float]](server=[], worker=[])
+    workspace, done = connect(), 0
     (worker,) = server.children()
+    columns = ["jobs", "server MB", "worker MB"]
+    add = report.table("endurance", "Memory", columns, dict.fromkeys(columns[1:], ".1f"))
     for tenth in np.array_split(np.arange(jobs), _SAMPLES):
         for number in tenth.tolist():
             method = ("center-star", "progressive")[number % 2]
             workspace.align(family(1000 + number, 12, 100), method, label=f"small {number % 50}")
-        for name, process in (("server", server), ("worker", worker)):
-            sizes[name].append(round(process.memory_info().rss / 1e6, 1))
-    settled = round(_WARM_UP_SHARE * _SAMPLES) - 1
-    growth = {name: round(own[-1] / own[settled] - 1, 3) for name, own in sizes.items()}
-    passed = max(growth.values()) <= MOST_GROWTH
-    return {"jobs": jobs, "megabytes": sizes, "growth_after_warm_up": growth, "passed": passed}
+        done += len(tenth)
+        add(done, *(process.memory_info().rss / 1e6 for process in (server, worker)))
+    sizes, settled = report.tables["endurance"], round(_WARM_UP_SHARE * _SAMPLES) - 1
+    growth = [sizes[column][-1] / sizes[column][settled] - 1 for column in columns[1:]]
+    report.claim(
+        f"after {sizes['jobs'][settled]:,} jobs, memory grows by at most {MOST_GROWTH:.0%}",
+        f"the server's by {growth[0]:.1%}, the worker's by {growth[1]:.1%}",
+        max(growth) <= MOST_GROWTH,
+    )
 
 
 def main() -> None:
-    """Print the figures as JSON."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command_line(__doc__, has_plots=False)
     parser.add_argument("--db", help="An empty store to fill. Default: a temporary SQLite file.")
     parser.add_argument("--clients", type=int, default=32)
     parser.add_argument("--seconds", type=float, default=30, help="Of each load; 0 skips them.")
     parser.add_argument("--pause", type=float, default=0.25, help="A client's mean pause.")
     parser.add_argument("--jobs", type=int, default=1000, help="For endurance; 0 skips it.")
     given = parser.parse_args()
-    parts = {}
+    report = Report(given.results / "server", "The server")
     with tempfile.TemporaryDirectory() as folder:
         database = given.db or str(Path(folder) / "store.sqlite")
         # Each part has its own server, so that neither inherits the other's memory.
         if given.jobs:
             with started_server(database, Path(folder)) as (connect, server):
-                parts["endurance"] = endurance(connect, server, given.jobs)
+                endurance(report, connect, server, given.jobs)
         if given.seconds:
             with started_server(database, Path(folder)) as (connect, _):
-                parts["browsing"] = browsing(connect, given.clients, given.seconds, given.pause)
-    machine = {"platform": platform.platform(), "cpus": available_threads()}
-    print(json.dumps({"machine": machine, **parts}, indent=2))
-    sys.exit(0 if all(part["passed"] for part in parts.values()) else 1)
+                browsing(report, connect, given.clients, given.seconds, given.pause)
+    sys.exit(0 if report.all_held else 1)
 
 
 if __name__ == "__main__":
