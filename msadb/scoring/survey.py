@@ -4,12 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from msadb.core.alignment import GAP, Alignment
+from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.views import Differences, Sketch, Survey
-from msadb.formats.columns import is_rna, letter_counts
+from msadb.formats.columns import commonest_codes, consensus_of, is_rna, letter_counts
 
 
 def survey(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey:
@@ -22,10 +21,6 @@ def survey(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey
         with_residues += int(np.count_nonzero(part.layout.lengths))
         rna_rows += len(part) * is_rna(part)
 
-    letters = np.frombuffer(alphabet.letters.encode(), np.uint8)[_commonest(counts, alphabet)]
-    letters[2 * counts.sum(axis=1) < max(1, with_residues)] = GAP
-    consensus = letters.tobytes().decode()
-
     definite = counts[:, : len(alphabet.states)]
     known = definite.sum(axis=1)
     shares = definite / known.clip(1)[:, None]
@@ -33,7 +28,7 @@ def survey(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey
     conservation = known / max(1, with_residues) * (1 - entropy / np.log2(definite.shape[1]))
     return Survey(
         rows=rows,
-        consensus=consensus.replace("T", "U") if 2 * rna_rows > rows else consensus,
+        consensus=consensus_of(counts, alphabet, with_residues, 2 * rna_rows > rows),
         conservation=conservation.clip(0, 1).round(3).tolist(),
     )
 
@@ -43,7 +38,7 @@ def sketch(alignment: Alignment, bins: int) -> Sketch:
     layout, bins = alignment.layout, min(bins, alignment.width)
     bin_of = np.arange(layout.width, dtype=np.int64) * bins // max(1, layout.width)
     cells = layout.residue_rows().astype(np.int64) * bins + bin_of[layout.columns]
-    commonest = _commonest(letter_counts(alignment), alignment.alphabet)
+    commonest = commonest_codes(letter_counts(alignment), alignment.alphabet)
     agrees = alignment.residue_codes() == commonest[layout.columns]
     shape = len(alignment), bins
     residues = np.bincount(cells, minlength=shape[0] * bins).reshape(shape)
@@ -69,9 +64,3 @@ def differences(first: Alignment, second: Alignment) -> Differences:
         first_columns=np.flatnonzero(found.first_differs).tolist(),
         second_columns=np.flatnonzero(found.second_differs).tolist(),
     )
-
-
-def _commonest(counts: Array, alphabet: Alphabet) -> Array:
-    """Each column's commonest code; an ambiguous one only where there is no other."""
-    definite = counts[:, : len(alphabet.states)]
-    return np.where(definite.any(axis=1), definite.argmax(axis=1), counts.argmax(axis=1))
