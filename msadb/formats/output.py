@@ -131,7 +131,8 @@ def _explained(path: Path) -> Iterator[None]:
             "Create it, or choose another path."
         ) from None
     except OSError as error:
-        cause = f"Cannot write {path}: {error.strerror or error}."
+        target = "to standard output" if path == STANDARD_STREAM else path
+        cause = f"Cannot write {target}: {error.strerror or error}."
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
             raise MsadbError(f"{cause} Free some space, or write to another disk.") from None
         raise InputError(f"{cause} Choose another path.") from None

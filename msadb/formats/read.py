@@ -118,8 +118,7 @@ def _known_format(format: str | None) -> str | None:
 
 
 def _guess(text: Text) -> str:
-    if not text.head.strip():
-        raise text.error(None, "the input is empty. Check the step that was to write it.")
+    text.refuse_empty()
     return sniff_format(text)
 
 

@@ -73,6 +73,11 @@ class Text:
         self._ahead.extend(blocks[1:])
         return blocks
 
+    def refuse_empty(self) -> None:
+        """Refuse a file with nothing in it, which is what a failed step leaves behind."""
+        if not self.head.strip():
+            raise self.error(None, "the input is empty. Check the step that was to write it.")
+
     def refuse_shreds(self, most_lines: int) -> None:
         """Read ahead, and refuse a mass of short lines: its time is out of all proportion."""
         blocks = self.read_ahead(most_lines)
@@ -186,6 +191,7 @@ def open_text(source: Source) -> Iterator[Text]:
 
 
 def read_text(source: Source) -> str:
-    """The whole text of a source. Every line ends in a line feed."""
+    """The whole text of a source, which must not be empty. Every line ends in a line feed."""
     with open_text(source) as text:
+        text.refuse_empty()
         return "".join(text.blocks())

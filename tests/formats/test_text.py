@@ -33,6 +33,11 @@ def test_cut_and_damaged_archives_are_refused(saved, pack):
         read_text(saved(packed[:10] + b"\xff" * 40))
 
 
+def test_an_empty_matrix_or_tree_file_does_not_pass_for_the_default(saved):
+    with pytest.raises(InputError, match="input: the input is empty"):
+        read_text(saved(" \n"))
+
+
 def test_a_plain_file_named_gz_is_read(saved):
     assert read_text(saved(TEXT, "plain.fa.gz")) == TEXT
 
