@@ -21,6 +21,7 @@ from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.formats.read import read_alignment, read_sequences
 from msadb.methods.base import Context
+from msadb.methods.consistency.choices import LARGE_FAMILY
 from msadb.methods.consistency.confidence import column_support, confidences
 from msadb.methods.consistency.parameters import FITTED, Parameters
 from msadb.methods.consistency.progression import Progression
@@ -30,6 +31,8 @@ STEPS = {
     "share": 0.1, "sharpness": 0.3, "context": 0.5, "offset": 0.12, "landmarks": 0.4, "gaps": 2.0,
     "edge_gaps": 0.1, "own_share": 0.2, "nearest_share": 0.2, "score_share": 0.3,
 }  # fmt: skip
+# Two sequences have no other witness than themselves, so `own_share` must not vanish.
+LEAST_VALUES = {"offset": -np.inf, "own_share": 0.2}
 # A step must gain this much, so that the search does not chase single columns.
 LEAST_GAIN = 0.001
 LARGEST_SEARCHED_RESIDUES = 12_000
@@ -103,9 +106,8 @@ def search(cases: list[Case], parameters: Parameters, rounds: int) -> Parameters
         for name, step in STEPS.items():
             for direction in (step, -step):
                 before = best
-                while (
-                    value := round(getattr(parameters, name) + direction, 3)
-                ) >= 0 or name == "offset":
+                least = LEAST_VALUES.get(name, 0)
+                while (value := round(getattr(parameters, name) + direction, 3)) >= least:
                     trial = replace(parameters, **{name: value})
                     if (found := mean_accuracy(cases, trial).mean()) < best + LEAST_GAIN:
                         break
@@ -116,8 +118,8 @@ def search(cases: list[Case], parameters: Parameters, rounds: int) -> Parameters
     return parameters
 
 
-def calibrated(cases: list[Case], parameters: Parameters) -> Parameters:
-    """With rising curves from support to the share that was right."""
+def fitted_curves(cases: list[Case], parameters: Parameters) -> list[list[float]]:
+    """Rising curves from support to the share that was right: for residues, and for columns."""
     tables = []
     for case in cases:
         layout, support = case.align(parameters)
@@ -130,7 +132,18 @@ def calibrated(cases: list[Case], parameters: Parameters) -> Parameters:
         means = (near * right).sum(axis=1)[mass > 0] / mass[mass > 0]
         rising = isotonic_regression(means, weights=mass[mass > 0]).x
         curves.append(np.interp(np.arange(KNOTS), np.flatnonzero(mass), rising).round(3).tolist())
-    return replace(parameters, residue_curve=curves[0], column_curve=curves[1])
+    return curves
+
+
+def calibrated(small: list[Case], large: list[Case], parameters: Parameters) -> Parameters:
+    """With its curves. Without large families, the small ones' curve serves for both."""
+    residues, columns = fitted_curves(small, parameters)
+    of_large = fitted_curves(large, parameters)[1] if large else columns
+    # Large references trust only their easy columns, so weak support looks better than it is.
+    of_large = np.minimum(of_large, columns).tolist()
+    return replace(
+        parameters, residue_curve=residues, column_curve=columns, large_column_curve=of_large
+    )
 
 
 def print_calibration(cases: list[Case], parameters: Parameters) -> None:
@@ -160,16 +173,23 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=1)
     arguments = parser.parse_args()
     sides: dict[bool, list[Case]] = {False: [], True: []}
+    large: dict[bool, list[Case]] = {False: [], True: []}
     for folder in arguments.sets:
         for file, is_held_out in held_out_files(folder, arguments.alphabet).items():
             case = Case.load(file, arguments.alphabet)
-            if len(case.progression.family.codes) <= LARGEST_SEARCHED_RESIDUES:
+            if len(case.progression.family) >= LARGE_FAMILY:
+                large[is_held_out].append(case)
+            elif len(case.progression.family.codes) <= LARGEST_SEARCHED_RESIDUES:
                 sides[is_held_out].append(case)
-    fitted = calibrated(sides[False], search(sides[False], Parameters(), arguments.rounds))
+    searched = search(sides[False], Parameters(), arguments.rounds)
+    fitted = calibrated(sides[False], large[False], searched)
     for label, parameters in (("start", Parameters()), ("fitted", fitted)):
         sp, tc = mean_accuracy(sides[True], parameters)
         print(f"{len(sides[True])} held-out families, {label}: SP {sp:.4f}, TC {tc:.4f}")
     print_calibration(sides[True], fitted)
+    if large[True]:
+        print(f"{len(large[True])} large held-out families")
+        print_calibration(large[True], fitted)
     entries = json.loads(FITTED.read_text()) | {arguments.alphabet.value: asdict(fitted)}
     FITTED.write_text(json.dumps(entries, indent=1) + "\n")
 

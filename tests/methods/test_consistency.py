@@ -118,3 +118,18 @@ def test_codons_stay_whole_and_faults_get_notices():
     assert msadb.align(given, codons=True, genetic_code=2).rows[2] == given["mitochondrial"]
     with pytest.raises(InputError, match="no genetic code 7"):
         msadb.align(given, codons=True, genetic_code=7)
+
+
+@pytest.mark.parametrize("count", [70, 230])
+def test_the_draft_for_the_familys_profile_costs_no_second_pair(count, tmp_path):
+    sequences, places = known_family(8, count + 1, 120)
+    with msadb.connect(tmp_path / "store.sqlite", threads=2) as workspace:
+        cold = workspace.align(sequences[1:], landmarks=3)
+        assert cold.details["drafted"] == min(count, 200)
+        assert (cold.pairs_computed, cold.pairs_reused) == (3 * count - 6, 0)
+        grown = workspace.align(sequences, landmarks=3)
+        assert grown.pairs_computed == 3
+        rows = workspace.alignment(grown).rows
+    alone = msadb.align(sequences[::-1], landmarks=3, threads=1)
+    assert alone.rows[::-1] == rows
+    assert share_right(alone, places[::-1]) > 0.9

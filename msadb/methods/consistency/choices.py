@@ -11,6 +11,7 @@ from msadb.trees.quick_distances import WordDistances
 Preset = Literal["fast", "default", "accurate"]
 PairKind = Literal["full", "anchored"]
 
+LARGE_FAMILY = 65
 # Up to so many distinct sequences, so many landmarks. Landmarks are a prefix of one fixed order,
 # so a family that grows past a step keeps using the pairs that it has.
 _LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
@@ -18,9 +19,8 @@ _LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
     "default": ((64, 64), (500, 24), (3000, 16), (np.inf, 8)),
     "accurate": ((300, 300), (3000, 48), (np.inf, 24)),
 }
-# So many sequences give the family's profile. In a smaller family it adds nothing.
+# So many sequences give a large family's profile. In a small family it adds nothing.
 _DRAFTED: dict[Preset, int] = {"fast": 0, "default": 200, "accurate": 500}
-_FEWEST_FOR_PROFILE = 65
 _ANCHORED_LANDMARKS: dict[Preset, int] = {"fast": 2, "default": 4, "accurate": 12}
 # Long sequences get fewer landmarks, until a sequence's pairs have at most this many cells.
 _CELLS_PER_SEQUENCE: dict[Preset, float] = {"fast": 1e7, "default": 1e8, "accurate": 1e9}
@@ -55,5 +55,5 @@ def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:
 
 def choose_draft(distinct: int, preset: Preset, pairs: PairKind) -> int:
     """How many sequences are aligned beforehand, for the family's profile; 0 for no profile."""
-    is_worthwhile = pairs == "full" and distinct >= _FEWEST_FOR_PROFILE
+    is_worthwhile = pairs == "full" and distinct >= LARGE_FAMILY
     return min(distinct, _DRAFTED[preset]) if is_worthwhile else 0

@@ -7,6 +7,7 @@ import numpy as np
 from msadb.core.alignment import FULL_CONFIDENCE
 from msadb.core.arrays import Array
 from msadb.core.layout import Layout
+from msadb.methods.consistency.choices import LARGE_FAMILY
 from msadb.methods.consistency.parameters import Parameters
 
 
@@ -26,7 +27,10 @@ def column_support(layout: Layout, support: Array) -> Array:
 def confidences(layout: Layout, support: Array, parameters: Parameters) -> tuple[Array, Array]:
     """Per column, the chance that all of it is right; per residue, its share of right pairs."""
     by_level = _through(parameters.residue_curve, np.linspace(0, 1, FULL_CONFIDENCE + 1))
-    columns = _through(parameters.column_curve, column_support(layout, support))
+    curve = (
+        parameters.large_column_curve if len(layout) >= LARGE_FAMILY else parameters.column_curve
+    )
+    columns = _through(curve, column_support(layout, support))
     return columns.round(3), (by_level * FULL_CONFIDENCE).round().astype(np.uint8)[support]
 
 

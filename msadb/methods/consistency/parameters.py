@@ -38,6 +38,8 @@ class Parameters:
     # The chance of being right at evenly spaced levels of support, from 0 to 1.
     residue_curve: Sequence[float] = (0.0, 1.0)
     column_curve: Sequence[float] = (0.0, 1.0)
+    # A column of a large family has more residues that can spoil it.
+    large_column_curve: Sequence[float] = (0.0, 1.0)
 
     @cached_property
     def for_kernel(self) -> Array:

@@ -82,7 +82,8 @@ class Setup:
     def details(self) -> dict[str, Any]:
         """The choices, for the run's record."""
         is_all = self.landmarks == len(self.distinct)
-        return {"landmarks": "all" if is_all else self.landmarks, "pair_kind": self.pairs}
+        landmarks = "all" if is_all else self.landmarks
+        return {"landmarks": landmarks, "pair_kind": self.pairs, "drafted": self.drafted}
 
     def progression(self, members: Array, context: Context) -> Progression:
         """The progression over some members, which rise and include the landmarks."""
