@@ -11,6 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from llvmlite.binding import get_host_cpu_features
+
 import msadb
 from benchmarks import plots
 from benchmarks.aligners import add_aligners_option, align_all, package_version, title_of, warm_up
@@ -27,8 +29,13 @@ from msadb.pairwise.source import PairSource, all_pairs
 from msadb.store.database import Store
 from msadb.store.pairs import StoredPairs
 
-PARTS = ["kernels", "reuse", "start-up", "compiling"]
+PARTS = ["kernels", "reuse", "start-up", "compiling", "instructions"]
 _LARGE = 100
+# A feature that shows the instructions to be there, and how the names of their features begin.
+_LEFT_OUT = {
+    "without AVX-512": ("+avx512f", ("avx512", "avx10", "evex")),
+    "without AVX": ("+avx", ("avx", "evex", "fma", "f16c", "vaes", "vpclmul")),
+}
 _IMPORTS = "import numba, sqlalchemy"
 
 
@@ -155,6 +162,30 @@ def compiling(report: Report, file: Path, folder: Path) -> None:
     add(*cost.times, cost.megabytes)
 
 
+def instruction_sets(report: Report, file: Path, folder: Path, repeats: int) -> None:
+    """Whole processes whose kernels are compiled for older x86 processors, and their results."""
+    features = get_host_cpu_features().flatten().split(",")
+    choices: dict[str, dict[str, str]] = {"this processor": {}}
+    for label, (mark, prefixes) in _LEFT_OUT.items():
+        if mark in features:
+            kept = (f"-{own[1:]}" if own[1:].startswith(prefixes) else own for own in features)
+            choices[label] = {"NUMBA_CPU_FEATURES": ",".join(kept)}
+        else:
+            report.say(f"This processor has no {mark[1:]} to turn off.")
+    columns = ["method", "instructions", *TIMES, "same result"]
+    add = report.table("instructions", f"A whole process on {file.stem}", columns)
+    for method in ("auto", "progressive"):
+        output, results = folder / "instructions.sto", []
+        command = [*MSADB, "align", file, "-m", method, "-o", output, "--threads", 1, "--db"]
+        for number, (label, chosen) in enumerate(choices.items()):
+            variables = chosen | {"NUMBA_CACHE_DIR": str(folder / f"instructions{number}")}
+            # One more, since the first compiles.
+            stores = (new_store(folder) for _ in range(repeats + 1))
+            cost = min(measure([*command, store], variables=variables) for store in stores)
+            results.append(output.read_bytes())
+            add(method, label, *cost.times, "yes" if results[-1] == results[0] else "no")
+
+
 def plot(results: Path) -> None:
     """A panel of bars for each part that has something to compare."""
     tables = plots.saved_tables(results / "speed")
@@ -199,6 +230,8 @@ def main(arguments: list[str] | None = None) -> None:
                 start_up(report, small, Path(name), given.repeats, given.aligners)
             if "compiling" in given.parts:
                 compiling(report, small, Path(name))
+            if "instructions" in given.parts:
+                instruction_sets(report, large, Path(name), given.repeats)
     plots.draw(plot, given.results)
 
 
