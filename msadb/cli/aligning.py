@@ -82,6 +82,7 @@ def align(
         align_each(files, output, request, db, threads, memory, scheduler, as_json, quiet)
         return
     destination = Destination.checked(output, format, order)
+    destination.check_spares([*files, *(annotations or [])])
     sequences = shared.read_files(files, input_format)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:

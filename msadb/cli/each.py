@@ -170,8 +170,5 @@ def _destinations(
         for file, stem in stems.items()
     }
     for file, destination in destinations.items():
-        if destination.path and destination.path.resolve() == file.resolve():
-            raise InputError(
-                f"The alignment would overwrite {file}. Choose another folder with -o."
-            )
+        destination.check_spares([file])
     return destinations

@@ -1,5 +1,6 @@
 """Handing a run to the user: its alignment, its record, a summary."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -49,6 +50,15 @@ class Destination:
             ) from None
         extension = next(iter(OUTPUT_FORMATS[chosen].extensions), ".phy")
         return cls(folder / f"{stem}{extension}", chosen, order)
+
+    def check_spares(self, inputs: list[Path]) -> None:
+        """Refuse to replace a file that is being read."""
+        for file in inputs:
+            with suppress(OSError):
+                if self.path and self.path.is_file() and self.path.samefile(file):
+                    raise InputError(
+                        f"The alignment would overwrite {file}. Choose another place with -o."
+                    )
 
     def ordered(self, alignment: "Alignment") -> "Alignment":
         """The rows in the order that was asked for."""

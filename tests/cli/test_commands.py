@@ -61,6 +61,7 @@ def test_each_goes_on_past_a_bad_file(cli, tmp_path):
     assert "bad.fa, line 2" in cli("align --each family.fa bad.fa good.fasta -o out", 2)
     assert sorted(file.name for file in (tmp_path / "out").iterdir()) == ["family.fa", "good.fa"]
     assert "would overwrite" in cli("align --each family.fa -o .", 2)
+    assert "would overwrite" in cli("align family.fa -o ./family.fa", 2)
 
 
 def test_option_files_are_read(cli, tmp_path):

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from importlib.metadata import EntryPoint
 from pathlib import Path
 
 import httpx
@@ -123,3 +124,11 @@ def test_an_option_cannot_take_the_name_of_an_argument():
 
     with pytest.raises(ValueError, match="strand, threads"):
         plugin.method("own", "", Clashing, None)
+
+
+def test_a_broken_plug_in_leaves_the_other_methods_listed(monkeypatch, sqlite_path, caplog):
+    broken = EntryPoint("broken", "no_such_module:METHOD", registry.ENTRY_POINT_GROUP)
+    monkeypatch.setattr(registry, "_plugins", lambda: {"broken": broken})
+    with msadb.connect(sqlite_path) as workspace:
+        assert [own.name for own in workspace.methods()] == registry.method_names()[:-1]
+    assert "'broken' fails to load" in caplog.text

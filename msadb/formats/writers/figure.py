@@ -8,7 +8,7 @@ from html import escape
 from msadb.core.alignment import Alignment
 from msadb.core.units import counted
 from msadb.formats.colours import segment_colours
-from msadb.formats.output import printable
+from msadb.formats.escaping import printable
 
 _MOST_LANES = 6
 

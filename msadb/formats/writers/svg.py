@@ -11,7 +11,7 @@ from msadb.core.errors import TooLargeError
 from msadb.formats import limits
 from msadb.formats.colours import CONFIDENCE_COLOUR, FAINT_INK, INK, residue_colours
 from msadb.formats.columns import column_blocks
-from msadb.formats.output import printable
+from msadb.formats.escaping import printable
 from msadb.formats.writers.figure import Bar, bar_colours, bars, display_width, markup_safe, summary
 
 _BLOCK_COLUMNS = 60

@@ -1,5 +1,8 @@
 """What methods there are."""
 
+import logging
+
+from msadb.core.errors import InputError
 from msadb.core.records import MethodInfo
 from msadb.methods.preparation import InputOptions
 from msadb.methods.registry import find_builder, find_method, is_builder, method_names
@@ -15,5 +18,11 @@ def get_method(site: Site, name: str) -> MethodInfo:
 
 
 def list_methods(site: Site) -> list[MethodInfo]:
-    """The methods that can run beside the store."""
-    return [get_method(site, name) for name in method_names()]
+    """The methods that can run beside the store. A broken plug-in does not hide the others."""
+    found = []
+    for name in method_names():
+        try:
+            found.append(get_method(site, name))
+        except InputError as error:
+            logging.getLogger("msadb").warning("%s", error)
+    return found
