@@ -1,6 +1,7 @@
 """The method of examples/plugin, built and installed as any package is, reaches every front end."""
 
 import json
+import logging
 import shutil
 import subprocess
 import sys
@@ -127,6 +128,7 @@ def test_an_option_cannot_take_the_name_of_an_argument():
 
 
 def test_a_broken_plug_in_leaves_the_other_methods_listed(monkeypatch, sqlite_path, caplog):
+    monkeypatch.setattr(logging.getLogger("msadb"), "propagate", True)
     broken = EntryPoint("broken", "no_such_module:METHOD", registry.ENTRY_POINT_GROUP)
     monkeypatch.setattr(registry, "_plugins", lambda: {"broken": broken})
     with msadb.connect(sqlite_path) as workspace:
