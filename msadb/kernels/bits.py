@@ -8,16 +8,6 @@ from numba.extending import intrinsic
 
 
 @intrinsic
-def lowest_bit(typing: Any, value: Any) -> Any:
-    """The position of the lowest set bit of an integer that is not zero."""
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), lower
-
-
-@intrinsic
 def set_bits(typing: Any, value: Any) -> Any:
     """The number of ones."""
 

@@ -22,18 +22,18 @@ from typing import Any
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.kernels.bits import lowest_bit
 from msadb.kernels.jit import helper, kernel
-from msadb.kernels.posterior_records import (
-    HEADER_WORDS,
-    LEVELS,
-    SCORE_UNIT,
-    SHARPNESS_UNIT,
-    push_entry,
+from msadb.kernels.posterior_records import HEADER_WORDS
+from msadb.kernels.posterior_writer import (
+    LANES,
+    WRITER_VECTORS,
+    finish_record,
+    record_row,
+    set_scale,
+    start_record,
 )
 from msadb.kernels.vector import (
     fma,
-    from_upper_halves,
     load,
     load_widened,
     mask_bits,
@@ -45,7 +45,6 @@ from msadb.kernels.vector import (
     upper_halves,
 )
 
-LANES = 8
 RESCALE_ROWS = 8
 # A residue's features: four context classes, then these. Gap weights include the short opening.
 FEATURES = 8
@@ -169,15 +168,16 @@ def _backward_row(
     row_at: int,
     limits: Array,
     onward: Array,
-    masks: Array,
-) -> None:
-    """Also keep each cell's weight `onward`, and mark the lanes where its posterior may count."""
+    hits: Array,
+) -> int:
+    """Also keep each cell's weight `onward`, and list the cells where a posterior may count."""
     class0, class1 = load(shape, profile, at), load(shape, profile, at + 1)
     class2, class3 = load(shape, profile, at + 2), load(shape, profile, at + 3)
     gap = load(shape, profile, at + GAP_BEFORE)
     end = load(shape, profile, at + END) * load(shape, state, _UNIT)
     short, long, long_share = splat(shape, gaps[0]), splat(shape, gaps[1]), splat(shape, gaps[2])
     diagonal = right1 = right2 = total = splat(shape, 0)
+    count = np.uint64(0)
     for back in range(len(query)):
         j = np.uint64(len(query) - 1 - back)
         cell = STATE_HEAD + 3 * back
@@ -197,8 +197,10 @@ def _backward_row(
         total = fma(match, splat(shape, own[j, BEGIN]), total)
         store(onward, np.int64(j), after)
         product = upper_halves(after) + load_widened(shape, table, row_at + np.int64(j))
-        masks[back] = mask_bits(product > load(shape, limits, 0))
+        hits[count] = j
+        count += np.uint64(mask_bits(product > load(shape, limits, 0)) != 0)
     store(state, _TOTAL, fma(total, load(shape, profile, at + BEGIN), load(shape, state, _TOTAL)))
+    return np.int64(count)
 
 
 @kernel
@@ -208,8 +210,8 @@ def posterior_batch(
     own: Array,
     codes: Array,
     features: Array,
-    starts: Array,
-    lengths: Array,
+    all_starts: Array,
+    all_lengths: Array,
     odds: Array,
     gaps: Array,
     kinds: Array,
@@ -224,10 +226,14 @@ def posterior_batch(
     table: Array,
     limits: Array,
     records: Array,
+    words: Array,
     sizes: Array,
     agreed: Array,
-) -> None:
-    """Write a record for each of up to eight targets, sorted by length, to a row of `records`.
+) -> tuple[int, int]:
+    """Write the records of targets, which are sorted by length, end to end into `words`.
+
+    It takes eight at a time, each with a row of `records`, for as long as those would fit, and
+    returns the numbers of targets and of words.
 
     `query` has each residue's symbol: its letter, or past the letters a row of `symbols` (letter
     and annotation kind), whose odds are multiplied by `factors`. `own` is the query's features.
@@ -236,102 +242,80 @@ def posterior_batch(
     recomputed from checkpoints. `states` has a row for each pass, one for scratch, and one for
     each checkpoint.
     """
-    m, n, filled = len(query), lengths[-1], len(starts)
-    row_vectors = FEATURES + odds.shape[1] + len(symbols)
+    m, row_vectors = len(query), FEATURES + odds.shape[1] + len(symbols)
     forward, backward, onward = states[0], states[1], states[2]
     residues, letter_rows = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
-    exponents = np.empty((n // RESCALE_ROWS + 1, LANES))
-    totals, cursors = np.empty((LANES, 3)), np.empty((LANES, 3), np.int64)
-    masks = np.zeros(m + 8 - m % 8, np.uint8)
-    mask_words = masks.view(np.int64)
-    # How `upper_halves` writes a float: its exponent's bias and its steps per doubling.
-    bias, octave = (127, 1 << 7) if table.itemsize == 2 else (1023, 1 << 20)
-    # Dropping the lower half of the forward values loses this much on average.
-    restore = 1 + 0.36 / octave
-    blocks = (n + block_rows - 1) // block_rows
-    _reset(shape, forward, m, top)
-    _reset(shape, backward, m, top)
-    for visit in range(2 * blocks - 1):
-        block = visit if visit < blocks else 2 * blocks - 2 - visit
-        first, last = block * block_rows, min(n, (block + 1) * block_rows)
-        if blocks > 1:
-            checkpoint = states[3 + block]
-            source, target = (forward, checkpoint) if visit < blocks else (checkpoint, forward)
-            for index in range(STATE_HEAD + 3 * m):
-                store(target, index, load(shape, source, index))
-        for i in range(first, last):
-            if i % RESCALE_ROWS == 0:
-                _rescale(shape, forward, m, top, floor)
+    exponents = np.empty((all_lengths[-1] // RESCALE_ROWS + 1, LANES))
+    totals = np.empty((LANES, 2))
+    written, room = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+    hits, writer = np.empty(m + 1, np.int64), np.empty(WRITER_VECTORS * LANES, states.dtype)
+    done, size = 0, 0
+    while done < len(all_starts) and size + records.size <= len(words):
+        starts, lengths = all_starts[done : done + LANES], all_lengths[done : done + LANES]
+        n, filled = lengths[-1], len(starts)
+        blocks = (n + block_rows - 1) // block_rows
+        _reset(shape, forward, m, top)
+        _reset(shape, backward, m, top)
+        for visit in range(2 * blocks - 1):
+            block = visit if visit < blocks else 2 * blocks - 2 - visit
+            first, last = block * block_rows, min(n, (block + 1) * block_rows)
+            if blocks > 1:
+                checkpoint = states[3 + block]
+                source, target = (forward, checkpoint) if visit < blocks else (checkpoint, forward)
+                for index in range(STATE_HEAD + 3 * m):
+                    store(target, index, load(shape, source, index))
+            for i in range(first, last):
+                if i % RESCALE_ROWS == 0:
+                    _rescale(shape, forward, m, top, floor)
+                    for lane in range(LANES):
+                        exponents[i // RESCALE_ROWS, lane] = forward[_EXPONENT * LANES + lane]
                 for lane in range(LANES):
-                    exponents[i // RESCALE_ROWS, lane] = forward[_EXPONENT * LANES + lane]
-            for lane in range(LANES):
-                is_real = lane < filled and i < lengths[lane]
-                residues[lane] = starts[lane] + i if is_real else len(codes)
-            at = (i - first) * row_vectors
-            _fill_row(
-                shape, profile, at, residues, codes, features, odds, kinds, symbols, factors,
-                letter_rows,
-            )  # fmt: skip
-            _forward_row(shape, forward, profile, at, query, own, gaps, table, (i - first) * m)
-        if visit < blocks - 1:
-            continue
-        if visit == blocks - 1:
-            for lane in range(filled):
-                mantissa, exponent = math.frexp(np.float64(forward[_TOTAL * LANES + lane]))
-                totals[lane, 0] = max(mantissa, 0.5)
-                totals[lane, 1] = exponent + forward[_EXPONENT * LANES + lane]
-                totals[lane, 2] = 0
-                cursors[lane, 0], cursors[lane, 1] = m, lengths[lane]
-                cursors[lane, 2] = HEADER_WORDS
+                    is_real = lane < filled and i < lengths[lane]
+                    residues[lane] = starts[lane] + i if is_real else len(codes)
+                at = (i - first) * row_vectors
+                _fill_row(
+                    shape, profile, at, residues, codes, features, odds, kinds, symbols, factors,
+                    letter_rows,
+                )  # fmt: skip
+                _forward_row(shape, forward, profile, at, query, own, gaps, table, (i - first) * m)
+            if visit < blocks - 1:
+                continue
+            if visit == blocks - 1:
+                for lane in range(LANES):
+                    mantissa, exponent = math.frexp(np.float64(forward[_TOTAL * LANES + lane]))
+                    totals[lane, 0] = max(mantissa, 0.5)
+                    totals[lane, 1] = exponent + forward[_EXPONENT * LANES + lane]
+                    rows = lengths[min(lane, filled - 1)]
+                    written[lane], room[lane] = HEADER_WORDS, WORDS_PER_RESIDUE * (m + rows)
+                    start_record(writer, lane, m, rows)
 
-        for i in range(last - 1, first - 1, -1):
-            if i % RESCALE_ROWS == RESCALE_ROWS - 1 or i == n - 1:
-                _rescale(shape, backward, m, top, floor)
-                for lane in range(LANES):
-                    limits[lane] = 8 * bias * octave
-                for lane in range(filled):
-                    scale = exponents[i // RESCALE_ROWS, lane] + backward[_EXPONENT * LANES + lane]
-                    shift = max(-2 * bias + 8, min(2 * bias - 8, int(scale - totals[lane, 1])))
-                    # Two factors, since a posterior's scale can lie outside the floats' range.
-                    half = math.ldexp(restore, shift // 2) / totals[lane, 0]
-                    onward[m * LANES + lane] = half
-                    onward[(m + 1) * LANES + lane] = math.ldexp(1.0, shift - shift // 2)
-                    mantissa, exponent = math.frexp(threshold * totals[lane, 0])
-                    least = exponent + 2 * mantissa - 2.2 - shift
-                    limits[lane] = max(int((least + 2 * bias) * octave), 0)
-            at, row_at = (i - first) * row_vectors, (i - first) * m
-            _backward_row(
-                shape, backward, profile, at, query, own, gaps, table, row_at, limits, onward, masks
-            )
-            for word in range(len(mask_words)):
-                marked, shown = mask_words[word], -1
-                while marked:
-                    bit = lowest_bit(marked)
-                    marked &= marked - 1
-                    j, lane = m - 1 - 8 * word - (bit >> 3), bit & 7
-                    if j != shown:
-                        before = from_upper_halves(load_widened(shape, table, row_at + j))
-                        after = load(shape, onward, j) * load(shape, onward, m + 1)
-                        store(onward, m + 2, before * load(shape, onward, m) * after)
-                        shown = j
-                    posterior = onward[(m + 2) * LANES + lane]
-                    size = cursors[lane, 2]
-                    if posterior >= threshold and size < WORDS_PER_RESIDUE * (m + lengths[lane]):
-                        level = int(LEVELS * math.sqrt(min(posterior, 1.0)) + 0.5)
-                        cursors[lane, 2] = push_entry(
-                            records[lane], size, cursors[lane, 1] - i, j - cursors[lane, 0], level
+            for i in range(last - 1, first - 1, -1):
+                if i % RESCALE_ROWS == RESCALE_ROWS - 1 or i == n - 1:
+                    _rescale(shape, backward, m, top, floor)
+                    for lane in range(LANES):
+                        scale = exponents[i // RESCALE_ROWS, lane] - totals[lane, 1]
+                        scale += backward[_EXPONENT * LANES + lane]
+                        is_open = lane < filled and written[lane] < room[lane]
+                        limits[lane] = set_scale(
+                            writer, lane, scale, totals[lane, 0], threshold, is_open
                         )
-                        cursors[lane, 0], cursors[lane, 1] = j, i
-                        totals[lane, 2] += level * level * level * level
+                at, row_at = (i - first) * row_vectors, (i - first) * m
+                count = _backward_row(
+                    shape, backward, profile, at, query, own, gaps, table, row_at, limits, onward,
+                    hits,
+                )  # fmt: skip
+                record_row(
+                    shape, i, hits[:count], table, row_at, onward, threshold, writer, records,
+                    written,
+                )  # fmt: skip
 
-    for lane in range(filled):
-        mantissa, exponent = math.frexp(np.float64(backward[_TOTAL * LANES + lane]))
-        apart = max(
-            -9, min(9, int(exponent + backward[_EXPONENT * LANES + lane] - totals[lane, 1]))
-        )
-        agreed[lane] = abs(math.ldexp(mantissa, apart) / totals[lane, 0] - 1) < _AGREEMENT
-        sharpness = int(totals[lane, 2] * (SHARPNESS_UNIT / LEVELS**4))
-        score = int((totals[lane, 1] + 2 * min(totals[lane, 0], 1.0) - 2) * SCORE_UNIT)
-        records[lane, 0], records[lane, 1] = sharpness & 0xFFFF, sharpness >> 16
-        records[lane, 2], records[lane, 3] = score & 0xFFFF, score >> 16 & 0xFFFF
-        sizes[lane] = cursors[lane, 2]
+        for lane in range(filled):
+            mantissa, exponent = math.frexp(np.float64(backward[_TOTAL * LANES + lane]))
+            apart = int(exponent + backward[_EXPONENT * LANES + lane] - totals[lane, 1])
+            ratio = math.ldexp(mantissa, max(-9, min(9, apart))) / totals[lane, 0]
+            agreed[done] = abs(ratio - 1) < _AGREEMENT
+            bits = totals[lane, 1] + 2 * min(totals[lane, 0], 1.0) - 2
+            finish_record(records[lane], written[lane], bits, words[size:])
+            sizes[done] = written[lane]
+            done, size = done + 1, size + written[lane]
+    return done, size

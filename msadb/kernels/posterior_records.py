@@ -18,24 +18,24 @@ HEADER_WORDS = 4
 LEVELS = 63
 SHARPNESS_UNIT = 256
 SCORE_UNIT = 16
-_STRIDE = 256
+STRIDE = 256
 
 
 @helper
 def push_entry(record: Array, size: int, rows_back: int, move: int, level: int) -> int:
     """Add one entry to a record of `size` words, and return its new size."""
-    while rows_back > 1 or not -_STRIDE <= move < _STRIDE:
-        part, back = max(-_STRIDE, min(_STRIDE - 1, move)), min(rows_back, 1)
-        record[size] = back << 15 | (part + _STRIDE) << 6
+    while rows_back > 1 or not -STRIDE <= move < STRIDE:
+        part, back = max(-STRIDE, min(STRIDE - 1, move)), min(rows_back, 1)
+        record[size] = back << 15 | (part + STRIDE) << 6
         size, rows_back, move = size + 1, rows_back - back, move - part
-    record[size] = rows_back << 15 | (move + _STRIDE) << 6 | level
+    record[size] = rows_back << 15 | (move + STRIDE) << 6 | level
     return size + 1
 
 
 @helper
 def read_entry(word: int, first: int, second: int) -> tuple[int, int, int]:
     """The cursor after a word, and the word's level."""
-    return first + (word >> 6 & 511) - _STRIDE, second - (word >> 15), word & LEVELS
+    return first + (word >> 6 & 511) - STRIDE, second - (word >> 15), word & LEVELS
 
 
 @kernel

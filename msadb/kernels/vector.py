@@ -170,6 +170,18 @@ def fma(typing: Any, left: Any, right: Any, addend: Any) -> Any:
 
 
 @intrinsic
+def square_root(typing: Any, vector: Any) -> Any:
+    """The root of each lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        name = f"llvm.sqrt.v{vector.lanes}f{vector.dtype.bitwidth}"
+        kind = ir.FunctionType(arguments[0].type, [arguments[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+    return vector(vector), lower
+
+
+@intrinsic
 def bits(typing: Any, low: Any, high: Any) -> Any:
     """Two masks as one integer: a bit per lane of `low`, then a bit per lane of `high`."""
 

@@ -22,6 +22,7 @@ _LEAST_OCCUPANCY = 0.3
 _SMOOTHING = 0.7
 # A gap after a column weighs a multiple of its residues' own, and more where the family has one.
 _OWN_GAPS, _SEEN_GAPS = 2.0, 0.2
+_TARGETS_PER_BATCH = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,8 @@ class FamilyProfile:
         self, family: Family, members: Array, threads: int, monitor: Monitor
     ) -> dict[int, Array]:
         """Each member's record, with the profile as its first side. These are never stored."""
-        queries = np.zeros_like(members)
+        # Each query gets batches of its own, so pretending to have several shares out the work.
+        queries = family.lengths[members].argsort(kind="stable").argsort() // _TARGETS_PER_BATCH
         batches = batches_of(family, queries, members, self.work(family, queries, members))
         found: dict[int, Array] = {}
         monitor.begin("Comparing with the family's profile", len(members))

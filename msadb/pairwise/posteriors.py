@@ -39,6 +39,7 @@ THRESHOLD = 0.03
 _KERNEL_VERSION = 1
 _TABLE_CELLS = 4_000_000
 _WORDS_PER_RESIDUE_TYPICAL = 2
+_WORDS_PER_CALL = 200_000
 _PATHS_PER_CALL = 1000
 
 
@@ -128,9 +129,10 @@ class Query(NamedTuple):
         columns, rows = len(self.letters), int(lengths[-1])
         row_vectors = FEATURES + self.odds.shape[1] + len(self.symbols)
         block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors)
-        capacity = (WORDS_PER_RESIDUE + 2) * (rows + columns)
+        capacity = (WORDS_PER_RESIDUE + 2 * RESCALE_ROWS) * (rows + columns)
         records = scratch("words", LANES * capacity, np.uint16).reshape(LANES, capacity)
-        sizes, agreed = np.empty(len(targets), np.int64), np.empty(len(targets), np.bool_)
+        words = scratch("records", records.size + _WORDS_PER_CALL, np.uint16)
+        sizes, agreed = np.empty(len(targets), np.uint32), np.empty(len(targets), np.bool_)
         own = shape_of(arithmetic.real, LANES), self.letters, self.features
         rest = (
             *(self.odds, gaps, annotation_prior(family).kinds, self.symbols, self.factors),
@@ -139,16 +141,15 @@ class Query(NamedTuple):
             scratch("profile", block_rows * row_vectors * LANES, arithmetic.real),
             scratch("table", block_rows * columns * LANES, arithmetic.half),
             np.empty(LANES, arithmetic.whole),
-            records,
+            *(records, words),
         )
-        starts, parts = family.offsets[targets], []
-        for start in range(0, len(targets), LANES):
-            lanes = slice(start, start + LANES)
-            chosen = family.codes, features, starts[lanes], lengths[lanes]
-            posterior_batch(*own, *chosen, *rest, sizes[lanes], agreed[lanes])
-            found = [records[lane, :size] for lane, size in enumerate(sizes[lanes].tolist())]
-            parts.append(np.concatenate(found))
-        return Packed(np.concatenate(parts), sizes.astype(np.uint32)), agreed
+        starts, parts, done = family.offsets[targets], [], 0
+        while done < len(targets):
+            chosen = family.codes, features, starts[done:], lengths[done:]
+            count, size = posterior_batch(*own, *chosen, *rest, sizes[done:], agreed[done:])
+            parts.append(words[:size].copy())
+            done += count
+        return Packed(np.concatenate(parts), sizes), agreed
 
 
 def _plan_tables(rows: int, columns: int, row_vectors: int = 0) -> tuple[int, int, int]:
