@@ -34,7 +34,7 @@ from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.paths import Paths
 from msadb.pairwise.records import Batch, Packed, PairRecords
 
-THRESHOLD = 0.03
+THRESHOLD = 0.06
 # Raise it when the kernels or the annotation prior would give other records.
 _KERNEL_VERSION = 1
 _TABLE_CELLS = 4_000_000
@@ -59,7 +59,7 @@ _WIDE = _Arithmetic(np.float64, np.int64, np.uint32, 850, 2.0**-950)
 
 @dataclass(frozen=True)
 class PosteriorScheme:
-    """For each two residues, the probability that they are aligned, where it is at least 0.03."""
+    """For each two residues, the probability that they are aligned, where it is above 0.06."""
 
     alphabet: Alphabet
     factors: Factors = field(default_factory=fitted_factors)

@@ -20,7 +20,7 @@ from msadb.pairwise.cells import Cells
 from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, with_posteriors
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
-_PRUNE = 0.04
+_PRUNE = 0.06
 # A match below this share of its column's best is not worth the path search's time.
 _PRUNE_CELLS = 0.1
 # Certain links that an end of a path needs, per doubling of the gap that parts it from the rest.
