@@ -29,7 +29,7 @@ from msadb.methods.consistency.setup import LandmarkOptions, Setup
 
 STEPS = {
     "share": 0.1, "sharpness": 0.3, "context": 0.5, "offset": 0.12, "landmarks": 0.4, "gaps": 2.0,
-    "edge_gaps": 0.1, "own_share": 0.2, "nearest_share": 0.2, "score_share": 0.3,
+    "edge_gaps": 0.1, "own_share": 0.4, "nearest_share": 0.2, "score_share": 0.3,
 }  # fmt: skip
 # Two sequences have no other witness than themselves, so `own_share` must not vanish.
 LEAST_VALUES = {"offset": -np.inf, "own_share": 0.2}
