@@ -68,7 +68,7 @@ class Case:
     def align(self, parameters: Parameters) -> tuple[Layout, Array]:
         """The layout and its support under these parameters. The pairs are computed only once."""
         progression = replace(self.progression, parameters=parameters)
-        return progression.align(progression.guide_tree)
+        return progression.align(progression.guide_tree())
 
     def together(self, layout: Layout) -> tuple[Array, Array, Array]:
         """Per trusted residue: how many share both its columns, its true one, and its found one."""

@@ -44,7 +44,7 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         layout = Layout.ungapped(progression.family.offsets)
         columns, residues = np.ones(layout.width), np.full(layout.width, FULL_CONFIDENCE, np.uint8)
     else:
-        tree = users_tree.restricted(distinct) if users_tree else progression.guide_tree
+        tree = users_tree.restricted(distinct) if users_tree else progression.guide_tree()
         layout, support = progression.align(tree, keeper=keeper)
         columns, residues = confidences(layout, support, progression.parameters)
     if len(distinct) < len(family):

@@ -1,7 +1,6 @@
 """Aligning a family of distinct sequences: its tree, its landmarks' posteriors, and the merges."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,10 +51,15 @@ class Progression:
     context: Context
     kept: dict[int, MemberRecords] = field(default_factory=dict)
     profile: FamilyProfile | None = None
+    _tree: Tree | None = field(init=False, default=None)
 
-    @cached_property
     def guide_tree(self) -> Tree:
         """From the posteriors if every pair has them in full, else from quick distances."""
+        # No `cached_property`: before Python 3.12, all instances share its lock.
+        self._tree = self._tree or self._built_tree()
+        return self._tree
+
+    def _built_tree(self) -> Tree:
         family, nearest_share = self.family, self.parameters.nearest_share
         if len(self.landmarks) < len(family) or not isinstance(self.scheme, PosteriorScheme):
             return quick_tree(family, nearest_share, self.context.monitor, self.context.threads)
@@ -77,7 +81,7 @@ class Progression:
             *(part, np.searchsorted(sample, self.landmarks), self.scheme),
             *(replace(self.parameters, share=0.0), self.context, dict(enumerate(records))),
         )
-        root, _ = draft._merged((self if part is self.family else draft).guide_tree, "Drafting")
+        root, _ = draft._merged((self if part is self.family else draft).guide_tree(), "Drafting")
         self.profile = FamilyProfile.of(root.profile, self.family.alphabet)
 
     def posteriors(self, members: Array, keeps: bool = False) -> tuple[LandmarkPosteriors, Array]:

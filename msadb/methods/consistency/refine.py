@@ -131,7 +131,7 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
     assert context.start is not None
     setup, start = Setup.of(family, options), context.start.layout.compacted()
     progression = setup.progression(np.arange(len(family)), context)
-    tree = progression.guide_tree
+    tree = progression.guide_tree()
     sizes, firsts, leaves = tree.sizes(), tree.first_positions(), tree.leaf_order()
     nodes = np.argsort(-sizes, kind="stable")[1 : options.splits + 1][::-1].tolist()
     refiner = Refiner(progression, tree, start, _anchor_test(family, options, start))
