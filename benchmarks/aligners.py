@@ -45,7 +45,7 @@ _MAFFT = "mafft --quiet --anysymbol --thread 0"
 _PRANK = "prank -d=in.fa -o=out -quiet -seed=1"
 PEERS: dict[str, Program | Library] = {
     "famsa": Library("FAMSA2", "pyfamsa", takes_nucleotides=False),
-    "kalign": Library("Kalign", "kalign-python"),
+    "kalign": Library("Kalign fast", "kalign-python"),
     "mafft": Program("MAFFT", f"{_MAFFT} in.fa", "--version", None),
     "linsi": Program(
         "MAFFT L-INS-i", f"{_MAFFT} --localpair --maxiterate 1000 in.fa", "--version", None

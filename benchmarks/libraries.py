@@ -20,10 +20,10 @@ def famsa(records: Records) -> Records:
 
 
 def kalign(records: Records) -> Records:
-    """Kalign 3 with its defaults, on one thread."""
+    """Kalign 3 on one thread, in its fast mode: on proteins that is also more accurate."""
     import kalign
 
-    rows = kalign.align([residues for _, residues in records], n_threads=1)
+    rows = kalign.align([residues for _, residues in records], n_threads=1, mode="fast")
     return [(name, row) for (name, _), row in zip(records, rows, strict=True)]
 
 
