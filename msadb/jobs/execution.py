@@ -63,7 +63,8 @@ def execute(
     plan = prepared.plan or plan_task(store, task, resources)
     check_memory(plan, resources)
     executor = executor or Threads(resources.threads)
-    source = PairSource(monitor, executor, StoredPairs(store), defers=True)
+    # A queued job's transaction may fail and be tried again, so its pairs do not wait for it.
+    source = PairSource(monitor, executor, StoredPairs(store), defers=on_stored is None)
     outcome = _outcome(
         runner or carry_out, plan, Context(source, resources.threads, resources.memory)
     )
