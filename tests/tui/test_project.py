@@ -3,11 +3,13 @@
 from datetime import UTC, datetime
 
 import pytest
+from rich.text import Text
 
 import msadb
 from msadb.core.job import Job
 from msadb.tui.projects.cache import CacheScreen
 from msadb.tui.projects.project import ProjectScreen
+from msadb.tui.widgets.table import Table
 from tests.families import related_sequences
 from tests.processes import working
 from tests.tui.driving import looks_like, using
@@ -138,3 +140,15 @@ async def test_limiting_and_emptying_the_cache(workspace):
         assert workspace.cache().pairs == 6
         await user.press("d", "y", sees="The cache is empty")
     assert (workspace.cache().pairs, workspace.cache().limit_bytes) == (0, 5_000_000)
+
+
+async def test_a_table_drawn_before_its_columns_are_measured_is_drawn_again(workspace):
+    workspace.create_project("p")
+    async with using(lambda: ProjectScreen(workspace, "p"), "No runs yet") as user:
+        table = Table(str)
+        await user.app.screen.mount(table, before=0)
+        table.styles.height = 3
+        await user.until(lambda: table.size.height == 3)
+        table.fill(["a"], ["far wider than its heading"], lambda item: [Text(item)])
+        assert "far wider" not in table.render_line(1).text
+        await user.press(sees="far wider than its heading")

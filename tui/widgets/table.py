@@ -29,6 +29,7 @@ class Table(DataTable[Text], Generic[Item]):
         super().__init__(cursor_type="row", id=id)
         self.items: list[Item] = []
         self._identity, self._headings = identity, list[str]()
+        self._is_unmeasured = False
 
     @property
     def current(self) -> Item | None:
@@ -43,7 +44,7 @@ class Table(DataTable[Text], Generic[Item]):
     ) -> None:
         """Show these items. A heading that starts with `>` stands to the right."""
         before, current = [*map(self._identity, self.items)], self.current
-        self.items = list(items)
+        self.items, self._is_unmeasured = list(items), True
         after = [*map(self._identity, self.items)]
         if self._headings != list(headings) or before != after[: len(before)]:
             place = self.cursor_row
@@ -61,6 +62,12 @@ class Table(DataTable[Text], Generic[Item]):
                 if old != new:
                     self.update_cell_at(Coordinate(row, column), new, update_width=True)
         self.add_rows(map(cells, self.items[len(before) :]))
+
+    def on_idle(self) -> None:
+        """Columns get their widths now. Lines drawn before that are cut short, and still cached."""
+        if self._is_unmeasured:
+            self._is_unmeasured = False
+            self.call_next(self.notify_style_update)
 
     def point_at(self, identity: object) -> None:
         """Put the cursor on an item, if it is there."""
