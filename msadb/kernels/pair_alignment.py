@@ -48,8 +48,10 @@ def align_batch(
     opens, extends = splat(shape, opening), splat(shape, extension)
     floor, one = splat(shape, 0 if mode == LOCAL else lowest), splat(shape, 1)
     used = 0
-    for batch in range(0, len(starts), lanes):
-        filled = min(lanes, len(starts) - batch)
+    # Empty lanes cost least beside the shortest targets.
+    for end in range((len(starts) - 1) % lanes + 1, len(starts) + 1, lanes):
+        batch = max(0, end - lanes)
+        filled = end - batch
         for j in range(m + 1):
             store(work, 2 * j, splat(shape, _border(j, opening, extension, mode)))
             store(work, 2 * j + 1, splat(shape, lowest))

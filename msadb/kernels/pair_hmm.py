@@ -251,8 +251,10 @@ def posterior_batch(
     hits, writer = np.empty(m + 1, np.int64), np.empty(WRITER_VECTORS * LANES, states.dtype)
     done, size = 0, 0
     while done < len(all_starts) and size + records.size <= len(words):
-        starts, lengths = all_starts[done : done + LANES], all_lengths[done : done + LANES]
-        n, filled = lengths[-1], len(starts)
+        # Empty lanes cost least beside the shortest targets.
+        filled = (len(all_starts) - done - 1) % LANES + 1
+        starts, lengths = all_starts[done : done + filled], all_lengths[done : done + filled]
+        n = lengths[-1]
         blocks = (n + block_rows - 1) // block_rows
         _reset(shape, forward, m, top)
         _reset(shape, backward, m, top)

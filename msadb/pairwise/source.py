@@ -218,7 +218,8 @@ def batches_of(family: Family, first: Array, second: Array, cost: Array) -> list
         while start < end:
             spent = cost[start : min(end, start + _LARGEST_BATCH)].cumsum()
             size = int(np.searchsorted(spent, _BATCH_CELLS)) + 1
-            stop = min(end, start + size + -size % _BATCH_MULTIPLE)
+            # What is left fills its lanes, so only the shortest targets leave any empty.
+            stop = min(end, start + size + (end - start - size) % _BATCH_MULTIPLE)
             batches.append(Batch(int(first[start]), second[start:stop]))
             start = stop
     return batches
