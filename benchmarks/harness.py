@@ -22,6 +22,7 @@ _STOPWATCH = [sys.executable, "-I", "-S", Path(__file__).with_name("stopwatch.py
 _stores = count()
 
 Value = TypeVar("Value")
+Label = TypeVar("Label")
 
 
 class CommandError(Exception):
@@ -87,6 +88,12 @@ def timed(work: Callable[[], Value]) -> tuple[Value, Cost]:
 def best_cost(work: Callable[[], Any], repeats: int = 3) -> Cost:
     """The times of the shortest of several runs."""
     return min(timed(work)[1] for _ in range(repeats))
+
+
+def best_in_turns(runs: Mapping[Label, Callable[[], Cost]], repeats: int) -> dict[Label, Cost]:
+    """Each run's least cost. They take turns, since a machine's speed drifts."""
+    rounds = [{label: run() for label, run in runs.items()} for _ in range(repeats)]
+    return {label: min(own[label] for own in rounds) for label in runs}
 
 
 def aligned(sequences: Iterable[Sequence], method: str, **options: Any) -> Outcome:

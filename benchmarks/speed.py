@@ -5,8 +5,10 @@ the smallest family, and the one nearest to a hundred sequences. Times are the b
 """
 
 import sys
+from collections.abc import Callable
+from contextlib import closing
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,7 +19,7 @@ import msadb
 from benchmarks import plots
 from benchmarks.aligners import add_aligners_option, align_all, package_version, title_of, warm_up
 from benchmarks.families import alphabet_of, family_files, sequences_of, size_of
-from benchmarks.harness import MSADB, TIMES, Cost, best_cost, measure, new_store
+from benchmarks.harness import MSADB, TIMES, Cost, best_cost, best_in_turns, measure, new_store
 from benchmarks.report import Report, command_line, positive
 from msadb.core.alphabet import Alphabet
 from msadb.core.family import Family
@@ -31,6 +33,7 @@ from msadb.store.pairs import StoredPairs
 
 PARTS = ["kernels", "reuse", "start-up", "compiling", "instructions"]
 _LARGE = 100
+_STEPS = ("computing", "computing and storing", "reading")
 # A feature that shows the instructions to be there, and how the names of their features begin.
 _LEFT_OUT = {
     "without AVX-512": ("+avx512f", ("avx512", "avx10", "evex")),
@@ -39,7 +42,7 @@ _LEFT_OUT = {
 _IMPORTS = "import numba, sqlalchemy"
 
 
-def parasail_cost(strings: list[str], is_protein: bool, repeats: int) -> tuple[Cost, str]:
+def with_parasail(strings: list[str], is_protein: bool) -> tuple[Callable[[], Cost], str]:
     """All pairs with traceback, by the quickest of parasail's global functions that fit."""
     import parasail
 
@@ -58,19 +61,19 @@ def parasail_cost(strings: list[str], is_protein: bool, repeats: int) -> tuple[C
     kinds = ("striped", "scan", "diag", "striped_profile", "scan_profile")
     names = [f"nw_trace_{kind}_16" for kind in kinds]
     fastest = min(names, key=lambda name: best_cost(partial(with_function, name, strings[:25])))
-    return best_cost(partial(with_function, fastest, strings), repeats), fastest
+    return partial(best_cost, partial(with_function, fastest, strings), 1), fastest
 
 
-def biopython_cost(strings: list[str], is_protein: bool, repeats: int) -> tuple[int, Cost]:
-    """The cells and the time of global alignments with traceback, on twenty of the strings."""
+def with_biopython(strings: list[str], is_protein: bool) -> tuple[Callable[[], Cost], int]:
+    """Global alignments with traceback on twenty of the strings, and their cells."""
     from Bio.Align import PairwiseAligner
 
     aligner = PairwiseAligner("blastp" if is_protein else "blastn", mode="global")
     known = aligner.substitution_matrix.alphabet
     plain = ["".join(c if c in known else "T" for c in own.upper()) for own in strings[:20]]
     pairs = list(combinations(plain, 2))
-    cost = best_cost(lambda: [aligner.align(*pair)[0] for pair in pairs], repeats)
-    return sum(len(first) * len(second) for first, second in pairs), cost
+    run = partial(best_cost, lambda: [aligner.align(*pair)[0] for pair in pairs], 1)
+    return run, sum(len(first) * len(second) for first, second in pairs)
 
 
 def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) -> None:
@@ -78,7 +81,6 @@ def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) ->
     sequences = list({own.residues: own for own in sequences_of(file)}.values())
     family = Family.of(sequences, alphabet_of(file))[0]
     pairs = all_pairs(len(family))
-    cells = int((family.lengths[pairs[0]] * family.lengths[pairs[1]]).sum())
     schemes = {
         "paths": PathScheme(ScoringOptions(gap_open=10, gap_extend=1).scoring(family.alphabet)),
         "posteriors": PosteriorScheme(family.alphabet),
@@ -86,33 +88,33 @@ def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) ->
     versions = {name: package_version(name) for name in ("parasail", "biopython")}
     report.note_peers(f"{name} {version}" for name, version in versions.items() if version)
 
-    def ask(scheme: Any, stores: list[Store | None]) -> None:
-        store = stores.pop()
-        PairSource(cache=store and StoredPairs(store)).records(scheme, family, *pairs)
+    def cost(scheme: Any, step: str) -> Cost:
+        with closing(Store(new_store(folder))) as store:
+            source = PairSource(cache=None if step == "computing" else StoredPairs(store))
+            ask = partial(source.records, scheme, family, *pairs)
+            if step == "reading":
+                ask()
+            return best_cost(ask, 1)
+
+    runs = {(own, step): partial(cost, schemes[own], step) for own in schemes for step in _STEPS}
+    strings, is_protein = [own.residues for own in sequences], family.alphabet is Alphabet.PROTEIN
+    if versions["parasail"]:
+        runs["parasail", "computing"], function = with_parasail(strings, is_protein)
+    runs["Biopython", "computing"], fewer_cells = with_biopython(strings, is_protein)
+    costs = best_in_turns(runs, repeats + 1)  # One more, since the first may compile.
 
     add = report.table("store", "The store", ["pairs", "step", *TIMES, "over computing"])
-    computed = {}
-    for label, scheme in schemes.items():
-        stores = [Store(new_store(folder)) for _ in range(repeats)]
-        # One more, since the first may compile.
-        computed[label] = best_cost(partial(ask, scheme, [None] * (repeats + 1)), repeats + 1)
-        add(label, "computing", *computed[label].times, 1.0)
-        for step in ("computing and storing", "reading"):
-            cost = best_cost(partial(ask, scheme, [*stores]), repeats)
-            add(label, step, *cost.times, cost.seconds / computed[label].seconds)
-        for store in stores:
-            store.close()
+    for label, step in product(schemes, _STEPS):
+        own = costs[label, step]
+        add(label, step, *own.times, own.seconds / costs[label, "computing"].seconds)
 
     title = f"All pairs of {file.stem}, {len(family)} sequences"
     add = report.table("kernels", title, ["kernel", *TIMES, "billion cells/s"])
-    work = {f"msadb {label}": (cells, cost) for label, cost in computed.items()}
-    strings, is_protein = [own.residues for own in sequences], family.alphabet is Alphabet.PROTEIN
-    if versions["parasail"]:
-        cost, function = parasail_cost(strings, is_protein, repeats)
-        work["parasail"] = cells, cost
-    work["Biopython"] = biopython_cost(strings, is_protein, repeats)
-    for label, (own_cells, cost) in work.items():
-        add(label, *cost.times, own_cells / cost.seconds / 1e9)
+    all_cells = int((family.lengths[pairs[0]] * family.lengths[pairs[1]]).sum())
+    for (label, step), own in costs.items():
+        if step == "computing":
+            cells = fewer_cells if label == "Biopython" else all_cells
+            add("msadb " * (label in schemes) + label, *own.times, cells / own.seconds / 1e9)
     report.say("Biopython aligns only the first twenty sequences.")
     if versions["parasail"]:
         report.say(f"The quickest of parasail's functions was {function}.")
@@ -135,19 +137,18 @@ def threads_and_reuse(report: Report, file: Path, folder: Path, repeats: int) ->
     cost(1, [])  # Compiles.
     runs = {"msadb, cold": (1, []), "msadb, two threads": (2, [])}
     runs["msadb, one new sequence"] = 1, sequences[:-1]
-    costs = {label: min(cost(*own) for _ in range(repeats)) for label, own in runs.items()}
+    costs = best_in_turns({label: partial(cost, *own) for label, own in runs.items()}, repeats)
     for label, own in costs.items():
         add(label, *own.times, own.seconds / costs["msadb, cold"].seconds)
 
 
 def start_up(report: Report, file: Path, folder: Path, repeats: int, aligners: list[str]) -> None:
-    """Whole processes on a small family. They take turns, since a machine's speed drifts."""
+    """Whole processes on a small family."""
     runs = {_IMPORTS: partial(measure, [sys.executable, "-c", _IMPORTS])}
     for aligner in report.available(aligners, alphabet_of(file)):
         warm_up(aligner, file)
         runs[title_of(aligner)] = partial(align_all, aligner, [file], folder / "small")
-    rounds = [{label: run() for label, run in runs.items()} for _ in range(2 * repeats + 1)]
-    best = {label: min(own[label] for own in rounds) for label in runs}
+    best = best_in_turns(runs, 2 * repeats + 1)
     title = f"A whole process on {file.stem}, {size_of(file)} sequences"
     add = report.table("start-up", title, ["process", *TIMES, "peak MB", "over the imports"])
     for label, cost in best.items():
