@@ -12,7 +12,7 @@ from statistics import mean
 
 from benchmarks import plots
 from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of, warm_up
-from benchmarks.families import alphabet_of, family_files, reference_of
+from benchmarks.families import alphabet_of, family_files, reference_of, size_of
 from benchmarks.harness import TIMES, CommandError
 from benchmarks.kept import align_or_reuse
 from benchmarks.report import Report, command_line
@@ -40,7 +40,9 @@ def run_set(family_set: Path, given: Namespace) -> bool:
         folder = given.results / "alignments" / set_name / re.sub(r"\W+", "-", aligner)
         try:
             if is_own(aligner):
-                warm_up(aligner, min(files, key=lambda file: file.stat().st_size))
+                # Large families have kernels of their own.
+                for file in {min(files, key=size_of), max(files, key=size_of)}:
+                    warm_up(aligner, file)
                 cost, kept = align_all(aligner, files, folder), 0
                 (folder / "store.sqlite").unlink()
             else:

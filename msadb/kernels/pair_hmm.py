@@ -25,7 +25,6 @@ from msadb.core.arrays import Array
 from msadb.kernels.jit import helper, kernel
 from msadb.kernels.posterior_records import HEADER_WORDS
 from msadb.kernels.posterior_writer import (
-    LANES,
     WRITER_VECTORS,
     finish_record,
     record_row,
@@ -45,6 +44,8 @@ from msadb.kernels.vector import (
     upper_halves,
 )
 
+# Rows of features and odds are whole vectors of this size. A batch may have a multiple of it.
+LANES = 8
 RESCALE_ROWS = 8
 # A residue's features: four context classes, then these. Gap weights include the short opening.
 FEATURES = 8
@@ -71,18 +72,18 @@ def _fill_row(
     letter_rows: Array,
 ) -> None:
     """One residue per lane: its features, its odds against each letter and annotated symbol."""
-    transpose_into(profile, at, features, residues, 0)
-    vectors = odds.shape[1] // LANES
-    for lane in range(LANES):
+    transpose_into(shape, profile, at, features, residues, 0)
+    lanes, vectors = len(shape), odds.shape[1] // LANES
+    for lane in range(lanes):
         letter_rows[lane] = codes[min(residues[lane], len(codes) - 1)] * vectors
     for part in range(vectors):
-        transpose_into(profile, at + FEATURES + part * LANES, odds, letter_rows, part)
+        transpose_into(shape, profile, at + FEATURES + part * LANES, odds, letter_rows, part)
     for symbol in range(len(symbols)):
         own = at + FEATURES + odds.shape[1] + symbol
         if symbol and symbols[symbol, 1] == symbols[symbol - 1, 1]:
             continue
-        for lane in range(LANES):
-            profile[own * LANES + lane] = factors[symbols[symbol, 1], kinds[residues[lane]]]
+        for lane in range(lanes):
+            profile[own * lanes + lane] = factors[symbols[symbol, 1], kinds[residues[lane]]]
         factor = load(shape, profile, own)
         for same in range(symbol, len(symbols)):
             if symbols[same, 1] != symbols[symbol, 1]:
@@ -102,14 +103,14 @@ def _reset(shape: Any, state: Array, m: int, top: int) -> None:
 @helper
 def _rescale(shape: Any, state: Array, m: int, top: int, floor: float) -> None:
     """Bring each lane's largest value down to 2^top."""
-    largest = load(shape, state, _TOTAL)
+    lanes, largest = len(shape), load(shape, state, _TOTAL)
     for j in range(m):
         largest = maximum(largest, load(shape, state, STATE_HEAD + 3 * j))
     store(state, _SPARE, largest)
-    for lane in range(LANES):
-        shift = max(0, math.frexp(np.float64(state[_SPARE * LANES + lane]))[1] - 1 - top)
-        state[_SPARE * LANES + lane] = math.ldexp(1.0, -shift)
-        state[_EXPONENT * LANES + lane] += shift
+    for lane in range(lanes):
+        shift = max(0, math.frexp(np.float64(state[_SPARE * lanes + lane]))[1] - 1 - top)
+        state[_SPARE * lanes + lane] = math.ldexp(1.0, -shift)
+        state[_EXPONENT * lanes + lane] += shift
     factor = load(shape, state, _SPARE)
     store(state, _TOTAL, load(shape, state, _TOTAL) * factor)
     store(state, _UNIT, maximum(load(shape, state, _UNIT) * factor, splat(shape, floor)))
@@ -232,7 +233,7 @@ def posterior_batch(
 ) -> tuple[int, int]:
     """Write the records of targets, which are sorted by length, end to end into `words`.
 
-    It takes eight at a time, each with a row of `records`, for as long as those would fit, and
+    It takes a vector at a time, each with a row of `records`, for as long as those would fit, and
     returns the numbers of targets and of words.
 
     `query` has each residue's symbol: its letter, or past the letters a row of `symbols` (letter
@@ -242,17 +243,17 @@ def posterior_batch(
     recomputed from checkpoints. `states` has a row for each pass, one for scratch, and one for
     each checkpoint.
     """
-    m, row_vectors = len(query), FEATURES + odds.shape[1] + len(symbols)
+    lanes, m, row_vectors = len(shape), len(query), FEATURES + odds.shape[1] + len(symbols)
     forward, backward, onward = states[0], states[1], states[2]
-    residues, letter_rows = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
-    exponents = np.empty((all_lengths[-1] // RESCALE_ROWS + 1, LANES))
-    totals = np.empty((LANES, 2))
-    written, room = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
-    hits, writer = np.empty(m + 1, np.int64), np.empty(WRITER_VECTORS * LANES, states.dtype)
+    residues, letter_rows = np.empty(lanes, np.int64), np.empty(lanes, np.int64)
+    exponents = np.empty((all_lengths[-1] // RESCALE_ROWS + 1, lanes))
+    totals = np.empty((lanes, 2))
+    written, room = np.empty(lanes, np.int64), np.empty(lanes, np.int64)
+    hits, writer = np.empty(m + 1, np.int64), np.empty(WRITER_VECTORS * lanes, states.dtype)
     done, size = 0, 0
     while done < len(all_starts) and size + records.size <= len(words):
         # Empty lanes cost least beside the shortest targets.
-        filled = (len(all_starts) - done - 1) % LANES + 1
+        filled = (len(all_starts) - done - 1) % lanes + 1
         starts, lengths = all_starts[done : done + filled], all_lengths[done : done + filled]
         n = lengths[-1]
         blocks = (n + block_rows - 1) // block_rows
@@ -269,9 +270,9 @@ def posterior_batch(
             for i in range(first, last):
                 if i % RESCALE_ROWS == 0:
                     _rescale(shape, forward, m, top, floor)
-                    for lane in range(LANES):
-                        exponents[i // RESCALE_ROWS, lane] = forward[_EXPONENT * LANES + lane]
-                for lane in range(LANES):
+                    for lane in range(lanes):
+                        exponents[i // RESCALE_ROWS, lane] = forward[_EXPONENT * lanes + lane]
+                for lane in range(lanes):
                     is_real = lane < filled and i < lengths[lane]
                     residues[lane] = starts[lane] + i if is_real else len(codes)
                 at = (i - first) * row_vectors
@@ -283,23 +284,23 @@ def posterior_batch(
             if visit < blocks - 1:
                 continue
             if visit == blocks - 1:
-                for lane in range(LANES):
-                    mantissa, exponent = math.frexp(np.float64(forward[_TOTAL * LANES + lane]))
+                for lane in range(lanes):
+                    mantissa, exponent = math.frexp(np.float64(forward[_TOTAL * lanes + lane]))
                     totals[lane, 0] = max(mantissa, 0.5)
-                    totals[lane, 1] = exponent + forward[_EXPONENT * LANES + lane]
+                    totals[lane, 1] = exponent + forward[_EXPONENT * lanes + lane]
                     rows = lengths[min(lane, filled - 1)]
                     written[lane], room[lane] = HEADER_WORDS, WORDS_PER_RESIDUE * (m + rows)
-                    start_record(writer, lane, m, rows)
+                    start_record(shape, writer, lane, m, rows)
 
             for i in range(last - 1, first - 1, -1):
                 if i % RESCALE_ROWS == RESCALE_ROWS - 1 or i == n - 1:
                     _rescale(shape, backward, m, top, floor)
-                    for lane in range(LANES):
+                    for lane in range(lanes):
                         scale = exponents[i // RESCALE_ROWS, lane] - totals[lane, 1]
-                        scale += backward[_EXPONENT * LANES + lane]
+                        scale += backward[_EXPONENT * lanes + lane]
                         is_open = lane < filled and written[lane] < room[lane]
                         limits[lane] = set_scale(
-                            writer, lane, scale, totals[lane, 0], threshold, is_open
+                            shape, writer, lane, scale, totals[lane, 0], threshold, is_open
                         )
                 at, row_at = (i - first) * row_vectors, (i - first) * m
                 count = _backward_row(
@@ -312,8 +313,8 @@ def posterior_batch(
                 )  # fmt: skip
 
         for lane in range(filled):
-            mantissa, exponent = math.frexp(np.float64(backward[_TOTAL * LANES + lane]))
-            apart = int(exponent + backward[_EXPONENT * LANES + lane] - totals[lane, 1])
+            mantissa, exponent = math.frexp(np.float64(backward[_TOTAL * lanes + lane]))
+            apart = int(exponent + backward[_EXPONENT * lanes + lane] - totals[lane, 1])
             ratio = math.ldexp(mantissa, max(-9, min(9, apart))) / totals[lane, 0]
             agreed[done] = abs(ratio - 1) < _AGREEMENT
             bits = totals[lane, 1] + 2 * min(totals[lane, 0], 1.0) - 2

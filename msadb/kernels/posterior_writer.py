@@ -1,4 +1,4 @@
-"""Writing the records of eight pairs at once, as the pair-HMM's backward pass goes up the rows."""
+"""Writing the records of a pair in each lane, as the pair-HMM's backward pass goes up the rows."""
 
 import math
 from typing import Any
@@ -27,33 +27,40 @@ from msadb.kernels.vector import (
     where,
 )
 
-LANES = 8
 # A writer is these vectors: the posteriors' scale, the cursor, and the two parts of a word.
 _FIRST_SCALE, _SECOND_SCALE, _COLUMN, _ROW, _LEVEL, _STEPS, WRITER_VECTORS = range(7)
 
 
 @helper
-def start_record(writer: Array, lane: int, columns: int, rows: int) -> None:
+def start_record(shape: Any, writer: Array, lane: int, columns: int, rows: int) -> None:
     """Put a lane's cursor past the end of both sequences."""
-    writer[_COLUMN * LANES + lane], writer[_ROW * LANES + lane] = columns, rows
+    lanes = len(shape)
+    writer[_COLUMN * lanes + lane], writer[_ROW * lanes + lane] = columns, rows
 
 
 @helper
 def set_scale(
-    writer: Array, lane: int, exponent: float, total: float, threshold: float, is_open: bool
+    shape: Any,
+    writer: Array,
+    lane: int,
+    exponent: float,
+    total: float,
+    threshold: float,
+    is_open: bool,
 ) -> int:
     """Let a posterior be forward · backward · 2^exponent / total, or 0 in a closed lane.
 
     Returns a limit: above the threshold, the two values' `upper_halves` add up to more.
     """
+    lanes = len(shape)
     # How `upper_halves` writes a float: its exponent's bias and its steps per doubling.
     bias, octave = (127, 1 << 7) if writer.itemsize == 4 else (1023, 1 << 20)
     # Dropping the lower half of the forward values loses this much on average.
     restore = 1 + 0.36 / octave
     shift = max(-2 * bias + 8, min(2 * bias - 8, int(exponent)))
     # Two factors, since a posterior's scale can lie outside the floats' range.
-    writer[_FIRST_SCALE * LANES + lane] = math.ldexp(restore, shift // 2) / total if is_open else 0
-    writer[_SECOND_SCALE * LANES + lane] = math.ldexp(1.0, shift - shift // 2)
+    writer[_FIRST_SCALE * lanes + lane] = math.ldexp(restore, shift // 2) / total if is_open else 0
+    writer[_SECOND_SCALE * lanes + lane] = math.ldexp(1.0, shift - shift // 2)
     mantissa, power = math.frexp(threshold * total)
     least = power + 2 * mantissa - 2.25 - shift if is_open else 6 * bias
     return max(int((least + 2 * bias) * octave), 0)
@@ -77,7 +84,7 @@ def record_row(
     Every lane gets a word, and only those that reach the threshold move on, since a branch for
     each would mostly be mispredicted.
     """
-    one, row = splat(shape, 1), splat(shape, i)
+    lanes, one, row = len(shape), splat(shape, 1), splat(shape, i)
     for j in hits:
         before = from_upper_halves(load_widened(shape, table, row_at + j))
         after = load(shape, onward, j) * load(shape, writer, _SECOND_SCALE)
@@ -90,17 +97,17 @@ def record_row(
         kept = mask_bits(is_kept)
         is_far = mask_bits(rows_back > one) | mask_bits(move * move > splat(shape, STRIDE**2 - 1))
         if kept & is_far:
-            for lane in range(LANES):
+            for lane in range(lanes):
                 if kept >> lane & 1:
                     sizes[lane] = push_entry(
-                        records[lane], sizes[lane], int(writer[_ROW * LANES + lane]) - i,
-                        j - int(writer[_COLUMN * LANES + lane]), int(writer[_LEVEL * LANES + lane]),
+                        records[lane], sizes[lane], int(writer[_ROW * lanes + lane]) - i,
+                        j - int(writer[_COLUMN * lanes + lane]), int(writer[_LEVEL * lanes + lane]),
                     )  # fmt: skip
         else:
             steps = fma(rows_back, splat(shape, 2 * STRIDE), move + splat(shape, STRIDE))
             store(writer, _STEPS, where(is_kept, steps, one))
-            for lane in range(LANES):
-                word = int(writer[_STEPS * LANES + lane]) << 6 | int(writer[_LEVEL * LANES + lane])
+            for lane in range(lanes):
+                word = int(writer[_STEPS * lanes + lane]) << 6 | int(writer[_LEVEL * lanes + lane])
                 records[lane, np.uint64(sizes[lane])] = word
                 sizes[lane] += kept >> lane & 1
         store(writer, _COLUMN, where(is_kept, column, last_column))

@@ -86,7 +86,7 @@ def _fill_odds(
         for lane in range(LANES):
             rows[lane] = min(block * LANES + lane, len(second) - 1) * vectors
         for part in range(vectors):
-            transpose_into(turned, block * size + part * LANES, second, rows, part)
+            transpose_into(SHAPE, turned, block * size + part * LANES, second, rows, part)
     expected = np.empty(size, np.float32)
     one, tiny = splat(SHAPE, 1), splat(SHAPE, 1e-12)
     unit = 1 / (first_weight * second_weight * 2**_SQUARINGS)

@@ -8,15 +8,24 @@ operations are exact IEEE ones, fused only by `fma`, so results are the same on 
 
 import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 CACHE_LINE = 64
+
+
+@cache
+def has_avx512() -> bool:
+    """Whether kernels are compiled for registers of 512 bits."""
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return "+avx512f" in features.split(",")
 
 
 def shape_of(dtype: type, lanes: int) -> tuple[Any, ...]:
@@ -268,33 +277,40 @@ _TRANSPOSE_ROUNDS = (
 _TRANSPOSED_ORDER = (0, 2, 1, 3, 4, 6, 5, 7)
 
 
+def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
+    for stride, *masks in _TRANSPOSE_ROUNDS:
+        vectors = [
+            builder.shuffle_vector(
+                vectors[n & ~stride], vectors[n | stride], _integers(32, 8)(masks[bool(n & stride)])
+            )
+            for n in range(8)
+        ]
+    return [vectors[own] for own in _TRANSPOSED_ORDER]
+
+
 @intrinsic
-def transpose_into(typing: Any, target: Any, index: Any, source: Any, rows: Any, shift: Any) -> Any:
-    """Lane l of the eight vectors from `index` on becomes vector `rows[l] + shift` of `source`."""
+def transpose_into(
+    typing: Any, shape: Any, target: Any, index: Any, source: Any, rows: Any, shift: Any
+) -> Any:
+    """Lane l of the eight vectors from `index` on becomes octet `rows[l] + shift` of `source`."""
+    octets = shape.count // 8
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, to, first, given, row_array, offset = arguments
         kind = ir.VectorType(context.get_value_type(source.dtype), 8)
-        row_data = context.make_array(rows)(context, builder, arguments[3]).data
-        vectors = []
-        for lane in range(8):
-            row = builder.add(builder.load(cgutils.gep(builder, row_data, lane)), arguments[4])
-            address = _address(context, builder, source, arguments[2], row, kind)
-            vectors.append(builder.load(address, align=1))
-        for stride, *masks in _TRANSPOSE_ROUNDS:
-            vectors = [
-                builder.shuffle_vector(
-                    vectors[n & ~stride],
-                    vectors[n | stride],
-                    _integers(32, 8)(masks[bool(n & stride)]),
-                )
-                for n in range(8)
-            ]
-        for n, own in enumerate(_TRANSPOSED_ORDER):
-            vector = vectors[own]
-            if target.dtype != source.dtype:
-                vector = builder.fpext(vector, ir.VectorType(ir.DoubleType(), 8))
-            position = builder.add(arguments[1], arguments[1].type(n))
-            address = _address(context, builder, target, arguments[0], position, vector.type)
-            builder.store(vector, address, align=1)
+        row_data = context.make_array(rows)(context, builder, row_array).data
+        for octet in range(octets):
+            vectors = []
+            for lane in range(8 * octet, 8 * octet + 8):
+                row = builder.add(builder.load(cgutils.gep(builder, row_data, lane)), offset)
+                address = _address(context, builder, source, given, row, kind)
+                vectors.append(builder.load(address, align=1))
+            start = builder.mul(first, first.type(octets))
+            for n, vector in enumerate(_transposed(builder, vectors)):
+                if target.dtype != source.dtype:
+                    vector = builder.fpext(vector, ir.VectorType(ir.DoubleType(), 8))
+                position = builder.add(start, first.type(n * octets + octet))
+                address = _address(context, builder, target, to, position, vector.type)
+                builder.store(vector, address, align=1)
 
-    return types.void(target, types.intp, source, rows, types.intp), lower
+    return types.void(shape, target, types.intp, source, rows, types.intp), lower

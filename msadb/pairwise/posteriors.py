@@ -23,7 +23,7 @@ from msadb.kernels.path_records import HEADER_WORDS as PATH_HEADER_WORDS
 from msadb.kernels.posterior_paths import best_paths
 from msadb.kernels.posterior_records import SCORE_UNIT, SHARPNESS_UNIT
 from msadb.kernels.scratch import scratch
-from msadb.kernels.vector import shape_of
+from msadb.kernels.vector import has_avx512, shape_of
 from msadb.pairwise.annotation_prior import (
     Factors,
     annotated_features,
@@ -41,6 +41,8 @@ _TABLE_CELLS = 4_000_000
 _WORDS_PER_RESIDUE_TYPICAL = 2
 _WORDS_PER_CALL = 200_000
 _PATHS_PER_CALL = 1000
+# Twice the lanes pay if they stay full, and their tables stay in the processor's caches.
+_WIDE_LANES, _FEWEST_FOR_WIDE, _MOST_CELLS_FOR_WIDE = 2 * LANES, 32, 600_000
 
 
 class _Arithmetic(NamedTuple):
@@ -53,8 +55,8 @@ class _Arithmetic(NamedTuple):
     floor: float
 
 
-_NARROW = _Arithmetic(np.float32, np.int32, np.uint16, 40, 2.0**-90)
-_WIDE = _Arithmetic(np.float64, np.int64, np.uint32, 850, 2.0**-950)
+_SINGLE = _Arithmetic(np.float32, np.int32, np.uint16, 40, 2.0**-90)
+_DOUBLE = _Arithmetic(np.float64, np.int64, np.uint32, 850, 2.0**-950)
 
 
 @dataclass(frozen=True)
@@ -112,35 +114,39 @@ class Query(NamedTuple):
 
     def against(self, family: Family, features: Array, targets: Array) -> Packed:
         """The records with some members, shortest first. `features` are the whole family's."""
-        packed, agreed = self._attempt(family, features, targets, _NARROW)
+        attempts = [
+            self._attempt(family, features, own, _SINGLE, lanes)
+            for own, lanes in _by_lanes(targets, len(self.letters) * family.lengths[targets[-1]])
+        ]
+        parts, agreed = [own for own, _ in attempts], np.concatenate([own for _, own in attempts])
         if agreed.all():
-            return packed
-        redone, _ = self._attempt(family, features, targets[~agreed], _WIDE)
+            return _joined(parts)
+        redone, _ = self._attempt(family, features, targets[~agreed], _DOUBLE, LANES)
         order = np.arange(len(agreed))
         order[~agreed] = len(agreed) + np.arange(len(redone.sizes))
-        words, sizes = (np.concatenate(parts) for parts in zip(packed, redone, strict=True))
+        words, sizes = _joined([*parts, redone])
         return Packed(words[ragged_take(offsets_of(sizes), order)[0]], sizes[order])
 
     def _attempt(
-        self, family: Family, features: Array, targets: Array, arithmetic: _Arithmetic
+        self, family: Family, features: Array, targets: Array, arithmetic: _Arithmetic, lanes: int
     ) -> tuple[Packed, Array]:
         """The targets' records, and whether the arithmetic sufficed for each."""
         lengths, gaps = family.lengths[targets], pair_model(family.alphabet).gaps
         columns, rows = len(self.letters), int(lengths[-1])
         row_vectors = FEATURES + self.odds.shape[1] + len(self.symbols)
-        block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors)
+        block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors, lanes)
         capacity = (WORDS_PER_RESIDUE + 2 * RESCALE_ROWS) * (rows + columns)
-        records = scratch("words", LANES * capacity, np.uint16).reshape(LANES, capacity)
+        records = scratch("words", lanes * capacity, np.uint16).reshape(lanes, capacity)
         words = scratch("records", records.size + _WORDS_PER_CALL, np.uint16)
         sizes, agreed = np.empty(len(targets), np.uint32), np.empty(len(targets), np.bool_)
-        own = shape_of(arithmetic.real, LANES), self.letters, self.features
+        own = shape_of(arithmetic.real, lanes), self.letters, self.features
         rest = (
             *(self.odds, gaps, annotation_prior(family).kinds, self.symbols, self.factors),
             *(THRESHOLD, arithmetic.top, arithmetic.floor, block_rows),
             scratch("rows", state_rows * state_size, arithmetic.real).reshape(state_rows, -1),
-            scratch("profile", block_rows * row_vectors * LANES, arithmetic.real),
-            scratch("table", block_rows * columns * LANES, arithmetic.half),
-            np.empty(LANES, arithmetic.whole),
+            scratch("profile", block_rows * row_vectors * lanes, arithmetic.real),
+            scratch("table", block_rows * columns * lanes, arithmetic.half),
+            np.empty(lanes, arithmetic.whole),
             *(records, words),
         )
         starts, parts, done = family.offsets[targets], [], 0
@@ -152,19 +158,36 @@ class Query(NamedTuple):
         return Packed(np.concatenate(parts), sizes), agreed
 
 
-def _plan_tables(rows: int, columns: int, row_vectors: int = 0) -> tuple[int, int, int]:
+def _by_lanes(targets: Array, most_cells: int) -> list[tuple[Array, int]]:
+    """A batch in one or two parts, each with its number of lanes, which no record depends on."""
+    if len(targets) < _FEWEST_FOR_WIDE or most_cells > _MOST_CELLS_FOR_WIDE or not has_avx512():
+        return [(targets, LANES)]
+    spare = len(targets) % _WIDE_LANES
+    if 0 < spare <= LANES:
+        return [(targets[:spare], LANES), (targets[spare:], _WIDE_LANES)]
+    return [(targets, _WIDE_LANES)]
+
+
+def _joined(parts: list[Packed]) -> Packed:
+    return parts[0] if len(parts) == 1 else Packed(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _plan_tables(
+    rows: int, columns: int, row_vectors: int = 0, lanes: int = LANES
+) -> tuple[int, int, int]:
     """The rows kept at a time, and the shape of the states with their checkpoints."""
     kept_per_row = max(columns, 2 * row_vectors, 100)
     block_rows = min(rows, max(_TABLE_CELLS // kept_per_row, isqrt(6 * rows)))
     block_rows += -block_rows % RESCALE_ROWS
-    return block_rows, 4 + rows // block_rows, LANES * (STATE_HEAD + 3 * columns)
+    return block_rows, 4 + rows // block_rows, lanes * (STATE_HEAD + 3 * columns)
 
 
 def posterior_memory(family: Family, threads: int, with_profile: bool = False) -> int:
     """Bytes of working memory for computing a family's posteriors."""
     shorter, longer = np.sort(family.lengths)[-2:].tolist()
     block_rows, state_rows, state_size = _plan_tables(longer, shorter)
-    tables = 2 * LANES * block_rows * shorter + 4 * state_rows * state_size
+    lanes = _WIDE_LANES if shorter * longer <= 2 * _MOST_CELLS_FOR_WIDE else LANES
+    tables = 2 * lanes * block_rows * shorter + 4 * state_rows * state_size
     if with_profile:
         columns = int(np.median(family.lengths))
         tables += 4 * LANES * columns * _plan_tables(longer, columns, columns)[0]

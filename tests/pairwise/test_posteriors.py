@@ -113,6 +113,20 @@ def test_a_record_depends_neither_on_its_batch_nor_on_checkpoints(monkeypatch):
         assert alone[0].tolist() == together[pair].tolist()
 
 
+def test_a_record_does_not_depend_on_the_number_of_lanes(monkeypatch):
+    rng = np.random.default_rng(6)
+    ancestor = random_residues(rng, 120)
+    strings = [mutated(rng, ancestor)[: rng.integers(20, 120)] for _ in range(50)]
+    segments = [(Segment(2, 12, "helix"),) * (member % 2) for member in range(50)]
+    family, _ = Family.of([Sequence("", own) for own in strings], PROTEIN, segments)
+    words = {}
+    for has_avx512 in (False, True):
+        monkeypatch.setattr(posteriors, "has_avx512", lambda answer=has_avx512: answer)
+        records = PairSource().records(PosteriorScheme(PROTEIN), family, *all_pairs(50))
+        words[has_avx512] = records.words.tolist()
+    assert words[False] == words[True]
+
+
 def test_context_features_match_the_network_written_plainly():
     rng = np.random.default_rng(5)
     family, _ = family_of([random_residues(rng, 90), "MKX"])
