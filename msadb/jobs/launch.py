@@ -20,6 +20,8 @@ _FIRST_LEASE_SECONDS = 120
 _LARGEST_LOG = 1 << 20
 _WATCH_SECONDS = 2.0
 _STOP_SECONDS = 10.0
+# Browsing goes before jobs when the cores are all busy.
+_NICER_THAN_SERVER = 5
 
 
 def worker_log(store: Store) -> Path:
@@ -46,7 +48,9 @@ def ensure_worker(store: Store, resources: Resources, scheduler: str | None = No
             with log.open("wb" if is_long else "ab") as output:
                 streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
                 extra = ["--detached-as", identity.id]
-                process = _start(store, resources, scheduler, extra, **streams)
+                process = _start(
+                    store, resources, scheduler, extra, start_new_session=True, **streams
+                )
         except OSError as error:
             raise JobError(
                 f"The job is queued, but no worker could be started ({error}). "
@@ -101,9 +105,14 @@ class Crew:
 
     def _hire(self) -> subprocess.Popen[bytes]:
         pipe = {"stdin": subprocess.PIPE, "bufsize": 0}
-        process = _start(self.store, self.resources, self.scheduler, [], **pipe)
+        # Out of Ctrl-C's reach, but in this session: Linux weighs priorities only within one.
+        group = {"process_group": 0} if os.name == "posix" else {}
+        process = _start(self.store, self.resources, self.scheduler, [], **pipe, **group)
         if process.stdin and os.name == "posix":
             os.set_blocking(process.stdin.fileno(), False)
+            with suppress(OSError):
+                niceness = os.getpriority(os.PRIO_PROCESS, 0) + _NICER_THAN_SERVER
+                os.setpriority(os.PRIO_PROCESS, process.pid, niceness)
         return process
 
     def _watch(self) -> None:
@@ -133,4 +142,4 @@ def _start(
     # Anyone on the machine can read a command line, so the store's password goes this way.
     target = str(store.path or store.url.render_as_string(hide_password=False))
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MSADB_DB": target}
-    return subprocess.Popen(command, env=environment, start_new_session=True, **streams)
+    return subprocess.Popen(command, env=environment, **streams)

@@ -103,6 +103,7 @@ def test_a_job_survives_its_worker_and_its_server(tmp_path, postgresql_url, scri
         eventually(lambda: is_held(1))
         (worker,) = psutil.Process(first.process.pid).children()
         assert "hunter2" not in " ".join(worker.cmdline())
+        assert worker.nice() == min(psutil.Process().nice() + 5, 19)
         worker.kill()
         eventually(lambda: is_held(2))
 
