@@ -15,6 +15,7 @@ from msadb.trees.substitution import SubstitutionModel
 # Beyond this, a distance is mostly noise.
 _LARGEST_DISTANCE = 4.0
 _GRID_POINTS = 200
+_DECIMALS = 8
 _CELLS_PER_BLOCK = 1 << 20
 _PRODUCTS_PER_CALL = 4_000_000_000
 
@@ -24,6 +25,8 @@ def model_distances(same: Array, compared: Array, model: SubstitutionModel) -> A
     times = np.linspace(0, np.sqrt(_LARGEST_DISTANCE), _GRID_POINTS) ** 2
     unchanged = model.transitions(times).diagonal(axis1=2, axis2=3).mean(axis=1)
     expected = 1 - (unchanged * model.frequencies).sum(axis=1)
+    # The last bits differ between processors, and would decide neighbour joining's ties.
+    expected = expected.round(_DECIMALS)
     # Half a difference more: equal sequences are close, and those that share no column are far.
     return np.interp((compared - same + 0.5) / (compared + 0.5), expected, times)
 

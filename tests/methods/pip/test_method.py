@@ -23,6 +23,7 @@ from msadb.scoring.pip.options import ProcessOptions
 from msadb.scoring.report import score_alignment
 from msadb.simulate.family import simulate
 from msadb.simulate.options import SimulateOptions
+from msadb.trees.substitution import SubstitutionModel
 from tests.families import random_residues
 from tests.slow_pip import SlowPip, aligned, small_tree_experiment
 
@@ -199,3 +200,17 @@ def test_a_long_merge_stops_in_the_middle_of_a_pass(monkeypatch):
 def test_a_merge_that_outgrows_the_memory_ends_the_job_with_a_message():
     with pytest.raises(JobError, match=r"8 and 8 columns.*allow more memory"):
         aligned(named("ACGTACGT", "ACGAACGT"), context=Context(memory_limit=50))
+
+
+def test_the_last_bits_of_a_processors_arithmetic_decide_nothing(monkeypatch):
+    settings = {"count": 8, "length": 100, "height": 0.4, "deletion_rate": 0.2}
+    families = [simulated(seed=seed, **settings)[0].sequences for seed in range(12)]
+    expected = [list(msadb.align(own, "pip").rows) for own in families]
+    exact, rng = SubstitutionModel.transitions, np.random.default_rng(1)
+
+    def nearly(model, time):
+        chances = exact(model, time)
+        return chances * (1 + rng.integers(-2, 3, chances.shape) * 2.0**-52)
+
+    monkeypatch.setattr(SubstitutionModel, "transitions", nearly)
+    assert [list(msadb.align(own, "pip").rows) for own in families] == expected
