@@ -23,15 +23,27 @@ def code_of(page, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
 
 
+def run(line, monkeypatch):
+    if not line.startswith("msadb "):
+        subprocess.run(line, shell=True, check=True)
+        return
+    monkeypatch.setattr(sys, "argv", line.split())
+    with pytest.raises(SystemExit) as stop:
+        main()
+    assert stop.value.code == 0, line
+
+
+def test_the_readme_shows_what_is_printed(monkeypatch, capsys):
+    steps = re.findall(r"^\$ (.*)\n([^$…]*)", code_of("README.md", "console"), re.MULTILINE)
+    assert len(steps) == 6
+    for line, shown in steps:
+        run(line, monkeypatch)
+        assert shown in "".join(capsys.readouterr())
+
+
 def test_the_tutorial(monkeypatch, tmp_path):
     for line in code_of("docs/tutorial.md", "sh").splitlines():
-        if not line.startswith("msadb "):
-            subprocess.run(line, shell=True, check=True)
-            continue
-        monkeypatch.setattr(sys, "argv", line.split())
-        with pytest.raises(SystemExit) as stop:
-            main()
-        assert stop.value.code == 0, line
+        run(line, monkeypatch)
     assert (tmp_path / "all.aln").read_text() == (tmp_path / "globins.aln").read_text()
 
 
@@ -41,7 +53,14 @@ def test_the_python_page():
     assert (names["second"].sequences, names["second"].parent) == (45, names["first"].run)
 
 
-def test_links_lead_to_files():
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings}
+
+
+def test_links_lead_to_files_and_headings():
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            assert not anchor or anchor in anchors_of(target), f"{page.name}: {file}#{anchor}"
