@@ -111,16 +111,19 @@ def check_memory(plan: Plan, resources: Resources) -> None:
 
 
 def _way_out(plan: Plan, resources: Resources) -> str:
-    default = find_method(DEFAULT_METHOD)
+    default, needs = find_method(DEFAULT_METHOD), {}
     for values, advice in (({}, "-m auto"), ({"preset": "fast"}, "-m auto --set preset=fast")):
-        for threads in (resources.threads, 1):
+        for threads in dict.fromkeys((resources.threads, 1)):
+            way = advice + " --threads 1" * (threads < resources.threads)
             lighter = make_plan(plan.sequences, default, values, plan.alphabet, None, threads)
             if lighter.memory <= resources.memory:
-                advice += " --threads 1" if threads < resources.threads else ""
-                return f"Use {advice}, which needs about {format_bytes(lighter.memory)}."
+                return f"Use {way}, which needs about {format_bytes(lighter.memory)}."
+            needs[way] = lighter.memory
+    # Not always `fast`: with fewer landmarks, more sequences are held at a time.
+    lightest = min(needs, key=needs.__getitem__)
     return (
-        f"The lightest choice, -m auto --set preset=fast, needs about "
-        f"{format_bytes(lighter.memory)}: allow more memory, or align fewer sequences."
+        f"The lightest choice, {lightest}, needs about "
+        f"{format_bytes(needs[lightest])}: allow more memory, or align fewer sequences."
     )
 
 
