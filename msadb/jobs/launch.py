@@ -105,7 +105,7 @@ class Crew:
 
     def _hire(self) -> subprocess.Popen[bytes]:
         pipe = {"stdin": subprocess.PIPE, "bufsize": 0}
-        # Out of Ctrl-C's reach, but in this session: Linux weighs priorities only within one.
+        # Out of Ctrl-C's reach, but without setsid, after which Linux would ignore the priority.
         group = {"process_group": 0} if os.name == "posix" else {}
         process = _start(self.store, self.resources, self.scheduler, [], **pipe, **group)
         if process.stdin and os.name == "posix":
