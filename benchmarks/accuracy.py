@@ -34,14 +34,15 @@ def run_set(family_set: Path, given: Namespace) -> bool:
     columns = ["aligner", "families", "SP", "TC", *TIMES, "peak MB", "kept"]
     add_summary = report.table("summary", "Means, and the time for all families", columns)
     add_family = report.table("families", None, ["aligner", "family", "SP", "TC"])
+    # Large families have kernels of their own.
+    warm_up_files = {min(files, key=size_of), max(files, key=size_of)}
     succeeded = True
     for aligner in aligners:
         # By the set and not by `name`, so that a sample and its whole set share what is kept.
         folder = given.results / "alignments" / set_name / re.sub(r"\W+", "-", aligner)
         try:
             if is_own(aligner):
-                # Large families have kernels of their own.
-                for file in {min(files, key=size_of), max(files, key=size_of)}:
+                for file in warm_up_files:
                     warm_up(aligner, file)
                 cost, kept = align_all(aligner, files, folder), 0
                 (folder / "store.sqlite").unlink()

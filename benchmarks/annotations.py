@@ -9,6 +9,7 @@ SET has `in/NAME.fa`, `ref/NAME.fa` and `segments/NAME.gff3`. The parts:
 """
 
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from benchmarks.aligners import align_all
 from benchmarks.annotated_families import AS_PUBLISHED, WRONG_SHARE, AnnotatedFamily, accuracies
 from benchmarks.experiments.segments import compare_scorings
 from benchmarks.families import family_files
-from benchmarks.harness import MSADB, TIMES, Cost, measure, new_store
+from benchmarks.harness import MSADB, TIMES, Cost, best_in_turns, measure, new_store
 from benchmarks.report import Report, command_line
 from fitting.references import held_out_files
 from msadb.core.alphabet import Alphabet
@@ -93,7 +94,7 @@ def time_methods(report: Report, folder: Path, families: list[AnnotatedFamily]) 
         "auto, annotated": annotated,
         "segments": ["-m", "segments", *annotated],
     }
-    peers, costs = report.available(["clustalw"]), {}
+    peers = report.available(["clustalw"])
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
 
@@ -101,11 +102,11 @@ def time_methods(report: Report, folder: Path, families: list[AnnotatedFamily]) 
             store = ["--threads", 1, "--db", new_store(work)]
             return measure([*MSADB, "align", "--each", *chosen, "-o", work, *arguments, *store])
 
-        for label, arguments in variants.items():
+        for arguments in variants.values():
             run(arguments, files[:1])  # Compiles, once per installation.
-            costs[label] = min(run(arguments, files) for _ in range(REPEATS))
-        for peer in peers:
-            costs[peer] = min(align_all(peer, files, work / peer) for _ in range(REPEATS))
+        runs = {label: partial(run, arguments, files) for label, arguments in variants.items()}
+        runs |= {peer: partial(align_all, peer, files, work / peer) for peer in peers}
+        costs = best_in_turns(runs, REPEATS)
     add = report.table("speed", f"{len(files)} families", ["method", *TIMES, "against"])
     rivals = {"auto, annotated": "auto", "segments": "clustalw"}
     for label, cost in costs.items():

@@ -11,6 +11,7 @@ import numba
 import psutil
 
 from msadb.core.version import VERSION
+from msadb.kernels.vector import compiles_for
 
 _VECTORS = {"avx512f": "AVX-512", "avx2": "AVX2", "neon": "NEON"}
 
@@ -27,10 +28,7 @@ def hardware() -> str:
 
 def software() -> str:
     """The versions, and the widest vectors that Numba may compile for."""
-    features = numba.config.CPU_FEATURES
-    if features is None:
-        features = llvmlite.binding.get_host_cpu_features().flatten()
-    vectors = [name for flag, name in _VECTORS.items() if f"+{flag}" in features.split(",")]
+    vectors = [name for flag, name in _VECTORS.items() if compiles_for(flag)]
     return (
         f"msadb {VERSION}, Python {platform.python_version()}, Numba {numba.__version__}"
         f"{f' with {vectors[0]}' if vectors else ''}, {platform.system()}"

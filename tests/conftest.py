@@ -1,11 +1,13 @@
-"""Stores and workspaces on SQLite, on PostgreSQL and over HTTP, for any test.
+"""Stores and workspaces on SQLite, on PostgreSQL and over HTTP, and the command line.
 
 `workspace` runs a test on all three, and `database` on the first two. Each is empty at the start,
 though the server's numbers for runs, jobs and members go on from earlier tests.
 """
 
 import itertools
+import json
 import os
+import sys
 import tempfile
 import warnings
 from contextlib import closing
@@ -15,6 +17,7 @@ from pathlib import Path
 import pytest
 
 import msadb
+from msadb.cli import main
 
 _databases = itertools.count()
 
@@ -36,6 +39,22 @@ def _keep_off_the_users_store(monkeypatch, tmp_path):
     monkeypatch.setenv("MSADB_DB", str(tmp_path / "default.sqlite"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     monkeypatch.delenv("MSADB_TOKEN", raising=False)
+
+
+@pytest.fixture
+def cli(monkeypatch, capfd, tmp_path):
+    """Runs a line through the real entry point in the test's folder, and gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, code=0):
+        monkeypatch.setattr(sys, "argv", ["msadb", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capfd.readouterr()
+        assert stop.value.code == code, err
+        return json.loads(out) if "--json" in line else out + err
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -3,12 +3,9 @@
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-
-from msadb.cli import main
 
 ROOT = Path(__file__).parents[1]
 
@@ -23,27 +20,22 @@ def code_of(page, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
 
 
-def run(line, monkeypatch):
-    if not line.startswith("msadb "):
-        subprocess.run(line, shell=True, check=True)
-        return
-    monkeypatch.setattr(sys, "argv", line.split())
-    with pytest.raises(SystemExit) as stop:
-        main()
-    assert stop.value.code == 0, line
+def printed_by(line, cli):
+    if line.startswith("msadb "):
+        return cli(line.removeprefix("msadb "))
+    return subprocess.check_output(line, shell=True, text=True)
 
 
-def test_the_readme_shows_what_is_printed(monkeypatch, capsys):
+def test_the_readme_shows_what_is_printed(cli):
     steps = re.findall(r"^\$ (.*)\n([^$…]*)", code_of("README.md", "console"), re.MULTILINE)
     assert len(steps) == 6
     for line, shown in steps:
-        run(line, monkeypatch)
-        assert shown in "".join(capsys.readouterr())
+        assert shown in printed_by(line, cli)
 
 
-def test_the_tutorial(monkeypatch, tmp_path):
+def test_the_tutorial(cli, tmp_path):
     for line in code_of("docs/tutorial.md", "sh").splitlines():
-        run(line, monkeypatch)
+        printed_by(line, cli)
     assert (tmp_path / "all.aln").read_text() == (tmp_path / "globins.aln").read_text()
 
 

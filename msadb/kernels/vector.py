@@ -22,10 +22,10 @@ CACHE_LINE = 64
 
 
 @cache
-def has_avx512() -> bool:
-    """Whether kernels are compiled for registers of 512 bits."""
+def compiles_for(feature: str) -> bool:
+    """Whether kernels may use this processor feature, by LLVM's name for it."""
     features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    return "+avx512f" in features.split(",")
+    return f"+{feature}" in features.split(",")
 
 
 def shape_of(dtype: type, lanes: int) -> tuple[Any, ...]:

@@ -23,7 +23,7 @@ from msadb.kernels.path_records import HEADER_WORDS as PATH_HEADER_WORDS
 from msadb.kernels.posterior_paths import best_paths
 from msadb.kernels.posterior_records import SCORE_UNIT, SHARPNESS_UNIT
 from msadb.kernels.scratch import scratch
-from msadb.kernels.vector import has_avx512, shape_of
+from msadb.kernels.vector import compiles_for, shape_of
 from msadb.pairwise.annotation_prior import (
     Factors,
     annotated_features,
@@ -160,7 +160,8 @@ class Query(NamedTuple):
 
 def _by_lanes(targets: Array, most_cells: int) -> list[tuple[Array, int]]:
     """A batch in one or two parts, each with its number of lanes, which no record depends on."""
-    if len(targets) < _FEWEST_FOR_WIDE or most_cells > _MOST_CELLS_FOR_WIDE or not has_avx512():
+    suits_wide = len(targets) >= _FEWEST_FOR_WIDE and most_cells <= _MOST_CELLS_FOR_WIDE
+    if not (suits_wide and compiles_for("avx512f")):
         return [(targets, LANES)]
     spare = len(targets) % _WIDE_LANES
     if 0 < spare <= LANES:
@@ -186,6 +187,7 @@ def posterior_memory(family: Family, threads: int, with_profile: bool = False) -
     """Bytes of working memory for computing a family's posteriors."""
     shorter, longer = np.sort(family.lengths)[-2:].tolist()
     block_rows, state_rows, state_size = _plan_tables(longer, shorter)
+    # Up to twice the limit, a smaller pair in wide lanes can need more than the largest in narrow.
     lanes = _WIDE_LANES if shorter * longer <= 2 * _MOST_CELLS_FOR_WIDE else LANES
     tables = 2 * lanes * block_rows * shorter + 4 * state_rows * state_size
     if with_profile:

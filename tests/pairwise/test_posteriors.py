@@ -121,7 +121,7 @@ def test_a_record_does_not_depend_on_the_number_of_lanes(monkeypatch):
     family, _ = Family.of([Sequence("", own) for own in strings], PROTEIN, segments)
     words = {}
     for has_avx512 in (False, True):
-        monkeypatch.setattr(posteriors, "has_avx512", lambda answer=has_avx512: answer)
+        monkeypatch.setattr(posteriors, "compiles_for", lambda _, answer=has_avx512: answer)
         records = PairSource().records(PosteriorScheme(PROTEIN), family, *all_pairs(50))
         words[has_avx512] = records.words.tolist()
     assert words[False] == words[True]
