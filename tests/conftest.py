@@ -15,11 +15,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 import msadb
 from msadb.cli import main
 
 _databases = itertools.count()
+
+# No deadlines: a first call may compile a kernel. `--hypothesis-profile long` draws new examples.
+_untimed = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow], "print_blob": True}
+settings.register_profile(
+    "long", derandomize=False, max_examples=2000, stateful_step_count=60, **_untimed
+)
+settings.register_profile(
+    "quick", derandomize=True, database=None, max_examples=40, stateful_step_count=25, **_untimed
+)
+settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
