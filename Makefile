@@ -35,10 +35,8 @@ lint: package
 check-wheel: package
 	$(BIN)/pytest --quiet tests/release/check_wheel.py
 
-# Numba's cache misses edits to a helper in another file than the kernel that calls it.
 clean:
 	rm -rf build dist
-	find msadb fitting -name '*.nb[ic]' -delete
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

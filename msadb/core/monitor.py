@@ -9,6 +9,36 @@ from contextlib import contextmanager
 from msadb.core.errors import CancelledError
 
 
+class WorkClock:
+    """A clock that stands while work waits for the compiler, which says nothing of its pace."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses, self._paused_at, self._lost = 0, 0.0, 0.0
+
+    def now(self) -> float:
+        """Seconds from an arbitrary start."""
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._lost
+
+    def pause(self) -> None:
+        """Stop until `resume`. Pauses may nest and overlap."""
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        """End one pause."""
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost += time.monotonic() - self._paused_at
+
+
+WORK_CLOCK = WorkClock()
+
+
 class Monitor:
     """A silent monitor. Front ends and workers subclass it to show or store what they hear."""
 
@@ -17,13 +47,13 @@ class Monitor:
         self.done = 0.0
         self.total = 0.0
         self._part = ""
-        self._began = time.monotonic()
+        self._began = WORK_CLOCK.now()
         self._cancelled = threading.Event()
 
     def begin(self, stage: str, total: float) -> None:
         """Start a stage of `total` units, which should each take about equally long."""
         self.stage, self.done, self.total = stage + self._part, 0.0, float(total)
-        self._began = time.monotonic()
+        self._began = WORK_CLOCK.now()
         self.advance(0)
 
     @contextmanager
@@ -46,7 +76,7 @@ class Monitor:
         """Take on the state of work that another process does. It raises as `advance` does."""
         self.stage, self.done, self.total = stage, share, 1.0
         if seconds_left is not None and share < 1:
-            self._began = time.monotonic() - seconds_left * share / (1 - share)
+            self._began = WORK_CLOCK.now() - seconds_left * share / (1 - share)
         self.advance(0)
 
     def share(self) -> float:
@@ -56,7 +86,7 @@ class Monitor:
     def seconds_left(self) -> float | None:
         """The stage's remaining time at its pace so far, once there is a pace."""
         share = self.share()
-        return (time.monotonic() - self._began) * (1 - share) / share if share > 0 else None
+        return (WORK_CLOCK.now() - self._began) * (1 - share) / share if share > 0 else None
 
     def cancel(self) -> None:
         """Make the work stop at its next step. Safe from any thread."""

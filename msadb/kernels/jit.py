@@ -1,33 +1,28 @@
-"""The one way in which a function becomes a kernel."""
+"""The one way in which a function becomes a kernel.
+
+What is used here beyond `numba.njit` only saves time, and is left out where Numba lacks it.
+"""
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+
+from msadb.core.monitor import WORK_CLOCK
 
 _FIRST_TIME = "Compiling for this computer. It takes some seconds, and only the first time."
-_EVERY_TIME = (
-    "Compiling for this computer, with nowhere to keep the result. "
-    "To compile only once, set NUMBA_CACHE_DIR to a folder that you can write."
-)
 
 
 def kernel(function: Callable[..., Any], nogil: bool = True) -> Callable[..., Any]:
-    """Compile on first use, release the GIL, and keep the machine code on disk if possible.
-
-    Numba's cache watches only the kernel's own file. After editing a helper that a kernel in
-    another file calls, run `make clean`.
-    """
-    dispatcher = numba.njit(nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
+    """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
+    dispatcher = numba.njit(nogil=nogil, error_model="numpy", **_NO_C_WRAPPER)(function)
     if not numba.config.DISABLE_JIT:
-        try:
-            dispatcher._cache = _QuickCache(function)
-        except RuntimeError:  # Neither the package's folder nor the home is writable.
-            _Announcer.message = _EVERY_TIME
+        with suppress(Exception):
+            from msadb.kernels.code_cache import CodeCache
+
+            dispatcher._cache = CodeCache(dispatcher)
     return dispatcher
 
 
@@ -36,45 +31,42 @@ def brief_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return kernel(function, nogil=False)
 
 
-class _QuickCache(FunctionCache):
-    """Numba's cache, without first importing the whole compiler, which a cached kernel never uses.
-
-    That import is a third of a small job's time. Kernels call nothing that it would register.
-    """
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        return super().load_overload(signature, _Unrefreshed(target_context))
-
-
-class _Unrefreshed:
-    def __init__(self, context: Any) -> None:
-        self._context = context
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-    def refresh(self) -> None:
-        pass
-
-
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """A function that only kernels call. Leaving out its Python wrapper shortens the compile."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    return numba.njit(error_model="numpy", **_NO_PYTHON_WRAPPER, **_NO_C_WRAPPER)(function)
 
 
-class _Announcer(event.Listener):
-    """Explains the pause of a first run, once."""
+def _if_known(option: str) -> dict[str, bool]:
+    """An undocumented option. One that Numba does not know would fail every compile."""
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
 
-    announced, message = False, _FIRST_TIME
-
-    def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].__module__.startswith("msadb."):
-            self.announced = True
-            logging.getLogger("msadb").info(self.message)
-
-    def on_end(self, ended: Any) -> None:
-        pass
+        if hasattr(CPUTargetOptions, option):
+            return {option: True}
+    return {}
 
 
-event.register("numba:compile", _Announcer())
+def _watch_compiler() -> None:
+    """Explain the pause of a first run, once, and keep it out of the time left."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        announced = False
+
+        def on_start(self, started: Any) -> None:
+            WORK_CLOCK.pause()
+            with suppress(AttributeError, LookupError, TypeError):
+                if started.data["dispatcher"].__module__.startswith("msadb."):
+                    if not self.announced:
+                        logging.getLogger("msadb").info(_FIRST_TIME)
+                    self.announced = True
+
+        def on_end(self, ended: Any) -> None:
+            WORK_CLOCK.resume()
+
+    event.register("numba:compile", Listener())
+
+
+_NO_C_WRAPPER, _NO_PYTHON_WRAPPER = _if_known("no_cfunc_wrapper"), _if_known("no_cpython_wrapper")
+with suppress(Exception):
+    _watch_compiler()
