@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := build/environment
 SITE := -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
-.PHONY: example test package lint check-wheel clean
+.PHONY: example test test-long old-sqlite package lint check-wheel clean
 
 # Install, and align the example family on the default store.
 example: .venv/runtime.stamp
@@ -14,6 +14,17 @@ example: .venv/runtime.stamp
 test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q msadb tui migrations
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# The property tests and the state machine, with new random examples, and many more of them.
+test-long: .venv/dev.stamp
+	$(BIN)/pytest -m hypothesis --hypothesis-profile long
+
+# For the tests: the SQLite of RHEL 8, which is the oldest that works, and one that is too old.
+old-sqlite: .venv/sqlite-3.26.0/lib/libsqlite3.so.0 .venv/sqlite-3.22.0/lib/libsqlite3.so.0
+
+.venv/sqlite-%/lib/libsqlite3.so.0: | $(BIN)/pip
+	micromamba create --yes --quiet --no-deps --prefix "$(CURDIR)/.venv/sqlite-$*" \
+		--override-channels --channel conda-forge sqlite=$*
 
 # Build the sdist, and the wheel from the sdist, into dist/.
 package: .venv/dev.stamp

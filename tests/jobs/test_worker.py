@@ -127,7 +127,7 @@ def test_a_restart_of_postgresql_loses_nothing(postgresql_server, postgresql_url
                 gate.touch()  # The job now fails to store its run.
                 eventually(lambda: f"Job {job.job}: Cannot reach" in caplog.text)
         finally:
-            postgresql_server.ensure_postgres_running()
+            postgresql_server.start()
         run = workspace.wait(job)
         assert (run.pairs_computed, run.pairs_reused, workspace.job(job).attempts) == (0, 10, 2)
         assert workspace.alignment(run).rows == msadb.align(FAMILY, "center-star").rows

@@ -1,0 +1,29 @@
+"""Programs and libraries that some tests need, and that pip cannot install."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+# `.ci/run` installs every part and sets this, so that no test is skipped there unnoticed.
+REQUIRED = "MSADB_REQUIRE_PARTS"
+
+
+def missing(part, remedy):
+    """Skip the test, or fail it where every part is required."""
+    (pytest.fail if os.environ.get(REQUIRED) else pytest.skip)(f"It needs {part}. {remedy}")
+
+
+def program(name, remedy, folders=()):
+    """A program on the PATH, or in one of the folders where packages put it."""
+    found = shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), *map(str, folders)]))
+    return Path(found) if found else missing(name, remedy)
+
+
+def old_sqlite(version):
+    """The shared library of an old SQLite."""
+    library = Path(__file__).parents[1] / f".venv/sqlite-{version}/lib/libsqlite3.so.0"
+    if not library.exists():
+        missing(f"SQLite {version}", "On Linux, `make old-sqlite` gets it with micromamba.")
+    return library
