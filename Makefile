@@ -20,7 +20,7 @@ test-long: .venv/dev.stamp
 	$(BIN)/pytest -m hypothesis --hypothesis-profile long
 
 # For the tests: the SQLite of RHEL 8, which is the oldest that works, and one that is too old.
-old-sqlite: .venv/sqlite-3.26.0/lib/libsqlite3.so.0 .venv/sqlite-3.22.0/lib/libsqlite3.so.0
+old-sqlite: .venv/sqlite-3.26.0/lib/libsqlite3.so.0 .venv/sqlite-3.25.3/lib/libsqlite3.so.0
 
 .venv/sqlite-%/lib/libsqlite3.so.0: | $(BIN)/pip
 	micromamba create --yes --quiet --no-deps --prefix "$(CURDIR)/.venv/sqlite-$*" \

@@ -44,11 +44,12 @@ def backup(
     db: shared.Database = None,
 ) -> None:
     """Write the store to one file. It may be in use meanwhile, and the file is a store too."""
-    from msadb.store.copying import back_up
+    from msadb.store.address import is_keyword_form
+    from msadb.store.backup import back_up
     from msadb.workspace.administration import open_store
 
     file = file or Path(f"msadb-{datetime.now():%Y%m%d-%H%M%S}.sqlite")
-    if ":/" in str(file)[2:]:  # A URL, which may hold a password.
+    if ":/" in str(file)[2:] or is_keyword_form(str(file)):  # It may hold a password.
         raise InputError("A backup is a file. `msadb db copy` fills another database.")
     if file.exists():
         raise InputError(f"{file} exists, and was left alone. Name a new file.")

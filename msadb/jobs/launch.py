@@ -140,6 +140,5 @@ def _start(
     command += ["--threads", str(resources.threads), "--memory", str(resources.memory)]
     command += [f"--scheduler={scheduler}"] if scheduler else []
     # Anyone on the machine can read a command line, so the store's password goes this way.
-    target = str(store.path or store.url.render_as_string(hide_password=False))
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MSADB_DB": target}
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MSADB_DB": store.address.text}
     return subprocess.Popen(command, env=environment, **streams)

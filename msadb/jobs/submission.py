@@ -1,12 +1,13 @@
 """Putting a task into the queue."""
 
 import time
+from collections.abc import Callable
 
 from msadb.core.job import Job
 from msadb.core.monitor import Monitor
 from msadb.jobs.execution import Prepared, recalled
 from msadb.store import jobs
-from msadb.store.database import Store
+from msadb.store.database import Connection, Store
 from msadb.store.runs import confirm_current, find_answer, run_record
 from msadb.store.workers import lock_queue
 
@@ -24,21 +25,33 @@ class NoticeKeeper(Monitor):
             self.notices.append(message)
 
 
-def submit(store: Store, prepared: Prepared, notices: list[str] | None = None) -> Job:
-    """Queue a task. If an identical one was answered before, the job is done at once."""
+def submit(
+    store: Store,
+    prepared: Prepared,
+    notices: list[str] | None = None,
+    on_queued: Callable[[Connection], None] | None = None,
+) -> Job:
+    """Queue a task. If an identical one was answered before, the job is done at once.
+
+    `on_queued` joins the transaction, under the queue's lock.
+    """
     started = time.perf_counter()
     task, plan = prepared.task, prepared.plan
     request, described = task.request(), task.model_dump_json()
     memory, plan_notices = (plan.memory, plan.notices) if plan else (0, list(prepared.notices))
     with store.writing() as connection:
-        lock_queue(connection)
-        earlier = find_answer(connection, request)
         size = len(task.members)
         job = jobs.add_job(connection, task.project_id, task.method, size, memory, notices or [])
+        earlier = find_answer(connection, request)
         if earlier is None:
             jobs.attach_task(connection, job, described, plan_notices)
         else:
             confirm_current(connection, earlier, bytes.fromhex(task.project_state))
             run = recalled(run_record(connection, earlier), time.perf_counter() - started)
             jobs.complete_job(connection, job, run)
+        # Last, so that nobody waits while the task is sent. A worker that is about to leave
+        # then either sees this job, or is seen to be gone.
+        lock_queue(connection)
+        if on_queued:
+            on_queued(connection)
         return jobs.job_record(connection, job)

@@ -153,7 +153,6 @@ class Worker:
         while True:
             try:
                 with self.store.writing() as connection:
-                    workers.lock_queue(connection)
                     _report(connection, claim, monitor)
                     if isinstance(error, CancelledError):
                         claims.release(connection, claim)
@@ -184,7 +183,9 @@ class Worker:
             if self._retired:
                 return
             workers.renew(connection, self.identity, self.lease)
-            if (current := self._current) and not _report(connection, *current):
+            current = self._current
+            is_free = current and not claims.is_busy(connection, current[0])
+            if current and is_free and not _report(connection, *current):
                 current[1].cancel()
         self._complaint = ""
 

@@ -15,7 +15,7 @@ from msadb.core.units import format_bytes
 from msadb.server.problems import BodyTooLargeError, ReadOnlyError
 from msadb.server.service import Service
 from msadb.store.database import Store
-from msadb.store.jobs import check_room
+from msadb.store.queue_places import check_room
 from msadb.store.tokens import find_token
 from msadb.workspace.routes import Route
 

@@ -13,7 +13,7 @@ from msadb.core.records import AnnotationSet
 from msadb.core.segment import Segment, Segments
 from msadb.store.projects import LONGEST_NAME
 from msadb.store.schema import annotation_sets, annotations, members, now
-from msadb.store.statements import chunks, insert_rows
+from msadb.store.statements import chunks, insert_one, insert_rows
 
 _LISTED_TYPES = 20
 _SETS = select(*annotation_sets.c["name", "id"]).filter_by(project_id=bindparam("project"))
@@ -38,8 +38,7 @@ def put_set(
     named = {"project_id": project_id, "name": name}
     found = set_id = connection.scalar(select(annotation_sets.c.id).filter_by(**named))
     if set_id is None:
-        new = annotation_sets.insert().values(updated=now(), **named)
-        set_id = connection.execute(new.returning(annotation_sets.c.id)).scalar_one()
+        set_id = insert_one(connection, annotation_sets.insert(), named | {"updated": now()})
     else:
         connection.execute(annotation_sets.update().filter_by(id=set_id).values(updated=now()))
         earlier = annotations.delete().filter_by(set_id=set_id)

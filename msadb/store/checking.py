@@ -1,6 +1,8 @@
 """Reading a whole store to find damage. Most reads are short, so that writers can go on."""
 
+import sqlite3
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,17 +17,22 @@ from msadb.store.alignments import load_alignment
 from msadb.store.database import Store
 from msadb.store.jobs import IS_ACTIVE
 from msadb.store.projects import members_digest
+from msadb.store.scanning import scan
 from msadb.store.schema import (
     job_tasks,
     jobs,
     members,
+    metadata,
     pair_packs,
     pair_records,
     projects,
     runs,
     sequences,
 )
+from msadb.store.workers import live_workers
 
+# Writers wait while SQLite checks a whole file, which takes about as long as reading it.
+WHOLE_FILE_BYTES = 200_000_000
 _MOST_PROBLEMS = 100
 _RESTORE = "Restore a backup."
 
@@ -43,9 +50,8 @@ class Check(Record):
 
 def check_store(store: Store) -> Check:
     """Check the file's structure, and every sequence, run, pack of pairs and job."""
-    with store.reading() as connection:
-        problems = [*_file_problems(connection)]
-    with store.reading() as connection:
+    problems = [*_file_problems(store)]
+    with store.long_reading() as connection:
         problems += [*_project_problems(connection), *_job_problems(connection)]
         counts = {
             table.name: connection.scalar(select(func.count()).select_from(table))
@@ -57,15 +63,31 @@ def check_store(store: Store) -> Check:
     return Check.model_validate(counts | found)
 
 
-def _file_problems(connection: Connection) -> Iterator[str]:
-    if connection.dialect.name != "sqlite":
+def _file_problems(store: Store) -> Iterator[str]:
+    if store.path is None:
         return
-    for (finding,) in connection.exec_driver_sql("PRAGMA integrity_check(5)").all():
-        if finding != "ok":
-            yield f"The file is damaged ({' '.join(finding.split())[:200]}). {_RESTORE}"
-    orphans = connection.exec_driver_sql("PRAGMA foreign_key_check").all()
+    findings: list[str] = []
+    orphans: list[Row[Any]] = []
+    for scope in _scopes(store, store.path.stat().st_size):
+        with store.long_reading() as connection:
+            findings += connection.exec_driver_sql(f"PRAGMA integrity_check({scope})").scalars()
+    for finding in [finding for finding in findings if finding != "ok"][:5]:
+        yield f"The file is damaged ({' '.join(finding.split())[:200]}). {_RESTORE}"
+    for name in metadata.tables:
+        with store.long_reading() as connection:
+            orphans += connection.exec_driver_sql(f"PRAGMA foreign_key_check({name})").all()
     for table, parent in sorted({(row[0], row[2]) for row in orphans}):
         yield f"Rows of the table {table} refer to {parent} that are gone. {_RESTORE}"
+
+
+def _scopes(store: Store, file_bytes: int) -> list[str]:
+    """Arguments for `integrity_check`: a limit on findings for the whole file, or else tables."""
+    with store.reading() as connection:
+        is_in_use = bool(live_workers(connection))
+    if is_in_use and file_bytes > WHOLE_FILE_BYTES and sqlite3.sqlite_version_info >= (3, 33):
+        # The pairs are most of the file. They are read later, and each pack has a checksum.
+        return [name for name in metadata.tables if name != pair_records.name]
+    return ["5"]
 
 
 def _project_problems(connection: Connection) -> Iterator[str]:
@@ -84,14 +106,14 @@ def _job_problems(connection: Connection) -> Iterator[str]:
 def _sequence_problems(store: Store) -> Iterator[str]:
     damaged = sum(
         digest(row.residues.encode()) != row.digest or len(row.residues) != row.length
-        for row in _all_rows(store, sequences, select(sequences), 1000)
+        for row in _all_rows(store, sequences, select(sequences))
     )
     if damaged:
         yield f"The residues of {counted(damaged, 'sequence')} have changed. {_RESTORE}"
 
 
 def _run_problems(store: Store) -> Iterator[str]:
-    for run in _all_rows(store, runs, select(*runs.c["id", "size", "members_digest"]), 1000):
+    for run in _all_rows(store, runs, select(*runs.c["id", "size", "members_digest"])):
         with store.reading() as connection:
             exists = connection.scalar(select(runs.c.id).filter_by(id=run.id))
             if exists and not _is_whole(connection, run):
@@ -113,7 +135,7 @@ def _is_whole(connection: Connection, run: Row[Any]) -> bool:
 
 def _pack_problems(store: Store) -> Iterator[str]:
     query = select(pair_packs, pair_records.c.content).outerjoin(pair_records)
-    damaged = sum(not _is_sound(pack) for pack in _all_rows(store, pair_packs, query, 100))
+    damaged = sum(not _is_sound(pack) for pack in _all_rows(store, pair_packs, query))
     if damaged:
         yield (
             f"The cache has {counted(damaged, 'damaged pack')} of pairs. No result is affected, "
@@ -129,14 +151,6 @@ def _is_sound(pack: Row[Any]) -> bool:
     return len(arrays["sizes"]) == pack.pairs == len(pack.partners) // DIGEST_BYTES
 
 
-def _all_rows(store: Store, table: Table, query: Any, at_once: int) -> Iterator[Row[Any]]:
-    """The query's rows in the order of the table's key, a few in each transaction."""
+def _all_rows(store: Store, table: Table, query: Any) -> Iterator[Row[Any]]:
     (key,) = table.primary_key
-    page = query = query.order_by(key).limit(at_once)
-    while True:
-        with store.reading() as connection:
-            rows = connection.execute(page).all()
-        if not rows:
-            return
-        yield from rows
-        page = query.where(key > getattr(rows[-1], key.name))
+    return chain.from_iterable(scan(store, query, key))

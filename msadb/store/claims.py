@@ -55,7 +55,9 @@ def claim_job(connection: Connection, worker: Identity, memory: int) -> Claim | 
         _requeue(connection, orphan, _WORKER_LOST, 0)
 
     due = select(jobs).where(jobs.c.state == "queued", jobs.c.not_before <= clock(connection))
-    job = connection.execute(due.order_by(jobs.c.id).limit(1)).first()
+    # A locked one is being cancelled or deleted.
+    oldest = due.order_by(jobs.c.id).limit(1).with_for_update(skip_locked=True)
+    job = connection.execute(oldest).first()
     if job is None:
         return None
     neighbours = jobs.c.worker_id.in_([own.id for own in others if own.machine == worker.machine])
@@ -83,6 +85,13 @@ def report(
         progress = {"stage": stage, "share": share, "seconds_left": seconds_left}
         connection.execute(jobs.update().filter_by(id=job.id).values(notices=notices, **progress))
     return job is not None and not job.cancelling
+
+
+def is_busy(connection: Connection, claim: Claim) -> bool:
+    """Whether another transaction has locked the job. If none has, this one does."""
+    query = select(jobs.c.id).filter_by(id=claim.job)
+    locked = connection.scalar(query.with_for_update(skip_locked=True))
+    return locked is None and connection.scalar(query) is not None
 
 
 def held_job(connection: Connection, claim: Claim) -> Row[Any] | None:

@@ -1,100 +1,124 @@
-"""Copying a whole store: to a backup file, or into another database."""
+"""Copying a whole store into another, while it is in use.
 
-import os
-import sqlite3
-from contextlib import closing
-from pathlib import Path
+A SQLite file cannot be written while it is read. So the bulk, which never changes once it is
+stored, is read in short transactions: sequences and row blocks first, and the pairs last. Writers
+wait only in between, while the other tables are copied and the bulk is brought up to date.
+"""
 
-from sqlalchemy import Connection, Table, func, inspect, select
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import Connection, Select, Table, func, select, type_coerce
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.types import NullType
 
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
+from msadb.store.counters import raise_counters, read_counters
 from msadb.store.database import Store
-from msadb.store.failures import explain
-from msadb.store.revision import stored_revision
-from msadb.store.schema import REVISION, metadata, pair_records, row_blocks, runs, workers
+from msadb.store.scanning import batches, scan
+from msadb.store.schema import metadata, pair_packs, pair_records, row_blocks, sequences, workers
+from msadb.store.statements import chunks, insert_rows
 
-_ROWS_AT_ONCE, _LARGE_ROWS_AT_ONCE = 2000, 32
-_WITH_LARGE_ROWS = (pair_records, row_blocks, runs)
-
-
-def back_up(store: Store, target: Path, monitor: Monitor | None = None) -> None:
-    """Write one state of a store as a SQLite file, which appears whole or not at all."""
-    with store.reading() as connection:
-        revision = stored_revision(connection, store.name)
-    if revision is None:
-        raise InputError(f"The store {store.name} is empty. Name another with --db or MSADB_DB.")
-    if revision != REVISION and store.path is None:
-        raise InputError(f"The store {store.name} has an older format. Back it up with pg_dump.")
-    partial = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
-    try:
-        partial.touch(exist_ok=False)
-    except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror}. Choose another path.") from None
-    try:
-        if store.path is None:
-            with closing(Store(partial)) as copy:
-                copy_store(store, copy, monitor)
-        else:
-            partial.chmod(store.path.stat().st_mode | 0o600)
-            _copy_pages(store, partial, target)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+# Workers stay with the old store; the copy's own take over their jobs.
+_TABLES = [table for table in metadata.sorted_tables if table is not workers]
+_SHARED, _CACHE = (sequences, row_blocks), (pair_packs, pair_records)
 
 
 def copy_store(source: Store, target: Store, monitor: Monitor | None = None) -> dict[str, int]:
-    """Fill an empty store with one state of another, ids included. Returns the rows per table."""
+    """Fill an empty store with one state of another, ids included. Returns the rows per table.
+
+    Pairs that are evicted during the copy may be left out.
+    """
     monitor = monitor or Monitor()
-    # Workers stay with the old store; the copy's own take over their jobs.
-    tables = [table for table in metadata.sorted_tables if table is not workers]
     if source.name == target.name:
         raise InputError(f"{target.name} is the store itself. Name another as the target.")
     with target.writing() as writer:
-        if any(_count(writer, table) for table in tables):
+        if any(_count(writer, table) for table in _TABLES):
             raise InputError(
                 f"The store {target.name} is not empty, and was left alone. "
                 "Copy into a new file or a new database."
             )
-        with source.reading() as reader:
-            counts = {table.name: _count(reader, table) for table in tables}
-            monitor.begin("Copying", sum(counts.values()))
-            for table in tables:
-                _copy_table(table, reader, writer, target, monitor)
-    return counts
+        total = 0
+        for table in _TABLES:
+            with source.reading() as reader:
+                total += _count(reader, table)
+        monitor.begin("Copying", total)
+        copier = _Copier(source, target, writer, monitor)
+        copied = {table: copier.copy_shared(table) for table in _SHARED}
+        with source.long_reading() as reader:
+            for table in _SHARED:
+                copier.catch_up(reader, table, copied[table])
+            for table in _TABLES:
+                if table not in _SHARED + _CACHE:
+                    copier.copy_table(reader, table)
+            newest_pack = reader.scalar(select(func.max(pair_packs.c.id))) or 0
+            counters = read_counters(reader)
+        copier.copy_cache(newest_pack)
+        raise_counters(writer, counters)
+        return {table.name: _count(writer, table) for table in _TABLES}
 
 
-def _copy_table(
-    table: Table, reader: Connection, writer: Connection, target: Store, monitor: Monitor
-) -> None:
-    size = _LARGE_ROWS_AT_ONCE if table in _WITH_LARGE_ROWS else _ROWS_AT_ONCE
-    # In the order of their keys, a run's parent comes before it.
-    query = select(table).order_by(*table.primary_key).execution_options(yield_per=size)
-    with reader.execute(query) as result:
-        for rows in result.partitions():
-            try:
-                writer.execute(table.insert(), [row._asdict() for row in rows])
-            except DBAPIError as error:  # The reader's transaction would blame its own store.
-                raise explain(error.orig or error, target.name) from None
-            monitor.advance(len(rows))
-    counter = table.autoincrement_column
-    if counter is not None and writer.dialect.name == "postgresql":
-        sequence = func.pg_get_serial_sequence(table.name, counter.name)
-        writer.execute(select(func.setval(sequence, func.max(counter))))
+class _Copier:
+    def __init__(self, source: Store, target: Store, writer: Connection, monitor: Monitor) -> None:
+        self.source, self.target, self.writer, self.monitor = source, target, writer, monitor
+        # Between two SQLite files, times and JSON need no decoding, which is most of the work.
+        self.is_verbatim = bool(source.path and target.path)
+
+    def copy_shared(self, table: Table) -> set[bytes]:
+        """Copy a table that is keyed by digest, and return the digests."""
+        copied: set[bytes] = set()
+        for rows in scan(self.source, select(table), table.c.digest):
+            self._insert(table, rows)
+            copied.update(row.digest for row in rows)
+        return copied
+
+    def catch_up(self, reader: Connection, table: Table, copied: set[bytes]) -> None:
+        """Follow what was added to such a table, and deleted from it, since it was copied."""
+        present = set(reader.scalars(select(table.c.digest)))
+        for chunk in chunks(sorted(copied - present)):
+            with self._blaming_target():
+                self.writer.execute(table.delete().where(table.c.digest.in_(chunk)))
+        for chunk in chunks(sorted(present - copied)):
+            for rows in batches(reader, select(table).where(table.c.digest.in_(chunk))):
+                self._insert(table, rows)
+
+    def copy_table(self, reader: Connection, table: Table) -> None:
+        """Copy in the order of the keys, in which a run's parent comes before it."""
+        for rows in batches(reader, self._select(table).order_by(*table.primary_key)):
+            self._insert(table, rows)
+
+    def copy_cache(self, newest_pack: int) -> None:
+        """Copy the packs up to one, each together with its records."""
+        query = self._select(*_CACHE).join_from(*_CACHE).where(pair_packs.c.id <= newest_pack)
+        width = len(pair_packs.c)
+        for rows in scan(self.source, query, pair_packs.c.id):
+            self._insert(pair_packs, [row[:width] for row in rows])
+            self._insert(pair_records, [row[width:] for row in rows])
+
+    def _select(self, *tables: Table) -> "Select[*tuple[Any, ...]]":
+        if not self.is_verbatim:
+            return select(*tables)
+        return select(*(type_coerce(column, NullType()) for table in tables for column in table.c))
+
+    def _insert(self, table: Table, rows: Sequence[Sequence[Any]]) -> None:
+        names = table.c.keys()
+        with self._blaming_target():
+            if self.is_verbatim:
+                insert_rows(self.writer, table, names, [tuple(row) for row in rows])
+            else:
+                values = [dict(zip(names, row, strict=True)) for row in rows]
+                self.writer.execute(table.insert(), values)
+        self.monitor.advance(len(rows))
+
+    @contextmanager
+    def _blaming_target(self) -> Iterator[None]:
+        try:
+            yield
+        except DBAPIError as error:  # The reader's transaction would blame its own store.
+            raise self.target.explain(error) from None
 
 
 def _count(connection: Connection, table: Table) -> int:
     return connection.execute(select(func.count()).select_from(table)).scalar_one()
-
-
-def _copy_pages(store: Store, partial: Path, target: Path) -> None:
-    with store.reading() as connection:
-        inspect(connection).get_table_names()  # Takes the read lock, with a bounded wait.
-        origin = connection.connection.driver_connection
-        assert isinstance(origin, sqlite3.Connection)
-        try:
-            with closing(sqlite3.connect(partial)) as copy:
-                origin.backup(copy)
-        except sqlite3.Error as error:
-            raise explain(error, str(target)) from None

@@ -1,69 +1,50 @@
 """Opening a store, and the two kinds of transaction through which all SQL goes."""
 
 import os
-import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 from pathlib import Path
-from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError
 
-from msadb.core.errors import InputError, StoreError
-from msadb.store.failures import explain
+from msadb.core.errors import InputError, MsadbError, StoreError
+from msadb.store import postgresql
+from msadb.store.address import parse_address
+from msadb.store.failures import disconnected, explain
+from msadb.store.forking import forget_after_fork, without_fork
+from msadb.store.lock_watch import LockWatch, Watched
 from msadb.store.revision import ensure_current
+from msadb.store.sqlite import lock_refusal, sqlite_engine
 
-__all__ = ["Connection", "Store", "store_url"]
+__all__ = ["Connection", "Store"]
 
 _LOCK_WAIT_SECONDS = 60
-_CONNECT_SECONDS = 10
 _POOLED_CONNECTIONS = 10
 
 
-def store_url(target: str | Path) -> URL:
-    """The SQLAlchemy URL for a SQLite path, a `sqlite://` URL or a `postgresql://` URL."""
-    text = str(target)
-    if "://" not in text:
-        return URL.create("sqlite", database=str(Path(text).expanduser().absolute()))
-    try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        raise InputError(
-            "The store's address is no valid URL. Write postgresql://USER@HOST:PORT/DATABASE."
-        ) from None
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        if "@" in f"{url.host}{url.database}":  # Part of the password would show in messages.
-            raise InputError("The store's address has a stray @. In a password, write it as %40.")
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() == "sqlite" and url.database:
-        return store_url(url.database)
-    raise InputError(
-        f"A store cannot be {url.get_backend_name()}://. "
-        "Give a file's path, a postgresql:// URL or a server's http(s):// address."
-    )
-
-
 class Store:
-    """A SQLite or PostgreSQL database with msadb's tables. It makes itself on first use."""
+    """A SQLite or PostgreSQL database with msadb's tables. It makes itself on first use.
+
+    `name` is its address for messages, without a password. `path` is None for PostgreSQL.
+    """
 
     def __init__(self, target: str | Path, *, prepare: bool = True) -> None:
-        self.url, self.read_only = store_url(target), False
-        self.path = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
-        self.engine = _sqlite_engine(self.url, self.path) if self.path else _server_engine(self.url)
+        self.address, self.read_only = parse_address(target), False
+        self.name, self.path, self._lock_wait = self.address.name, self.address.path, _lock_wait()
+        self._lock_watch = LockWatch(self.address.parameters, self._lock_wait)
+        if self.path:
+            self.engine = sqlite_engine(self.path, self._lock_wait)
+        else:
+            self.engine = postgresql.postgresql_engine(self.address.parameters, _POOLED_CONNECTIONS)
+        forget_after_fork(self)
         if prepare:
             try:
                 ensure_current(self)
             except BaseException:
                 self.close()
                 raise
-
-    @property
-    def name(self) -> str:
-        """The store's address for messages, without a password."""
-        plain = self.url.set(drivername="postgresql", query={})
-        return str(self.path or plain.render_as_string(hide_password=True))
 
     def for_reading(self) -> "Store":
         """A view over the same connections that refuses writes, and keeps no new pairs."""
@@ -78,6 +59,18 @@ class Store:
             yield connection
 
     @contextmanager
+    def long_reading(self) -> Iterator[Connection]:
+        """Like `reading`, for a transaction that may take many seconds.
+
+        A SQLite writer that waits to commit shuts out all new readers. So a second connection
+        takes the writers' turn, and they wait before they begin, where they hinder nobody.
+        """
+        with ExitStack() as stack:
+            if self.path:
+                stack.enter_context(self._writers_turn())
+            yield stack.enter_context(self.reading())
+
+    @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction that is stored whole or not at all. Keep it short."""
         if self.read_only:
@@ -89,59 +82,55 @@ class Store:
         """Let go of every connection."""
         self.engine.dispose()
 
+    def forget_connections(self) -> None:
+        """In a forked child, leave the inherited connections to the parent."""
+        self.engine.dispose(close=False)
+        self._lock_watch.reset()
+
+    def explain(self, error: DBAPIError, watched: Watched | None = None) -> MsadbError:
+        """A failure of this store, for users."""
+        if watched and error.connection_invalidated and watched.may_have_frozen():
+            return disconnected(self.name)
+        cause, holder = error.orig or error, watched.holder if watched else None
+        return (self.path and lock_refusal(cause, self.path)) or explain(cause, self.name, holder)
+
     @contextmanager
     def _transaction(self, writes: bool) -> Iterator[Connection]:
+        watched = None
         try:
-            with self.engine.connect() as connection:
+            with ExitStack() as stack:
+                if self.path:
+                    stack.enter_context(without_fork())
+                connection = stack.enter_context(self.engine.connect())
                 if self.path:
                     # A reader that turns writer would fail at once instead of waiting its turn.
                     connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
-                elif not writes:
-                    connection.execution_options(isolation_level="REPEATABLE READ")
+                else:
+                    if not writes:
+                        connection.execution_options(isolation_level="REPEATABLE READ")
+                    watched = Watched(postgresql.begin(connection, self._lock_wait))
+                    stack.enter_context(self._lock_watch.watching(watched))
                 yield connection
                 connection.commit()
         except DBAPIError as error:
-            raise explain(error.orig or error, self.name) from None
+            raise self.explain(error, watched) from None
+
+    @contextmanager
+    def _writers_turn(self) -> Iterator[None]:
+        with self._transaction(writes=False) as connection:
+            connection.rollback()
+            try:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            except DBAPIError as error:
+                if not getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_READONLY"):
+                    raise
+            yield
+            connection.rollback()
 
 
-def _sqlite_engine(url: URL, path: Path) -> Engine:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StoreError(
-            f"Cannot make the folder of the store {path}: {error.strerror}. "
-            "Choose another place with --db or MSADB_DB."
-        ) from None
-    wait = float(os.environ.get("MSADB_LOCK_WAIT", _LOCK_WAIT_SECONDS))
-    engine = create_engine(
-        url, connect_args={"timeout": wait, "isolation_level": None}, max_overflow=-1
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: Any) -> None:
-        # The journal stays the rollback one: WAL does not work on NFS or Lustre.
-        if not path.stat().st_size:
-            connection.execute("PRAGMA page_size = 16384")
-            connection.execute("PRAGMA auto_vacuum = FULL")
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA secure_delete = OFF")
-        connection.execute("PRAGMA cache_size = -32000")
-
-    return engine
-
-
-def _server_engine(url: URL) -> Engine:
-    try:
-        return create_engine(
-            url,
-            pool_pre_ping=True,
-            hide_parameters=True,
-            pool_size=_POOLED_CONNECTIONS,
-            max_overflow=0,
-            pool_timeout=None,
-            connect_args={"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8"},
-        )
-    except ImportError:
-        raise InputError(
-            "PostgreSQL needs the driver psycopg. Install msadb with its extra: msadb[postgresql]."
-        ) from None
+def _lock_wait() -> float:
+    text = os.environ.get("MSADB_LOCK_WAIT") or str(_LOCK_WAIT_SECONDS)
+    with suppress(ValueError):
+        if 0 <= float(text) <= 2_000_000:  # Both databases count milliseconds in 32 bits.
+            return float(text)
+    raise InputError(f"MSADB_LOCK_WAIT is {text!r}. Set it to a number of seconds, such as 60.")

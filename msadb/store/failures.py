@@ -6,6 +6,7 @@ _OTHER_STORE = "Choose another with --db or MSADB_DB."
 _DISK_FULL = "has no room left. Free some disk space; `msadb cache prune` helps. Nothing was lost."
 _DAMAGED = "is damaged. Restore it from a backup, or start a new one with --db."
 
+_LOCK_NOT_AVAILABLE = "55P03"
 _BY_CODE = {
     "SQLITE_BUSY": "is locked by another program. Let that finish, or close it, and try again.",
     "SQLITE_READONLY": f"is read-only. Make the file and its folder writable. {_OTHER_STORE}",
@@ -20,12 +21,26 @@ _BY_CODE = {
 }
 
 
-def explain(cause: BaseException, store: str) -> MsadbError:
+def disconnected(store: str) -> UnreachableError:
+    """The error for a connection that broke during a long transaction."""
+    return UnreachableError(
+        f"The store {store} has disconnected this program, as it does with one that is paused or "
+        "cut off in the middle of its work. Nothing was half stored; try again."
+    )
+
+
+def explain(cause: BaseException, store: str, holder: str | None = None) -> MsadbError:
     """A driver's error, for users. It holds neither SQL nor its parameters."""
     code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
     code = code or getattr(cause, "sqlstate", None) or ""
     if code == "SQLITE_NOTADB":
         return InputError(f"{store} is not an msadb store, and was left alone. {_OTHER_STORE}")
+    if code == _LOCK_NOT_AVAILABLE:
+        return StoreError(
+            f"The store {store} is locked by {holder or 'another program'}. Let that finish, or "
+            "close it, and try again. An administrator can end its session with "
+            "pg_terminate_backend."
+        )
     if code in _BY_CODE:
         return StoreError(f"The store {store} {_BY_CODE[code]}")
     reason = next(iter(str(cause).splitlines()), "").rstrip(".")

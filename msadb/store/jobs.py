@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import Connection, Row, select
 
-from msadb.core.errors import MsadbError, NotFoundError, QueueFullError, kind_of
+from msadb.core.errors import MsadbError, NotFoundError, kind_of
 from msadb.core.job import Job, JobState
 from msadb.core.records import Run
-from msadb.core.units import counted
 from msadb.store.schema import job_tasks, jobs, now, projects
-from msadb.store.statements import paged
-from msadb.store.workers import live_workers, lock_queue
+from msadb.store.statements import insert_one, paged
+from msadb.store.workers import live_workers
 
 IS_ACTIVE = jobs.c.state.in_(("queued", "running"))
 _LARGEST_ID = 2**63 - 1
@@ -24,17 +23,6 @@ _RECORDS = select(
 ).join_from(jobs, projects)
 
 
-def check_room(connection: Connection, most_queued: int, arriving: int = 0) -> None:
-    """Refuse one more job if so many are waiting, counting those that are about to be queued."""
-    queued = connection.scalar(select(func.count()).where(jobs.c.state == "queued")) or 0
-    waiting = queued + arriving
-    if waiting >= most_queued:
-        raise QueueFullError(
-            f"The server's queue is full, with {counted(waiting, 'job')} waiting. "
-            "Try again later, or cancel some: `msadb jobs` lists them."
-        )
-
-
 def add_job(
     connection: Connection,
     project_id: int,
@@ -43,19 +31,20 @@ def add_job(
     memory: int,
     notices: list[str],
 ) -> int:
-    """Queue a job, and return its id. Call `lock_queue` first, and `attach_task` afterwards."""
-    if connection.scalar(select(projects.c.id).filter_by(id=project_id)) is None:
+    """Queue a job, and return its id. Call `attach_task` and `lock_queue` afterwards."""
+    project = select(projects.c.id).filter_by(id=project_id)
+    if connection.scalar(project.with_for_update(read=True, key_share=True)) is None:
         raise NotFoundError("The project was deleted meanwhile. Add its sequences again.")
-    new = jobs.insert().values(
-        project_id=project_id,
-        method=method,
-        size=size,
-        memory=min(memory, _LARGEST_ID),
-        state="queued",
-        notices=notices,
-        created=now(),
-    )
-    return connection.execute(new.returning(jobs.c.id)).scalar_one()
+    values = {
+        "project_id": project_id,
+        "method": method,
+        "size": size,
+        "memory": min(memory, _LARGEST_ID),
+        "state": "queued",
+        "notices": notices,
+        "created": now(),
+    }
+    return insert_one(connection, jobs.insert(), values)
 
 
 def attach_task(connection: Connection, job: int, task: str, notices: list[str]) -> None:
@@ -83,7 +72,6 @@ def complete_job(connection: Connection, job: int, run: Run) -> None:
 
 def cancel_job(connection: Connection, job: int) -> None:
     """End a job that nobody is working on, or ask its worker to. An ended job stays as it is."""
-    lock_queue(connection)
     row = _job_row(connection, job, lock=True)
     if row.state == "running" and row.worker_id in _live_ids(connection):
         connection.execute(jobs.update().filter_by(id=job).values(cancelling=True))

@@ -13,6 +13,7 @@ from msadb.core.records import Member
 from msadb.core.sequence import Sequence
 from msadb.store.projects import record_change
 from msadb.store.schema import members, sequences
+from msadb.store.shared_rows import put_shared
 from msadb.store.statements import chunks, insert_rows, paged
 
 Mode = Literal["add", "replace", "mirror"]
@@ -80,10 +81,9 @@ def put_members(
         else:
             now_at[member] = position
 
-    # Sorted, so that two writers lock shared rows in the same order.
-    new_contents = sorted({row[2] for row in new_rows})
+    new_contents = {row[2] for row in new_rows}
     rows = [(content, len(contents[content]), contents[content]) for content in new_contents]
-    insert_rows(connection, sequences, ("digest", "length", "residues"), rows, skip_existing=True)
+    put_shared(connection, sequences, ("digest", "length", "residues"), rows)
     moved = (row.id for row in known if now_at.get(row.id) != row.position)
     _move(connection, {member: now_at.get(member) for member in moved})
     columns = ("project_id", "position", "sequence", "name", "lower_case")

@@ -7,7 +7,8 @@ from typing import Any
 from alembic import command
 from alembic.config import Config
 
-from msadb.store.copying import back_up
+from msadb.store.backup import back_up
+from msadb.store.counters import raise_counters, read_counters
 from msadb.store.database import Store
 from msadb.store.revision import lock_schema, stored_revision
 from msadb.store.schema import REVISION, metadata
@@ -39,6 +40,10 @@ def run_migrations(context: Any, store: Store) -> None:
         with store.writing() as connection:
             lock_schema(connection)
             context.configure(connection=connection, target_metadata=metadata, render_as_batch=True)
+            # Rebuilding a SQLite table sets its counter back to its highest remaining id.
+            counters = read_counters(connection) if store.path else {}
             context.run_migrations()
+            if counters:
+                raise_counters(connection, counters)
     finally:
         store.close()

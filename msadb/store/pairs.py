@@ -1,10 +1,10 @@
 """The pair cache: packs of pair records, kept under a size cap."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, bindparam, func, select
 
 from msadb.core.errors import StoreError
 from msadb.core.records import Cache, CachedScheme
@@ -17,8 +17,7 @@ from msadb.store.statements import chunks, insert_rows, take_turn
 DEFAULT_LIMIT = 10_000_000_000
 _LIMIT_SETTING = "cache_limit"
 _PACKS_PER_READ = 200
-# Two who change many packs at once could otherwise each wait for a row that the other holds.
-_PACKS_LOCK = 0x6D73616465
+_LIMIT_LOCK = 0x6D73616465
 # Marking is a write, so a pack that was used lately is left as it is.
 _MARK_USED_AFTER = timedelta(minutes=10)
 
@@ -26,7 +25,10 @@ _ENTRY = pair_packs.c["id", "owner", "partners"]
 _ENTRIES = select(*_ENTRY).where(
     pair_packs.c.scheme == bindparam("scheme"), pair_packs.c.owner.in_(bindparam("owners"))
 )
-_NEW_PACKS = pair_packs.insert().returning(*_ENTRY)
+_NEW_PACKS = pair_packs.insert()
+_NEW_ENTRIES = _NEW_PACKS.returning(*_ENTRY)
+_NEWEST = select(func.max(pair_packs.c.id))
+_ENTRIES_AFTER = select(*_ENTRY).where(pair_packs.c.id > bindparam("newest"))
 _LIMIT = select(settings.c.value).filter_by(name=_LIMIT_SETTING)
 _BYTES_HELD = select(func.sum(pair_packs.c.size))
 
@@ -66,9 +68,8 @@ class StoredPairs:
                 yield pack, Packed(arrays["words"], arrays["sizes"])
         if idle or damaged:
             with suppress(StoreError), self.store.writing() as connection:
-                take_turn(connection, _PACKS_LOCK)
                 for chunk in chunks(idle):
-                    marked = pair_packs.update().where(pair_packs.c.id.in_(chunk))
+                    marked = pair_packs.update().where(_unlocked(chunk))
                     connection.execute(marked.values(used=now()))
                 _delete(connection, damaged)
 
@@ -94,7 +95,12 @@ def save_packs(connection: Connection, scheme: PairScheme, packs: list[Pack]) ->
     ]
     described = [(scheme.digest, scheme.label)]
     insert_rows(connection, pair_schemes, ("digest", "label"), described, skip_existing=True)
-    made = connection.execute(_NEW_PACKS, heads).all()
+    if connection.dialect.name == "sqlite":  # Before 3.35 it has no RETURNING.
+        newest = connection.scalar(_NEWEST) or 0
+        connection.execute(_NEW_PACKS, heads)
+        made = connection.execute(_ENTRIES_AFTER, {"newest": newest}).all()
+    else:
+        made = connection.execute(_NEW_ENTRIES, heads).all()
     rows = [(pack, contents[owner, partners]) for pack, owner, partners in made]
     insert_rows(connection, pair_records, ("pack_id", "content"), rows)
 
@@ -127,14 +133,13 @@ def cache_limit(connection: Connection) -> int:
 
 def set_cache_limit(connection: Connection, limit: int) -> None:
     """Keep a new cap."""
-    take_turn(connection, _PACKS_LOCK)
+    take_turn(connection, _LIMIT_LOCK)
     connection.execute(settings.delete().filter_by(name=_LIMIT_SETTING))
     connection.execute(settings.insert().values(name=_LIMIT_SETTING, value=limit))
 
 
 def evict(connection: Connection, most_bytes: int | None = None) -> None:
     """Delete the packs that were used longest ago, down to `most_bytes` or to the cap."""
-    take_turn(connection, _PACKS_LOCK)
     held = int(connection.scalar(_BYTES_HELD) or 0)
     excess = held - (cache_limit(connection) if most_bytes is None else most_bytes)
     if excess <= 0:
@@ -150,4 +155,10 @@ def evict(connection: Connection, most_bytes: int | None = None) -> None:
 
 def _delete(connection: Connection, packs: list[int]) -> None:
     for chunk in chunks(packs):
-        connection.execute(pair_packs.delete().where(pair_packs.c.id.in_(chunk)))
+        connection.execute(pair_packs.delete().where(_unlocked(chunk)))
+
+
+def _unlocked(packs: Sequence[int]) -> ColumnElement[bool]:
+    """Those that nobody else is marking or evicting. Waiting for them would tie up all projects."""
+    chosen = select(pair_packs.c.id).where(pair_packs.c.id.in_(packs))
+    return pair_packs.c.id.in_(chosen.with_for_update(skip_locked=True).correlate(None))

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Row, bindparam, exists, func, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
@@ -11,6 +11,7 @@ from msadb.core.options import suggestion
 from msadb.core.records import Project
 from msadb.store.schema import (
     annotations,
+    jobs,
     members,
     now,
     projects,
@@ -19,14 +20,14 @@ from msadb.store.schema import (
     runs,
     sequences,
 )
+from msadb.store.shared_rows import sweep_unused
 from msadb.store.statements import paged
 
 LONGEST_NAME = 200
-_PROJECTS_LOCK = 0x6D73616463
 
 _NAMED = select(projects).filter_by(name=bindparam("name"))
 _NAMED_AND_LOCKED = _NAMED.with_for_update(key_share=True)
-_NEW = projects.insert().returning(projects)
+_NEW = projects.insert()
 _CHANGE = projects.update().filter_by(id=bindparam("project"))
 _IS_HELD = members.c.project_id == bindparam("project"), members.c.position.is_not(None)
 _HELD = select(members.c.id).where(*_IS_HELD)
@@ -85,19 +86,13 @@ def change_project(connection: Connection, project_id: int, **values: Any) -> No
 
 def delete_project(connection: Connection, name: str) -> None:
     """Delete a project with its members and runs. Its pairs stay in the cache."""
-    guard_shared_rows(connection, alone=True)
-    connection.execute(projects.delete().filter_by(id=find_project(connection, name).id))
-    unused_sequence = ~exists().where(members.c.sequence == sequences.c.digest)
-    connection.execute(sequences.delete().where(unused_sequence))
-    unused_block = ~exists().where(run_blocks.c.block == row_blocks.c.digest)
-    connection.execute(row_blocks.delete().where(unused_block))
-
-
-def guard_shared_rows(connection: Connection, *, alone: bool = False) -> None:
-    """Keep a deletion from sweeping up shared sequences or blocks that a writer is about to use."""
-    if connection.dialect.name == "postgresql":
-        lock = func.pg_advisory_xact_lock if alone else func.pg_advisory_xact_lock_shared
-        connection.execute(select(lock(_PROJECTS_LOCK)))
+    project = find_project(connection, name, lock=True)
+    # A worker locks its job before the job's run and project. The other order could deadlock.
+    its_jobs = select(jobs.c.id).filter_by(project_id=project.id).order_by(jobs.c.id)
+    connection.execute(its_jobs.with_for_update()).all()
+    connection.execute(projects.delete().filter_by(id=project.id))
+    sweep_unused(connection, sequences, members.c.sequence)
+    sweep_unused(connection, row_blocks, run_blocks.c.block)
 
 
 def list_projects(
@@ -129,8 +124,6 @@ def record_change(connection: Connection, project_id: int) -> bytes:
 
 
 def _project_row(connection: Connection, name: str, lock: bool) -> Row[Any] | None:
-    if lock:
-        guard_shared_rows(connection)
     return connection.execute(_NAMED_AND_LOCKED if lock else _NAMED, {"name": name}).first()
 
 
@@ -142,7 +135,8 @@ def _made(connection: Connection, name: str, automatic: bool) -> Row[Any]:
         project = _project_row(connection, name, lock=True)
     if project is None:
         empty = {"size": 0, "state": members_digest([]), "created": now(), "updated": now()}
-        project = connection.execute(_NEW, empty | {"name": name, "automatic": automatic}).one()
+        connection.execute(_NEW, empty | {"name": name, "automatic": automatic})
+        project = connection.execute(_NAMED, {"name": name}).one()
     return project
 
 

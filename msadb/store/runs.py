@@ -14,14 +14,15 @@ from msadb.core.records import Run
 from msadb.core.version import VERSION
 from msadb.store import blobs
 from msadb.store.members import load_members
-from msadb.store.projects import change_project, guard_shared_rows, members_digest
+from msadb.store.projects import change_project, members_digest
 from msadb.store.row_blocks import encode_blocks
 from msadb.store.schema import now, projects, row_blocks, run_blocks, runs
-from msadb.store.statements import insert_rows, paged
+from msadb.store.shared_rows import put_shared
+from msadb.store.statements import insert_one, insert_rows, paged
 
 _LARGEST_ID = 2**63 - 1
 
-_NEW = runs.insert().returning(runs.c.id)
+_NEW = runs.insert()
 _EXTENTS, _ORIGINS = (
     select(*runs.c["size", "width"]),
     select(*runs.c["project_id", "project_state"]),
@@ -56,7 +57,6 @@ def save_run(connection: Connection, new: NewRun) -> int:
 
     If someone else has answered the same request meanwhile, their run's id is returned.
     """
-    guard_shared_rows(connection)
     # This also locks the project, so that two answers to one request take turns.
     change_project(connection, new.project_id)
     alignment = new.alignment
@@ -91,13 +91,12 @@ def save_run(connection: Connection, new: NewRun) -> int:
         "tracks": blobs.pack({k: v for k, v in tracks.items() if v is not None}, deflate=True),
         "tree": blobs.pack(tree, deflate=True) if tree else None,
     }
-    run = connection.execute(_NEW, values).scalar_one()
+    run = insert_one(connection, _NEW, values)
     contents, links = {}, []
     for number, (content, used) in enumerate(encode_blocks(alignment, new.members, new.edits)):
         contents[key := digest(content)] = content
         links.append((run, number, key, used))
-    shared = sorted(contents.items())
-    insert_rows(connection, row_blocks, ("digest", "content"), shared, skip_existing=True)
+    put_shared(connection, row_blocks, ("digest", "content"), list(contents.items()))
     insert_rows(connection, run_blocks, ("run_id", "number", "block", "used_columns"), links)
     return run
 

@@ -7,7 +7,7 @@ those that every job needs once, with bound parameters.
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, GenerativeSelect, Table, func, select
+from sqlalchemy import Connection, GenerativeSelect, Insert, Table, func, select
 
 from msadb.core.errors import InputError
 
@@ -36,6 +36,13 @@ def take_turn(connection: Connection, lock: int) -> None:
 def chunks(items: Sequence[Item], size: int = _VALUES_PER_STATEMENT) -> Iterator[Sequence[Item]]:
     """Slices short enough for one `IN (...)`."""
     return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def insert_one(connection: Connection, statement: Insert, values: dict[str, Any]) -> int:
+    """Insert a row, and return its id. SQLite before 3.35 has no RETURNING."""
+    key = connection.execute(statement, values).inserted_primary_key
+    assert key is not None
+    return key[0]
 
 
 def insert_rows(

@@ -11,7 +11,6 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Float, cast, extract, func, select
 
-from msadb.store.projects import guard_shared_rows
 from msadb.store.schema import workers
 from msadb.store.statements import take_turn
 
@@ -47,12 +46,14 @@ def clock(connection: Connection) -> ColumnElement[Any]:
 
 
 def lock_queue(connection: Connection) -> None:
-    """Make others who would change jobs or workers wait for this transaction."""
+    """Make others who would add or claim jobs, or change workers, wait for this transaction.
+
+    Every project's jobs wait too, so whoever has this lock must not wait for a project or a job.
+    """
     if connection.dialect.name == "postgresql":
         # A machine that vanishes with the lock in hand must not stop all the others.
         limit = func.set_config("idle_in_transaction_session_timeout", "30s", True)
         connection.execute(select(limit))
-    guard_shared_rows(connection)
     take_turn(connection, _QUEUE_LOCK)
 
 

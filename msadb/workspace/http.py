@@ -14,6 +14,7 @@ from msadb.core.errors import AccessError, InputError, MsadbError, UnreachableEr
 from msadb.core.job import Job
 from msadb.core.monitor import Monitor
 from msadb.core.records import Run
+from msadb.store.forking import forget_after_fork
 from msadb.workspace import wire
 from msadb.workspace.backend import Arguments, Reply, Site
 from msadb.workspace.following import see_through
@@ -38,12 +39,14 @@ class HttpBackend:
         token = (token or os.environ.get("MSADB_TOKEN", "")).strip()
         if not (token.isascii() and token.isprintable()):
             raise AccessError("MSADB_TOKEN holds no token. Set it to what `msadb token` printed.")
-        self._client = httpx.Client(
+        self._new_client = lambda: httpx.Client(
             base_url=self.address + PREFIX,
             headers={"Authorization": f"Bearer {token}"} if token else {},
             # With a transport given, HTTP_PROXY is ignored and so never sees the token.
             transport=httpx.HTTPTransport() if url.host in _LOOPBACK else None,
         )
+        self._client = self._new_client()
+        forget_after_fork(self)
 
     def call(
         self,
@@ -87,6 +90,10 @@ class HttpBackend:
     def close(self) -> None:
         """See `Backend`."""
         self._client.close()
+
+    def forget_connections(self) -> None:
+        """In a forked child, leave the inherited connections to the parent."""
+        self._client = self._new_client()
 
     def _pages(self, route: Route, values: dict[str, Any], reader: TypeAdapter[Any]) -> Any:
         items: list[Any] = []

@@ -1,12 +1,14 @@
 import json
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import msadb
 from msadb.core.errors import InputError
-from msadb.store.copying import back_up, copy_store
+from msadb.store.backup import back_up
+from msadb.store.copying import copy_store
 from msadb.store.database import Store
 from msadb.store.schema import metadata
 from msadb.store.tokens import create_token
@@ -69,3 +71,23 @@ def test_a_backup_overwrites_nothing_and_invents_no_store(sqlite_path, tmp_path)
     (precious := tmp_path / "precious").write_text("mine")
     refused = processes.run_msadb("db", "backup", precious, "--db", sqlite_path)
     assert refused.returncode == 2 and precious.read_text() == "mine"
+
+
+def test_the_numbers_of_deleted_runs_and_jobs_are_not_given_out_again(
+    sqlite_path, postgresql_url, tmp_path
+):
+    def numbers(database):
+        with msadb.connect(database) as workspace, closing(Store(database)) as store:
+            run = workspace.align(FAMILY[:2], "center-star", project="brief").run
+            job = enqueue(store, "brief", "center-star").job
+            member = workspace.members("brief")[0].member
+            workspace.delete_project("brief")
+        return run, job, member
+
+    chain = [sqlite_path, postgresql_url, tmp_path / "third", tmp_path / "fourth"]
+    given = [numbers(sqlite_path)]
+    for old, new in pairwise(chain):
+        with closing(Store(old)) as source, closing(Store(new)) as target:
+            copy_store(source, target)
+        given.append(numbers(new))
+    assert given == [(1, 1, 1), (2, 2, 3), (3, 3, 5), (4, 4, 7)]

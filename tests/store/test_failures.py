@@ -39,7 +39,9 @@ def test_a_read_only_store_can_still_be_read(database, store):
     else:
         with store.writing() as connection:
             setting = "SET default_transaction_read_only = on"
-            connection.execute(text(f"ALTER DATABASE {store.url.database} {setting}"))
+            connection.execute(
+                text(f"ALTER DATABASE {store.address.parameters['dbname']} {setting}")
+            )
     with msadb.connect(database) as workspace:
         assert list(workspace.alignment(run).sequences) == FAMILY
         with pytest.raises(StoreError, match=r"is read-only. (Make|Connect)"):

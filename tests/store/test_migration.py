@@ -6,12 +6,13 @@ from pathlib import Path
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from alembic.operations import Operations
 from sqlalchemy import text
 
 import msadb
 from msadb.core.errors import InputError
 from msadb.store.database import Store
-from msadb.store.migration import upgrade
+from msadb.store.migration import run_migrations, upgrade
 from msadb.store.schema import REVISION, metadata
 from tests import processes
 
@@ -41,3 +42,20 @@ def test_a_newer_store_is_refused(store, database):
         msadb.connect(database)
     with pytest.raises(InputError, match="newer msadb"):
         upgrade(store)
+
+
+def test_a_migration_that_rebuilds_a_table_keeps_its_counter(sqlite_path):
+    class Rebuilding:
+        def configure(self, connection, **_):
+            self.operations = Operations(MigrationContext.configure(connection))
+
+        def run_migrations(self):
+            options = {"recreate": "always", "table_kwargs": {"sqlite_autoincrement": True}}
+            with self.operations.batch_alter_table("runs", **options):
+                pass
+
+    with msadb.connect(sqlite_path) as workspace:
+        workspace.align(["ACGT", "AGT"], "center-star", project="p")
+        workspace.delete_project("p")
+        run_migrations(Rebuilding(), Store(sqlite_path))
+        assert workspace.align(["ACGT", "AGT"], "center-star").run == 2
