@@ -47,10 +47,21 @@ def unpacked_chunks(stream: Any, origin: str) -> Generator[bytes, None, None]:
             yield chunk
             chunk = stream.read(_CHUNK_BYTES)
     except damage as error:
-        fault = "is cut short" if isinstance(error, EOFError) else f"is damaged ({error})"
-        raise InputError(
-            f"{origin}: the {kind} data {fault}. Download or compress the file again."
-        ) from None
+        raise InputError(f"{origin}: the {kind} data {_fault(error)}") from None
+
+
+def _fault(error: Exception) -> str:
+    """The cause and the remedy. Zstandard tells its causes apart only in words."""
+    words = str(error).lower()
+    if "not enough memory" in words or "too much memory" in words:
+        return (
+            "needs more memory to unpack than msadb may use, as after `zstd --long`. "
+            "Unpack it first, with `zstd -d --long=31`."
+        )
+    if "dictionary mismatch" in words:
+        return "was packed with a dictionary. Unpack it first, with `zstd -d -D DICTIONARY`."
+    fault = "is cut short" if isinstance(error, EOFError) else f"is damaged ({error})"
+    return f"{fault}. Download or compress the file again."
 
 
 def _unpacker(kind: str | None, stream: Any) -> tuple[Any, type[Exception]]:
@@ -69,7 +80,9 @@ def _unpacker(kind: str | None, stream: Any) -> tuple[Any, type[Exception]]:
 
         return lzma.LZMAFile(stream), lzma.LZMAError
     zstd = zstd_module()
-    return zstd.ZstdFile(stream), zstd.ZstdError
+    # A window takes real memory only as the text fills it, and the text has its own limit.
+    window = zstd.DecompressionParameter.window_log_max
+    return zstd.ZstdFile(stream, options={window: window.bounds()[1]}), zstd.ZstdError
 
 
 def zstd_module() -> Any:

@@ -13,6 +13,7 @@ Cells = tuple[int, list[str]]  # A line number, and the cells that start on it.
 
 _SAMPLED_LINES = 200
 _SPACE = re.compile(r"[^\S ]")
+_TSV = re.compile(r'[^\t]*+(?:\t(?:"(?:[^"]++|"")*+"|[^" \t][^\t]*+)?)++')
 _QUOTED_CELL = re.compile(r'"[^"]*"')
 
 
@@ -29,7 +30,8 @@ def delimited_rows(text: Text, least_cells: int) -> Iterator[Cells]:
             if delimiter == " ":
                 line = _SPACE.sub(" ", line.strip())
             # Free text in a comment may have a quotation mark that is never closed.
-            yield (line.replace('"', "") if line.startswith("#") else line) + "\n"
+            is_comment = line.startswith("#") and not (delimiter == "\t" and _TSV.fullmatch(line))
+            yield (line.replace('"', "") if is_comment else line) + "\n"
 
     try:
         for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):

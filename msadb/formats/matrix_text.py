@@ -16,6 +16,8 @@ def parse_matrix(text: str) -> tuple[str, Array]:
     start, separator, header = _header([line for _, line in lines])
     columns = [column for column, field in enumerate(header) if _is_letter(field)]
     letters = "".join(header[column] for column in columns).upper()
+    if repeated := next((letter for letter in letters if letters.count(letter) > 1), None):
+        raise InputError(f"Line {start + 1} of the matrix has the letter {repeated} twice. {_HELP}")
     scores = np.full((len(letters), len(letters)), np.nan)
     rows = [(number, _fields(line, separator)) for number, line in lines[start + 1 :]]
     rows = [(number, row) for number, row in rows if any(map(str.isdigit, "".join(row)))]

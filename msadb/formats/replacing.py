@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from msadb.formats.hidden_files import hidden_name
+
 
 @contextmanager
 def replacing(target: Path) -> Iterator[BinaryIO]:
@@ -16,7 +18,7 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     On Linux's local file systems the content has no name until it is complete, so even `kill -9`
     leaves no part of it. Elsewhere it grows in a hidden file beside the target.
     """
-    with _hidden_name(target) as hidden:
+    with hidden_name(target) as hidden:
         unnamed = _create_unnamed(target.parent)
         with unnamed or hidden.open("xb") as file:
             _keep_permissions(file, target)
@@ -36,19 +38,8 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
 
 def check_replaceable(target: Path) -> None:
     """Raise what making the file would raise."""
-    with _hidden_name(target) as hidden:
+    with hidden_name(target) as hidden:
         (_create_unnamed(target.parent) or hidden.open("xb")).close()
-
-
-@contextmanager
-def _hidden_name(target: Path) -> Iterator[Path]:
-    # Not `tempfile`, whose files ignore the umask and so are private.
-    hidden = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
-    try:
-        yield hidden
-    finally:
-        with suppress(OSError):
-            hidden.unlink()
 
 
 def _create_unnamed(folder: Path) -> BinaryIO | None:

@@ -21,19 +21,23 @@ _CLEAR_MARKS = {
     "embl": r"ID   \S.*\n+[ \t]*(?:XX|AC|DE|SV|SQ|FH|FT)\b",
     "json": r'\{\s*"',
 }
-# A title could look like one of these, so they count only where there is no clear mark.
+# A title could look like one of these, so they yield to a clear mark further down.
 _FAINT_MARKS = {
     "msf": r"!![AN]A_MULTIPLE_ALIGNMENT|.*\bMSF:\s*\d+.*\.\.|Name:\s+\S+.*\bLen:",
     "clustal": CLUSTAL_TITLE,
     "phylip": r"\d+[ \t]+\d+(?:[ \t]+[A-Za-z])*[ \t]*$",
     "stockholm": r"#=G[FSRC][ \t]",
 }
+# A row of an alignment could look like one of these, if its name is `LOCUS`, `ID` or `@1`.
+_LIKE_A_ROW = ("fastq", "genbank", "uniprot", "embl", "json")
 
 
 def sniff_format(text: Text) -> str:
     """The name of the reader for this text."""
     head = text.head
     clear = first_mark(_CLEAR_MARKS, head)
+    if clear in _LIKE_A_ROW:
+        clear = first_mark({**_FAINT_MARKS, clear: _CLEAR_MARKS[clear]}, head)
     if clear:
         return clear
     faint = first_mark(_FAINT_MARKS, head)

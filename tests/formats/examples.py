@@ -60,6 +60,14 @@ SEQUENCE_FILES = {
     "json": '{"sequences": [{"name": "one", "row": "MKVLEeFQPRIS"},\n'
     '{"name": "two", "row": "MKILE-FQ-RIS"}]}\n',
 }
+TREES = {
+    "newick": "((a:1,'b''s':2e-1)x:0.5[&note],\nc:3,d);\n",
+    "nexus": "#NEXUS\nbegin trees;\ntranslate 1 a, 2 'b c';\ntree t = [&U] (1:1,2:2);\nend;\n",
+}
+MATRICES = {
+    "ncbi": "# Title\n   A  C  G  T\nA  5 -4 -1 -4\nC -4  5 -4 -1\nG -1 -4  5 -4\nT -4 -1 -4  5\n",
+    "sheet": ";A;C;G;T\nA;5\nC;-4;5\nG;-1,5;-4;5\nT;-4;-1,5;-4;5\n",
+}
 
 DSSP_TITLES = "  #  RESIDUE AA STRUCTURE BP1 BP2  ACC\n"
 

@@ -1,4 +1,5 @@
 import os
+import signal
 import stat
 import subprocess
 import sys
@@ -41,6 +42,41 @@ def test_a_killed_writer_leaves_nothing(saved, tmp_path):
     )
     assert subprocess.run([sys.executable, "-c", script, path := saved("old")]).returncode == -9
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+def writing_halfway(path):
+    """A process amid a file, on a file system without unnamed files. Its input's end frees it."""
+    script = (
+        "import os, pathlib, sys; from msadb.formats.output import atomic_output\n"
+        "vars(os).pop('O_TMPFILE', None)\n"
+        "with atomic_output(pathlib.Path(sys.argv[1])) as stream:\n"
+        "    stream.write(b'half'); stream.flush(); print(flush=True); sys.stdin.read()"
+    )
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    process = subprocess.Popen([sys.executable, "-c", script, path], **pipes)
+    process.stdout.readline()
+    return process
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_terminated_writer_deletes_its_hidden_file(tmp_path, number):
+    with writing_halfway(tmp_path / "out") as process:
+        assert len(list(tmp_path.iterdir())) == 1
+        process.send_signal(number)
+        assert process.wait() == -number
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_next_writer_deletes_what_dead_writers_left(saved, tmp_path):
+    elsewhere = ".{}.msadb-00000000-1-00000000.tmp"
+    recent, foreign = saved("", elsewhere.format("recent")), saved("", ".another.program.tmp")
+    for old in (saved("", elsewhere.format("old")), foreign):
+        os.utime(old, (0, 0))
+    with writing_halfway(tmp_path / "alive"), writing_halfway(tmp_path / "killed") as killed:
+        killed.kill()
+        killed.wait()
+        write(tmp_path / "next")
+    assert set(tmp_path.iterdir()) == {recent, foreign, tmp_path / "alive", tmp_path / "next"}
 
 
 @pytest.mark.usefixtures("_any_file_system")

@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import os
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -13,6 +14,7 @@ from msadb.core.errors import InputError
 from msadb.formats import compression
 from msadb.formats.read import read_sequences
 from msadb.formats.text import read_text
+from tests import processes
 
 TEXT = ">Müller – one\nMKV\n>two\nMKI\n"
 PACKERS = [gzip.compress, bz2.compress, lzma.compress, compression.zstd_module().compress]
@@ -94,3 +96,29 @@ def test_missing_files_and_folders(tmp_path):
         read_text(tmp_path / "absent")
     with pytest.raises(InputError, match="is a folder"):
         read_text(tmp_path)
+
+
+def packed_with_a_long_window(text):
+    """What `zstd --long=31` makes of a pipe: a frame that asks for a window of 2 GiB."""
+    zstd = compression.zstd_module()
+    packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 31})
+    return packer.compress(text.encode()) + packer.flush()
+
+
+def test_a_long_zstd_window_is_read(saved):
+    assert read_text(saved(packed_with_a_long_window(">a\nMKV\n"))) == ">a\nMKV\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+def test_a_window_past_the_memory_limit_is_not_called_damage(saved):
+    path = saved(packed_with_a_long_window(">a\nMKV\n"))
+    limited = ["sh", "-c", 'ulimit -v 1900000; exec "$@"', "-", *processes.MSADB, "align", path]
+    ended = subprocess.run(limited, capture_output=True, text=True)
+    assert ended.returncode == 2 and "needs more memory to unpack" in ended.stderr
+
+
+def test_a_zstd_dictionary_is_not_called_damage(saved):
+    zstd, samples = compression.zstd_module(), [b">s%d\nMKVLE\n" % n * 9 for n in range(200)]
+    packed = zstd.compress(samples[0], zstd_dict=zstd.train_dict(samples, 1000))
+    with pytest.raises(InputError, match="with a dictionary"):
+        read_text(saved(packed))

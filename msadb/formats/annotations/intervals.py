@@ -38,6 +38,7 @@ _POSITION = re.compile(r"\+?(-?\d{1,12}|\d{1,3}(?:[,' \xa0\u202f]\d{3}){1,3})(?:
 _SEPARATORS = str.maketrans("", "", ",' \xa0\u202f")
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")  # What `spreadsheet_safe` adds.
 _ROW_OF_NUMBERS = re.compile(r"^[^#>\n].*?\d[^\w\n]++\d", re.MULTILINE)
+_BED_USES_SCORES = re.compile(r"^track\b.*\buseScore=1", re.MULTILINE)
 _BED_PREAMBLE = re.compile(r"track\s+\w+=|browser\s+(?:position|hide|pack|dense|full)\b")
 
 
@@ -134,7 +135,8 @@ def _bed_entries(rows: Iterable[Cells], text: Text) -> list[AnnotationEntry]:
                 raise text.error(line, f"the score is {score}. BED scores run from 0 to 1,000.")
             weights[score] = weight_of_share(share)
         labelled.append((label, _segment(start, end, 0, kind, weights[score], line, text)))
-    if labelled and all(segment.weight == MIN_WEIGHT for _, segment in labelled):
+    all_zero = labelled and all(segment.weight == MIN_WEIGHT for _, segment in labelled)
+    if all_zero and not _BED_USES_SCORES.search(text.head):
         text.notice("every score is 0, which BED uses for none, so every segment has weight 10.")
         labelled = _at_full_weight(labelled)
     return _entries(labelled, text)

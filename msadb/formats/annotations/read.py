@@ -30,6 +30,8 @@ ANNOTATION_FORMATS = {
 _OTHER_NAMES = {"gff": "gff3", "gtf": "gff3", "csv": "table", "tsv": "table", "sto": "stockholm"}
 _MARKS = {
     "gff3": r"\"?##gff-version|(?:[^\t\n]*+\t){3}\d++\t\d++\t[^\t\n]*+\t[-+.?]\t[.012]",
+    # As msadb writes a table and BED, where a sequence's name may look like another mark.
+    "delimited": r"name\tstart\tend\ttype\tweight$|[^\t\n]++\t\d++\t\d++\t[^\t\n]++\t\d++\t\.$",
     "ss2": structures.SS2_ROW,
     "horiz": r"Pred: ",
     "dssp": structures.DSSP_TITLES,
@@ -55,7 +57,8 @@ def read_annotations(source: Source, format: str | None = None) -> AnnotationFil
     stems = [] if source == STANDARD_STREAM else [name.stem, Path(name.stem).stem]
     with open_text(source) as text:
         if chosen == "auto":
-            chosen = first_mark(_MARKS, text.head) or _by_extension(name)
+            mark = first_mark(_MARKS, text.head)
+            chosen = mark if mark and mark != "delimited" else _by_extension(name)
         entries = list(counted_entries(_entries(text, chosen, stems), text))
     if not entries:
         raise text.error(

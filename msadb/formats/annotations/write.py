@@ -55,16 +55,17 @@ def write_annotations(
     words = Counter(first_word(sequence.name) for sequence in sequences)
     headers = Counter(sequence.name for sequence in sequences)
     stream.write(_preamble(format, in_columns=layout is not None).encode())
+    by_row = sorted(segments.items()) if isinstance(segments, Mapping) else [*enumerate(segments)]
+    if format == "bed" and {_bed_score(item) for _, items in by_row for item in items} == {0}:
+        stream.write(b"track useScore=1\n")  # Otherwise BED's 0 stands for no score.
     format_line = {"gff3": _gff_line, "bed": _bed_line, "table": _table_line}[format]
     ambiguous = []
-    for row, own in (
-        sorted(segments.items()) if isinstance(segments, Mapping) else enumerate(segments)
-    ):
+    for row, row_segments in by_row:
         name = sequences[row].name
         label = first_word(name) if words[first_word(name)] == 1 else name
-        if own and headers[name] > 1:
+        if row_segments and headers[name] > 1:
             ambiguous.append(name)
-        for segment in sorted(own):
+        for segment in sorted(row_segments):
             if layout is not None:
                 start, last = layout.row(row)[[segment.start, segment.end - 1]].tolist()
                 segment = Segment(start, last + 1, segment.type, segment.weight)
@@ -90,10 +91,18 @@ def _gff_line(label: str, segment: Segment) -> str:
     return f"{name}\tmsadb\t{kind}\t{span}\t{segment.weight:g}\t.\t.\t.\n"
 
 
+def _bed_score(segment: Segment) -> int:
+    return round((segment.weight - MIN_WEIGHT) / (MAX_WEIGHT - MIN_WEIGHT) * BED_FULL_SCORE)
+
+
 def _bed_line(label: str, segment: Segment) -> str:
-    score = round((segment.weight - MIN_WEIGHT) / (MAX_WEIGHT - MIN_WEIGHT) * BED_FULL_SCORE)
-    name = label.replace("\t", " ")
-    return f"{name}\t{segment.start}\t{segment.end}\t{segment.type}\t{score}\t.\n"
+    name, kind = _bed_cell(label), _bed_cell(segment.type)
+    return f"{name}\t{segment.start}\t{segment.end}\t{kind}\t{_bed_score(segment)}\t.\n"
+
+
+def _bed_cell(text: str) -> str:
+    """BED has no quoting, so it is used only where msadb would read something else without."""
+    return '"' + text.replace('"', '""') + '"' if text.startswith('"') or "\t" in text else text
 
 
 def _table_line(label: str, segment: Segment) -> str:
