@@ -17,8 +17,10 @@ def main() -> None:
     gc.set_threshold(200_000, 20, 100)
 
     from msadb.cli.console import show_log_messages, tell
+    from msadb.cli.streams import guard_streams
     from msadb.core.errors import MsadbError
 
+    guard_streams()
     show_log_messages()
     try:
         from msadb.cli.app import app

@@ -214,7 +214,10 @@ def _has_store(db: str | None) -> bool:
     """Whether there may be stored pairs. Scoring a file never makes the default store."""
     from msadb.workspace.location import chosen_target
 
-    return bool(db or os.environ.get("MSADB_DB")) or Path(chosen_target(None)).exists()
+    try:
+        return bool(db or os.environ.get("MSADB_DB")) or Path(chosen_target(None)).exists()
+    except (InputError, OSError):  # No home folder, or somebody else's.
+        return False
 
 
 def _one_format(as_json: bool, as_tsv: bool) -> None:

@@ -78,7 +78,7 @@ def _check_terminal() -> None:
                 os.dup2(terminal.fileno(), 0)
         except OSError:
             pass
-    if not (os.isatty(0) and os.isatty(2)):
+    if not (sys.stdin and os.isatty(0) and os.isatty(2)):
         raise InputError(
             "This command needs a terminal. Over SSH use `ssh -t`; in a script, `msadb export`."
         )

@@ -8,7 +8,7 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from msadb.core.errors import JobError
 from msadb.core.resources import Resources
@@ -23,6 +23,14 @@ _STOP_SECONDS = 10.0
 # Browsing goes before jobs when the cores are all busy.
 _NICER_THAN_SERVER = 5
 
+_DETACHED: dict[str, Any] = {"start_new_session": True}
+# Out of Ctrl-C's reach, but without setsid, after which Linux would ignore the priority.
+_SUPERVISED: dict[str, Any] = {"process_group": 0}
+if sys.platform == "win32":
+    # A hidden console of its own. With none at all, a venv's launcher would open a window.
+    _DETACHED = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+    _SUPERVISED = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
 
 def worker_log(store: Store) -> Path:
     """Where a detached worker writes its messages."""
@@ -33,6 +41,16 @@ def worker_log(store: Store) -> Path:
     return user_log_path("msadb", appauthor=False) / "worker.log"
 
 
+def _open_log(store: Store) -> IO[bytes]:
+    """A user without a home, or over quota, gets no log. The store still says why a job failed."""
+    with suppress(OSError, KeyError, RuntimeError):
+        if (log := worker_log(store)).is_absolute():
+            log.parent.mkdir(parents=True, exist_ok=True)
+            is_long = log.exists() and log.stat().st_size > _LARGEST_LOG
+            return log.open("wb" if is_long else "ab")
+    return Path(os.devnull).open("wb")
+
+
 def ensure_worker(store: Store, resources: Resources, scheduler: str | None = None) -> bool:
     """Start a worker if jobs are unfinished and none is alive. It leaves when they are done."""
     if os.environ.get("MSADB_START_WORKER") == "0":
@@ -41,16 +59,12 @@ def ensure_worker(store: Store, resources: Resources, scheduler: str | None = No
         workers.lock_queue(connection)
         if not jobs.has_active_jobs(connection) or workers.live_workers(connection):
             return False
-        identity, log = workers.Identity(), worker_log(store)
+        identity = workers.Identity()
         try:
-            log.parent.mkdir(parents=True, exist_ok=True)
-            is_long = log.exists() and log.stat().st_size > _LARGEST_LOG
-            with log.open("wb" if is_long else "ab") as output:
+            with _open_log(store) as output:
                 streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
                 extra = ["--detached-as", identity.id]
-                process = _start(
-                    store, resources, scheduler, extra, start_new_session=True, **streams
-                )
+                process = _start(store, resources, scheduler, extra, **_DETACHED, **streams)
         except OSError as error:
             raise JobError(
                 f"The job is queued, but no worker could be started ({error}). "
@@ -105,9 +119,7 @@ class Crew:
 
     def _hire(self) -> subprocess.Popen[bytes]:
         pipe = {"stdin": subprocess.PIPE, "bufsize": 0}
-        # Out of Ctrl-C's reach, but without setsid, after which Linux would ignore the priority.
-        group = {"process_group": 0} if os.name == "posix" else {}
-        process = _start(self.store, self.resources, self.scheduler, [], **pipe, **group)
+        process = _start(self.store, self.resources, self.scheduler, [], **pipe, **_SUPERVISED)
         if process.stdin and os.name == "posix":
             os.set_blocking(process.stdin.fileno(), False)
             with suppress(OSError):

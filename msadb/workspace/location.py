@@ -1,7 +1,10 @@
 """Which store is meant when none is named."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
+
+from msadb.core.errors import InputError
 
 
 def chosen_target(target: str | os.PathLike[str] | None) -> str:
@@ -11,7 +14,14 @@ def chosen_target(target: str | os.PathLike[str] | None) -> str:
         return os.fspath(chosen)
     from platformdirs import user_data_dir
 
-    return str(Path(user_data_dir("msadb", appauthor=False)) / "store.sqlite")
+    # Without a home, platformdirs raises, or in older versions leaves a `~`.
+    with suppress(KeyError, RuntimeError):
+        if (folder := Path(user_data_dir("msadb", appauthor=False))).is_absolute():
+            return str(folder / "store.sqlite")
+    raise InputError(
+        "This user has no home folder, where the default store would be. "
+        "Name a store with --db FILE, or in MSADB_DB."
+    )
 
 
 def is_server(target: str) -> bool:
