@@ -1,6 +1,7 @@
 """The application: its themes, its messages, and the keys that work everywhere."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ from typing import Any, ClassVar
 
 from textual.app import App, SystemCommand
 from textual.binding import BindingType
+from textual.driver import Driver
 from textual.screen import ModalScreen, Screen
 from textual.theme import BUILTIN_THEMES
 
@@ -15,6 +17,7 @@ from msadb.core.errors import InputError
 from msadb.tui.dialogs.help import HelpScreen
 from msadb.tui.errands import Waiting
 from msadb.tui.keys import commands_of, key
+from msadb.tui.terminal_input import use_in_driver
 from msadb.tui.text import one_line
 from msadb.tui.widgets.page import Page
 
@@ -50,7 +53,7 @@ class MsadbApp(App[None]):
         plain = "NO_COLOR" in os.environ
         super().__init__(ansi_color=True if plain else None)
         self._first_page, self._waiting = first_page, dict[object, str]()
-        self._notices = list(notices)
+        self._notices, self._has_panicked = list(notices), False
         self.animation_level = "none"  # Each frame of one would cross the user's SSH connection.
         if plain:
             self.register_theme(_WITHOUT_COLOUR)
@@ -63,6 +66,20 @@ class MsadbApp(App[None]):
             known = ", ".join([*_SHORT_NAMES, *sorted(self.available_themes)])
             raise InputError(f"There is no theme {name!r}. Use one of {known}.")
         return full
+
+    def get_driver_class(self) -> type[Driver]:
+        driver = super().get_driver_class()
+        use_in_driver(sys.modules[driver.__module__])
+        return driver
+
+    def panic(self, *renderables: Any) -> None:
+        self._has_panicked = True
+        super().panic(*renderables)
+
+    @property
+    def return_code(self) -> int | None:
+        """Textual gives 0 after a crash of its input thread."""
+        return 1 if self._has_panicked else super().return_code
 
     def get_default_screen(self) -> Screen:
         return self._first_page()
