@@ -18,6 +18,7 @@ from msadb.store.database import Store
 from msadb.store.queue_places import check_room
 from msadb.store.tokens import find_token
 from msadb.workspace.routes import Route
+from msadb.workspace.wire import PROGRESS_TYPE
 
 _BEARER = HTTPBearer(
     scheme_name="token", description="Made by `msadb token create NAME`.", auto_error=False
@@ -32,6 +33,7 @@ class Admitted:
     store: Store
     body: bytes
     takes_gzip: bool
+    takes_progress: bool
 
 
 def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awaitable[Admitted]]:
@@ -61,7 +63,8 @@ def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awa
             raise AccessError(f"The server needs a token. {_GET_A_TOKEN}")
         store = await run_in_threadpool(authorise, credentials.credentials)
         body = await _read_body(request, service.most_body_bytes) if route.has_body else b""
-        return Admitted(store, body, "gzip" in request.headers.get("accept-encoding", ""))
+        takes_gzip = "gzip" in request.headers.get("accept-encoding", "")
+        return Admitted(store, body, takes_gzip, PROGRESS_TYPE in request.headers.get("accept", ""))
 
     return admit
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.responses import HTMLResponse
 from pydantic.json_schema import models_json_schema
 
 from msadb.core.errors import StoreError
@@ -10,6 +11,7 @@ from msadb.core.records import Record
 from msadb.core.units import format_bytes
 from msadb.core.version import VERSION
 from msadb.server.admission import without_details
+from msadb.server.docs_page import docs_page
 from msadb.server.endpoints import SCHEMA_REFERENCE, Endpoint
 from msadb.server.problems import documented, handle_problems
 from msadb.server.service import Service
@@ -38,8 +40,8 @@ def create_app(service: Service, lifespan: Any = None) -> FastAPI:
             f"{service.queue.most:,} queued jobs (429), {PAGE:,} items in a page. "
             "A read-only token may use the routes whose `x-writes` is false."
         ),
+        docs_url=None,  # FastAPI's pages load their scripts from the internet.
         redoc_url=None,
-        swagger_ui_oauth2_redirect_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
         lifespan=lifespan,
@@ -58,6 +60,10 @@ def create_app(service: Service, lifespan: Any = None) -> FastAPI:
     @app.get(f"{PREFIX}/openapi.json", include_in_schema=False)
     def document() -> dict[str, Any]:
         return app.openapi()
+
+    @app.get("/docs", include_in_schema=False)
+    def docs() -> HTMLResponse:
+        return HTMLResponse(docs_page(app.openapi()))
 
     endpoints = [Endpoint(route, service) for route in ROUTES]
     for endpoint in endpoints:

@@ -14,6 +14,7 @@ from msadb.jobs.execution import Prepared
 from msadb.jobs.submission import NoticeKeeper
 from msadb.server.admission import Admitted, admission
 from msadb.server.problems import documented, malformed
+from msadb.server.progress import with_progress
 from msadb.server.service import Service
 from msadb.store.database import Store
 from msadb.workspace import wire
@@ -97,17 +98,26 @@ class Endpoint:
                 arguments |= dict(self.body.model_validate_json(admitted.body or b"{}"))
             except ValidationError as error:
                 raise malformed(error.errors(include_input=False)) from None
-        try:
-            result = self._carry_out(admitted.store, arguments)
-        except MemoryError:
-            raise JobError("The server's memory ran out. Ask for less at a time.") from None
-        content, headers = wire.encode(result), {}
+        monitor = NoticeKeeper()
+        work = partial(self._encoded_result, admitted.store, monitor, arguments)
+        is_watched = admitted.takes_progress and not self.queues
+        content = with_progress(work, monitor) if is_watched else work()
+        if isinstance(content, Response):
+            return content
+        headers = {}
         if admitted.takes_gzip and len(content) >= _COMPRESS_FROM_BYTES:
             content, headers = gzip.compress(content, 1), {"Content-Encoding": "gzip"}
         return Response(content, 202 if self.queues else 200, headers, "application/json")
 
-    def _carry_out(self, store: Store, arguments: dict[str, Any]) -> Any:
-        monitor = NoticeKeeper()
+    def _encoded_result(
+        self, store: Store, monitor: NoticeKeeper, arguments: dict[str, Any]
+    ) -> bytes:
+        try:
+            return wire.encode(self._carry_out(store, monitor, arguments))
+        except MemoryError:
+            raise JobError("The server's memory ran out. Ask for less at a time.") from None
+
+    def _carry_out(self, store: Store, monitor: NoticeKeeper, arguments: dict[str, Any]) -> Any:
         call = partial(self.case, Site(store, self.service.resources, monitor), **arguments)
         if not self.queues:
             return call()

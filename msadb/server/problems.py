@@ -71,14 +71,25 @@ def malformed(findings: Sequence[Mapping[str, Any]]) -> errors.MsadbError:
     )
 
 
+def problem_reply(error: errors.MsadbError) -> Response:
+    """The reply for an error that msadb raised on purpose."""
+    status = next(_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS)
+    return _reply(status, errors.kind_of(error), str(error), _HEADERS.get(status))
+
+
+def fault_reply() -> Response:
+    """The reply for any other exception."""
+    message = "The server met a fault in msadb. Please report it, with the server's log."
+    return _reply(500, "MsadbError", message, {"Connection": "close"})
+
+
 def handle_problems(app: FastAPI) -> None:
     """Make every failure a `Problem`."""
 
     async def refused(request: Request, error: Any) -> Response:
         if isinstance(error, RequestValidationError):
             error = malformed(error.errors())
-        status = next(_STATUS[own] for own in type(error).__mro__ if own in _STATUS)
-        return _reply(status, errors.kind_of(error), str(error), _HEADERS.get(status))
+        return problem_reply(error)
 
     async def misdirected(request: Request, error: Any) -> Response:
         message = (
@@ -88,8 +99,7 @@ def handle_problems(app: FastAPI) -> None:
         return _reply(error.status_code, "InputError", message, error.headers)
 
     async def faulty(request: Request, error: Exception) -> Response:
-        message = "The server met a fault in msadb. Please report it, with the server's log."
-        return _reply(500, "MsadbError", message, {"Connection": "close"})
+        return fault_reply()
 
     app.add_exception_handler(errors.MsadbError, refused)
     app.add_exception_handler(RequestValidationError, refused)

@@ -4,11 +4,12 @@ import inspect
 import json
 import os
 from collections.abc import Callable
+from copy import copy
 from functools import cache
 from typing import TYPE_CHECKING, Any, Concatenate, Self, get_type_hints
 
 import httpx
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from msadb.core.errors import AccessError, InputError, MsadbError, UnreachableError, error_named
 from msadb.core.job import Job
@@ -19,6 +20,7 @@ from msadb.workspace import wire
 from msadb.workspace.backend import Arguments, Reply, Site
 from msadb.workspace.following import see_through
 from msadb.workspace.routes import PREFIX, Route, route_of
+from msadb.workspace.transport import proxy_for, transport_to
 
 if TYPE_CHECKING:
     from msadb.jobs.execution import Prepared
@@ -26,8 +28,16 @@ if TYPE_CHECKING:
 # A look-up may wait a minute for the store's lock; scoring large runs takes much longer.
 _LOOK_UP_TIMEOUT = httpx.Timeout(90, connect=10)
 _WORK_TIMEOUT = httpx.Timeout(3600, connect=10)
-_LOOPBACK = ("127.0.0.1", "::1", "localhost")
-_PROXY_WITHOUT_SERVER = (502, 503, 504)
+_PROXY_FAILURES = (407, 502, 503, 504)
+
+
+class _Progress(BaseModel):
+    """A line that precedes a slow reply. The last has the reply's status."""
+
+    stage: str = ""
+    share: float = 0.0
+    seconds_left: float | None = None
+    status: int | None = None
 
 
 class HttpBackend:
@@ -39,11 +49,12 @@ class HttpBackend:
         token = (token or os.environ.get("MSADB_TOKEN", "")).strip()
         if not (token.isascii() and token.isprintable()):
             raise AccessError("MSADB_TOKEN holds no token. Set it to what `msadb token` printed.")
+        self._proxy = proxy_for(url)
+        self._monitor: Monitor | None = None
         self._new_client = lambda: httpx.Client(
             base_url=self.address + PREFIX,
             headers={"Authorization": f"Bearer {token}"} if token else {},
-            # With a transport given, HTTP_PROXY is ignored and so never sees the token.
-            transport=httpx.HTTPTransport() if url.host in _LOOPBACK else None,
+            transport=transport_to(url, self._proxy),
         )
         self._client = self._new_client()
         forget_after_fork(self)
@@ -80,8 +91,10 @@ class HttpBackend:
         return see_through(self, self.submit(case, *arguments, **keywords), monitor or Monitor())
 
     def watched(self, monitor: Monitor) -> Self:
-        """See `Backend`. A server tells the progress only of jobs."""
-        return self
+        """See `Backend`."""
+        view = copy(self)
+        view._monitor = monitor
+        return view
 
     def resume_jobs(self) -> bool:
         """See `Backend`. A server looks after its own workers."""
@@ -113,8 +126,12 @@ class HttpBackend:
         else:
             query = {key: value for key, value in json.loads(content).items() if value is not None}
             request = {"timeout": _LOOK_UP_TIMEOUT, "params": query}
+        if self._monitor:
+            accepted = {"Accept": f"application/json, {wire.PROGRESS_TYPE}"}
+            request["headers"] = request.get("headers", {}) | accepted
         try:
-            response = self._client.request(route.verb, route.path.format_map(values), **request)
+            with self._client.stream(route.verb, route.path.format_map(values), **request) as reply:
+                response = self._received(reply)
         except httpx.InvalidURL:
             raise InputError("A name is too long to be sent. Check the arguments.") from None
         except httpx.RequestError as error:
@@ -126,13 +143,33 @@ class HttpBackend:
         except ValidationError:
             raise self._stranger(response) from None
 
+    def _received(self, reply: httpx.Response) -> httpx.Response:
+        """The whole reply. Lines of progress before it go to the monitor."""
+        if not self._monitor or reply.headers.get("Content-Type") != wire.PROGRESS_TYPE:
+            reply.read()
+            return reply
+        chunks, pending = reply.iter_bytes(), b""
+        for chunk in chunks:
+            pending += chunk
+            while b"\n" in pending:
+                line, _, pending = pending.partition(b"\n")
+                try:
+                    state = _Progress.model_validate_json(line)
+                except ValidationError:
+                    raise self._stranger(reply) from None
+                if state.status:
+                    return httpx.Response(state.status, content=b"".join([pending, *chunks]))
+                if state.stage:
+                    self._monitor.mirror(state.stage, state.share, state.seconds_left)
+        raise self._unreachable("its reply broke off")
+
     def _refusal(self, response: httpx.Response) -> MsadbError:
         try:
             problem = response.json()
             return error_named(str(problem["error"]), str(problem["message"]))
         except (ValueError, LookupError, TypeError):
             pass
-        if response.status_code in _PROXY_WITHOUT_SERVER:
+        if response.status_code in _PROXY_FAILURES or (self._proxy and response.status_code == 403):
             return self._unreachable(f"its proxy answers {response.status_code}")
         if response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
             return InputError(
@@ -147,6 +184,11 @@ class HttpBackend:
             remedy = "If its certificate is your own, name the authority's file in SSL_CERT_FILE."
         elif "SSL" in reason:
             remedy = "It may not serve TLS: check the port, and http against https."
+        if self._proxy:
+            remedy += (
+                f" The request went through the proxy {self._proxy.url.netloc.decode()}; "
+                "to go directly, add the server's host to NO_PROXY."
+            )
         return UnreachableError(
             f"Cannot reach the server {self.address} ({reason.rstrip('.')}). {remedy}"
         )

@@ -20,6 +20,7 @@ from msadb.workspace.wire_alignment import WireAlignment, WireTree
 
 # The most items in one reply of a use case that has `offset` and `limit`.
 PAGE = 2000
+PROGRESS_TYPE = "application/x-ndjson"
 
 _Whole = Annotated[int, Field(gt=-(2**63), lt=2**63)]
 _Finite = Annotated[float, Field(allow_inf_nan=False)]

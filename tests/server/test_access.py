@@ -42,8 +42,18 @@ def test_no_route_but_health_answers_without_a_valid_token(server):
                     unguarded.add(path)
     assert unguarded == {f"{PREFIX}/health"}
     with client(server) as stranger:
-        assert stranger.get("/docs").is_success
         assert stranger.get(f"{PREFIX}/openapi.json").json()["info"]["title"] == "msadb"
+
+
+def test_the_docs_page_describes_every_route_and_loads_nothing(server):
+    with client(server) as stranger:
+        page = stranger.get("/docs").text
+    for route in ROUTES:
+        assert f"{route.verb} {PREFIX}{route.path}<" in page
+    assert "<code>first_row</code>" in page and "<code>residues</code>" in page
+    assert not re.search(r"<script|\bsrc=|@import|url\(", page)
+    anchors = {f"#{name}" for name in re.findall(r' id="([^"]*)"', page)}
+    assert set(re.findall(r'href="([^"]*)"', page)) - anchors == {"openapi.json", "data:,"}
 
 
 def test_a_read_only_token_can_look_at_everything_and_change_nothing(server):
