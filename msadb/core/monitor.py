@@ -10,7 +10,7 @@ from msadb.core.errors import CancelledError
 
 
 class WorkClock:
-    """A clock that stands while work waits for the compiler, which says nothing of its pace."""
+    """A clock that stands while work waits for the compiler or a cluster, to keep its pace."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

@@ -1,10 +1,14 @@
 """Spreading work over a Dask cluster. Its workers need msadb, but neither the store nor files."""
 
+import asyncio
 import logging
+import os
 import pickle
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -20,88 +24,106 @@ from msadb.methods.pipeline import Outcome, Plan
 from msadb.pairwise.executor import POLL_SECONDS, Finished
 from msadb.pairwise.records import Batch, Packed, PairScheme
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
 # A task should outweigh the scheduler's work on it, yet leave every thread several.
 _CELLS_PER_TASK = 500_000_000
 _TASKS_PER_THREAD = 4
 _FEWEST_TASKS = 32
 
 
-class Cluster:
-    """An `Executor` on Dask distributed. Set `whole_families` to make each plan one task."""
+class SchedulerLostError(JobError):
+    """The scheduler does not answer. It may come back."""
 
-    def __init__(self, address: str) -> None:
+
+class Cluster:
+    """An `Executor` on Dask distributed. Set `whole_families` to make each plan one task.
+
+    After an outage it connects again at its next use. Unless `checked`, it first connects then.
+    """
+
+    def __init__(self, address: str, checked: bool = True) -> None:
         try:
-            from distributed import Client
+            import distributed  # noqa: F401
         except ImportError:
             raise InputError(
                 "--scheduler needs Dask distributed. Install msadb with its extra: msadb[dask]."
             ) from None
         self.address, self.whole_families = address, False
-        try:
-            self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError):
-            raise InputError(
-                f"Cannot reach a Dask scheduler at {address}. Start one with `dask scheduler`, "
-                "and give the address that it prints, such as tcp://10.0.0.5:8786."
-            ) from None
+        self._client: Any = None
+        self._connecting = threading.Lock()
         # A lost scheduler gets one message of ours, in place of Dask's tracebacks.
         for noisy in ("distributed.client", "distributed.batched"):
             logging.getLogger(noisy).setLevel(logging.CRITICAL)
         # Sequences have to be sent to the cluster, however large they are.
         warnings.filterwarnings("ignore", "Sending large graph")
+        if not checked:
+            return
+        try:
+            self._connected()
+        except (SchedulerLostError, ValueError, TypeError):
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {address}. Start one with `dask scheduler`, "
+                "and give the address that it prints, such as tcp://10.0.0.5:8786."
+            ) from None
         if not self.threads():
             logging.getLogger("msadb").info("Waiting for workers to join %s.", address)
 
     def threads(self) -> int:
         """How many tasks the cluster can run at once, just now."""
-        with self._explained():
-            return sum(self.client.nthreads().values())
+        with self._session() as client:
+            return sum(client.nthreads().values())
 
     def close(self) -> None:
         """Disconnect, which drops this program's unfinished tasks."""
-        self.client.close()
+        client, self._client = self._client, None
+        if client:
+            with suppress(OSError):
+                client.close(timeout=_CLOSE_SECONDS)
 
     def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
         """See `Executor`."""
         wanted = max(_FEWEST_TASKS, _TASKS_PER_THREAD * self.threads())
         waiting = _groups(scheme, family, batches, wanted)
-        running: dict[Any, list[Batch]] = {}
+        running: dict[Any, tuple[Any, list[Batch]]] = {}
         finished: SimpleQueue[Any] = SimpleQueue()
-        with self._explained():
+        with self._session() as client:
             # As a task, unlike scattered data, it is made again if its worker is lost.
-            shared = self.client.submit(
-                _unpack, VERSION, pickle.dumps((scheme, family)), pure=False
-            )
+            shared = client.submit(_unpack, VERSION, pickle.dumps((scheme, family)), pure=False)
             try:
                 while True:
                     for group in islice(waiting, wanted - len(running)):
-                        future = self.client.submit(
-                            _compute, shared, pickle.dumps(group), pure=False
+                        task = client.submit(_compute, shared, pickle.dumps(group), pure=False)
+                        # Not `task.result()`, which waits for ever if the scheduler restarts.
+                        fetch = asyncio.run_coroutine_threadsafe(
+                            client.gather(task, asynchronous=True), client.loop.asyncio_loop
                         )
-                        running[future] = group
-                        future.add_done_callback(finished.put)
+                        running[fetch] = task, group
+                        fetch.add_done_callback(finished.put)
                     if not running:
                         return
                     try:
-                        future = finished.get(timeout=POLL_SECONDS)
+                        fetch = finished.get(timeout=POLL_SECONDS)
                     except Empty:
+                        if shared.cancelled() or client.status != "running":
+                            raise self._lost() from None
                         yield None
                     else:
-                        yield from zip(running.pop(future), future.result(), strict=True)
+                        yield from zip(running.pop(fetch)[1], fetch.result(), strict=True)
             finally:
                 with suppress(Exception):  # Whatever ended the work matters more.
-                    self.client.cancel([shared, *running])
+                    for fetch in running:
+                        fetch.cancel()
+                    client.cancel([shared, *(task for task, _ in running.values())])
 
     def carry_out(self, plan: Plan, context: Context) -> Outcome:
         """Run a whole plan on one of the cluster's threads, with the cache of `context`."""
         from cloudpickle import dumps  # A method's functions need not have names.
         from distributed import Queue
 
-        with self._explained():
-            requests = Queue(client=self.client)
+        with self._session() as client:
+            requests = Queue(client=client)
             try:
-                work = self.client.submit(_align, VERSION, dumps(plan), requests.name)
+                work = client.submit(_align, VERSION, dumps(plan), requests.name)
                 relay.answer(requests, work, context.pairs)
                 outcome, computed, reused = work.result()
             finally:
@@ -110,16 +132,35 @@ class Cluster:
         context.pairs.reused += reused
         return outcome
 
+    def _connected(self) -> Any:
+        """A live client. Dask's own gives up for good once its timeout has passed."""
+        with self._connecting:
+            if self._client is None or self._client.status != "running":
+                self.close()
+                try:
+                    self._client = _new_client(self.address)
+                except (OSError, RuntimeError):
+                    raise self._lost() from None
+            return self._client
+
+    def _lost(self) -> SchedulerLostError:
+        return SchedulerLostError(
+            f"The Dask cluster at {self.address} stopped answering. Start it again, and repeat "
+            "the command. The finished pairs are kept."
+        )
+
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _session(self) -> Iterator[Any]:
+        """A client, whose errors become ours."""
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker
 
         cluster = f"The Dask cluster at {self.address}"
         kept = "The finished pairs are kept."
+        client = self._connected()
         try:
-            yield
+            yield client
         except KilledWorker:
             raise JobError(
                 f"{cluster} lost several workers on one task. Give them more memory. {kept}"
@@ -131,11 +172,28 @@ class Cluster:
         except MsadbError:
             raise
         except Exception as error:
-            if self.client.status == "running" and not isinstance(error, OSError | CancelledError):
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
-            raise JobError(
-                f"{cluster} stopped answering. Start it again, and repeat the command. {kept}"
-            ) from None
+            raise self._lost() from None
+
+
+def _new_client(address: str) -> Any:
+    from distributed import Client
+
+    loop = _event_loop(os.getpid())
+    return Client(address, loop=loop, timeout=_CONNECT_SECONDS, set_as_default=False)
+
+
+@cache
+def _event_loop(process: int) -> Any:
+    """One for all clients. Left to make its own, each that fails would leave a thread behind."""
+    from tornado.ioloop import IOLoop
+
+    started: SimpleQueue[Any] = SimpleQueue()
+    loop = asyncio.new_event_loop()
+    loop.call_soon(lambda: started.put(IOLoop.current()))
+    threading.Thread(target=loop.run_forever, name="msadb-dask", daemon=True).start()
+    return started.get()
 
 
 def _groups(

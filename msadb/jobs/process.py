@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing
 
 from msadb.core.errors import MsadbError
 from msadb.core.resources import Resources
+from msadb.jobs.cluster import Cluster
 from msadb.jobs.worker import Worker
 from msadb.store.database import Store
 from msadb.store.workers import Identity
@@ -28,12 +29,12 @@ def run_worker(
     A `supervised` worker is woken by each byte on its standard input, and stops at its end.
     """
     with ExitStack() as stack:
-        executor = None
+        cluster = None
         if scheduler:
-            from msadb.jobs.cluster import Cluster
-
-            executor = stack.enter_context(closing(Cluster(scheduler)))
-        worker = Worker(store, resources, executor, identity)
+            # A program that starts a worker has checked the address, so silence is an outage.
+            is_typed = identity is None and not supervised
+            cluster = stack.enter_context(closing(Cluster(scheduler, checked=is_typed)))
+        worker = Worker(store, resources, cluster, identity)
 
         def stop(number: int, _: object) -> None:
             signal.signal(number, signal.SIG_DFL)

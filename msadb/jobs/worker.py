@@ -10,10 +10,11 @@ from functools import partial
 from msadb.core.errors import CancelledError, InputError, JobError, MsadbError, StoreError
 from msadb.core.records import Run
 from msadb.core.resources import Resources
+from msadb.jobs.cluster import Cluster
 from msadb.jobs.execution import Prepared, execute, plan_task
+from msadb.jobs.patience import PatientExecutor
 from msadb.jobs.submission import NoticeKeeper
 from msadb.jobs.task import Task
-from msadb.pairwise.executor import Executor
 from msadb.store import claims, jobs, workers
 from msadb.store.claims import Claim
 from msadb.store.database import Connection, Store
@@ -37,16 +38,16 @@ def lease_seconds() -> float:
 
 
 class Worker:
-    """Works through a store's jobs. It outlasts outages of the store."""
+    """Works through a store's jobs. It outlasts outages of the store and of the cluster."""
 
     def __init__(
         self,
         store: Store,
         resources: Resources,
-        executor: Executor | None = None,
+        cluster: Cluster | None = None,
         identity: Identity | None = None,
     ) -> None:
-        self.store, self.resources, self.executor = store, resources, executor
+        self.store, self.resources, self.cluster = store, resources, cluster
         self.identity, self.lease = identity or Identity(), lease_seconds()
         self._current: tuple[Claim, NoticeKeeper] | None = None
         self._stopping, self._retired = False, False
@@ -139,9 +140,8 @@ class Worker:
             )
         prepared = Prepared(task, plan, tuple(claim.plan_notices))
         complete = partial(_complete, claim, monitor)
-        run = execute(
-            self.store, prepared, self.resources, monitor, self.executor, on_stored=complete
-        )
+        executor = PatientExecutor(self.cluster, monitor) if self.cluster else None
+        run = execute(self.store, prepared, self.resources, monitor, executor, on_stored=complete)
         if run.from_store:
             with self.store.writing() as connection:
                 complete(connection, run)
