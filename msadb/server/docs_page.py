@@ -85,7 +85,8 @@ def _row(name: str, schema: Schema, required: bool, place: str) -> list[str]:
     notes = [place and f"in the {place}", "required" if required else "optional"]
     notes += [f"default {json.dumps(schema['default'])}"] if "default" in schema else []
     notes += [f"{words} {schema[key]:,.15g}" for key, words in _BOUNDS.items() if key in schema]
-    remarks = f"{', '.join(filter(None, notes)).capitalize()}. {schema.get('description', '')}"
+    remarks = ", ".join(filter(None, notes))
+    remarks = f"{remarks[0].upper()}{remarks[1:]}. {schema.get('description', '')}"
     return [f"<code>{escape(name)}</code>", _type(schema), escape(remarks)]
 
 

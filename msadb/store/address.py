@@ -47,7 +47,7 @@ def parse_address(target: str | Path) -> Address:
             )
         return _postgresql(text, parameters)
     if "://" not in text:
-        path = Path(text).expanduser().absolute()
+        path = _absolute(text)
         return Address(str(path), str(path), path)
     if not (url := _URL.fullmatch(text)):
         raise _invalid_url()
@@ -55,7 +55,7 @@ def parse_address(target: str | Path) -> Address:
     if scheme in ("postgresql", "postgres"):
         return _postgresql(text, _url_parameters(rest))
     if scheme == "sqlite" and (file := rest.partition("?")[0].partition("/")[2]):
-        return parse_address(Path(unquote(file)).expanduser().absolute())
+        return parse_address(_absolute(unquote(file)))
     raise InputError(
         f"A store cannot be {scheme}://. "
         "Give a file's path, a postgresql:// URL or a server's http(s):// address."
@@ -89,6 +89,15 @@ def _libpq_parameters(text: str) -> dict[str, str] | None:
     except (ProgrammingError, UnicodeError):  # Its message may quote the password.
         return None
     return parameters if re.fullmatch(r"[0-9, ]*", parameters.get("port", "")) else None
+
+
+def _absolute(file: str) -> Path:
+    try:
+        return Path(file).expanduser().absolute()
+    except RuntimeError:
+        raise InputError(
+            f"The store {file} lies in a home folder that is not known. Give its full path."
+        ) from None
 
 
 def _postgresql(text: str, parameters: dict[str, str]) -> Address:

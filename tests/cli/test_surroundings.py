@@ -61,6 +61,7 @@ def _homeless(monkeypatch):
 def test_a_user_without_a_home_is_told_to_name_a_store(cli, tmp_path):
     (tmp_path / "in.fa").write_text(">a\nMKVLEW\n>b\nMKV-EW\n")
     assert "--db FILE" in cli("align in.fa", code=2)
+    assert "full path" in cli("align in.fa --db ~/store.sqlite", code=2)
     assert cli("score in.fa --bound --json")["columns"] == 6
     assert [path.name for path in tmp_path.iterdir()] == ["in.fa"]
     assert "Run 1" in cli("align in.fa -m center-star --db store.sqlite")
