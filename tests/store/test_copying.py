@@ -1,4 +1,5 @@
 import json
+import sqlite3
 from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
@@ -91,3 +92,17 @@ def test_the_numbers_of_deleted_runs_and_jobs_are_not_given_out_again(
             copy_store(source, target)
         given.append(numbers(new))
     assert given == [(1, 1, 1), (2, 2, 3), (3, 3, 5), (4, 4, 7)]
+
+
+def test_a_file_of_an_older_format_is_backed_up_as_it_is(sqlite_path, tmp_path):
+    def dump(file):
+        with closing(sqlite3.connect(file)) as connection:
+            return list(connection.iterdump())
+
+    fill(sqlite_path)
+    with closing(Store(sqlite_path)) as store:
+        with store.writing() as connection:
+            connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0000'")
+            connection.exec_driver_sql("CREATE TABLE forgotten AS SELECT name FROM projects")
+        back_up(store, tmp_path / "copy")
+    assert dump(tmp_path / "copy") == dump(sqlite_path)

@@ -11,6 +11,7 @@ from sqlalchemy import event, text
 
 import msadb
 from msadb.core.errors import InputError, MsadbError, StoreError
+from msadb.store.backup import back_up
 from msadb.store.database import Store
 from tests import processes
 from tests.families import related_sequences
@@ -28,7 +29,14 @@ def test_a_locked_store(sqlite_path, monkeypatch):
         assert workspace.add("p", FAMILY).added == 5
 
 
-def test_a_read_only_store_can_still_be_read(database, store):
+@pytest.mark.parametrize("wait", ["1m", "-1", "nan"])
+def test_a_faulty_lock_wait(wait, sqlite_path, monkeypatch):
+    monkeypatch.setenv("MSADB_LOCK_WAIT", wait)
+    with pytest.raises(InputError, match="Set it to a number of seconds"):
+        msadb.connect(sqlite_path)
+
+
+def test_a_read_only_store_can_still_be_read(database, store, tmp_path):
     with msadb.connect(database) as workspace:
         run = workspace.align(FAMILY, "center-star")
     if store.path:
@@ -44,6 +52,9 @@ def test_a_read_only_store_can_still_be_read(database, store):
             )
     with msadb.connect(database) as workspace:
         assert list(workspace.alignment(run).sequences) == FAMILY
+        assert workspace.check().ok
+        with closing(Store(database)) as reopened:
+            back_up(reopened, tmp_path / "copy")
         with pytest.raises(StoreError, match=r"is read-only. (Make|Connect)"):
             workspace.add("p", FAMILY)
 

@@ -117,6 +117,19 @@ def test_a_silent_msadb_is_disconnected(workspace, frozen, postgresql_url, monke
     assert workspace.sequences("p") == FAMILY[:2] and workspace.check().ok
 
 
+def test_another_users_msadb_is_named(frozen, postgresql_server, postgresql_url, monkeypatch):
+    postgresql_server.administer("CREATE ROLE colleague LOGIN")
+    with psycopg.connect(postgresql_url) as connection:
+        connection.execute("GRANT ALL ON ALL TABLES IN SCHEMA public TO colleague")
+    monkeypatch.setattr(lock_watch, "FROZEN_AFTER_SECONDS", 0)
+    monkeypatch.setenv("MSADB_LOCK_WAIT", "1.5")
+    with (
+        msadb.connect(f"{postgresql_url}&user=colleague") as workspace,
+        pytest.raises(StoreError, match=rf"process {frozen.pid} .*postgres.*pg_terminate_backend"),
+    ):
+        workspace.add("p", OTHERS)
+
+
 def test_another_program_is_named_and_left_alone(workspace, postgresql_url, monkeypatch):
     monkeypatch.setattr(lock_watch, "FROZEN_AFTER_SECONDS", 0)
     with psycopg.connect(postgresql_url, application_name="psql") as other:
