@@ -6,6 +6,7 @@ A new operation gets a rule here. `make test-long` tries many more sequences tha
 import os
 import signal
 import tempfile
+from functools import partial
 from itertools import combinations, count
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def spellings(alphabet):
     family = [sequence.residues for sequence in related_sequences(1, 6, 24, alphabet)]
     stranger = related_sequences(2, 1, 30, alphabet)[0].residues
     mixed = family[1][:9].lower() + family[1][9:]
-    return [*family, family[0].lower(), mixed, family[2][4:19], stranger, ""]
+    return [family[0], "", family[0].lower(), mixed, family[2][4:19], stranger, *family[1:]]
 
 
 RESIDUES = {alphabet.value: spellings(alphabet) for alphabet in Alphabet}
@@ -78,6 +79,15 @@ def aligned_without_a_store(members, method, options, alphabet):
     segments = {name: member.segments for name, member in backwards.items() if member.segments}
     chosen = dict(options, alphabet=alphabet, annotations=segments or None, threads=2)
     return msadb.align(sequences, method, **chosen).rows[::-1]
+
+
+def refused_as_empty(sequences, operation):
+    """Whether there are no residues. The operation must then be refused."""
+    if any(sequence.residues for sequence in sequences):
+        return False
+    with pytest.raises(InputError, match="no residues"):
+        operation()
+    return True
 
 
 def pairs_of(members):
@@ -166,14 +176,19 @@ class StoreMachine(RuleBasedStateMachine):
     @rule(choice=CHOICE, request=REQUESTS)
     def run(self, choice, request):
         project = self.projects[name := pick(self.filled(), choice)]
-        run = self.workspace.run(name, request[0], alphabet=self.alphabet, **dict(request[1]))
-        self.check_fresh_alignment(project, project.members, request, run)
+        options = dict(request[1], alphabet=self.alphabet)
+        run = partial(self.workspace.run, name, request[0], **options)
+        if not refused_as_empty(project.sequences, run):
+            self.check_fresh_alignment(project, project.members, request, run())
 
     @rule(name=PROJECT_NAMES, records=RECORDS, request=REQUESTS, is_automatic=st.booleans())
     def align(self, name, records, request, is_automatic):
         given, where = self.sequences(records), {"label" if is_automatic else "project": name}
         options = dict(request[1], alphabet=self.alphabet, **where)
-        run = self.workspace.align(given, request[0], **options)
+        align = partial(self.workspace.align, given, request[0], **options)
+        if refused_as_empty(given, align):
+            return
+        run = align()
         if is_automatic:
             names = (name if number == 1 else f"{name}-{number}" for number in count(1))
             name = next(n for n in names if n not in self.projects or self.projects[n].automatic)
@@ -190,8 +205,8 @@ class StoreMachine(RuleBasedStateMachine):
         project = self.projects[name := pick(self.with_runs(), choice)]
         parent = pick(project.runs, which)
         kept = [member for member in project.members if member in parent.members]
-        if not kept:
-            with pytest.raises(InputError, match="is left"):
+        if not any(member.sequence.residues for member in kept):
+            with pytest.raises(InputError, match=r"is left|no residues"):
                 self.workspace.extend(name, parent.number)
             return
         record = self.workspace.extend(name, parent.number)
@@ -205,10 +220,8 @@ class StoreMachine(RuleBasedStateMachine):
         project = self.projects[pick(self.with_runs(), choice)]
         parent = pick(project.runs, which)
         is_current = not project.automatic and set(parent.members) == set(project.members)
-        record, state = (
-            self.workspace.refine(parent.number),
-            project.state if is_current else parent.state,
-        )
+        record = self.workspace.refine(parent.number)
+        state = project.state if is_current else parent.state
         self.record(project, parent.members, ("refine", parent.number), record, state)
 
     @precondition(lambda self: self.projects)
@@ -269,6 +282,8 @@ class StoreMachine(RuleBasedStateMachine):
         """Promise 4: `kill -9` just before a commit. The last one holds all of an operation."""
         project = self.projects[name := pick(self.filled(), choice)]
         given, request = self.sequences(records), ("center-star", ())
+        if not any(sequence.residues for sequence in project.sequences):
+            return
         # Loads the kernels, which each child would otherwise do again.
         aligned_without_a_store(project.members, *request, self.alphabet)
         with msadb.connect(self.place.database, threads=1) as direct:
@@ -306,7 +321,6 @@ class StoreMachine(RuleBasedStateMachine):
 
     def record(self, project, members, request, record, state=None, is_known=False):
         """Enter a run in the model, unless the same request has been answered before."""
-        # In an automatic project, `refine` keeps the parent's annotations, and there are none.
         key = request, tuple((member, member.segments) for member in members)
         state = state or project.state
         if run := project.answers.get(key):
