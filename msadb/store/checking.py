@@ -67,7 +67,7 @@ def _file_problems(store: Store) -> Iterator[str]:
     if store.path is None:
         return
     findings: list[str] = []
-    orphans: list[Row[Any]] = []
+    orphans: list[Any] = []
     for scope in _scopes(store, store.path.stat().st_size):
         with store.long_reading() as connection:
             findings += connection.exec_driver_sql(f"PRAGMA integrity_check({scope})").scalars()
