@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from msadb.core.records import Run
     from msadb.core.sequence import Sequence
     from msadb.workspace.connection import connect
+    from msadb.workspace.export import write
     from msadb.workspace.interface import Workspace
     from msadb.workspace.storeless import align
-    from msadb.workspace.writing import write
 
 __all__ = [
     "Alignment",
@@ -52,7 +52,7 @@ _HOMES = {
     "Workspace": "workspace.interface",
     "align": "workspace.storeless",
     "connect": "workspace.connection",
-    "write": "workspace.writing",
+    "write": "workspace.export",
 }
 
 

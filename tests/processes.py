@@ -15,8 +15,8 @@ from msadb.jobs.submission import NoticeKeeper, submit
 from msadb.jobs.worker import Worker
 from msadb.store.database import Store
 from msadb.store.tokens import create_token
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.aligning import align_project
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.operations.aligning import align_project
 
 MSADB = (sys.executable, "-m", "msadb")
 # Only to end a test that would hang; a first compile on a busy machine takes a while.
@@ -104,8 +104,8 @@ def working(database, memory=None):
 
 def enqueue(store, project, method="scripted", **options):
     """Queue a job without starting a worker for it."""
-    site = Site(store, Resources.chosen(1), NoticeKeeper())
-    return submit(store, align_project(site, project, method, options))
+    local = LocalResources(store, Resources.chosen(1), NoticeKeeper())
+    return submit(store, align_project(local, project, method, options))
 
 
 def write_fasta(path, sequences):

@@ -11,7 +11,7 @@ from msadb.core.errors import InputError
 
 if TYPE_CHECKING:
     from msadb.jobs.cluster import Cluster
-    from msadb.workspace.inputs import Checked
+    from msadb.workspace.inputs.sequences import CleanSequences
     from msadb.workspace.interface import Workspace
 
 Database = Annotated[
@@ -135,12 +135,12 @@ def method_options(workspace: "Workspace", method: str, values: dict[str, Any]) 
     return read_option_files(values, [key for key in schemas if schemas[key].get(FILE_CONTENT)])
 
 
-def read_files(files: list[Path], input_format: str | None) -> "Checked":
+def read_files(files: list[Path], input_format: str | None) -> "CleanSequences":
     """The sequences of all the files, with their notices shown. `-` is standard input."""
     from msadb.formats.read import read_sequences
-    from msadb.workspace.inputs import Checked
+    from msadb.workspace.inputs.sequences import CleanSequences
 
-    sequences = Checked()
+    sequences = CleanSequences()
     for file in files:
         read = read_sequences(file, input_format)
         for message in read.notices:

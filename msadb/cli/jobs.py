@@ -160,7 +160,7 @@ def worker(
     """Carry out queued jobs. Ctrl-C hands the current one back."""
     from msadb.core.resources import Resources
     from msadb.jobs.process import log_with_times, run_worker
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     resources = Resources.chosen(threads, memory)
     with open_store(db, "worker") as store:

@@ -18,7 +18,7 @@ def list_options_flag(command: str) -> Any:
     def show(wanted: bool) -> None:
         if wanted:
             from msadb.cli.lookup import print_options
-            from msadb.workspace.evaluation import describe_options
+            from msadb.workspace.inputs.options import describe_options
 
             print_options(describe_options(command))
             raise typer.Exit
@@ -30,7 +30,7 @@ def list_options_flag(command: str) -> Any:
 def own_options(command: str, values: dict[str, Any]) -> dict[str, Any]:
     """The options, checked, with their files read in."""
     from msadb.core.options import FILE_CONTENT
-    from msadb.workspace.evaluation import check_options, describe_options
+    from msadb.workspace.inputs.options import check_options, describe_options
 
     if not values:
         return {}

@@ -74,7 +74,7 @@ class Destination:
 
     def write(self, alignment: "Alignment") -> None:
         """Write the alignment, whole or not at all."""
-        from msadb.workspace.writing import write
+        from msadb.workspace.export import write
 
         write(self.ordered(alignment), self.path or "-", self.format, monitor=ConsoleMonitor())
 

@@ -204,7 +204,7 @@ def _run_or_file(
 
 
 def _read(file: Path, format: str | None, alphabet: str | None, reference: bool) -> "Alignment":
-    from msadb.workspace.evaluation import as_alignment
+    from msadb.workspace.inputs.sequences import as_alignment
 
     monitor = ConsoleMonitor()
     return as_alignment(file, monitor, format=format, alphabet=alphabet, reference=reference)

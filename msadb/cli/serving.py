@@ -51,7 +51,7 @@ def serve(
     from msadb.server import serving
     from msadb.server.queue_room import QueueRoom
     from msadb.server.service import Service
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     if tls_key and not tls_cert:
         raise InputError("--tls-key is the key of a certificate. Name that with --tls-cert.")
@@ -81,7 +81,7 @@ def create(
 ) -> None:
     """Print a new token, once. Clients put it into MSADB_TOKEN."""
     from msadb.store.tokens import create_token
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     with open_store(db, "token") as store, store.writing() as connection:
         secret = create_token(connection, name, read_only)
@@ -95,7 +95,7 @@ def create(
 def list_tokens(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
     """List the tokens' names."""
     from msadb.store import tokens
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     with open_store(db, "token") as store, store.reading() as connection:
         found = tokens.list_tokens(connection)
@@ -112,7 +112,7 @@ def list_tokens(as_json: shared.AsJson = False, db: shared.Database = None) -> N
 def revoke(name: _TokenName, db: shared.Database = None) -> None:
     """Make a token worthless at once."""
     from msadb.store.tokens import revoke_token
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     with open_store(db, "token") as store, store.writing() as connection:
         revoke_token(connection, name)

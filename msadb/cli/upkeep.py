@@ -46,7 +46,7 @@ def backup(
     """Write the store to one file. It may be in use meanwhile, and the file is a store too."""
     from msadb.store.address import is_keyword_form
     from msadb.store.backup import back_up
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     file = file or Path(f"msadb-{datetime.now():%Y%m%d-%H%M%S}.sqlite")
     if ":/" in str(file)[2:] or is_keyword_form(str(file)):  # It may hold a password.
@@ -69,7 +69,7 @@ def upgrade(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
     """Bring the store to this version's format. Stop its servers and workers first."""
     from msadb.store import migration
     from msadb.store.schema import REVISION
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     with open_store(db, "db upgrade", prepare=False) as store:
         old = migration.upgrade(store)
@@ -90,7 +90,7 @@ def copy(
 ) -> None:
     """Copy the store between SQLite and PostgreSQL. Pairs, jobs and tokens go with it."""
     from msadb.store.copying import copy_store
-    from msadb.workspace.administration import open_store
+    from msadb.workspace.location import open_store
 
     if not target:
         raise InputError("The target is empty. Name a new file or a PostgreSQL database.")

@@ -17,8 +17,8 @@ from msadb.server.service import Service
 from msadb.store.database import Store
 from msadb.store.queue_places import check_room
 from msadb.store.tokens import find_token
-from msadb.workspace.routes import Route
-from msadb.workspace.wire import PROGRESS_TYPE
+from msadb.workspace.http.routes import Route
+from msadb.workspace.http.wire import PROGRESS_TYPE
 
 _BEARER = HTTPBearer(
     scheme_name="token", description="Made by `msadb token create NAME`.", auto_error=False

@@ -16,8 +16,8 @@ from msadb.server.endpoints import SCHEMA_REFERENCE, Endpoint
 from msadb.server.problems import documented, handle_problems
 from msadb.server.service import Service
 from msadb.store.workers import live_workers
-from msadb.workspace.routes import PREFIX, ROUTES
-from msadb.workspace.wire import PAGE
+from msadb.workspace.http.routes import PREFIX, ROUTES
+from msadb.workspace.http.wire import PAGE
 
 
 class Health(Record):
@@ -48,7 +48,9 @@ def create_app(service: Service, lifespan: Any = None) -> FastAPI:
     )
     handle_problems(app)
 
-    @app.get(f"{PREFIX}/health", operation_id="health", tags=["upkeep"], responses=documented(503))
+    @app.get(
+        f"{PREFIX}/health", operation_id="health", tags=["maintenance"], responses=documented(503)
+    )
     def health() -> Health:
         """Whether the server works. This needs no token."""
         try:

@@ -1,4 +1,4 @@
-"""From a use case's signature to a FastAPI route."""
+"""From an operation's signature to a FastAPI route."""
 
 import gzip
 from functools import partial
@@ -17,9 +17,9 @@ from msadb.server.problems import documented, malformed
 from msadb.server.progress import with_progress
 from msadb.server.service import Service
 from msadb.store.database import Store
-from msadb.workspace import wire
-from msadb.workspace.backend import Site
-from msadb.workspace.routes import PREFIX, Route
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.http import wire
+from msadb.workspace.http.routes import PREFIX, Route
 
 SCHEMA_REFERENCE = "#/components/schemas/{model}"
 _COMPRESS_FROM_BYTES = 32_000
@@ -28,20 +28,20 @@ _LIMIT = Annotated[int, Field(ge=0, le=wire.PAGE, description="A shorter page is
 
 
 class Endpoint:
-    """A use case as a route.
+    """An operation as a route.
 
     FastAPI reads the path and the query. The body is read here, in a thread and after the token:
     FastAPI would parse it for anyone, and stall all other requests while it checks sequences.
     """
 
     def __init__(self, route: Route, service: Service) -> None:
-        self.route, self.service, self.case = route, service, route.function()
-        hints = get_type_hints(self.case)
+        self.route, self.service, self.operation = route, service, route.function()
+        hints = get_type_hints(self.operation)
         self.queues = hints["return"] is Prepared
         self.reply = Job if self.queues else wire.reply_type(hints["return"])
         fields = {
             name: (wire.argument_type(hints[name]), parameter.default)
-            for name, parameter in list(signature(self.case).parameters.items())[1:]
+            for name, parameter in list(signature(self.operation).parameters.items())[1:]
         }
         if {"offset", "limit"} <= fields.keys():
             fields |= {"offset": (_OFFSET, 0), "limit": (_LIMIT, wire.PAGE)}
@@ -51,7 +51,7 @@ class Endpoint:
             if f"{{{name}}}" in route.path or not route.has_body
         }
         in_body = {name: field for name, field in fields.items() if name not in self.in_address}
-        self.body = _body_model(self.case.__name__, in_body) if in_body else None
+        self.body = _body_model(self.operation.__name__, in_body) if in_body else None
 
     def add_to(self, app: FastAPI) -> None:
         """Serve and document the route."""
@@ -68,16 +68,16 @@ class Endpoint:
             ]
         )
         possible = {403: route.writes, 413: route.has_body, 429: self.queues}
-        summary, _, details = (getdoc(self.case) or "").partition("\n")
+        summary, _, details = (getdoc(self.operation) or "").partition("\n")
         app.add_api_route(
             PREFIX + route.path,
             respond,
             methods=[route.verb],
-            operation_id=self.case.__name__,
-            name=self.case.__name__,
+            operation_id=self.operation.__name__,
+            name=self.operation.__name__,
             summary=summary,
             description=details.strip() or None,
-            tags=[route.case.partition(".")[0]],
+            tags=[route.operation.partition(".")[0]],
             status_code=202 if self.queues else 200,
             response_model=None if self.reply is type(None) else self.reply,
             responses=documented(401, 404, 409, 422, 503, *(s for s in possible if possible[s])),
@@ -118,7 +118,9 @@ class Endpoint:
             raise JobError("The server's memory ran out. Ask for less at a time.") from None
 
     def _carry_out(self, store: Store, monitor: NoticeKeeper, arguments: dict[str, Any]) -> Any:
-        call = partial(self.case, Site(store, self.service.resources, monitor), **arguments)
+        call = partial(
+            self.operation, LocalResources(store, self.service.resources, monitor), **arguments
+        )
         if not self.queues:
             return call()
         job = self.service.queue.enqueue(store, call, monitor.notices)
@@ -126,10 +128,10 @@ class Endpoint:
         return job
 
 
-def _body_model(case: str, fields: dict[str, tuple[Any, Any]]) -> type[BaseModel]:
+def _body_model(operation: str, fields: dict[str, tuple[Any, Any]]) -> type[BaseModel]:
     declared: dict[str, Any] = {
         name: (kind, ... if default is Parameter.empty else default)
         for name, (kind, default) in fields.items()
     }
-    title = f"{case.title().replace('_', '')}Request"
+    title = f"{operation.title().replace('_', '')}Request"
     return create_model(title, __config__=ConfigDict(extra="forbid"), **declared)

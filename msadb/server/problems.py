@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from msadb.core import errors
 from msadb.core.records import Record
-from msadb.workspace.wire import encode
+from msadb.workspace.http.wire import encode
 
 
 class Problem(Record):

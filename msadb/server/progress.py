@@ -16,7 +16,7 @@ from starlette.types import Receive, Scope, Send
 from msadb.core.errors import MsadbError
 from msadb.core.monitor import Monitor
 from msadb.server.problems import fault_reply, problem_reply
-from msadb.workspace.wire import PROGRESS_TYPE, encode
+from msadb.workspace.http.wire import PROGRESS_TYPE, encode
 
 _INTERVAL_SECONDS = 0.25
 # As many as Starlette has for all other requests.

@@ -1,8 +1,8 @@
-"""What stands behind a workspace: something that runs use cases, here or on a server.
+"""The backend of a workspace, which runs operations in this process or on a server.
 
-A use case is a function in `workspace.cases` whose first argument is a `Site`. Its other
-arguments and its result are typed content, never paths, so that they can travel over HTTP.
-Each has a line in `routes`.
+An operation is a function in `workspace.operations` whose first argument is a `LocalResources`.
+Its other arguments and its result are typed values, never paths, so that they can be sent over
+HTTP. Each operation has a line in `http.routes`.
 """
 
 from collections.abc import Callable
@@ -23,8 +23,8 @@ Reply = TypeVar("Reply")
 
 
 @dataclass(frozen=True)
-class Site:
-    """Where a use case runs: beside the store, with that machine's resources."""
+class LocalResources:
+    """What an operation works with: the open store, and the threads and memory of its machine."""
 
     store: "Store"
     resources: Resources
@@ -32,38 +32,38 @@ class Site:
 
 
 class Backend(Protocol):
-    """Runs use cases, with the same results and errors wherever it does so."""
+    """Runs operations, with the same results and errors wherever it does so."""
 
     def call(
         self,
-        case: Callable[Concatenate[Site, Arguments], Reply],
+        operation: Callable[Concatenate[LocalResources, Arguments], Reply],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Reply:
-        """Run a use case."""
+        """Run an operation."""
 
-    def perform(
+    def run(
         self,
         monitor: Monitor | None,
-        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        operation: Callable[Concatenate[LocalResources, Arguments], "Prepared"],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Run:
-        """Run a use case that prepares a task, and see the task through."""
+        """Run an operation that prepares a task, execute the task, and return its run."""
 
     def submit(
         self,
-        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        operation: Callable[Concatenate[LocalResources, Arguments], "Prepared"],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> "Job":
-        """Run a use case that prepares a task, and leave the task to a worker."""
+        """Run an operation that prepares a task, and leave the task to a worker."""
 
-    def watched(self, monitor: Monitor) -> "Backend":
-        """A view whose calls report their progress, as far as it is known here."""
+    def with_monitor(self, monitor: Monitor) -> "Backend":
+        """A copy of this backend whose calls report their progress to the monitor."""
 
     def resume_jobs(self) -> bool:
         """Start a worker if unfinished jobs have none, and tell whether one was started."""
 
     def close(self) -> None:
-        """Let go of connections."""
+        """Close the connections."""

@@ -38,7 +38,7 @@ def open_workspace(
 ) -> Workspace:
     """Like `connect`, also with a cluster that is open already."""
     if is_server(target):
-        from msadb.workspace.http import HttpBackend
+        from msadb.workspace.http.client import HttpBackend
 
         if scheduler:
             raise InputError("A server chooses its own cluster. Give --scheduler to `msadb serve`.")

@@ -1,38 +1,18 @@
 """Scoring and simulating without a store."""
 
-import os
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
-from msadb.core import public
 from msadb.core.alignment import Alignment
 from msadb.core.monitor import Monitor, WarningMonitor
-from msadb.core.options import Options
-from msadb.core.records import MethodInfo
 from msadb.core.resources import Resources
-from msadb.formats.read import read_alignment
-from msadb.workspace.inputs import SequencesLike, as_fasta, as_sequences, with_file_contents
-
-AlignmentLike = public.Alignment | str | os.PathLike[str] | Mapping[str, str] | Iterable[Any]
-
-
-def as_alignment(
-    given: AlignmentLike,
-    monitor: Monitor,
-    *,
-    format: str | None = None,
-    alphabet: str | None = None,
-    reference: bool = False,
-) -> Alignment:
-    """An alignment, the one in a file, or gapped rows in any form that `as_sequences` takes."""
-    if isinstance(given, Alignment):
-        return given
-    source = Path(given) if isinstance(given, str | os.PathLike) else as_fasta(given)
-    read = read_alignment(source, format, alphabet, reference=reference)
-    for notice in read.notices:
-        monitor.notice(notice)
-    return read.alignment
+from msadb.workspace.inputs.options import with_file_contents
+from msadb.workspace.inputs.sequences import (
+    AlignmentLike,
+    SequencesLike,
+    as_alignment,
+    as_sequences,
+)
 
 
 def score(
@@ -73,24 +53,3 @@ def simulate(*, monitor: Monitor | None = None, **options: Any) -> Alignment:
     from msadb.simulate.options import SimulateOptions
 
     return family.simulate(SimulateOptions.parse(with_file_contents(options), "simulate"), monitor)
-
-
-def describe_options(command: str) -> MethodInfo:
-    """The options of `score`, `compare` or `simulate`, in the form that a method's have."""
-    schemas = _model(command).model_json_schema()["properties"]
-    return MethodInfo(name=command, summary="the options for --set.", options=schemas)
-
-
-def check_options(command: str, values: Mapping[str, Any]) -> None:
-    """Raise now what the command would raise about its options."""
-    _model(command).parse(values, command)
-
-
-def _model(command: str) -> type[Options]:
-    if command == "simulate":
-        from msadb.simulate.options import SimulateOptions
-
-        return SimulateOptions
-    from msadb.scoring.options import ScoreOptions
-
-    return ScoreOptions

@@ -1,6 +1,6 @@
 """The workspace: what a program may do with a store. Every public method here is a promise.
 
-Use cases are imported where they are called, so that a quick command does not load the compiler.
+Operations are imported where they are called, so that a quick command does not load the compiler.
 """
 
 import os
@@ -26,11 +26,16 @@ from msadb.core.records import (
     Run,
 )
 from msadb.core.sequence import Sequence
-from msadb.workspace.annotating import AnnotationsLike, as_entry_sets
 from msadb.workspace.backend import Backend
-from msadb.workspace.cases import annotations, cache, projects, runs
-from msadb.workspace.evaluation import AlignmentLike, as_alignment
-from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
+from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets
+from msadb.workspace.inputs.options import with_file_contents
+from msadb.workspace.inputs.sequences import (
+    AlignmentLike,
+    SequencesLike,
+    as_alignment,
+    as_sequences,
+)
+from msadb.workspace.operations import annotations, cache, projects, runs
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
@@ -157,7 +162,7 @@ class Workspace:
 
         `name` chooses one of a project's sets. A run's positions can be `in_columns`.
         """
-        from msadb.workspace.annotation_export import export_members, export_rows
+        from msadb.workspace.export import export_members, export_rows
 
         if in_columns if isinstance(source, str) else name is not None:
             raise InputError("Only a project has named sets, and only a run has columns.")
@@ -186,7 +191,7 @@ class Workspace:
         They join `project`. Without one, an automatic project mirrors them; it is named by
         `label`, or after the file. `annotations` are as for `annotate`, and go the same way.
         """
-        from msadb.workspace.cases.aligning import align_sequences
+        from msadb.workspace.operations.aligning import align_sequences
 
         monitor = monitor or WarningMonitor()
         if label is None:
@@ -194,7 +199,7 @@ class Workspace:
             label = Path(str(sequences)).stem if is_file else "sequences"
         given, values = as_sequences(sequences, monitor), with_file_contents(options)
         sets = as_entry_sets(annotations, monitor)
-        return self._backend.perform(
+        return self._backend.run(
             monitor, align_sequences, given, method, values, alphabet, project, label, sets
         )
 
@@ -208,10 +213,10 @@ class Workspace:
         **options: Any,
     ) -> Run:
         """Align what a project holds now. An identical request returns the stored run."""
-        from msadb.workspace.cases.aligning import align_project
+        from msadb.workspace.operations.aligning import align_project
 
         values = with_file_contents(options)
-        return self._backend.perform(
+        return self._backend.run(
             monitor or WarningMonitor(), align_project, project, method, values, alphabet
         )
 
@@ -219,7 +224,7 @@ class Workspace:
         self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
     ) -> "Job":
         """Like `run`, without waiting. The job goes on after this program has ended."""
-        from msadb.workspace.cases.aligning import align_project
+        from msadb.workspace.operations.aligning import align_project
 
         values = with_file_contents(options)
         return self._backend.submit(align_project, project, method, values, alphabet)
@@ -233,19 +238,17 @@ class Workspace:
         **options: Any,
     ) -> Run:
         """Put the project's new members into a run, by default its newest. Old rows stay."""
-        from msadb.workspace.cases.building import extend_run
+        from msadb.workspace.operations.derived_runs import extend_run
 
         parent, values = None if run is None else run_id(run), with_file_contents(options)
-        return self._backend.perform(
-            monitor or WarningMonitor(), extend_run, project, parent, values
-        )
+        return self._backend.run(monitor or WarningMonitor(), extend_run, project, parent, values)
 
     def refine(self, run: RunLike, *, monitor: Monitor | None = None, **options: Any) -> Run:
         """A refinement of any run, as a new run that is never worse by its objective."""
-        from msadb.workspace.cases.building import refine_run
+        from msadb.workspace.operations.derived_runs import refine_run
 
         values = with_file_contents(options)
-        return self._backend.perform(monitor or WarningMonitor(), refine_run, run_id(run), values)
+        return self._backend.run(monitor or WarningMonitor(), refine_run, run_id(run), values)
 
     def jobs(
         self,
@@ -256,33 +259,33 @@ class Workspace:
         limit: int | None = None,
     ) -> "list[Job]":
         """Jobs, the newest first; with `active`, only those that are queued or running."""
-        from msadb.workspace.cases.jobs import list_jobs
+        from msadb.workspace.operations.jobs import list_jobs
 
         return self._backend.call(list_jobs, project, active, offset, limit)
 
     def job(self, job: "Job | int") -> "Job":
         """A job as it is now: its progress, its run, or the reason for its failure."""
-        from msadb.workspace.cases.jobs import get_job
+        from msadb.workspace.operations.jobs import get_job
 
         return self._backend.call(get_job, job if isinstance(job, int) else job.job)
 
     def cancel(self, job: "Job | int") -> "Job":
         """Stop a job. A running one is `cancelling` until its worker has saved its pairs."""
-        from msadb.workspace.cases.jobs import cancel_job
+        from msadb.workspace.operations.jobs import cancel_job
 
         return self._backend.call(cancel_job, job if isinstance(job, int) else job.job)
 
     def wait(self, job: "Job | int", *, monitor: Monitor | None = None) -> Run:
         """A job's run, or its error. Cancelling the monitor ends the wait, not the job."""
-        from msadb.workspace.following import follow
+        from msadb.workspace.polling import wait_for_job
 
-        return follow(self._backend, self.job(job), monitor or WarningMonitor())
+        return wait_for_job(self._backend, self.job(job), monitor or WarningMonitor())
 
     def estimate(
         self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
     ) -> Estimate:
         """The pairs and memory that `run` would need, and how many of the pairs are stored."""
-        from msadb.workspace.cases.aligning import estimate_project
+        from msadb.workspace.operations.aligning import estimate_project
 
         values = with_file_contents(options)
         return self._backend.call(estimate_project, project, method, values, alphabet)
@@ -305,7 +308,7 @@ class Workspace:
         self, project: str, first: str, second: str, *, alphabet: str | None = None, **options: Any
     ) -> Pair:
         """The optimal alignment of two members, from the cache or else added to it."""
-        from msadb.workspace.cases.pairs import align_pair
+        from msadb.workspace.operations.pairs import align_pair
 
         values = with_file_contents(options)
         return self._backend.call(align_pair, project, first, second, values, alphabet)
@@ -323,13 +326,13 @@ class Workspace:
         **options: Any,
     ) -> dict[str, Any]:
         """Every score of a run, an alignment or a file, as docs/scoring.md describes them."""
-        from msadb.workspace.cases.scores import score
+        from msadb.workspace.operations.scores import score
 
         monitor = monitor or WarningMonitor()
         truth = None if reference is None else _run_or_alignment(reference, monitor, reference=True)
         fitted = None if queries is None else as_sequences(queries, monitor)
         subject, values = _run_or_alignment(alignment, monitor), with_file_contents(options)
-        backend = self._backend.watched(monitor)
+        backend = self._backend.with_monitor(monitor)
         return backend.call(score, subject, values, truth, bound, [*rows], fitted, per_column)
 
     def compare(
@@ -344,44 +347,44 @@ class Workspace:
         **options: Any,
     ) -> dict[str, Any]:
         """The given or the newest runs under one scoring scheme, and how far each two agree."""
-        from msadb.workspace.cases.scores import compare
+        from msadb.workspace.operations.scores import compare
 
         monitor = monitor or WarningMonitor()
         truth = None if reference is None else _run_or_alignment(reference, monitor, reference=True)
         chosen, values = [run_id(run) for run in runs], with_file_contents(options)
-        backend = self._backend.watched(monitor)
+        backend = self._backend.with_monitor(monitor)
         return backend.call(compare, project, chosen, values, truth, bound, regions)
 
     def import_alignment(
         self, project: str, alignment: AlignmentLike, *, reference: bool = False, label: str = ""
     ) -> Run:
         """Keep an alignment made elsewhere as a run. Sequences that the project lacks join it."""
-        from msadb.workspace.cases.importing import import_alignment
+        from msadb.workspace.operations.importing import import_alignment
 
         given = as_alignment(alignment, WarningMonitor(), reference=reference)
         return self._backend.call(import_alignment, project, given, reference, label)
 
     def simulate(self, project: str, **options: Any) -> Run:
         """Put a simulated family into a project, with its true alignment as the reference."""
-        from msadb.workspace.cases.importing import simulate_project
+        from msadb.workspace.operations.importing import simulate_project
 
         return self._backend.call(simulate_project, project, with_file_contents(options))
 
     def methods(self) -> list[MethodInfo]:
         """The methods, with their options."""
-        from msadb.workspace.cases.methods import list_methods
+        from msadb.workspace.operations.methods import list_methods
 
         return self._backend.call(list_methods)
 
     def method(self, name: str) -> MethodInfo:
         """One method, with its options."""
-        from msadb.workspace.cases.methods import get_method
+        from msadb.workspace.operations.methods import get_method
 
         return self._backend.call(get_method, name)
 
     def check(self) -> "Check":
         """Read the whole store, and list whatever is damaged."""
-        from msadb.workspace.cases.upkeep import check_store
+        from msadb.workspace.operations.maintenance import check_store
 
         return self._backend.call(check_store)
 

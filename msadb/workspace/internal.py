@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from msadb.workspace.inputs import with_file_contents
+from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.interface import RunLike, Workspace, run_id
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ def submit_extend(
     workspace: Workspace, project: str, run: RunLike | None = None, **options: Any
 ) -> "Job":
     """Like `Workspace.extend`, without waiting."""
-    from msadb.workspace.cases.building import extend_run
+    from msadb.workspace.operations.derived_runs import extend_run
 
     parent = None if run is None else run_id(run)
     return workspace._backend.submit(extend_run, project, parent, with_file_contents(options))
@@ -23,7 +23,7 @@ def submit_extend(
 
 def submit_refine(workspace: Workspace, run: RunLike, **options: Any) -> "Job":
     """Like `Workspace.refine`, without waiting."""
-    from msadb.workspace.cases.building import refine_run
+    from msadb.workspace.operations.derived_runs import refine_run
 
     return workspace._backend.submit(refine_run, run_id(run), with_file_contents(options))
 
@@ -32,10 +32,10 @@ def estimate_building(
     workspace: Workspace, run: RunLike, method: Literal["extend", "refine"], **options: Any
 ) -> "Estimate":
     """Like `Workspace.estimate`, for the method `extend` or `refine` on a run."""
-    from msadb.workspace.cases import building
+    from msadb.workspace.operations import derived_runs
 
     values = with_file_contents(options)
-    return workspace._backend.call(building.estimate_building, run_id(run), method, values)
+    return workspace._backend.call(derived_runs.estimate_building, run_id(run), method, values)
 
 
 def resume_jobs(workspace: Workspace) -> bool:
@@ -47,7 +47,7 @@ def window(
     workspace: Workspace, run: RunLike, rows: range | list[int], columns: range | None = None
 ) -> "Window":
     """Some rows of a run over consecutive columns, from 0. Ranges are clipped to the run."""
-    from msadb.workspace.cases.windows import get_window, get_window_of_rows
+    from msadb.workspace.operations.windows import get_window, get_window_of_rows
 
     call = workspace._backend.call
     start, stop = (0, None) if columns is None else (columns.start, columns.stop)

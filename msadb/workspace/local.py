@@ -10,7 +10,7 @@ from msadb.core.monitor import Monitor
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.store.database import Store
-from msadb.workspace.backend import Arguments, Reply, Site
+from msadb.workspace.backend import Arguments, LocalResources, Reply
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
@@ -24,38 +24,38 @@ class LocalBackend:
     def __init__(
         self, target: str | Path, resources: Resources, cluster: "Cluster | None" = None
     ) -> None:
-        self.site, self.cluster = Site(Store(target), resources, Monitor()), cluster
+        self.local, self.cluster = LocalResources(Store(target), resources, Monitor()), cluster
 
     def call(
         self,
-        case: Callable[Concatenate[Site, Arguments], Reply],
+        operation: Callable[Concatenate[LocalResources, Arguments], Reply],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Reply:
         """See `Backend`."""
-        return case(self.site, *arguments, **keywords)
+        return operation(self.local, *arguments, **keywords)
 
-    def perform(
+    def run(
         self,
         monitor: Monitor | None,
-        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        operation: Callable[Concatenate[LocalResources, Arguments], "Prepared"],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Run:
         """See `Backend`."""
         from msadb.jobs.execution import execute
 
-        site = replace(self.site, monitor=monitor or Monitor())
-        prepared, cluster = case(site, *arguments, **keywords), self.cluster
+        local = replace(self.local, monitor=monitor or Monitor())
+        prepared, cluster = operation(local, *arguments, **keywords), self.cluster
         runner = cluster.carry_out if cluster and cluster.whole_families else None
-        run = execute(site.store, prepared, site.resources, site.monitor, cluster, runner)
+        run = execute(local.store, prepared, local.resources, local.monitor, cluster, runner)
         for notice in run.notices:
-            site.monitor.notice(notice)
+            local.monitor.notice(notice)
         return run
 
     def submit(
         self,
-        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        operation: Callable[Concatenate[LocalResources, Arguments], "Prepared"],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> "Job":
@@ -63,16 +63,16 @@ class LocalBackend:
         from msadb.jobs.submission import NoticeKeeper, submit
 
         monitor = NoticeKeeper()
-        prepared = case(replace(self.site, monitor=monitor), *arguments, **keywords)
-        job = submit(self.site.store, prepared, monitor.notices)
+        prepared = operation(replace(self.local, monitor=monitor), *arguments, **keywords)
+        job = submit(self.local.store, prepared, monitor.notices)
         if job.stalled and self.resume_jobs():
             return job.model_copy(update={"stalled": False})
         return job
 
-    def watched(self, monitor: Monitor) -> Self:
+    def with_monitor(self, monitor: Monitor) -> Self:
         """See `Backend`."""
         view = copy(self)
-        view.site = replace(self.site, monitor=monitor)
+        view.local = replace(self.local, monitor=monitor)
         return view
 
     def resume_jobs(self) -> bool:
@@ -80,10 +80,10 @@ class LocalBackend:
         from msadb.jobs.launch import ensure_worker
 
         scheduler = self.cluster.address if self.cluster else None
-        return ensure_worker(self.site.store, self.site.resources, scheduler)
+        return ensure_worker(self.local.store, self.local.resources, scheduler)
 
     def close(self) -> None:
         """See `Backend`."""
         if self.cluster:
             self.cluster.close()
-        self.site.store.close()
+        self.local.store.close()

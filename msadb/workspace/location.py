@@ -1,10 +1,14 @@
-"""Which store is meant when none is named."""
+"""Choosing the store, and opening it directly for administration (tokens, workers, backups)."""
 
 import os
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msadb.core.errors import InputError
+
+if TYPE_CHECKING:
+    from msadb.store.database import Store
 
 
 def chosen_target(target: str | os.PathLike[str] | None) -> str:
@@ -27,3 +31,22 @@ def chosen_target(target: str | os.PathLike[str] | None) -> str:
 def is_server(target: str) -> bool:
     """Whether the target is the address of `msadb serve`."""
     return target.lower().startswith(("http://", "https://"))
+
+
+def open_store(
+    target: str | None, command: str, *, prepare: bool = True, must_exist: bool = False
+) -> "closing[Store]":
+    """The store itself, as a context manager. Without `prepare` it is neither made nor upgraded."""
+    from msadb.store.database import Store
+
+    chosen = chosen_target(target)
+    if is_server(chosen):
+        raise InputError(
+            f"`msadb {command}` needs the store itself, not a server. Run it on the server's "
+            "machine, with --db naming the file or the PostgreSQL database."
+        )
+    if must_exist:
+        with closing(Store(chosen, prepare=False)) as store:
+            if store.path and not store.path.exists():
+                raise InputError(f"There is no store {store.name}. Name it with --db or MSADB_DB.")
+    return closing(Store(chosen, prepare=prepare))

@@ -11,8 +11,8 @@ from msadb.core.views import Differences, Matches, Sketch, Survey
 from msadb.core.window import Window, cut_window
 from msadb.scoring import search, survey
 from msadb.workspace import internal
-from msadb.workspace.cases import viewing
 from msadb.workspace.interface import Workspace
+from msadb.workspace.operations import viewing
 
 MOST_SKETCH_ROWS, MOST_SKETCH_BINS = viewing.MOST_SKETCH_ROWS, viewing.MOST_SKETCH_BINS
 

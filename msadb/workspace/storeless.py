@@ -11,8 +11,9 @@ from msadb.methods.pipeline import carry_out, check_memory, make_plan
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.source import PairSource
-from msadb.workspace.annotating import AnnotationsLike, Bound, as_entry_sets
-from msadb.workspace.inputs import SequencesLike, as_sequences, with_file_contents
+from msadb.workspace.inputs.annotations import AnnotationsLike, MatchedAnnotations, as_entry_sets
+from msadb.workspace.inputs.options import with_file_contents
+from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
 
 
 def align(
@@ -36,7 +37,7 @@ def align(
     """
     monitor, resources = monitor or WarningMonitor(), Resources.chosen(threads)
     given, values = as_sequences(sequences, monitor), with_file_contents(options)
-    bound = Bound.of(as_entry_sets(annotations, monitor), given)
+    bound = MatchedAnnotations.of(as_entry_sets(annotations, monitor), given)
     segments = bound.joined_with([()] * len(given))
     plan = make_plan(given, find_method(method), values, alphabet, segments, resources.threads)
     plan.notices.extend(bound.notices)

@@ -10,8 +10,8 @@ from msadb.jobs.worker import Worker
 from msadb.store import claims, jobs, workers
 from msadb.store.runs import list_runs
 from msadb.store.workers import Identity
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.projects import add_members
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.operations.projects import add_members
 from tests.families import related_sequences
 from tests.processes import enqueue
 
@@ -20,7 +20,7 @@ GIGABYTE = 10**9
 
 @pytest.fixture(autouse=True)
 def _project(store, scripted):
-    add_members(Site(store, Resources(), Monitor()), "p", related_sequences(1, 4, 30))
+    add_members(LocalResources(store, Resources(), Monitor()), "p", related_sequences(1, 4, 30))
 
 
 def claim(store, worker, memory=100 * GIGABYTE):

@@ -104,7 +104,7 @@ def test_an_unfaithful_method_stores_no_run(monkeypatch, tmp_path):
         return Result(Layout(np.zeros(len(family.codes), np.int32), family.offsets, 1))
 
     broken = Method("broken", "", Options, stacked, lambda *_: 0)
-    monkeypatch.setattr("msadb.workspace.cases.aligning.find_method", lambda name: broken)
+    monkeypatch.setattr("msadb.workspace.operations.aligning.find_method", lambda name: broken)
     with msadb.connect(tmp_path / "store.sqlite") as workspace:
         with pytest.raises(JobError, match="not the input's sequences"):
             workspace.align(["MKVL", "MKL"], "broken")

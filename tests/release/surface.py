@@ -27,9 +27,9 @@ from msadb.methods import registry
 from msadb.server.app import create_app
 from msadb.server.queue_room import QueueRoom
 from msadb.server.service import Service
-from msadb.workspace.cases.methods import get_method
-from msadb.workspace.cases.pairs import PairOptions
-from msadb.workspace.evaluation import describe_options
+from msadb.workspace.inputs.options import describe_options
+from msadb.workspace.operations.methods import get_method
+from msadb.workspace.operations.pairs import PairOptions
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")
 

@@ -9,7 +9,7 @@ import pytest
 import msadb
 from msadb.core.errors import AccessError
 from msadb.workspace import internal
-from msadb.workspace.routes import PREFIX, ROUTES
+from msadb.workspace.http.routes import PREFIX, ROUTES
 from tests import processes
 from tests.families import related_sequences
 

@@ -6,7 +6,7 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
 import msadb
-from msadb.workspace.routes import ROUTES
+from msadb.workspace.http.routes import ROUTES
 from tests.families import related_sequences
 from tests.processes import serving
 

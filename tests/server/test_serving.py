@@ -12,11 +12,11 @@ import msadb
 from msadb.core.errors import QueueFullError, TooLargeError, UnreachableError
 from msadb.core.resources import Resources
 from msadb.server.queue_room import QueueRoom
-from msadb.workspace import following
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.aligning import align_sequences
-from msadb.workspace.cases.projects import list_projects
-from msadb.workspace.routes import PREFIX
+from msadb.workspace import polling
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.http.routes import PREFIX
+from msadb.workspace.operations.aligning import align_sequences
+from msadb.workspace.operations.projects import list_projects
 from tests import processes
 from tests.families import related_sequences
 from tests.processes import eventually, is_gone, serving
@@ -65,12 +65,12 @@ def test_limits_refuse_before_anything_is_stored(tmp_path, sqlite_path):
 
 
 def test_a_request_under_way_holds_its_place_in_the_queue(store):
-    room, site = QueueRoom(1), Site(store, Resources.chosen(1), msadb.Monitor())
+    room, local = QueueRoom(1), LocalResources(store, Resources.chosen(1), msadb.Monitor())
 
     def enqueue(project, method="center-star", meanwhile=lambda: None):
         def prepare():
             meanwhile()
-            return align_sequences(site, FAMILY, method, project=project)
+            return align_sequences(local, FAMILY, method, project=project)
 
         return room.enqueue(store, prepare, [])
 
@@ -81,11 +81,11 @@ def test_a_request_under_way_holds_its_place_in_the_queue(store):
     with pytest.raises(msadb.InputError):
         enqueue("mistaken", "no such method")
     assert enqueue("early", meanwhile=overtake).state == "queued"
-    assert [project.name for project in list_projects(site)] == ["early"]
+    assert [project.name for project in list_projects(local)] == ["early"]
 
 
 def test_a_job_survives_its_worker_and_its_server(tmp_path, postgresql_url, scripted, monkeypatch):
-    monkeypatch.setattr(following, "PATIENCE_SECONDS", processes.PATIENCE)
+    monkeypatch.setattr(polling, "PATIENCE_SECONDS", processes.PATIENCE)
     database, gate = postgresql_url.replace(":@", ":hunter2@"), tmp_path / "gate"
     assert "hunter2" in database
 

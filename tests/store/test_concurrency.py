@@ -11,7 +11,7 @@ from tests.processes import PATIENCE, running, write_fasta
 POOL = related_sequences(1, 20, 40)
 # The real command, held back until all have loaded, so that they do meet at the new file.
 AT_THE_SIGNAL = """
-import msadb.cli.app, msadb.workspace.connection, msadb.workspace.cases.aligning
+import msadb.cli.app, msadb.workspace.connection, msadb.workspace.operations.aligning
 input("ready\\n")
 msadb.cli.main()
 """

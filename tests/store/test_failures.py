@@ -75,7 +75,7 @@ def test_what_is_no_store_is_left_alone(tmp_path):
 def test_a_store_without_room_keeps_what_it_had(sqlite_path):
     with msadb.connect(sqlite_path) as workspace:
         workspace.add("p", FAMILY)
-        engine = workspace._backend.site.store.engine
+        engine = workspace._backend.local.store.engine
         engine.dispose()
         event.listen(engine, "connect", lambda own, _: own.execute("PRAGMA max_page_count = 1"))
         with pytest.raises(StoreError, match=r"no room left. Free some disk space"):

@@ -12,8 +12,8 @@ from msadb.core.resources import Resources
 from msadb.server.queue_room import QueueRoom
 from msadb.store import queue_places
 from msadb.store.database import Store
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.aligning import align_sequences
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.operations.aligning import align_sequences
 from tests.families import related_sequences
 
 FAMILY = related_sequences(1, 3, 20)
@@ -24,8 +24,8 @@ def request(database, most, project, meanwhile=lambda: None):
 
         def prepare():
             meanwhile()
-            site = Site(store, Resources.chosen(1), msadb.Monitor())
-            return align_sequences(site, FAMILY, "center-star", project=project)
+            local = LocalResources(store, Resources.chosen(1), msadb.Monitor())
+            return align_sequences(local, FAMILY, "center-star", project=project)
 
         return QueueRoom(most).enqueue(store, prepare, [])
 

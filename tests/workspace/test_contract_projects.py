@@ -4,7 +4,7 @@ import pytest
 
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.sequence import Sequence
-from msadb.workspace.wire import PAGE
+from msadb.workspace.http.wire import PAGE
 from tests.processes import write_fasta
 
 TRIO = [Sequence("a one", "MKVlaagIW"), Sequence("b [x]", "MKVLAGIW*"), Sequence("c", "MRVLAAGLW")]

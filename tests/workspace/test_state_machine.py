@@ -29,7 +29,7 @@ from msadb.core.errors import InputError, NotFoundError, TooLargeError
 from msadb.core.sequence import Sequence
 from msadb.store.backup import back_up
 from msadb.store.pairs import DEFAULT_LIMIT
-from msadb.workspace.administration import open_store
+from msadb.workspace.location import open_store
 from tests.families import related_sequences
 from tests.workspace.model import Project, Run
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from msadb.core.monitor import Monitor
 from msadb.core.units import counted
 from msadb.formats.read import read_alignment, read_sequences
-from msadb.workspace.inputs import Checked
+from msadb.workspace.inputs.sequences import CleanSequences
 from msadb.workspace.interface import Workspace
 
 
@@ -22,7 +22,7 @@ class _Listener(Monitor):
 
 def _add_sequences(workspace: Workspace, project: str, path: Path) -> list[str]:
     read = read_sequences(path)
-    added = workspace.add(project, Checked(read.sequences))
+    added = workspace.add(project, CleanSequences(read.sequences))
     known = f"; {added.unchanged:,} were there already" if added.unchanged else ""
     return [f"Added {counted(added.added, 'sequence')}{known}.", *read.notices, *added.notices]
 

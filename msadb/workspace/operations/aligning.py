@@ -18,13 +18,13 @@ from msadb.pairwise.source import PairSource
 from msadb.store import members, projects
 from msadb.store.annotations import load_segments, put_set, remove_sets, segments_of
 from msadb.store.pairs import StoredPairs
-from msadb.workspace.annotating import Bound
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.projects import changed_name_notices
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.inputs.annotations import MatchedAnnotations
+from msadb.workspace.operations.projects import changed_name_notices
 
 
 def align_sequences(
-    site: Site,
+    local: LocalResources,
     sequences: list[Sequence],
     method: str = DEFAULT_METHOD,
     options: dict[str, Any] | None = None,
@@ -38,17 +38,17 @@ def align_sequences(
     An automatic project mirrors the annotations too, so those of an earlier call are never used.
     In the user's project they update the sets of their names, and its other sets count as well.
     """
-    chosen, bound = find_method(method), Bound.of(annotations, sequences)
+    chosen, bound = find_method(method), MatchedAnnotations.of(annotations, sequences)
 
     def checked_plan(segments: list[Segments]) -> Plan:
-        threads = site.resources.threads
+        threads = local.resources.threads
         plan = make_plan(sequences, chosen, options or {}, alphabet, segments, threads)
-        check_memory(plan, site.resources)
+        check_memory(plan, local.resources)
         return plan
 
-    segments = bound.joined_with(_earlier_segments(site, project, sequences, list(bound.sets)))
+    segments = bound.joined_with(_earlier_segments(local, project, sequences, list(bound.sets)))
     plan = checked_plan(segments)
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         if project is None:
             row = projects.open_automatic_project(connection, label)
         else:
@@ -68,35 +68,37 @@ def align_sequences(
 
 
 def align_project(
-    site: Site,
+    local: LocalResources,
     project: str,
     method: str = DEFAULT_METHOD,
     options: dict[str, Any] | None = None,
     alphabet: str | None = None,
 ) -> Prepared:
     """Align what a project holds now."""
-    prepared, plan = _plan_project(site, project, method, options or {}, alphabet)
-    check_memory(plan, site.resources)
+    prepared, plan = _plan_project(local, project, method, options or {}, alphabet)
+    check_memory(plan, local.resources)
     return prepared
 
 
 def estimate_project(
-    site: Site,
+    local: LocalResources,
     project: str,
     method: str = DEFAULT_METHOD,
     options: dict[str, Any] | None = None,
     alphabet: str | None = None,
 ) -> Estimate:
     """What aligning a project would cost. Nothing is computed or stored."""
-    _, plan = _plan_project(site, project, method, options or {}, alphabet)
+    _, plan = _plan_project(local, project, method, options or {}, alphabet)
     pairs = plan.method.pairs
-    return estimate_of(plan, site, lambda: pairs(plan.family, plan.options) if pairs else [])
+    return estimate_of(plan, local, lambda: pairs(plan.family, plan.options) if pairs else [])
 
 
-def estimate_of(plan: Plan, site: Site, requests: Callable[[], list[PairRequest]]) -> Estimate:
+def estimate_of(
+    plan: Plan, local: LocalResources, requests: Callable[[], list[PairRequest]]
+) -> Estimate:
     """A plan's cost. Its pairs are listed only if it fits in memory."""
-    source, counts = PairSource(cache=StoredPairs(site.store)), []
-    if len(plan.family) > 1 and plan.memory <= site.resources.memory:
+    source, counts = PairSource(cache=StoredPairs(local.store)), []
+    if len(plan.family) > 1 and plan.memory <= local.resources.memory:
         counts = [
             source.count_stored(request.scheme, plan.family, request.first, request.second)
             for request in requests()
@@ -107,7 +109,7 @@ def estimate_of(plan: Plan, site: Site, requests: Callable[[], list[PairRequest]
         pairs=sum(needed for needed, _ in counts),
         pairs_stored=sum(stored for _, stored in counts),
         memory_bytes=plan.memory,
-        memory_available=site.resources.memory,
+        memory_available=local.resources.memory,
     )
 
 
@@ -130,26 +132,26 @@ def prepare(
 
 
 def _plan_project(
-    site: Site, project: str, method: str, options: dict[str, Any], alphabet: str | None
+    local: LocalResources, project: str, method: str, options: dict[str, Any], alphabet: str | None
 ) -> tuple[Prepared, Plan]:
     chosen = find_method(method)
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         row = projects.find_project(connection, project)
         held = members.current_members(connection, row.id)
         segments = segments_of(connection, row.id, list(held))
     if not held:
         raise InputError(f"The project {project!r} is empty. Give it sequences with `msadb add`.")
-    threads = site.resources.threads
+    threads = local.resources.threads
     plan = make_plan(list(held.values()), chosen, options, alphabet, segments, threads)
     return prepare(plan, row.id, row.state, list(held)), plan
 
 
 def _earlier_segments(
-    site: Site, project: str | None, sequences: list[Sequence], replaced_sets: list[str]
+    local: LocalResources, project: str | None, sequences: list[Sequence], replaced_sets: list[str]
 ) -> list[Segments]:
     """What the user's project knows about these sequences already."""
     if project is not None:
-        with suppress(NotFoundError), site.store.reading() as connection:
+        with suppress(NotFoundError), local.store.reading() as connection:
             project_id = projects.find_project(connection, project).id
             if found := load_segments(connection, project_id, without=replaced_sets):
                 matched = members.matching_members(connection, project_id, sequences)

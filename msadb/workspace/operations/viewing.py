@@ -14,88 +14,88 @@ from msadb.scoring import search, survey
 from msadb.store.alignments import load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
 from msadb.store.row_names import load_names
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.runs import get_alignment, get_run
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.operations.runs import get_alignment, get_run
 
 SAMPLE_CELLS = 8_000_000
 MOST_SKETCH_ROWS = 400
 MOST_SKETCH_BINS = 1000
 
 
-def survey_run(site: Site, run: int, every_row: bool = False) -> Survey:
+def survey_run(local: LocalResources, run: int, every_row: bool = False) -> Survey:
     """Each column's consensus and conservation; of a large run, from evenly spread rows."""
-    record = get_run(site, run)
+    record = get_run(local, run)
     starts = np.arange(0, record.sequences, ROWS_PER_BLOCK)
     affordable = max(1, SAMPLE_CELLS // (ROWS_PER_BLOCK * max(1, record.columns)))
     if not every_row and len(starts) > affordable:
         starts = starts[(2 * np.arange(affordable) + 1) * len(starts) // (2 * affordable)]
-    parts = _parts(site, record, starts.tolist())
+    parts = _parts(local, record, starts.tolist())
     return survey.survey(parts, Alphabet(record.alphabet), record.columns)
 
 
-def sketch_run(site: Site, run: int, rows: list[int], bins: int = 100) -> Sketch:
+def sketch_run(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Sketch:
     """The given rows, zoomed out to at most `bins` columns."""
     if not (0 < len(rows) <= MOST_SKETCH_ROWS and 0 < bins <= MOST_SKETCH_BINS):
         raise InputError(
             f"A sketch has 1 to {MOST_SKETCH_ROWS} rows and 1 to {MOST_SKETCH_BINS:,} bins. "
             "Ask for a size within those."
         )
-    return survey.sketch(get_alignment(site, run, rows), bins)
+    return survey.sketch(get_alignment(local, run, rows), bins)
 
 
-def rows_by_name(site: Site, run: int) -> list[int]:
+def rows_by_name(local: LocalResources, run: int) -> list[int]:
     """A run's rows in the order of their names."""
-    return search.by_name(_names(site, run))
+    return search.by_name(_names(local, run))
 
 
-def get_tree(site: Site, run: int) -> Tree | None:
+def get_tree(local: LocalResources, run: int) -> Tree | None:
     """A run's guide tree, if its method has one. Its leaves are the rows."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         return load_tree(connection, run)
 
 
-def find_names(site: Site, run: int, text: str) -> Matches:
+def find_names(local: LocalResources, run: int, text: str) -> Matches:
     """The rows whose header holds the text."""
-    return search.find_names(_names(site, run), text)
+    return search.find_names(_names(local, run), text)
 
 
-def find_motif(site: Site, run: int, motif: str) -> Matches:
+def find_motif(local: LocalResources, run: int, motif: str) -> Matches:
     """Where a motif, written as in PROSITE, occurs in a run's rows."""
-    record = get_run(site, run)
-    parts = _parts(site, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
+    record = get_run(local, run)
+    parts = _parts(local, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
     return search.find_motif(parts, motif, Alphabet(record.alphabet))
 
 
-def get_differences(site: Site, run: int, other: int) -> Differences:
+def get_differences(local: LocalResources, run: int, other: int) -> Differences:
     """The columns and regions in which two runs disagree."""
-    return survey.differences(get_alignment(site, run), get_alignment(site, other))
+    return survey.differences(get_alignment(local, run), get_alignment(local, other))
 
 
-def pair_of_rows(site: Site, run: int, first: int, second: int) -> Pair:
+def pair_of_rows(local: LocalResources, run: int, first: int, second: int) -> Pair:
     """The pair behind two rows, from the cache or added to it.
 
     For a run made from posteriors it is their best path, in the mode `posterior`, and its score is
     the sum of the squared posteriors. For any other it is optimal under the run's scores.
     """
-    from msadb.workspace.cases.pairs import PairOptions, align_two, posterior_pair
+    from msadb.workspace.operations.pairs import PairOptions, align_two, posterior_pair
 
-    record, rows = get_run(site, run), get_alignment(site, run, [first, second])
+    record, rows = get_run(local, run), get_alignment(local, run, [first, second])
     # Under `codons` the pairs are those of the translations.
     if "pair_kind" in record.details and not record.options.get("codons"):
-        return posterior_pair(rows, record.details, site)
+        return posterior_pair(rows, record.details, local)
     given = record.options
     values = {key: given[key] for key in PairOptions.model_fields if given.get(key) is not None}
     both = rows.sequences[0], rows.sequences[1]
-    return align_two(both, rows.alphabet, PairOptions.parse(values, "pair"), site)
+    return align_two(both, rows.alphabet, PairOptions.parse(values, "pair"), local)
 
 
-def _names(site: Site, run: int) -> list[str]:
-    with site.store.reading() as connection:
+def _names(local: LocalResources, run: int) -> list[str]:
+    with local.store.reading() as connection:
         return load_names(connection, run)
 
 
-def _parts(site: Site, record: Run, starts: list[int]) -> Iterator[Alignment]:
+def _parts(local: LocalResources, record: Run, starts: list[int]) -> Iterator[Alignment]:
     """A transaction for each block, so that a long search keeps no writer waiting."""
     for start in starts:
         rows = range(start, min(start + ROWS_PER_BLOCK, record.sequences))
-        yield get_alignment(site, record.run, list(rows))
+        yield get_alignment(local, record.run, list(rows))

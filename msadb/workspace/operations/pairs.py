@@ -23,7 +23,7 @@ from msadb.pairwise.scoring import ScoringOptions
 from msadb.pairwise.source import PairSource
 from msadb.store import members, projects
 from msadb.store.pairs import StoredPairs
-from msadb.workspace.backend import Site
+from msadb.workspace.backend import LocalResources
 
 
 class PairOptions(ScoringOptions):
@@ -35,7 +35,7 @@ class PairOptions(ScoringOptions):
 
 
 def align_pair(
-    site: Site,
+    local: LocalResources,
     project: str,
     first: str,
     second: str,
@@ -44,26 +44,27 @@ def align_pair(
 ) -> Pair:
     """The optimal alignment of two members, from the cache or else added to it."""
     chosen = PairOptions.parse(options or {}, "pair")
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         row = projects.find_project(connection, project)
         held = list(members.current_members(connection, row.id).values())
     index = NameIndex(sequence.name for sequence in held)
     both = (held[index.find(first)], held[index.find(second)])
-    return align_two(both, detect_alphabet(held, alphabet), chosen, site)
+    return align_two(both, detect_alphabet(held, alphabet), chosen, local)
 
 
 def align_two(
-    both: tuple[Sequence, Sequence], alphabet: Alphabet, chosen: PairOptions, site: Site
+    both: tuple[Sequence, Sequence], alphabet: Alphabet, chosen: PairOptions, local: LocalResources
 ) -> Pair:
-    """The optimal alignment of two sequences, through the site's cache."""
+    """The optimal alignment of two sequences, through the store's cache."""
     family, order = Family.of(both, alphabet)
     _check_residues(family)
-    if (needed := path_memory(family, 1, 1)) > site.resources.memory:
+    if (needed := path_memory(family, 1, 1)) > local.resources.memory:
         raise TooLargeError(
             f"An optimal pair of such long sequences needs {format_bytes(needed)}, and "
-            f"{format_bytes(site.resources.memory)} is available. Use `msadb align`, which anchors."
+            f"{format_bytes(local.resources.memory)} is available. "
+            "Use `msadb align`, which anchors."
         )
-    source = PairSource(site.monitor, cache=StoredPairs(site.store))
+    source = PairSource(local.monitor, cache=StoredPairs(local.store))
     scheme = PathScheme(chosen.scoring(family.alphabet), chosen.mode)
     paths = source.paths(scheme, family, np.array([0]), np.array([1]))
     alignment = Alignment(both, paths[0].layout().take(np.argsort(order)), family.alphabet)
@@ -80,14 +81,14 @@ def align_two(
     )
 
 
-def posterior_pair(rows: Alignment, details: dict[str, Any], site: Site) -> Pair:
+def posterior_pair(rows: Alignment, details: dict[str, Any], local: LocalResources) -> Pair:
     """The path of maximum expected accuracy through the posteriors that a run had for two rows."""
     family, order = Family.of(rows.sequences, rows.alphabet, rows.segments)
     _check_residues(family)
-    source = PairSource(site.monitor, cache=StoredPairs(site.store))
+    source = PairSource(local.monitor, cache=StoredPairs(local.store))
     first, second = np.array([0]), np.array([1])
     records = source.records(_posterior_scheme(family.alphabet, details), family, first, second)
-    path = most_accurate_paths(records, family, first, second, site.monitor)[0]
+    path = most_accurate_paths(records, family, first, second, local.monitor)[0]
     alignment = Alignment(rows.sequences, path.layout().take(np.argsort(order)), family.alphabet)
     upper, lower = alignment.codes()
     return Pair(

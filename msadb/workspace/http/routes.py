@@ -2,7 +2,7 @@
 
 An argument named in the path goes there. The others go into the query of a GET or DELETE, and
 into the JSON body of anything else. Only numbers stand in paths: a name may hold slashes or be
-`..`, and proxies rewrite such paths. A use case that returns `Prepared` answers with its job.
+`..`, and proxies rewrite such paths. An operation that returns `Prepared` answers with its job.
 """
 
 from collections.abc import Callable
@@ -11,16 +11,19 @@ from importlib import import_module
 from typing import Any, Literal
 
 PREFIX = "/api/v1"
-_CASES = "msadb.workspace.cases."
+_PACKAGE = "msadb.workspace.operations."
 
 
 @dataclass(frozen=True)
 class Route:
-    """`case` is `module.function` in `workspace.cases`. Read-only tokens cannot use `writes`."""
+    """The HTTP address of an operation, which is given as `module.function`.
+
+    A route that `writes` is refused to read-only tokens.
+    """
 
     verb: Literal["GET", "POST", "PUT", "DELETE"]
     path: str
-    case: str
+    operation: str
     writes: bool = False
 
     @property
@@ -29,9 +32,9 @@ class Route:
         return self.verb in ("POST", "PUT")
 
     def function(self) -> Callable[..., Any]:
-        """The use case. Only the server loads them all."""
-        module, _, name = self.case.rpartition(".")
-        return getattr(import_module(_CASES + module), name)
+        """The operation. Only the server loads them all."""
+        module, _, name = self.operation.rpartition(".")
+        return getattr(import_module(_PACKAGE + module), name)
 
 
 ROUTES = (
@@ -51,9 +54,9 @@ ROUTES = (
     Route("POST", "/project/pair", "pairs.align_pair"),
     Route("POST", "/project/estimate", "aligning.estimate_project"),
     Route("POST", "/project/run", "aligning.align_project", writes=True),
-    Route("POST", "/project/extend", "building.extend_run", writes=True),
-    Route("POST", "/runs/{run}/refine", "building.refine_run", writes=True),
-    Route("POST", "/runs/{run}/estimate", "building.estimate_building"),
+    Route("POST", "/project/extend", "derived_runs.extend_run", writes=True),
+    Route("POST", "/runs/{run}/refine", "derived_runs.refine_run", writes=True),
+    Route("POST", "/runs/{run}/estimate", "derived_runs.estimate_building"),
     Route("POST", "/project/import", "importing.import_alignment", writes=True),
     Route("POST", "/project/simulate", "importing.simulate_project", writes=True),
     Route("POST", "/project/compare", "scores.compare"),
@@ -80,15 +83,15 @@ ROUTES = (
     Route("GET", "/cache", "cache.describe_cache"),
     Route("POST", "/cache/prune", "cache.prune_cache", writes=True),
     Route("PUT", "/cache/limit", "cache.limit_cache", writes=True),
-    Route("POST", "/check", "upkeep.check_store"),
+    Route("POST", "/check", "maintenance.check_store"),
 )
 
-_BY_CASE = {_CASES + route.case: route for route in ROUTES}
+_BY_OPERATION = {_PACKAGE + route.operation: route for route in ROUTES}
 
 
-def route_of(case: Callable[..., Any]) -> Route:
-    """A use case's route."""
-    name = f"{case.__module__}.{case.__name__}"
-    if name not in _BY_CASE:
-        raise LookupError(f"The use case {name} has no line in msadb/workspace/routes.py.")
-    return _BY_CASE[name]
+def route_of(operation: Callable[..., Any]) -> Route:
+    """An operation's route."""
+    name = f"{operation.__module__}.{operation.__name__}"
+    if name not in _BY_OPERATION:
+        raise LookupError(f"The operation {name} has no line in msadb/workspace/http/routes.py.")
+    return _BY_OPERATION[name]

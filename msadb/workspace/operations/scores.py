@@ -12,8 +12,8 @@ from msadb.scoring.comparison import compare_alignments
 from msadb.scoring.options import ScoreOptions
 from msadb.scoring.report import Report, score_alignment
 from msadb.store.pairs import StoredPairs, evict
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.runs import get_alignment, get_run, list_runs
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.operations.runs import get_alignment, get_run, list_runs
 
 # Agreement is between every two runs, so its cost is quadratic in them.
 _NEWEST_RUNS = 12
@@ -24,7 +24,7 @@ _FROM_THE_RECORD = (
 
 
 def score(
-    site: Site,
+    local: LocalResources,
     subject: int | Alignment,
     options: dict[str, Any] | None = None,
     reference: int | Alignment | None = None,
@@ -34,24 +34,24 @@ def score(
     per_column: bool = False,
 ) -> Report:
     """Every score of a run or of an alignment. The pairs for a bound go through the cache."""
-    source = _pair_source(site) if bound else None
+    source = _pair_source(local) if bound else None
     report = score_alignment(
-        _alignment(site, subject),
+        _alignment(local, subject),
         ScoreOptions.parse(options or {}, "score"),
-        reference=None if reference is None else _alignment(site, reference),
+        reference=None if reference is None else _alignment(local, reference),
         pairs=source,
         rows=rows or (),
         queries=queries or (),
         per_column=per_column,
-        monitor=site.monitor,
-        memory_limit=site.resources.memory,
+        monitor=local.monitor,
+        memory_limit=local.resources.memory,
     )
-    _keep_cache_in_bounds(site, source)
+    _keep_cache_in_bounds(local, source)
     return {"run": subject, **report} if isinstance(subject, int) else report
 
 
 def compare(
-    site: Site,
+    local: LocalResources,
     project: str,
     runs: list[int] | None = None,
     options: dict[str, Any] | None = None,
@@ -60,23 +60,23 @@ def compare(
     regions: bool = False,
 ) -> Report:
     """The given or the newest runs side by side, by default against the newest reference."""
-    chosen, every = ScoreOptions.parse(options or {}, "compare"), list_runs(site, project)
+    chosen, every = ScoreOptions.parse(options or {}, "compare"), list_runs(local, project)
     if reference is None:
         reference = next((record.run for record in every if record.reference), None)
-    records, notices = _chosen_runs(site, project, every, runs or [])
+    records, notices = _chosen_runs(local, project, every, runs or [])
     # The first run of a set of members lends the others its tree, and a reference's is the best.
     records.sort(key=lambda record: record.run != reference)
-    source = _pair_source(site) if bound else None
+    source = _pair_source(local) if bound else None
     report = compare_alignments(
-        {record.run: get_alignment(site, record.run) for record in records},
+        {record.run: get_alignment(local, record.run) for record in records},
         chosen,
-        reference=None if reference is None else _alignment(site, reference),
+        reference=None if reference is None else _alignment(local, reference),
         pairs=source,
         regions=regions,
-        monitor=site.monitor,
-        memory_limit=site.resources.memory,
+        monitor=local.monitor,
+        memory_limit=local.resources.memory,
     )
-    _keep_cache_in_bounds(site, source)
+    _keep_cache_in_bounds(local, source)
     for scores, record in zip(report["runs"], records, strict=True):
         scores |= record.model_dump(mode="json", include=set(_FROM_THE_RECORD))
         scores["label"] = record.details.get("label")
@@ -91,10 +91,10 @@ def compare(
 
 
 def _chosen_runs(
-    site: Site, project: str, every: list[Run], wanted: list[int]
+    local: LocalResources, project: str, every: list[Run], wanted: list[int]
 ) -> tuple[list[Run], list[str]]:
     if wanted:
-        records = [get_run(site, run) for run in dict.fromkeys(wanted)]
+        records = [get_run(local, run) for run in dict.fromkeys(wanted)]
         for record in records:
             if record.project != project:
                 raise InputError(
@@ -114,15 +114,15 @@ def _chosen_runs(
     return usable[:_NEWEST_RUNS][::-1], [notice] if len(usable) > _NEWEST_RUNS else []
 
 
-def _alignment(site: Site, given: int | Alignment) -> Alignment:
-    return get_alignment(site, given) if isinstance(given, int) else given
+def _alignment(local: LocalResources, given: int | Alignment) -> Alignment:
+    return get_alignment(local, given) if isinstance(given, int) else given
 
 
-def _pair_source(site: Site) -> PairSource:
-    return PairSource(site.monitor, Threads(site.resources.threads), StoredPairs(site.store))
+def _pair_source(local: LocalResources) -> PairSource:
+    return PairSource(local.monitor, Threads(local.resources.threads), StoredPairs(local.store))
 
 
-def _keep_cache_in_bounds(site: Site, source: PairSource | None) -> None:
-    if source is not None and source.computed and not site.store.read_only:
-        with site.store.writing() as connection:
+def _keep_cache_in_bounds(local: LocalResources, source: PairSource | None) -> None:
+    if source is not None and source.computed and not local.store.read_only:
+        with local.store.writing() as connection:
             evict(connection)

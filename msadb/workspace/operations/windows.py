@@ -4,14 +4,14 @@ from msadb.core.errors import InputError
 from msadb.core.window import Window, cut_window
 from msadb.store.alignments import load_alignment
 from msadb.store.runs import run_extent
-from msadb.workspace.backend import Site
+from msadb.workspace.backend import LocalResources
 
 MOST_ROWS = 10_000
 MOST_CELLS = 10_000_000
 
 
 def get_window(
-    site: Site,
+    local: LocalResources,
     run: int,
     first_row: int = 0,
     row_count: int = 100,
@@ -20,17 +20,17 @@ def get_window(
 ) -> Window:
     """Consecutive rows over columns `start` to before `stop`, from 0, clipped to the run."""
     _check_size(row_count, 0)
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         height, _ = run_extent(connection, run)
     rows = range(max(first_row, 0), min(first_row + row_count, height))
-    return get_window_of_rows(site, run, list(rows), start, stop)
+    return get_window_of_rows(local, run, list(rows), start, stop)
 
 
 def get_window_of_rows(
-    site: Site, run: int, rows: list[int], start: int = 0, stop: int | None = None
+    local: LocalResources, run: int, rows: list[int], start: int = 0, stop: int | None = None
 ) -> Window:
     """The given rows, in that order, over columns `start` to before `stop`, clipped to the run."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         _, width = run_extent(connection, run)
         start = min(max(start, 0), width)
         stop = width if stop is None else min(max(stop, start), width)

@@ -16,17 +16,20 @@ from msadb.store import members, projects, runs
 from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.annotations import segments_of
 from msadb.store.database import Connection
-from msadb.workspace.backend import Site
-from msadb.workspace.cases.aligning import estimate_of, prepare
-from msadb.workspace.cases.runs import get_run
+from msadb.workspace.backend import LocalResources
+from msadb.workspace.operations.aligning import estimate_of, prepare
+from msadb.workspace.operations.runs import get_run
 
 
 def extend_run(
-    site: Site, project: str, run: int | None = None, options: dict[str, Any] | None = None
+    local: LocalResources,
+    project: str,
+    run: int | None = None,
+    options: dict[str, Any] | None = None,
 ) -> Prepared:
     """Put a project's new members into one of its runs; by default its newest."""
     method = find_builder("extend")
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         row = projects.find_project(connection, project)
         found = (
             [runs.run_record(connection, run)] if run else runs.list_runs(connection, row.id, 0, 1)
@@ -50,19 +53,19 @@ def extend_run(
         raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
     # Deciding the alphabet afresh refuses proteins among DNA, unless the user had overruled it.
     is_detected = _detected(stored.alignment) == record.alphabet
-    sequences, threads = list(held.values()), site.resources.threads
+    sequences, threads = list(held.values()), local.resources.threads
     alphabet = None if is_detected else record.alphabet
     plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
-    check_memory(plan, site.resources)
+    check_memory(plan, local.resources)
     return prepare(plan, row.id, row.state, list(held), record.run)
 
 
-def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> Prepared:
+def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None = None) -> Prepared:
     """Refine a run's alignment, over the same members.
 
     It takes the annotations that the user's project has now; in an automatic one, the run's own.
     """
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         record, stored = runs.run_record(connection, run), load_alignment(connection, run)
         project_id, state = runs.run_origin(connection, run)
         sequences = members.load_members(connection, stored.members)
@@ -78,28 +81,31 @@ def refine_run(site: Site, run: int, options: dict[str, Any] | None = None) -> P
                 state = row.state
     method, values = find_builder("refine"), _inherited(record) | anchors | (options or {})
     plan = make_plan(
-        sequences, method, values, record.alphabet, segments, site.resources.threads, parent
+        sequences, method, values, record.alphabet, segments, local.resources.threads, parent
     )
-    check_memory(plan, site.resources)
+    check_memory(plan, local.resources)
     return prepare(plan, project_id, state, stored.members, run)
 
 
 def estimate_building(
-    site: Site, run: int, method: Literal["extend", "refine"], options: dict[str, Any] | None = None
+    local: LocalResources,
+    run: int,
+    method: Literal["extend", "refine"],
+    options: dict[str, Any] | None = None,
 ) -> Estimate:
     """What extending or refining a run would cost. What would be refused is refused here too."""
     from msadb.methods.consistency import extend
     from msadb.methods.consistency.setup import Setup
 
     if method == "extend":
-        plan = extend_run(site, get_run(site, run).project, run, options).plan
+        plan = extend_run(local, get_run(local, run).project, run, options).plan
     else:
-        plan = refine_run(site, run, options).plan
+        plan = refine_run(local, run, options).plan
     assert plan is not None and plan.start is not None
     family, start, chosen = plan.family, plan.start, cast(Any, plan.options)
     if method == "extend":
-        return estimate_of(plan, site, lambda: extend.requests(family, chosen, start))
-    return estimate_of(plan, site, lambda: Setup.of(family, chosen).requests())
+        return estimate_of(plan, local, lambda: extend.requests(family, chosen, start))
+    return estimate_of(plan, local, lambda: Setup.of(family, chosen).requests())
 
 
 def _used_segments(stored: StoredAlignment) -> list[Segments] | None:

@@ -6,46 +6,48 @@ from msadb.core.sequence import NameIndex, Sequence
 from msadb.core.units import listed
 from msadb.store import members, projects
 from msadb.store.annotations import annotated_members
-from msadb.workspace.backend import Site
+from msadb.workspace.backend import LocalResources
 
 
-def list_projects(site: Site, offset: int = 0, limit: int | None = None) -> list[Project]:
+def list_projects(
+    local: LocalResources, offset: int = 0, limit: int | None = None
+) -> list[Project]:
     """Projects, the most recently used first."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         return projects.list_projects(connection, None, offset, limit)
 
 
-def get_project(site: Site, project: str) -> Project:
+def get_project(local: LocalResources, project: str) -> Project:
     """One project."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         return projects.list_projects(connection, project)[0]
 
 
-def create_project(site: Site, project: str) -> Project:
+def create_project(local: LocalResources, project: str) -> Project:
     """Make an empty project."""
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         projects.create_project(connection, project)
         return projects.list_projects(connection, project)[0]
 
 
-def rename_project(site: Site, project: str, new_name: str) -> Project:
+def rename_project(local: LocalResources, project: str, new_name: str) -> Project:
     """Rename a project."""
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         projects.rename_project(connection, project, new_name)
         return projects.list_projects(connection, new_name)[0]
 
 
-def delete_project(site: Site, project: str) -> None:
+def delete_project(local: LocalResources, project: str) -> None:
     """Delete a project with its members and runs. Its pairs stay in the cache."""
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         projects.delete_project(connection, project)
 
 
 def add_members(
-    site: Site, project: str, sequences: list[Sequence], replace: bool = False
+    local: LocalResources, project: str, sequences: list[Sequence], replace: bool = False
 ) -> Added:
     """Add sequences to a project, which is made if need be."""
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         row = projects.open_project(connection, project)
         annotated = annotated_members(connection, row.id) if replace else set()
         placed = members.put_members(connection, row.id, sequences, "replace" if replace else "add")
@@ -77,10 +79,10 @@ def changed_name_notices(placed: members.Placement, project: str) -> list[str]:
 
 
 def remove_members(
-    site: Site, project: str, names: list[str], member_ids: list[int] | None = None
+    local: LocalResources, project: str, names: list[str], member_ids: list[int] | None = None
 ) -> Project:
     """Take members out of a project, by name or by id. Earlier runs keep them."""
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         row = projects.find_project(connection, project, lock=True)
         held = members.list_members(connection, row.id)
         index = NameIndex(member.name for member in held)
@@ -103,16 +105,16 @@ def remove_members(
 
 
 def list_members(
-    site: Site, project: str, search: str = "", offset: int = 0, limit: int | None = None
+    local: LocalResources, project: str, search: str = "", offset: int = 0, limit: int | None = None
 ) -> list[Member]:
     """A project's members; with `search`, those whose header holds that text."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         row = projects.find_project(connection, project)
         return members.list_members(connection, row.id, search, offset, limit)
 
 
-def get_sequences(site: Site, project: str) -> list[Sequence]:
+def get_sequences(local: LocalResources, project: str) -> list[Sequence]:
     """A project's sequences, as they were given."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         row = projects.find_project(connection, project)
         return list(members.current_members(connection, row.id).values())

@@ -70,14 +70,14 @@ def _entry(label: str, segments: Iterable[Any]) -> AnnotationEntry:
 
 
 @dataclass(frozen=True)
-class Bound:
+class MatchedAnnotations:
     """For each set, the segments by a sequence's position."""
 
     sets: dict[str, dict[int, Segments]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, sets: EntrySets | None, sequences: list[Sequence]) -> "Bound":
+    def of(cls, sets: EntrySets | None, sequences: list[Sequence]) -> "MatchedAnnotations":
         """Match and check every entry. It is an error if none at all finds its sequence."""
         if not (sets and sequences):
             return cls()

@@ -16,9 +16,9 @@ from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 from msadb.formats import limits
 from msadb.formats.read import clean_sequences
-from msadb.workspace.wire_alignment import WireAlignment, WireTree
+from msadb.workspace.http.wire_alignment import WireAlignment, WireTree
 
-# The most items in one reply of a use case that has `offset` and `limit`.
+# The most items in one reply of an operation that has `offset` and `limit`.
 PAGE = 2000
 PROGRESS_TYPE = "application/x-ndjson"
 

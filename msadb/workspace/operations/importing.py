@@ -15,17 +15,23 @@ from msadb.core.units import counted, listed
 from msadb.scoring.rows import UNMATCHED, first_difference, match_sequences
 from msadb.store import members, projects
 from msadb.store.runs import NewRun, find_answer, run_record, save_run
-from msadb.workspace.backend import Site
+from msadb.workspace.backend import LocalResources
 
 
 def import_alignment(
-    site: Site, project: str, alignment: Alignment, reference: bool = False, label: str = ""
+    local: LocalResources,
+    project: str,
+    alignment: Alignment,
+    reference: bool = False,
+    label: str = "",
 ) -> Run:
     """Keep an alignment as a run. The same import again returns the same run."""
-    return _keep(site, project, alignment, "import", {}, reference, label)
+    return _keep(local, project, alignment, "import", {}, reference, label)
 
 
-def simulate_project(site: Site, project: str, options: dict[str, Any] | None = None) -> Run:
+def simulate_project(
+    local: LocalResources, project: str, options: dict[str, Any] | None = None
+) -> Run:
     """Put a simulated family into a project, with its true alignment as the reference."""
     from msadb.simulate.family import simulate
     from msadb.simulate.options import SimulateOptions
@@ -36,12 +42,12 @@ def simulate_project(site: Site, project: str, options: dict[str, Any] | None = 
             "random-strings are unrelated, so they have no true alignment to keep. "
             "Add them to the project as plain sequences."
         )
-    family, values = simulate(chosen, site.monitor), chosen.model_dump(mode="json")
-    return _keep(site, project, family, "simulate", values, True, chosen.process)
+    family, values = simulate(chosen, local.monitor), chosen.model_dump(mode="json")
+    return _keep(local, project, family, "simulate", values, True, chosen.process)
 
 
 def _keep(
-    site: Site,
+    local: LocalResources,
     project: str,
     alignment: Alignment,
     method: str,
@@ -49,7 +55,7 @@ def _keep(
     reference: bool,
     label: str,
 ) -> Run:
-    with site.store.writing() as connection:
+    with local.store.writing() as connection:
         try:
             row = projects.find_project(connection, project, lock=True)
         except NotFoundError:

@@ -1,20 +1,23 @@
-"""Turning what a Python program hands over into content: sequences, and options without paths."""
+"""Reading sequences and alignments from a path, a mapping, or Biopython records."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from msadb.core import public
+from msadb.core.alignment import Alignment
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
-from msadb.formats.read import clean_sequences, read_sequences
-from msadb.formats.text import Content, read_text
+from msadb.formats.read import clean_sequences, read_alignment, read_sequences
+from msadb.formats.text import Content
 
 SequencesLike = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
+AlignmentLike = public.Alignment | str | os.PathLike[str] | Mapping[str, str] | Iterable[Any]
 
 
-class Checked(list[Sequence]):
+class CleanSequences(list[Sequence]):
     """Sequences that have been through a reader already."""
 
 
@@ -23,7 +26,7 @@ def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:
 
     An iterable may hold strings, `(name, residues)` pairs, or Biopython's `SeqRecord` and `Seq`.
     """
-    if isinstance(given, Checked):
+    if isinstance(given, CleanSequences):
         return given
     if isinstance(given, str | os.PathLike):
         read = read_sequences(Path(given))
@@ -34,18 +37,26 @@ def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:
     return read.sequences
 
 
-def as_fasta(rows: Iterable[Any]) -> Content:
-    """Gapped rows from memory, as a text for the alignment reader."""
-    records = (f">{' '.join(name.splitlines())}\n{row}\n" for name, row in _records(rows))
-    return Content("the alignment", "".join(records))
-
-
-def with_file_contents(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options, with each path replaced by its file's text."""
-    return {
-        key: read_text(Path(value)) if isinstance(value, os.PathLike) else value
-        for key, value in options.items()
-    }
+def as_alignment(
+    given: AlignmentLike,
+    monitor: Monitor,
+    *,
+    format: str | None = None,
+    alphabet: str | None = None,
+    reference: bool = False,
+) -> Alignment:
+    """An alignment, the one in a file, or gapped rows in any form that `as_sequences` takes."""
+    if isinstance(given, Alignment):
+        return given
+    if isinstance(given, str | os.PathLike):
+        source: Path | Content = Path(given)
+    else:
+        fasta = (f">{' '.join(name.splitlines())}\n{row}\n" for name, row in _records(given))
+        source = Content("the alignment", "".join(fasta))
+    read = read_alignment(source, format, alphabet, reference=reference)
+    for notice in read.notices:
+        monitor.notice(notice)
+    return read.alignment
 
 
 def _records(given: Iterable[Any]) -> Iterator[tuple[str, str]]:

@@ -11,7 +11,7 @@ from msadb.core.segment import Segment
 from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 from msadb.core.window import cut_window
-from msadb.workspace import wire
+from msadb.workspace.http import wire
 
 ARGUMENT = TypeAdapter(wire.argument_type(Alignment))
 FULL = replace(

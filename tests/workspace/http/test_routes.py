@@ -5,24 +5,26 @@ import sys
 from importlib import import_module
 from typing import get_args, get_origin, get_type_hints
 
-from msadb.workspace import cases
-from msadb.workspace.routes import ROUTES
+from msadb.workspace import operations
+from msadb.workspace.http.routes import ROUTES
 from tests.families import related_sequences
 from tests.processes import write_fasta
 
 
-def use_cases():
-    for found in pkgutil.iter_modules(cases.__path__):
-        module = import_module(f"{cases.__name__}.{found.name}")
+def operation_names():
+    for found in pkgutil.iter_modules(operations.__path__):
+        module = import_module(f"{operations.__name__}.{found.name}")
         for name, function in inspect.getmembers(module, inspect.isfunction):
             first = next(iter(inspect.signature(function).parameters), None)
-            if function.__module__ == module.__name__ and first == "site" and name[0] != "_":
+            if function.__module__ == module.__name__ and first == "local" and name[0] != "_":
                 yield f"{found.name}.{name}"
 
 
-def test_every_use_case_has_exactly_one_route():
-    assert not set(use_cases()) - {route.case for route in ROUTES}, "Add it to routes.py."
-    assert sorted(use_cases()) == sorted(route.case for route in ROUTES)
+def test_every_operation_has_exactly_one_route():
+    assert not set(operation_names()) - {route.operation for route in ROUTES}, (
+        "Add it to routes.py."
+    )
+    assert sorted(operation_names()) == sorted(route.operation for route in ROUTES)
     assert len({(route.verb, route.path) for route in ROUTES}) == len(ROUTES)
 
 
@@ -32,7 +34,7 @@ def test_addresses_carry_only_plain_values():
         for name, kind in get_type_hints(route.function()).items():
             if f"{{{name}}}" in route.path:
                 assert kind is int, route
-            elif not route.has_body and name not in ("site", "return"):
+            elif not route.has_body and name not in ("local", "return"):
                 parts = set(get_args(kind) if get_origin(kind) else [kind])
                 assert get_origin(kind) is not list and parts <= {int, str, bool, type(None)}, route
 
@@ -48,7 +50,7 @@ def test_a_plain_alignment_loads_nothing_of_the_server(tmp_path):
     loaded = imported_by("align", file, "-m", "center-star")
     assert "msadb.jobs.execution" in loaded
     assert not loaded & {"fastapi", "httpx", "distributed", "psycopg", "alembic", "msadb.server"}
-    assert not loaded & {"msadb.core.job", "msadb.store.workers", "msadb.workspace.routes"}
+    assert not loaded & {"msadb.core.job", "msadb.store.workers", "msadb.workspace.http.routes"}
 
 
 def test_help_loads_neither_the_compiler_nor_the_database():

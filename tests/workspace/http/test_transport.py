@@ -10,7 +10,7 @@ import pytest
 
 import msadb
 from msadb.core.errors import InputError, UnreachableError
-from msadb.workspace.transport import proxy_for
+from msadb.workspace.http.transport import proxy_for
 
 
 @pytest.fixture(autouse=True)

@@ -5,25 +5,25 @@ from msadb.core.records import Run
 from msadb.store import runs
 from msadb.store.alignments import load_alignment
 from msadb.store.projects import find_project
-from msadb.workspace.backend import Site
+from msadb.workspace.backend import LocalResources
 
 
 def list_runs(
-    site: Site, project: str | None = None, offset: int = 0, limit: int | None = None
+    local: LocalResources, project: str | None = None, offset: int = 0, limit: int | None = None
 ) -> list[Run]:
     """Runs of one project or of all, the newest first."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         project_id = None if project is None else find_project(connection, project).id
         return runs.list_runs(connection, project_id, offset, limit)
 
 
-def get_run(site: Site, run: int) -> Run:
+def get_run(local: LocalResources, run: int) -> Run:
     """A run's record."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         return runs.run_record(connection, run)
 
 
-def get_alignment(site: Site, run: int, rows: list[int] | None = None) -> Alignment:
+def get_alignment(local: LocalResources, run: int, rows: list[int] | None = None) -> Alignment:
     """A run's alignment, or some of its rows."""
-    with site.store.reading() as connection:
+    with local.store.reading() as connection:
         return load_alignment(connection, run, rows).alignment

@@ -1,4 +1,4 @@
-"""The backend that sends use cases to a server."""
+"""The backend that sends operations to a server."""
 
 import inspect
 import json
@@ -16,11 +16,11 @@ from msadb.core.job import Job
 from msadb.core.monitor import Monitor
 from msadb.core.records import Run
 from msadb.store.forking import forget_after_fork
-from msadb.workspace import wire
-from msadb.workspace.backend import Arguments, Reply, Site
-from msadb.workspace.following import see_through
-from msadb.workspace.routes import PREFIX, Route, route_of
-from msadb.workspace.transport import proxy_for, transport_to
+from msadb.workspace.backend import Arguments, LocalResources, Reply
+from msadb.workspace.http import wire
+from msadb.workspace.http.routes import PREFIX, Route, route_of
+from msadb.workspace.http.transport import proxy_for, transport_to
+from msadb.workspace.polling import wait_or_cancel
 
 if TYPE_CHECKING:
     from msadb.jobs.execution import Prepared
@@ -61,36 +61,40 @@ class HttpBackend:
 
     def call(
         self,
-        case: Callable[Concatenate[Site, Arguments], Reply],
+        operation: Callable[Concatenate[LocalResources, Arguments], Reply],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Reply:
         """See `Backend`."""
-        route, values = route_of(case), _named(case, arguments, keywords)
+        route, values = route_of(operation), _named(operation, arguments, keywords)
         if {"offset", "limit"} <= values.keys():
-            return self._pages(route, values, _reader(case))
-        return self._send(route, values, _reader(case))
+            return self._pages(route, values, _reader(operation))
+        return self._send(route, values, _reader(operation))
 
     def submit(
         self,
-        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        operation: Callable[Concatenate[LocalResources, Arguments], "Prepared"],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Job:
         """See `Backend`."""
-        return self._send(route_of(case), _named(case, arguments, keywords), TypeAdapter(Job))
+        return self._send(
+            route_of(operation), _named(operation, arguments, keywords), TypeAdapter(Job)
+        )
 
-    def perform(
+    def run(
         self,
         monitor: Monitor | None,
-        case: Callable[Concatenate[Site, Arguments], "Prepared"],
+        operation: Callable[Concatenate[LocalResources, Arguments], "Prepared"],
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Run:
         """See `Backend`."""
-        return see_through(self, self.submit(case, *arguments, **keywords), monitor or Monitor())
+        return wait_or_cancel(
+            self, self.submit(operation, *arguments, **keywords), monitor or Monitor()
+        )
 
-    def watched(self, monitor: Monitor) -> Self:
+    def with_monitor(self, monitor: Monitor) -> Self:
         """See `Backend`."""
         view = copy(self)
         view._monitor = monitor
@@ -213,12 +217,14 @@ def _checked_url(address: str) -> httpx.URL:
     return url
 
 
-def _named(case: Callable[..., Any], arguments: tuple[Any, ...], keywords: Any) -> dict[str, Any]:
-    bound = inspect.signature(case).bind(None, *arguments, **keywords)
+def _named(
+    operation: Callable[..., Any], arguments: tuple[Any, ...], keywords: Any
+) -> dict[str, Any]:
+    bound = inspect.signature(operation).bind(None, *arguments, **keywords)
     bound.apply_defaults()
     return dict(list(bound.arguments.items())[1:])
 
 
 @cache
-def _reader(case: Callable[..., Any]) -> TypeAdapter[Any]:
-    return TypeAdapter(wire.reply_type(get_type_hints(case)["return"]))
+def _reader(operation: Callable[..., Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(wire.reply_type(get_type_hints(operation)["return"]))

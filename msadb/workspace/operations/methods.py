@@ -6,10 +6,10 @@ from msadb.core.errors import InputError
 from msadb.core.records import MethodInfo
 from msadb.methods.preparation import InputOptions
 from msadb.methods.registry import find_builder, find_method, is_builder, method_names
-from msadb.workspace.backend import Site
+from msadb.workspace.backend import LocalResources
 
 
-def get_method(site: Site, name: str) -> MethodInfo:
+def get_method(local: LocalResources, name: str) -> MethodInfo:
     """A method, with the JSON schema of each option."""
     method = find_builder(name) if is_builder(name) else find_method(name)
     options = method.options.model_json_schema().get("properties", {})
@@ -17,12 +17,12 @@ def get_method(site: Site, name: str) -> MethodInfo:
     return MethodInfo(name=name, summary=method.summary, options=options)
 
 
-def list_methods(site: Site) -> list[MethodInfo]:
+def list_methods(local: LocalResources) -> list[MethodInfo]:
     """The methods that can run beside the store. A broken plug-in does not hide the others."""
     found = []
     for name in method_names():
         try:
-            found.append(get_method(site, name))
+            found.append(get_method(local, name))
         except InputError as error:
             logging.getLogger("msadb").warning("%s", error)
     return found

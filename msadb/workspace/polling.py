@@ -8,8 +8,8 @@ from msadb.core.job import Job
 from msadb.core.monitor import Monitor
 from msadb.core.records import Run
 from msadb.workspace.backend import Backend
-from msadb.workspace.cases.jobs import cancel_job, get_job
-from msadb.workspace.cases.runs import get_run
+from msadb.workspace.operations.jobs import cancel_job, get_job
+from msadb.workspace.operations.runs import get_run
 
 QUEUED_STAGE = "Waiting in the queue"
 PATIENCE_SECONDS = 30.0
@@ -17,7 +17,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.01, 0.5
 _MOST_WORKERS_STARTED = 5
 
 
-def follow(backend: Backend, job: Job, monitor: Monitor) -> Run:
+def wait_for_job(backend: Backend, job: Job, monitor: Monitor) -> Run:
     """The job's run, or its error. Progress and notices reach the monitor as if it ran here."""
     heard, started, pause = 0, 0, _FIRST_PAUSE
     while True:
@@ -43,10 +43,10 @@ def follow(backend: Backend, job: Job, monitor: Monitor) -> Run:
     return run
 
 
-def see_through(backend: Backend, job: Job, monitor: Monitor) -> Run:
+def wait_or_cancel(backend: Backend, job: Job, monitor: Monitor) -> Run:
     """Follow a job that was made for this caller alone: giving up cancels it."""
     try:
-        return follow(backend, job, monitor)
+        return wait_for_job(backend, job, monitor)
     except (CancelledError, KeyboardInterrupt):
         with suppress(MsadbError):
             backend.call(cancel_job, job.job)

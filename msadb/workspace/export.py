@@ -1,16 +1,38 @@
-"""Writing the annotations of a project or of a run to a file."""
+"""Writing an alignment, or the annotations of a project or run, to a file."""
 
+import os
 from collections.abc import Sequence as ListLike
 from pathlib import Path
 
-from msadb.core.alignment import Alignment
+from msadb.core import public
+from msadb.core.alignment import Alignment, in_full
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import MemberSegments
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
-from msadb.formats.annotations import choose_annotation_format, write_annotations
 from msadb.formats.output import atomic_output
+from msadb.formats.write import choose_format, write_alignment
+
+
+def write(
+    alignment: public.Alignment,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    monitor: Monitor | None = None,
+) -> None:
+    """Write a file as `msadb export` does: whole or not at all, and compressed by its extension.
+
+    The format is the named one, else that of the extension, else FASTA. `newick` is the guide
+    tree. The path `-` is standard output.
+    """
+    whole, chosen = in_full(alignment), choose_format(Path(path), format)
+    with atomic_output(Path(path)) as stream:
+        notices = write_alignment(whole, stream, chosen)
+    for notice in notices:
+        (monitor or WarningMonitor()).notice(notice)
 
 
 def export_members(members: list[MemberSegments], path: Path, format: str | None) -> list[str]:
@@ -39,6 +61,8 @@ def _write(
     path: Path,
     format: str | None,
 ) -> list[str]:
+    from msadb.formats.annotations import choose_annotation_format, write_annotations
+
     chosen = choose_annotation_format(path, format)
     with atomic_output(path) as stream:
         return write_annotations(sequences, segments, stream, chosen, layout)

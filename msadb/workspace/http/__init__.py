@@ -1,0 +1,1 @@
+"""The HTTP client, and the routes and JSON format that it shares with the server."""

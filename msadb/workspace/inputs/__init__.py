@@ -1,0 +1,1 @@
+"""Reading what a program passes in (paths, mappings, Biopython records) into plain values."""
