@@ -56,9 +56,9 @@ def run_set(family_set: Path, given: Namespace) -> bool:
             report.say(f"{title_of(aligner)} is left out: {error}")
             succeeded &= not is_own(aligner)
             continue
-        for file, own in zip(files, found, strict=True):
-            add_family(title_of(aligner), file.stem, own.sp, own.tc)
-        means = mean(own.sp for own in found), mean(own.tc for own in found)
+        for file, score in zip(files, found, strict=True):
+            add_family(title_of(aligner), file.stem, score.sp, score.tc)
+        means = mean(score.sp for score in found), mean(score.tc for score in found)
         add_summary(title_of(aligner), len(files), *means, *cost.times, cost.megabytes, kept)
     return succeeded
 
@@ -106,7 +106,7 @@ def main(arguments: list[str] | None = None) -> int:
         parser.error("give a SET, or --redraw")
     if given.name and len(given.sets) > 1:
         parser.error("--name takes one SET")
-    succeeded = [run_set(own, given) for own in given.sets if not given.redraw]
+    succeeded = [run_set(folder, given) for folder in given.sets if not given.redraw]
     plots.draw(plot, given.results, given.panels, given.clock)
     return 0 if all(succeeded) else 1
 

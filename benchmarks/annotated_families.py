@@ -50,7 +50,7 @@ class AnnotatedFamily:
 
     def renamed(self) -> "AnnotatedFamily":
         """With type names that msadb knows nothing about."""
-        renamed = [tuple(replace(s, type=f"my {s.type}") for s in own) for own in self.segments]
+        renamed = [tuple(replace(s, type=f"my {s.type}") for s in row) for row in self.segments]
         return replace(self, segments=renamed)
 
     def degraded(
@@ -58,9 +58,9 @@ class AnnotatedFamily:
     ) -> "AnnotatedFamily":
         """Some helices called strands and the reverse, and every boundary moved at random."""
         rng, changed = self._generator(seed), []
-        for sequence, own in zip(self.sequences, self.segments, strict=True):
+        for sequence, row in zip(self.sequences, self.segments, strict=True):
             kept = []
-            for segment in own:
+            for segment in row:
                 shifts = rng.integers(-shift, shift + 1, 2).tolist()
                 start = min(max(segment.start + shifts[0], 0), len(sequence) - 1)
                 end = min(max(segment.end + shifts[1], start + 1), len(sequence))
@@ -73,8 +73,8 @@ class AnnotatedFamily:
         """With weights drawn evenly from 1 to 10."""
         rng = self._generator(seed)
         changed = [
-            tuple(replace(segment, weight=float(rng.integers(1, 11))) for segment in own)
-            for own in self.segments
+            tuple(replace(segment, weight=float(rng.integers(1, 11))) for segment in row)
+            for row in self.segments
         ]
         return replace(self, segments=changed)
 

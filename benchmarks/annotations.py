@@ -49,9 +49,12 @@ def compare_methods(report: Report, folder: Path, families: list[AnnotatedFamily
     for group in sorted({family.name[:4] for family in families}):
         parts[group] = [family.name.startswith(group) for family in families]
     parts["held out"] = [family.name in held_out for family in families]
-    columns = ["method", *(f"{name} ({sum(own)})" for name, own in parts.items())]
+    columns = ["method", *(f"{name} ({sum(mask)})" for name, mask in parts.items())]
     add = report.table("accuracy", "SP / TC", columns)
-    bare, renamed = [own.bare() for own in families], [own.renamed() for own in families]
+    bare, renamed = (
+        [family.bare() for family in families],
+        [family.renamed() for family in families],
+    )
     for label, found in {
         "`auto` without annotations": accuracies(bare, "auto"),
         "`auto`": accuracies(families, "auto"),
@@ -60,14 +63,14 @@ def compare_methods(report: Report, folder: Path, families: list[AnnotatedFamily
         "`segments`": accuracies(families, "segments"),
         "`segments` as published": accuracies(families, "segments", **AS_PUBLISHED),
     }.items():
-        add(label, *(_cell(found[own]) for own in parts.values()))
+        add(label, *(_cell(found[mask]) for mask in parts.values()))
 
 
 def degrade(report: Report, folder: Path, families: list[AnnotatedFamily]) -> None:
     """SP / TC under degraded annotations, for each of a few seeds and their mean."""
     add = report.table("robustness", "SP / TC", ["method", "mean", *(f"seed {n}" for n in SEEDS)])
     for method in ("auto", "segments"):
-        bare = _cell(accuracies([own.bare() for own in families], method))
+        bare = _cell(accuracies([family.bare() for family in families], method))
         add(f"`{method}` without annotations", bare, *[None] * len(SEEDS))
         for share, shift, options in DEGRADATIONS:
             if options and method != "auto":
@@ -87,7 +90,7 @@ def recover_columns(report: Report, folder: Path, families: list[AnnotatedFamily
 
 def time_methods(report: Report, folder: Path, families: list[AnnotatedFamily]) -> None:
     """The best of a few runs over the families that have annotations."""
-    files = [folder / "in" / f"{own.name}.fa" for own in families if any(own.segments)]
+    files = [folder / "in" / f"{family.name}.fa" for family in families if any(family.segments)]
     annotated = ["--annotations", folder / "segments"]
     variants = {
         "auto": [],

@@ -76,8 +76,10 @@ def random_strings(report: Report, seeds: int) -> None:
                 )
     # The table's time does not depend on the letters, so one seed stands for all.
     table = on_strings(5, 1, strategy="table")
-    seconds = {count: [own["search_seconds"] for own in found] for count, found in records.items()}
-    ratios = [table["search_seconds"] / own for own in seconds[5]]
+    seconds = {
+        count: [record["search_seconds"] for record in found] for count, found in records.items()
+    }
+    ratios = [table["search_seconds"] / taken for taken in seconds[5]]
     peak = max(record["peak"] for record in records[6])
     proved = all(record["optimal"] for record in records[6])
     report.say(f"The full table on five took {table['search_seconds']:.1f} s.")

@@ -15,7 +15,7 @@ def family_files(family_set: Path, only: Iterable[str] = ("*",)) -> list[Path]:
     inputs = family_set / "in" if (family_set / "in").is_dir() else family_set
     files = sorted({file for pattern in only for file in inputs.glob(f"{pattern}.fa")})
     if not files:
-        raise SystemExit(f"{inputs} has no file {' or '.join(f'{own}.fa' for own in only)}.")
+        raise SystemExit(f"{inputs} has no file {' or '.join(f'{name}.fa' for name in only)}.")
     return files
 
 
@@ -48,7 +48,7 @@ def alphabet_of(file: Path) -> Alphabet:
 
 def write_fasta(path: Path, sequences: Iterable[Sequence]) -> Path:
     """The sequences as a file."""
-    path.write_text("".join(f">{own.name}\n{own.residues}\n" for own in sequences))
+    path.write_text("".join(f">{sequence.name}\n{sequence.residues}\n" for sequence in sequences))
     return path
 
 

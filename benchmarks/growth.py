@@ -51,7 +51,9 @@ def extend(report: Report, files: list[Path], folder: Path, given: Namespace) ->
     step = max(1, min(_MOST_ADDED, len(sequences) // 10))
     first, later = sequences[: -2 * step], sequences[-2 * step : -step]
     new = write_fasta(folder / "new.fa", sequences[-step:])
-    peers = [own for own in report.available(given.aligners, alphabet_of(file)) if not is_own(own)]
+    peers = [
+        name for name in report.available(given.aligners, alphabet_of(file)) if not is_own(name)
+    ]
 
     def align_and_extend(old: list[Sequence], store: Path) -> tuple[Cost, Cost]:
         shared = ["--db", store, "--threads", 1]
@@ -102,17 +104,17 @@ def accuracy_of_extending(
     report: Report, files: list[Path], folder: Path, given: Namespace
 ) -> None:
     """SP of the reference rows, aligned with the rest or added afterwards."""
-    has_mafft = report.available([own for own in given.aligners if own == "mafft"])
+    has_mafft = report.available([name for name in given.aligners if name == "mafft"])
     ways = ["full run", "extend", *["MAFFT --add"] * len(has_mafft)]
     add_row = report.table("accuracy", "SP", ["family", *ways], dict.fromkeys(ways, ".4f"))
     for file in files:
         reference, sequences = reference_of(file), sequences_of(file)
         names = set(reference.names)
-        old = [own for own in sequences if own.name not in names]
+        old = [sequence for sequence in sequences if sequence.name not in names]
         if len(old) < 2:
             old = sequences[: 3 * len(sequences) // 4]
-        old_names = {own.name for own in old}
-        new = [own for own in sequences if own.name not in old_names]
+        old_names = {sequence.name for sequence in old}
+        new = [sequence for sequence in sequences if sequence.name not in old_names]
         with msadb.connect(new_store(folder)) as workspace:
             start = workspace.alignment(workspace.align(old, project="p"))
             workspace.add("p", new)
@@ -122,7 +124,7 @@ def accuracy_of_extending(
             (folder / "old.afa").write_text(gapped_fasta(start))
             mafft_add(write_fasta(folder / "new.fa", new), folder / "old.afa", folder / "new.afa")
             results.append(read_alignment(folder / "new.afa", "fasta").alignment)
-        add_row(file.stem, *(accuracy(own, reference).sp for own in results))
+        add_row(file.stem, *(accuracy(result, reference).sp for result in results))
     means = (f"{way} {mean(report.tables['accuracy'][way]):.4f}" for way in ways)
     report.say(f"Mean SP: {', '.join(means)}.")
 

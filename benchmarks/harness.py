@@ -93,7 +93,7 @@ def best_cost(work: Callable[[], Any], repeats: int = 3) -> Cost:
 def best_in_turns(runs: Mapping[Label, Callable[[], Cost]], repeats: int) -> dict[Label, Cost]:
     """Each run's least cost. They take turns, since a machine's speed drifts."""
     rounds = [{label: run() for label, run in runs.items()} for _ in range(repeats)]
-    return {label: min(own[label] for own in rounds) for label in runs}
+    return {label: min(costs[label] for costs in rounds) for label in runs}
 
 
 def aligned(sequences: Iterable[Sequence], method: str, **options: Any) -> Outcome:

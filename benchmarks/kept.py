@@ -32,6 +32,6 @@ def align_or_reuse(peer: str, files: list[Path], folder: Path, reuses: bool) -> 
 def _key(peer: str, files: list[Path], folder: Path) -> str:
     """A cost holds for one command, version and machine, and for these inputs and outputs."""
     digest = hashlib.sha256(repr((PEERS[peer], version_of(peer), hardware())).encode())
-    for file in (*files, *(folder / own.name for own in files)):
+    for file in (*files, *(folder / given.name for given in files)):
         digest.update(hashlib.sha256(file.read_bytes() if file.exists() else b"").digest())
     return digest.hexdigest()

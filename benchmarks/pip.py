@@ -59,9 +59,9 @@ def measure_accuracy(report: Report, arguments: argparse.Namespace) -> None:
             simulated = SimulateOptions(**setting, **size)
             truth = simulate(simulated)
             sequences, true = list(truth.sequences), truth_options(truth, simulated)
-            own = aligned(sequences, "pip")
+            outcome = aligned(sequences, "pip")
             results = {
-                "`pip`": own.alignment,
+                "`pip`": outcome.alignment,
                 "`pip`, true tree and rates": aligned(sequences, "pip", **true).alignment,
                 "`auto`": aligned(sequences, "auto").alignment,
                 **{title_of(peer): peer_alignment(peer, sequences)[0] for peer in peers},
@@ -72,7 +72,7 @@ def measure_accuracy(report: Report, arguments: argparse.Namespace) -> None:
             assert truth.tree is not None
             ideal = Process.fitted(truth, truth.tree, ProcessOptions()).rates
             for rate, from_truth in zip(("insertion_rate", "deletion_rate"), ideal, strict=True):
-                ratios[rate].append(own.details[rate] / true[rate])
+                ratios[rate].append(outcome.details[rate] / true[rate])
                 ratios[f"{rate} from the truth"].append(from_truth / true[rate])
         for name, own_figures in figures.items():
             paired = zip(own_figures, figures.get("PRANK", []), strict=False)
@@ -94,10 +94,10 @@ def measure_speed(report: Report, arguments: argparse.Namespace) -> None:
             source = write_fasta(Path(name, "family.fa"), truth.sequences)
             return align_all(aligner, [source], Path(name, "aligned"))
 
-    own = "msadb -m pip"
-    runs = [(own, factor * arguments.length) for factor in (1, 2, 4)]
+    pip_aligner = "msadb -m pip"
+    runs = [(pip_aligner, factor * arguments.length) for factor in (1, 2, 4)]
     runs += [(peer, arguments.length) for peer in report.available(["prank"])]
-    cost_of(own, 300)
+    cost_of(pip_aligner, 300)
     columns = ["aligner", "length", *TIMES, "peak MB", "over the first"]
     add, costs = report.table("speed", f"{arguments.count} sequences", columns), []
     for aligner, length in runs:

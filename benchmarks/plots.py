@@ -95,12 +95,12 @@ def curves(axes: "Axes", table: Table, by: str, x: str, y: str, order: list[Any]
 
     A column "`y` ±" gives error bars. If `x` holds names, the points stand unjoined, side by side.
     """
-    names = [own for own in table.split(x) if isinstance(own, str)]
-    for name, own in table.split(by).items():
-        place, rows = order.index(name) % len(COLOURS), [r for r in own.rows if r[y] is not None]
+    names = [value for value in table.split(x) if isinstance(value, str)]
+    for name, group in table.split(by).items():
+        place, rows = order.index(name) % len(COLOURS), [r for r in group.rows if r[y] is not None]
         if not rows:
             continue
-        errors = [row[f"{y} ±"] or 0 for row in rows] if f"{y} ±" in own.columns else None
+        errors = [row[f"{y} ±"] or 0 for row in rows] if f"{y} ±" in group.columns else None
         points = [row[x] for row in rows], [row[y] for row in rows]
         style = {"color": COLOURS[place], "marker": _MARKERS[place], "markersize": 4}
         if names:
@@ -118,7 +118,9 @@ def shared_legend(every: list["Axes"], across: int = 4) -> None:
     """One legend above all panels, where it hides nothing."""
     handles = {}
     for axes in every:
-        handles |= {name: own for own, name in zip(*axes.get_legend_handles_labels(), strict=True)}
+        handles |= {
+            name: handle for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
     every[0].figure.legend(handles.values(), handles, loc="outside upper center", ncols=across)
 
 

@@ -47,7 +47,9 @@ class Report:
                 self.say(f"{title_of(aligner)} is made for proteins, and is left out.")
             else:
                 found.append(aligner)
-        self.note_peers(f"{title_of(own)} {version_of(own)}" for own in found if not is_own(own))
+        self.note_peers(
+            f"{title_of(name)} {version_of(name)}" for name in found if not is_own(name)
+        )
         return found
 
     def note_peers(self, versions: Iterable[str]) -> None:

@@ -52,11 +52,11 @@ def simulated_files(part: str, folder: Path, given: Namespace) -> Iterator[Path]
     shared, sizes = SIMULATED[part]
     if given.counts or given.length:
         count, length, height = sizes[0]
-        sizes = [(own, given.length or length, height) for own in given.counts or [count]]
+        sizes = [(number, given.length or length, height) for number in given.counts or [count]]
     for count, length, height in sizes:
         file = folder / f"{count}x{length}.fa"
         settings = [*shared, f"count={count}", f"length={length}", f"height={height}"]
-        measure([*MSADB, "simulate", "-o", file, *(f"--set={own}" for own in settings)])
+        measure([*MSADB, "simulate", "-o", file, *(f"--set={setting}" for setting in settings)])
         yield file
 
 
@@ -68,7 +68,7 @@ def samples(file: Path, kept: set[str], counts: list[int] | None, folder: Path) 
     usual = [len(sequences) // _SAMPLE_FACTOR**step for step in range(_SAMPLES)]
     # SP can be compared between sizes only if each has the whole reference.
     least = len(kept) if len(kept) < len(sequences) else 2
-    for count in sorted({min(max(own, least), len(sequences)) for own in counts or usual}):
+    for count in sorted({min(max(wanted, least), len(sequences)) for wanted in counts or usual}):
         sample = (sequences[row] for row in sorted(order[:count]))
         yield write_fasta(folder / f"{file.stem}-{count}.fa", sample)
 
@@ -95,7 +95,7 @@ def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Names
         for aligner in aligners:
             warm_up(aligner, few)
         for file in files:
-            lengths = [len(own) for own in sequences_of(file)]
+            lengths = [len(sequence) for sequence in sequences_of(file)]
             for aligner in [*aligners]:
                 limit = None if is_own(aligner) else given.time_limit
                 try:
@@ -129,7 +129,7 @@ def _width(file: Path) -> int:
     """From the first row alone, since a whole alignment can take gigabytes."""
     with file.open() as lines:
         next(lines)
-        return sum(len(own.strip()) for own in takewhile(lambda line: line[0] != ">", lines))
+        return sum(len(row.strip()) for row in takewhile(lambda line: line[0] != ">", lines))
 
 
 def plot(results: Path) -> None:
@@ -137,7 +137,7 @@ def plot(results: Path) -> None:
     for path, table in plots.saved_tables(results / "scale", "*/sizes.tsv").items():
         name, order = Path(path).parent.name, [*table.split("aligner")]
         across = "input" if name in ("long", "genomes") else "sequences"
-        figures = [own for own in ("CPU s", "peak MB", "SP") if own in table.columns]
+        figures = [title for title in ("CPU s", "peak MB", "SP") if title in table.columns]
         with plots.panels(results / f"scale-{name}", len(figures), table.notes) as every:
             for axes, figure in zip(every, figures, strict=True):
                 plots.curves(axes, table, "aligner", across, figure, order)
@@ -166,9 +166,9 @@ def main(arguments: list[str] | None = None) -> None:
             pass
         elif part in SIMULATED and not rest:
             compare(part, simulated_files(part, Path(name), given), None, given)
-        elif part == "genomes" and rest and all(Path(own).is_file() for own in rest):
+        elif part == "genomes" and rest and all(Path(word).is_file() for word in rest):
             compare(part, map(Path, rest), ("unit cost", unit_cost), given)
-        elif part and all(Path(own).is_dir() for own in given.words):
+        elif part and all(Path(word).is_dir() for word in given.words):
             for family_set in map(Path, given.words):
                 _compare_on_samples(family_set, Path(name), given)
         else:

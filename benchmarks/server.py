@@ -43,16 +43,19 @@ def started_server(database: str, folder: Path) -> Iterator[tuple[Connect, psuti
     log = folder / "server.log"
     command = [sys.executable, "-m", "msadb", "serve", "--port=0", "--workers=1"]
     environment = os.environ | {"MSADB_DB": database}
-    with log.open("w") as output, subprocess.Popen(command, env=environment, stderr=output) as own:
+    with (
+        log.open("w") as output,
+        subprocess.Popen(command, env=environment, stderr=output) as process,
+    ):
         try:
             while not (found := re.search(r" at (http://\S+) ", log.read_text())):
-                if own.poll() is not None:
+                if process.poll() is not None:
                     sys.exit(log.read_text())
                 time.sleep(0.05)
             url = found[1]
-            yield lambda: msadb.connect(url, token=token), psutil.Process(own.pid)
+            yield lambda: msadb.connect(url, token=token), psutil.Process(process.pid)
         finally:
-            own.terminate()
+            process.terminate()
 
 
 def family(seed: int, count: int, length: int) -> list[msadb.Sequence]:
@@ -107,11 +110,11 @@ def browsing(report: Report, connect: Connect, clients: int, seconds: float, pau
         """The 95th percentile of latency in ms. Without a `state` it is only a warm-up."""
         with ThreadPoolExecutor(clients) as pool:
             work = [
-                pool.submit(browse, own, runs, seed, seconds, pause)
-                for seed, own in enumerate(browsers)
+                pool.submit(browse, browser, runs, seed, seconds, pause)
+                for seed, browser in enumerate(browsers)
             ]
-        latencies = np.concatenate([own.result()[0] for own in work])
-        failed = [error for own in work for error in own.result()[1]]
+        latencies = np.concatenate([future.result()[0] for future in work])
+        failed = [error for future in work for error in future.result()[1]]
         median, high = (1000 * np.percentile(latencies, [50, 95])).tolist()
         if state:
             add(state, len(latencies), len(failed), median, high)

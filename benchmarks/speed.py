@@ -70,7 +70,7 @@ def with_biopython(strings: list[str], is_protein: bool) -> tuple[Callable[[], C
 
     aligner = PairwiseAligner("blastp" if is_protein else "blastn", mode="global")
     known = aligner.substitution_matrix.alphabet
-    plain = ["".join(c if c in known else "T" for c in own.upper()) for own in strings[:20]]
+    plain = ["".join(c if c in known else "T" for c in text.upper()) for text in strings[:20]]
     pairs = list(combinations(plain, 2))
     run = partial(best_cost, lambda: [aligner.align(*pair)[0] for pair in pairs], 1)
     return run, sum(len(first) * len(second) for first, second in pairs)
@@ -78,7 +78,7 @@ def with_biopython(strings: list[str], is_protein: bool) -> tuple[Callable[[], C
 
 def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) -> None:
     """All pairs of one family."""
-    sequences = list({own.residues: own for own in sequences_of(file)}.values())
+    sequences = list({sequence.residues: sequence for sequence in sequences_of(file)}.values())
     family = Family.of(sequences, alphabet_of(file))[0]
     pairs = all_pairs(len(family))
     schemes = {
@@ -96,8 +96,11 @@ def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) ->
                 ask()
             return best_cost(ask, 1)
 
-    runs = {(own, step): partial(cost, schemes[own], step) for own in schemes for step in _STEPS}
-    strings, is_protein = [own.residues for own in sequences], family.alphabet is Alphabet.PROTEIN
+    runs = {(name, step): partial(cost, schemes[name], step) for name in schemes for step in _STEPS}
+    strings, is_protein = (
+        [sequence.residues for sequence in sequences],
+        family.alphabet is Alphabet.PROTEIN,
+    )
     if versions["parasail"]:
         runs["parasail", "computing"], function = with_parasail(strings, is_protein)
     runs["Biopython", "computing"], fewer_cells = with_biopython(strings, is_protein)
@@ -105,16 +108,20 @@ def kernels_and_store(report: Report, file: Path, folder: Path, repeats: int) ->
 
     add = report.table("store", "The store", ["pairs", "step", *TIMES, "over computing"])
     for label, step in product(schemes, _STEPS):
-        own = costs[label, step]
-        add(label, step, *own.times, own.seconds / costs[label, "computing"].seconds)
+        measured = costs[label, step]
+        add(label, step, *measured.times, measured.seconds / costs[label, "computing"].seconds)
 
     title = f"All pairs of {file.stem}, {len(family)} sequences"
     add = report.table("kernels", title, ["kernel", *TIMES, "billion cells/s"])
     all_cells = int((family.lengths[pairs[0]] * family.lengths[pairs[1]]).sum())
-    for (label, step), own in costs.items():
+    for (label, step), measured in costs.items():
         if step == "computing":
             cells = fewer_cells if label == "Biopython" else all_cells
-            add("msadb " * (label in schemes) + label, *own.times, cells / own.seconds / 1e9)
+            add(
+                "msadb " * (label in schemes) + label,
+                *measured.times,
+                cells / measured.seconds / 1e9,
+            )
     report.say("Biopython aligns only the first twenty sequences.")
     if versions["parasail"]:
         report.say(f"The quickest of parasail's functions was {function}.")
@@ -137,9 +144,11 @@ def threads_and_reuse(report: Report, file: Path, folder: Path, repeats: int) ->
     cost(1, [])  # Compiles.
     runs = {"msadb, cold": (1, []), "msadb, two threads": (2, [])}
     runs["msadb, one new sequence"] = 1, sequences[:-1]
-    costs = best_in_turns({label: partial(cost, *own) for label, own in runs.items()}, repeats)
-    for label, own in costs.items():
-        add(label, *own.times, own.seconds / costs["msadb, cold"].seconds)
+    costs = best_in_turns(
+        {label: partial(cost, *setting) for label, setting in runs.items()}, repeats
+    )
+    for label, measured in costs.items():
+        add(label, *measured.times, measured.seconds / costs["msadb, cold"].seconds)
 
 
 def start_up(report: Report, file: Path, folder: Path, repeats: int, aligners: list[str]) -> None:
@@ -169,7 +178,10 @@ def instruction_sets(report: Report, file: Path, folder: Path, repeats: int) -> 
     choices: dict[str, dict[str, str]] = {"this processor": {}}
     for label, (mark, prefixes) in _LEFT_OUT.items():
         if mark in features:
-            kept = (f"-{own[1:]}" if own[1:].startswith(prefixes) else own for own in features)
+            kept = (
+                f"-{feature[1:]}" if feature[1:].startswith(prefixes) else feature
+                for feature in features
+            )
             choices[label] = {"NUMBA_CPU_FEATURES": ",".join(kept)}
         else:
             report.say(f"This processor has no {mark[1:]} to turn off.")

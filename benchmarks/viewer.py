@@ -47,11 +47,11 @@ def _family(height: int, width: int) -> Alignment:
     ancestor = random.choice(letters, width)
 
     def row() -> str:
-        own = ancestor.copy()
-        own[random.integers(width, size=width // 5)] = random.choice(letters, width // 5)
+        mutated = ancestor.copy()
+        mutated[random.integers(width, size=width // 5)] = random.choice(letters, width // 5)
         for start in random.integers(width, size=width // 100):
-            own[start : start + 10] = ord("-")
-        return own.tobytes().decode()
+            mutated[start : start + 10] = ord("-")
+        return mutated.tobytes().decode()
 
     return Alignment.from_rows(((f"seq{at}", row()) for at in range(height)), Alphabet.PROTEIN)
 
@@ -121,7 +121,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         database, sizes = f"{folder}/store.sqlite", (_TINY, (given.rows, given.columns))
         with msadb.connect(database) as workspace:
-            runs = [workspace.import_alignment(str(own), _family(*own)).run for own in sizes]
+            runs = [workspace.import_alignment(str(size), _family(*size)).run for size in sizes]
         _judge(report, "SQLite", runs, {"MSADB_DB": database})
         with started_server(database, Path(folder)) as (connect, _), connect() as remote:
             client = remote._backend._client  # type: ignore[attr-defined]

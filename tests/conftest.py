@@ -154,8 +154,8 @@ def place(request):
     if request.param == "http":
         server = request.getfixturevalue("server")
         return Place(server.url, server.database, server.token)
-    own = request.getfixturevalue("sqlite_path" if request.param == "sqlite" else "postgresql_url")
-    return Place(own, own)
+    url = request.getfixturevalue("sqlite_path" if request.param == "sqlite" else "postgresql_url")
+    return Place(url, url)
 
 
 @pytest.fixture

@@ -109,5 +109,5 @@ def enqueue(store, project, method="scripted", **options):
 
 
 def write_fasta(path, sequences):
-    path.write_text("".join(f">{own.name}\n{own.residues}\n" for own in sequences))
+    path.write_text("".join(f">{sequence.name}\n{sequence.residues}\n" for sequence in sequences))
     return path

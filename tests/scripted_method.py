@@ -51,4 +51,6 @@ def align(family, options, context):
     )
 
 
-METHOD = Method("scripted", "For tests.", ScriptedOptions, align, lambda _, own, __: own.memory)
+METHOD = Method(
+    "scripted", "For tests.", ScriptedOptions, align, lambda _, options, __: options.memory
+)

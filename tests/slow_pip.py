@@ -95,11 +95,11 @@ class SlowPip:
         both, first, second = self.merge_tables(rows)
         added, scores = both - first[:, None] - second, []
         for matches in range(min(both.shape) + 1):
-            own, other = (np.array(list(combinations(range(n), matches)), int) for n in both.shape)
+            one, other = (np.array(list(combinations(range(n), matches)), int) for n in both.shape)
             base = self.log_phi(sum(both.shape) - matches) + first.sum() + second.sum()
-            table = np.full((len(own), len(other)), base)
+            table = np.full((len(one), len(other)), base)
             for match in range(matches):
-                table += added[own[:, match]][:, other[:, match]]
+                table += added[one[:, match]][:, other[:, match]]
             scores.append(table.ravel())
         return np.concatenate(scores)
 
@@ -156,9 +156,9 @@ def small_tree_experiment(leaves, seed):
     tried = missed = 0
     for node in range(tree.leaves, tree.root + 1):
         slow = SlowPip(tree, model, *rates.values(), root=node)
-        scores, own = slow.every_merge(rows), slow.log_likelihood(slow.columns(rows))
-        tried, missed = tried + len(scores), missed + int(abs(scores.max() - own) > 1e-7)
-    return tried, missed, abs(outcome.details["pip_log_likelihood"] - own)
+        scores, reached = slow.every_merge(rows), slow.log_likelihood(slow.columns(rows))
+        tried, missed = tried + len(scores), missed + int(abs(scores.max() - reached) > 1e-7)
+    return tried, missed, abs(outcome.details["pip_log_likelihood"] - reached)
 
 
 def aligned(sequences, alphabet="dna", context=None, **options):

@@ -28,7 +28,7 @@ class Command:
 def commands_of(screen: Screen) -> list[Command]:
     """The commands that work now: the screen's first, then the focused widget's and the app's."""
     commands: dict[str, Command] = {}
-    active = sorted(screen.active_bindings.values(), key=lambda own: own.node is not screen)
+    active = sorted(screen.active_bindings.values(), key=lambda binding: binding.node is not screen)
     for owner, binding, enabled, _ in active:
         if enabled and binding.tooltip and not binding.system:
             fresh = Command([], binding.tooltip, binding.action, owner)

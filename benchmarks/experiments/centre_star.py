@@ -81,17 +81,23 @@ def _summarise(report: Report, families: Table) -> None:
     add = report.table("means", "Means; ± is a standard error", columns, formats)
     for topology, of_topology in families.split("topology").items():
         for count, of_count in of_topology.split("strings").items():
-            for name, own in of_count.split("method").items():
-                per_pair = [cost / (count * (count - 1) / 2) for cost in own["cost"]]
-                add(topology, count, name, *mean_and_error(per_pair), 1000 * fmean(own["CPU s"]))
+            for name, of_method in of_count.split("method").items():
+                per_pair = [cost / (count * (count - 1) / 2) for cost in of_method["cost"]]
+                add(
+                    topology,
+                    count,
+                    name,
+                    *mean_and_error(per_pair),
+                    1000 * fmean(of_method["CPU s"]),
+                )
 
 
 def _paired(table: Table, first: str, second: str) -> list[tuple[int, int, int]]:
     """The count and the two methods' costs, for each family that both aligned."""
     return [
         (count, *costs)
-        for own in table.split("topology").values()
-        for count, sized in own.split("strings").items()
+        for of_topology in table.split("topology").values()
+        for count, sized in of_topology.split("strings").items()
         for costs in zip(*(sized.where("method", m)["cost"] for m in (first, second)), strict=False)
     ]
 
@@ -103,10 +109,10 @@ def _is_clearly_negative(values: list[float]) -> bool:
 
 
 def _judge_costs(report: Report, families: Table) -> None:
-    for topology, own in families.split("topology").items():
+    for topology, of_topology in families.split("topology").items():
         changes = {
             count: [100 * (cost / star - 1) for _, cost, star in _paired(sized, PROGRESSIVE, STAR)]
-            for count, sized in own.split("strings").items()
+            for count, sized in of_topology.split("strings").items()
         }
         listed = (f"{with_error(found, '+.1f')}% at {count}" for count, found in changes.items())
         report.claim(

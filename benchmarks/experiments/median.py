@@ -65,7 +65,7 @@ def run(report: Report, given: Namespace) -> None:
 
 def _sample(given: Namespace) -> dict[str, list[Path]]:
     files = family_files(given.set, ["BB[1-5]*"])
-    small = [own for own in files if sum(map(len, sequences_of(own))) <= given.most_residues]
+    small = [file for file in files if sum(map(len, sequences_of(file))) <= given.most_residues]
     groups = groupby(small, lambda file: f"RV{file.stem[2:4]}")
     return {name: list(islice(group, given.per_group)) for name, group in groups}
 
@@ -133,14 +133,16 @@ def _on_balibase(
         for aligner, found in scores.items():
             everything[aligner] += found
     add("all", everything)
-    report.say(f"The sample: {', '.join(file.stem for own in sample.values() for file in own)}.")
+    report.say(
+        f"The sample: {', '.join(file.stem for group in sample.values() for file in group)}."
+    )
     return everything
 
 
 def lead(scores: Scores, winner: str, loser: str) -> tuple[bool, str]:
     """Whether one is ahead in both SP and TC on the families that both aligned, and by how much."""
     paired = list(zip(scores[winner], scores[loser], strict=False))
-    sp, tc = ([own[at] - other[at] for own, other in paired] for at in range(len(SCORES)))
+    sp, tc = ([first[at] - other[at] for first, other in paired] for at in range(len(SCORES)))
     figures = f"SP {with_error(sp, '+.3f')} and TC {with_error(tc, '+.3f')}"
     return fmean(sp) > 0 and fmean(tc) > 0, figures
 
@@ -148,7 +150,7 @@ def lead(scores: Scores, winner: str, loser: str) -> tuple[bool, str]:
 def _claim_leads(
     report: Report, claim: str, cases: dict[str, Scores], winner: str, loser: str
 ) -> None:
-    if not cases or not all(winner in own and loser in own for own in cases.values()):
+    if not cases or not all(winner in scores and loser in scores for scores in cases.values()):
         report.say(f"**Not tested:** {claim}.")
         return
     leads = {label: lead(scores, winner, loser) for label, scores in cases.items()}
@@ -166,8 +168,8 @@ def _claim_perfect(report: Report, where: str, found: list[tuple[float, float]])
 
 
 def _judge_simulated(report: Report, by_count: dict[int, Scores]) -> None:
-    few = {f"at {count}": own for count, own in by_count.items() if count < _WINS_FROM}
-    many = {f"at {count}": own for count, own in by_count.items() if count >= _WINS_FROM}
+    few = {f"at {count}": scores for count, scores in by_count.items() if count < _WINS_FROM}
+    many = {f"at {count}": scores for count, scores in by_count.items() if count >= _WINS_FROM}
     for claim, cases, winner, loser in (
         (f"from {_WINS_FROM} sequences, median warping beats ClustalW", many, MEDIAN, CLUSTALW),
         ("with fewer, ClustalW beats median warping", few, CLUSTALW, MEDIAN),

@@ -32,8 +32,8 @@ def run(report: Report, given: Namespace) -> None:
     add = report.table("sums", "Small trees", columns, {"likelihood error": ".1e"})
     for leaves in LEAVES:
         found = [small_tree_experiment(leaves, seed) for seed in range(given.families)]
-        for seed, own in enumerate(found):
-            add_family(leaves, seed, *own)
+        for seed, result in enumerate(found):
+            add_family(leaves, seed, *result)
         tried, missed, errors = zip(*found, strict=True)
         add(leaves, len(found), len(found) * (leaves - 1), sum(tried), sum(missed), max(errors))
     judge(report, report.tables["sums"])

@@ -46,7 +46,9 @@ def run(report: Report, given: Namespace) -> None:
     chosen = family_files(given.set, given.only)
     loaded = {file: AnnotatedFamily.load(given.set, file.stem) for file in family_files(given.set)}
     compare_scorings(report, [loaded[file] for file in chosen])
-    _on_alike_groups(report, [group for own in loaded.values() if (group := alike_group(own))])
+    _on_alike_groups(
+        report, [group for family in loaded.values() if (group := alike_group(family))]
+    )
 
 
 def compare_scorings(report: Report, families: list[AnnotatedFamily]) -> None:
@@ -85,7 +87,9 @@ def alike_group(family: AnnotatedFamily) -> AnnotatedFamily | None:
     """Annotated sequences whose identities are all in the paper's range, gathered greedily."""
     rows = dict(zip(family.reference.names, family.reference.codes(), strict=True))
     names = [sequence.name for sequence in family.sequences]
-    annotated = [at for at, own in enumerate(family.segments) if own and names[at] in rows]
+    annotated = [
+        at for at, segments in enumerate(family.segments) if segments and names[at] in rows
+    ]
 
     def are_alike(first: int, second: int) -> bool:
         one, other = rows[names[first]], rows[names[second]]
@@ -112,8 +116,11 @@ def _on_alike_groups(report: Report, groups: list[AnnotatedFamily]) -> None:
     add = report.table("alike", "Alike sequences", ["family", "sequences", *FORMS], formats)
     chosen = {"pair_score": "linear", "gap_score": "max", "alpha": _PAPERS_ALPHA}
     for group in groups:
-        found = (accuracies([group], "segments", **chosen, **own) for own in FORMS.values())
-        add(group.name, len(group.sequences), *(float(own[0, 1]) for own in found))
+        found = (
+            accuracies([group], "segments", **chosen, **form_options)
+            for form_options in FORMS.values()
+        )
+        add(group.name, len(group.sequences), *(float(scores[0, 1]) for scores in found))
     table = report.tables["alike"]
     figures = (
         f"in {sum(share > _RECOVERED for share in table[form])} of {len(groups)} groups, "
@@ -128,8 +135,8 @@ def plot(tables: dict[str, Table], target: Path) -> None:
     scorings, alike = tables["scorings"], tables.get("alike")
     limits = min(scorings["recovered"]) - 0.02, max(scorings["recovered"]) + 0.02
     with plots.panels(target, len(FORMS) + bool(alike), scorings.notes) as every:
-        for axes, (form, own) in zip(every, scorings.split("form").items(), strict=False):
-            plots.curves(axes, own, "scoring", "α", "recovered", [*scorings.split("scoring")])
+        for axes, (form, of_form) in zip(every, scorings.split("form").items(), strict=False):
+            plots.curves(axes, of_form, "scoring", "α", "recovered", [*scorings.split("scoring")])
             axes.set(title=form, xticks=ALPHAS, ylim=limits, ylabel="core columns recovered")
         plots.shared_legend(every, across=len(SCORINGS))
         if alike:

@@ -139,8 +139,8 @@ def run(
             return
 
         requests = {}
-        for method, own in _share_out(workspace, methods, values).items():
-            requests[method] = shared.method_options(workspace, method, own)
+        for method, method_values in _share_out(workspace, methods, values).items():
+            requests[method] = shared.method_options(workspace, method, method_values)
             workspace.estimate(project, method, alphabet=alphabet, **requests[method])
         if detach:
             from msadb.cli.jobs import announce
@@ -170,11 +170,11 @@ def _share_out(
         return {methods[0]: values}
     known = {method: workspace.method(method).options for method in methods}
     for key in values:
-        if not any(key in own for own in known.values()):
+        if not any(key in accepted for accepted in known.values()):
             raise InputError(
                 f"None of these methods has an option {key!r}. See `msadb methods METHOD`."
             )
     return {
-        method: {key: value for key, value in values.items() if key in own}
-        for method, own in known.items()
+        method: {key: value for key, value in values.items() if key in accepted}
+        for method, accepted in known.items()
     }

@@ -55,11 +55,11 @@ def annotate(
     if as_json:
         print_json(done)
         return
-    for own in done.sets:
-        fate = ("updated" if update else "replaced") if own.name in done.replaced else "added"
+    for stored in done.sets:
+        fate = ("updated" if update else "replaced") if stored.name in done.replaced else "added"
         tell(
-            f"Set {own.name} {fate}: {counted(own.segments, 'segment')} on "
-            f"{counted(own.sequences, 'sequence')}."
+            f"Set {stored.name} {fate}: {counted(stored.segments, 'segment')} on "
+            f"{counted(stored.sequences, 'sequence')}."
         )
     tell(f"`msadb run {project}` aligns with them.")
 
@@ -114,7 +114,10 @@ def annotations(
     elif not found:
         tell(f"{project} has no annotations. `msadb annotate {project} FILE` adds some.")
     else:
-        rows = ((own.name, own.sequences, own.segments, own.updated, _types(own)) for own in found)
+        rows = (
+            (stored.name, stored.sequences, stored.segments, stored.updated, _types(stored))
+            for stored in found
+        )
         print_table(("set", "sequences", "segments", "changed", "types"), rows)
 
 

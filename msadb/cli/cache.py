@@ -73,5 +73,7 @@ def _show(cache: "Cache", as_json: bool) -> None:
         f"{counted(cache.pairs_computed, 'pair')} and reused {cache.pairs_reused:,}."
     )
     if cache.schemes:
-        rows = ((own.scheme, own.pairs, format_bytes(own.bytes)) for own in cache.schemes)
+        rows = (
+            (cached.scheme, cached.pairs, format_bytes(cached.bytes)) for cached in cache.schemes
+        )
         print_table(("scheme", "pairs", "size"), rows)

@@ -30,8 +30,10 @@ def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def print_records_as_tsv(records: list[Report], keys: Sequence[str] = ()) -> None:
     """A line for each record, of the given fields or else of all that hold single values."""
-    nested = {key for own in records for key in own if isinstance(own[key], dict | list)}
-    keys = keys or [key for key in {k: 0 for own in records for k in own} if key not in nested]
+    nested = {key for record in records for key in record if isinstance(record[key], dict | list)}
+    keys = keys or [
+        key for key in {k: 0 for record in records for k in record} if key not in nested
+    ]
     print_tsv(keys, ([record.get(key) for key in keys] for record in records))
 
 

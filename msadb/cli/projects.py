@@ -92,7 +92,10 @@ def projects(
     else:
         print_table(
             ("project", "sequences", "runs", "last used", "automatic"),
-            ((own.name, own.sequences, own.runs, own.updated, own.automatic) for own in found),
+            (
+                (project.name, project.sequences, project.runs, project.updated, project.automatic)
+                for project in found
+            ),
         )
 
 
@@ -121,5 +124,5 @@ def sequences(
     if as_json:
         print_json(found)
     else:
-        rows = ((own.member, own.length, own.name) for own in found)
+        rows = ((member.member, member.length, member.name) for member in found)
         print_table(("member", "length", "name"), rows)

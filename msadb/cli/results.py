@@ -105,10 +105,12 @@ def summary(run: "Run") -> str:
     """One line about a run."""
     work = f"{counted(run.pairs_computed, 'pair')} computed, {run.pairs_reused:,} reused"
     proof = ""
-    if "optimal" in (own := run.details):
-        verdict = "optimal" if own["optimal"] else f"at most {own['gap']:,.10g} below the optimum"
-        proof = f" Its score, {own['score']:,.10g}, is {verdict}."
-    annotated = f" ({count:,} annotated)" if (count := own.get("annotated_sequences")) else ""
+    if "optimal" in (details := run.details):
+        verdict = (
+            "optimal" if details["optimal"] else f"at most {details['gap']:,.10g} below the optimum"
+        )
+        proof = f" Its score, {details['score']:,.10g}, is {verdict}."
+    annotated = f" ({count:,} annotated)" if (count := details.get("annotated_sequences")) else ""
     return (
         f"Run {run.run} ({run.method}, project {run.project}): "
         f"{counted(run.sequences, 'sequence')}{annotated}, {counted(run.columns, 'column')}; "

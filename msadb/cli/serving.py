@@ -104,7 +104,7 @@ def list_tokens(as_json: shared.AsJson = False, db: shared.Database = None) -> N
     elif not found:
         tell("There are no tokens. `msadb token create NAME` makes one.")
     else:
-        rows = ((own.name, own.read_only, own.created) for own in found)
+        rows = ((token.name, token.read_only, token.created) for token in found)
         print_table(("token", "read-only", "made"), rows)
 
 

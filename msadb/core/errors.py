@@ -54,4 +54,4 @@ def error_named(kind: str, message: str) -> MsadbError:
 
 def kind_of(error: MsadbError) -> str:
     """The name under which `error_named` finds the nearest class again."""
-    return next(own.__name__ for own in type(error).__mro__ if own.__module__ == __name__)
+    return next(base.__name__ for base in type(error).__mro__ if base.__module__ == __name__)

@@ -60,10 +60,12 @@ class Family:
     ) -> tuple["Family", Array]:
         """The family, and for each of its members the position that it had in `sequences`."""
         given = list(sequences)
-        annotations = [tuple(sorted(own)) for own in segments] if segments else [()] * len(given)
+        annotations = [tuple(sorted(row)) for row in segments] if segments else [()] * len(given)
         ranked = sorted(
-            (side_key(alphabet.normalise(sequence.residues), own), sequence.name, position)
-            for position, (sequence, own) in enumerate(zip(given, annotations, strict=True))
+            (side_key(alphabet.normalise(sequence.residues), row_segments), sequence.name, position)
+            for position, (sequence, row_segments) in enumerate(
+                zip(given, annotations, strict=True)
+            )
             if sequence.residues
         )
         order = [position for _, _, position in ranked]

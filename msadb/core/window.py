@@ -43,8 +43,8 @@ def cut_window(alignment: Alignment, rows: list[int], start: int, stop: int) -> 
         per_residue = [part.tolist() for part in parts]
     if alignment.segments is not None:
         segments = [
-            [segment for segment in own if segment.start < first + count and segment.end > first]
-            for own, first, count in zip(alignment.segments, before, shown.tolist(), strict=True)
+            [segment for segment in row if segment.start < first + count and segment.end > first]
+            for row, first, count in zip(alignment.segments, before, shown.tolist(), strict=True)
         ]
     return Window(
         rows=rows,

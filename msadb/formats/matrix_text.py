@@ -35,7 +35,7 @@ def parse_matrix(text: str) -> tuple[str, Array]:
     scores = np.where(np.isnan(scores), scores.T, scores)
     for faulty, fault in ((np.isnan(scores), "no score"), (scores != scores.T, "two scores")):
         if faulty.any():
-            first, second = (letters[own] for own in np.argwhere(faulty)[0])
+            first, second = (letters[index] for index in np.argwhere(faulty)[0])
             raise InputError(
                 f"The matrix has {fault} for {first} against {second}. "
                 "Give one for every two letters, the same both ways."

@@ -33,7 +33,7 @@ def accuracy(alignment: Alignment, reference: Alignment) -> Accuracy:
     if clash:
         raise InputError(
             f"The reference has other residues for {clash.name!r}: at residue {clash.position:,} "
-            f"it has {clash.own} and the alignment has {clash.other}. "
+            f"it has {clash.expected} and the alignment has {clash.other}. "
             "Give a reference of the same sequences."
         )
     shared = np.flatnonzero(found != UNMATCHED)

@@ -20,8 +20,8 @@ def consensus(columns: Columns, matrix: Array) -> tuple[str, Array]:
 
     The distance is d(x,y) = (s(x,x) + s(y,y)) / 2 - s(x,y), which is -s where matches score 0.
     """
-    own, labels = matrix.diagonal(), label_codes(columns.alignment)
-    errors = columns.counts @ ((own[:, None] + own) / 2 - matrix)[:, labels]
+    self_scores, labels = matrix.diagonal(), label_codes(columns.alignment)
+    errors = columns.counts @ ((self_scores[:, None] + self_scores) / 2 - matrix)[:, labels]
     letters = np.frombuffer(f"{columns.alignment.alphabet.states}-".encode(), np.uint8)
     return letters[errors.round(6).argmin(axis=1)].tobytes().decode(), errors.min(axis=1)
 

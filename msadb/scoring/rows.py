@@ -59,7 +59,7 @@ class Difference(NamedTuple):
 
     name: str
     position: int
-    own: str
+    expected: str
     other: str
 
 
@@ -69,14 +69,14 @@ def first_difference(
     """The first of `wanted` that has no match, though an unmatched one of `other` has its name."""
     left_over = [other[row] for row in np.setdiff1d(np.arange(len(other)), found).tolist()]
     index = NameIndex(sequence.name for sequence in left_over)
-    for own in (wanted[row] for row in np.flatnonzero(found == UNMATCHED).tolist()):
-        if namesakes := index.matches(own.name) or index.matches(first_word(own.name)):
-            both = own.residues, left_over[namesakes[0]].residues
+    for unmatched in (wanted[row] for row in np.flatnonzero(found == UNMATCHED).tolist()):
+        if namesakes := index.matches(unmatched.name) or index.matches(first_word(unmatched.name)):
+            both = unmatched.residues, left_over[namesakes[0]].residues
             letters = zip(*map(alphabet.normalise, both), strict=False)
             parted = (at for at, (one, two) in enumerate(letters) if one != two)
             same = next(parted, min(map(len, both)))
             rests = (repr(text[same : same + 10]) if text[same:] else "its end" for text in both)
-            return Difference(own.name, same + 1, *rests)
+            return Difference(unmatched.name, same + 1, *rests)
     return None
 
 

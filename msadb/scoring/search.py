@@ -87,5 +87,7 @@ def _letter_class(element: re.Match[str], alphabet: Alphabet) -> str:
         return "."
     letters = element["one"] or element["any"] or element["none"]
     is_code = set(alphabet.letters) - set("*UO")
-    meant = "".join(own + alphabet.meaning(own) if own in is_code else own for own in letters)
+    meant = "".join(
+        letter + alphabet.meaning(letter) if letter in is_code else letter for letter in letters
+    )
     return f"[{'^' if element['none'] else ''}{meant}]"

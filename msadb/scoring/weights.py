@@ -59,8 +59,8 @@ def position_weights(columns: Columns) -> Weights:
     totals = np.zeros(len(layout))
     for first, end in columns.slices("Weighing rows"):
         stretch = slice(columns.starts[first], columns.starts[end])
-        own = shares[columns.residue_columns(first, end), columns.codes[stretch]]
-        totals += np.bincount(columns.rows[stretch], own, len(layout))
+        residue_shares = shares[columns.residue_columns(first, end), columns.codes[stretch]]
+        totals += np.bincount(columns.rows[stretch], residue_shares, len(layout))
     totals /= layout.lengths
     return Weights.rounded(totals / totals.mean())
 

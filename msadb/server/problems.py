@@ -54,14 +54,16 @@ _MEANINGS = {
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """These failures, for the OpenAPI document."""
-    return {own: {"model": Problem, "description": _MEANINGS[own]} for own in sorted(statuses)}
+    return {
+        status: {"model": Problem, "description": _MEANINGS[status]} for status in sorted(statuses)
+    }
 
 
 def malformed(findings: Sequence[Mapping[str, Any]]) -> errors.MsadbError:
     """One error for what pydantic found. Our own checks speak for themselves."""
     for finding in findings:
-        if isinstance(own := finding.get("ctx", {}).get("error"), errors.MsadbError):
-            return own
+        if isinstance(cause := finding.get("ctx", {}).get("error"), errors.MsadbError):
+            return cause
     # Of the alternatives of a union, the one that got furthest was probably meant.
     finding = max(findings, key=lambda finding: len(finding["loc"]))
     steps = (str(step)[:60] for step in finding["loc"] if "[" not in str(step))

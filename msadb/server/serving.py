@@ -74,7 +74,9 @@ def _listen(address: Address) -> socket.socket:
     listener = None
     try:
         found = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_STREAM)
-        family, kind, protocol, _, place = min(found, key=lambda own: own[0] != socket.AF_INET)
+        family, kind, protocol, _, place = min(
+            found, key=lambda candidate: candidate[0] != socket.AF_INET
+        )
         # Without the protocol, asyncio leaves Nagle's delay on.
         listener = socket.socket(family, kind, protocol)
         if os.name == "posix":

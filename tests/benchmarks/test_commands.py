@@ -34,8 +34,8 @@ def table(path):
 
 
 def test_accuracy_beside_a_peer_and_without_another(family_set, calls, without_plots, capsys):
-    own = "msadb -m center-star"
-    assert accuracy.main([str(family_set), "--aligners", own, "mafft", "muscle"]) == 0
+    aligner = "msadb -m center-star"
+    assert accuracy.main([str(family_set), "--aligners", aligner, "mafft", "muscle"]) == 0
     printed, summary = capsys.readouterr().out, table("accuracy/tiny/summary")
     assert "MUSCLE5 is not installed" in printed and "no plot" in printed
     assert summary["aligner"] == ["msadb center-star", "MAFFT"]

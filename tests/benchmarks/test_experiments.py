@@ -32,8 +32,8 @@ def test_a_lead_is_paired_and_needs_both_scores():
 
 def test_no_heuristic_beats_the_two_exact_programs(capsys):
     main(["centre-star", "--counts", "3", "--replicates", "1"])
-    for own in table("centre-star/families").split("topology").values():
-        star, progressive, search, full = own["cost"]
+    for of_topology in table("centre-star/families").split("topology").values():
+        star, progressive, search, full = of_topology["cost"]
         assert search == full <= min(star, progressive)
     assert "**Held:** centre star costs at most twice" in capsys.readouterr().out
 

@@ -47,7 +47,7 @@ def test_a_project_grows_and_costs_only_its_new_pairs(cli, tmp_path):
 
 
 def test_export_says_which_columns_it_kept(cli):
-    rows = [own["row"] for own in cli("align family.fa --json")["alignment"]]
+    rows = [entry["row"] for entry in cli("align family.fa --json")["alignment"]]
     full = [number for number, column in enumerate(zip(*rows, strict=True), 1) if "-" not in column]
     assert cli("export 1 --max-gaps 0 --json")["kept_columns"] == full
     assert "Kept 0 of" in cli("export 1 --min-confidence 1")

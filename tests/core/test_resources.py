@@ -18,14 +18,14 @@ def _large_machine(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("own", "file"),
+    ("groups", "file"),
     [
         ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
         ("5:cpu:/\n4:memory:/docker/abc", "memory/docker/abc/memory.limit_in_bytes"),
     ],
 )
-def test_a_limit_on_this_or_an_enclosing_control_group_counts(monkeypatch, tmp_path, own, file):
-    (tmp_path / "own").write_text(own)
+def test_a_limit_on_this_or_an_enclosing_control_group_counts(monkeypatch, tmp_path, groups, file):
+    (tmp_path / "own").write_text(groups)
     (tmp_path / file).parent.mkdir(parents=True)
     (tmp_path / file).write_text("700000000\n")
     (tmp_path / "memory.max").write_text("max\n")

@@ -59,7 +59,9 @@ def test_pairs_survive_a_lost_worker(dask, sqlite_path):
 
 def test_each_gives_the_same_bytes_and_uses_the_cache(dask, tmp_path, sqlite_path):
     families = [related_sequences(seed, 6, 40) for seed in range(4)]
-    files = [processes.write_fasta(tmp_path / f"f{n}.fa", own) for n, own in enumerate(families)]
+    files = [
+        processes.write_fasta(tmp_path / f"f{n}.fa", family) for n, family in enumerate(families)
+    ]
     with msadb.connect(sqlite_path) as workspace:
         workspace.align(families[0][:4], "progressive")
     command = ("align", "--each", *files, "-m", "progressive", "--json")

@@ -42,7 +42,7 @@ def test_detach_needs_nothing_started_by_hand(laptop, sqlite_path, tmp_path):
     detached = processes.run_msadb(*command, "--detach", "--db", sqlite_path)
     assert detached.stdout.split() == ["1", "2"]
     eventually(lambda: workspace.job(1).stage == HOLDING)
-    (worker,) = [psutil.Process(own.pid) for own in staff(store)]
+    (worker,) = [psutil.Process(entry.pid) for entry in staff(store)]
     assert "Holding: 25%" in processes.run_msadb("jobs", "--db", sqlite_path).stdout
 
     worker.kill()

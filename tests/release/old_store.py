@@ -116,34 +116,38 @@ def contents(database):
         with store.reading() as connection:
             tokens = list_tokens(connection)
         found = {
-            "projects": {own.name: _project(workspace, own) for own in workspace.projects()},
+            "projects": {
+                project.name: _project(workspace, project) for project in workspace.projects()
+            },
             "runs": [_run(workspace, run) for run in reversed(workspace.runs())],
             "jobs": workspace.jobs()[::-1],
             "tokens": tokens,
             "cache": workspace.cache().model_dump(exclude={"schemes"}),
             "pairs": _pairs(store),
         }
-    return json.loads(json.dumps(found, default=lambda own: own.model_dump(mode="json")))
+    return json.loads(json.dumps(found, default=lambda record: record.model_dump(mode="json")))
 
 
 def _project(workspace, project):
     return {
         "record": project,
-        "residues": [own.residues for own in workspace.sequences(project.name)],
+        "residues": [sequence.residues for sequence in workspace.sequences(project.name)],
         "members": workspace.segments(project.name),
         "annotation_sets": workspace.annotation_sets(project.name),
     }
 
 
 def _run(workspace, run):
-    own = workspace.alignment(run)
-    tracks = {name: getattr(own, name) for name in ("confidence", "residue_confidence", "core")}
+    alignment = workspace.alignment(run)
+    tracks = {
+        name: getattr(alignment, name) for name in ("confidence", "residue_confidence", "core")
+    }
     return {
         "record": run,
-        "names": own.names,
-        "rows": own.rows,
-        "tree": own.tree and write_newick(own.tree, own.names),
-        "segments": own.segments and [list(map(asdict, row)) for row in own.segments],
+        "names": alignment.names,
+        "rows": alignment.rows,
+        "tree": alignment.tree and write_newick(alignment.tree, alignment.names),
+        "segments": alignment.segments and [list(map(asdict, row)) for row in alignment.segments],
         **{name: None if track is None else _in_words(track) for name, track in tracks.items()},
     }
 

@@ -88,8 +88,8 @@ def current_facts():
         *(f"format written {name}" for name in OUTPUT_FORMATS),
         *(
             f"format written {name} for {extension}"
-            for name, own in OUTPUT_FORMATS.items()
-            for extension in own.extensions
+            for name, output in OUTPUT_FORMATS.items()
+            for extension in output.extensions
         ),
     }
 
@@ -136,16 +136,18 @@ def _members(kind):
 
 def _signature(name, function):
     signature = inspect.signature(function)
-    parameters = [own for own in signature.parameters.values() if own.name != "self"]
+    parameters = [
+        parameter for parameter in signature.parameters.values() if parameter.name != "self"
+    ]
     required = []
-    for position, own in enumerate(parameters):
-        if own.kind in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
-            yield f"python {name}({own.replace(annotation=own.empty)})"
+    for position, parameter in enumerate(parameters):
+        if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            yield f"python {name}({parameter.replace(annotation=parameter.empty)})"
             continue
-        place = "by keyword" if own.kind is own.KEYWORD_ONLY else f"at {position}"
-        if own.default is own.empty:
-            required.append(own.name)
-        yield f"python {name}({own.replace(annotation=own.empty)}) {place}"
+        place = "by keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"at {position}"
+        if parameter.default is parameter.empty:
+            required.append(parameter.name)
+        yield f"python {name}({parameter.replace(annotation=parameter.empty)}) {place}"
     yield f"python {name} requires {', '.join(required) or 'nothing'}"
     if inspect.isfunction(function):
         reply = inspect.formatannotation(signature.return_annotation).strip("'")
@@ -155,20 +157,26 @@ def _signature(name, function):
 def _command(name, command):
     required, positions = [], 0
     hints = get_type_hints(inspect.unwrap(command.callback)) if command.callback else {}
-    for own in command.params:
-        values = "" if own.nargs == 1 else " several" if own.nargs < 0 else f" {own.nargs} values"
-        if own.param_type_name == "argument":
+    for parameter in command.params:
+        values = (
+            ""
+            if parameter.nargs == 1
+            else " several"
+            if parameter.nargs < 0
+            else f" {parameter.nargs} values"
+        )
+        if parameter.param_type_name == "argument":
             spellings, positions = [f"argument {positions}"], positions + 1
         else:
-            spellings = [*own.opts, *own.secondary_opts]
-            values += " flag" if own.is_flag else " repeatable" if own.multiple else ""
-        if own.required:
+            spellings = [*parameter.opts, *parameter.secondary_opts]
+            values += " flag" if parameter.is_flag else " repeatable" if parameter.multiple else ""
+        if parameter.required:
             required.append(spellings[0])
-        default = "" if own.default in (None, False) else f", default {own.default}"
+        default = "" if parameter.default in (None, False) else f", default {parameter.default}"
         for spelling in spellings:
             same = "" if spelling == spellings[0] else f", as {spellings[0]}"
             yield f"command {name} {spelling}{values}{same or default}"
-        for choice in _choices(hints.get(own.name)):
+        for choice in _choices(hints.get(parameter.name)):
             yield f"command {name} {spellings[0]} accepts {choice}"
     yield f"command {name} requires {', '.join(required) or 'nothing'}"
     if hasattr(command, "list_commands"):
@@ -186,9 +194,11 @@ def _http(document):
     for path, verbs in document["paths"].items():
         for verb, operation in verbs.items():
             name, parameters = f"route {path} {verb.upper()}", operation.get("parameters", [])
-            for own in parameters:
-                yield f"{name} {own['in']} {own['name']}: {_kind(own['schema'])}"
-            required = sorted(own["name"] for own in parameters if own["required"])
+            for parameter in parameters:
+                yield f"{name} {parameter['in']} {parameter['name']}: {_kind(parameter['schema'])}"
+            required = sorted(
+                parameter["name"] for parameter in parameters if parameter["required"]
+            )
             yield f"{name} requires {', '.join(required) or 'nothing'}"
             if body := operation.get("requestBody"):
                 yield f"{name} takes {_kind(body['content']['application/json']['schema'])}"
@@ -197,8 +207,8 @@ def _http(document):
                     shape = _kind(reply["content"]["application/json"]["schema"])
                     yield f"{name} answers {status} with {shape}"
     for name, schema in document["components"]["schemas"].items():
-        for field, own in schema.get("properties", {}).items():
-            yield f"json {name}.{field}: {_kind(own)}"
+        for field, field_schema in schema.get("properties", {}).items():
+            yield f"json {name}.{field}: {_kind(field_schema)}"
         if name.endswith("Request"):
             yield f"json {name} requires {', '.join(schema.get('required', [])) or 'nothing'}"
 

@@ -78,7 +78,7 @@ def test_it_moves_to_postgresql(old, expected, postgresql_url):
 
 def test_runs_keep_the_members_that_were_replaced_or_removed(old):
     def held(sequences):
-        return {own.name: own.residues for own in sequences}
+        return {sequence.name: sequence.residues for sequence in sequences}
 
     with msadb.connect(old) as workspace:
         assert held(workspace.sequences("proteins")) == PROTEINS | {"c": NEW_C, "empty": ""}

@@ -30,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 def _package(tmp_path_factory):
     """A folder with the module, and the metadata that setuptools makes of its pyproject.toml."""
     folder = shutil.copytree(EXAMPLE, tmp_path_factory.mktemp("example") / "plugin")
-    script = "import setuptools.build_meta as own; own.prepare_metadata_for_build_wheel('.')"
+    script = "from setuptools import build_meta as b; b.prepare_metadata_for_build_wheel('.')"
     subprocess.run([sys.executable, "-c", script], cwd=folder, check=True, capture_output=True)
     return folder
 
@@ -50,7 +50,7 @@ def test_on_the_command_line():
     text = "".join(f">{name}\n{residues}\n" for name, residues in FAMILY.items())
     done = run_msadb("align", "-m", "longest", "--set", "opening=3", "--json", input=text)
     record = json.loads(done.stdout)
-    assert [own["row"] for own in record["alignment"]] == ROWS
+    assert [entry["row"] for entry in record["alignment"]] == ROWS
     assert record["options"]["opening"] == 3
 
 
@@ -68,7 +68,7 @@ def test_over_http(sqlite_path, tmp_path):
     with serving(sqlite_path, tmp_path, "--workers=1") as server:
         access = {"headers": {"Authorization": f"Bearer {server.token}"}, "trust_env": False}
         listed = httpx.get(f"{server.url}/api/v1/methods", timeout=None, **access).json()
-        options = next(own["options"] for own in listed if own["name"] == "longest")
+        options = next(entry["options"] for entry in listed if entry["name"] == "longest")
         assert options["opening"]["description"] == "Cost of starting a gap."
         with msadb.connect(server.url, token=server.token) as workspace:
             assert workspace.alignment(workspace.align(FAMILY, "longest")).rows == ROWS
@@ -107,7 +107,9 @@ def test_a_method_sees_tidy_sequences_and_pairs_as_it_asked_for_them(monkeypatch
     assert aligned_by(align, monkeypatch, ["acguugca", "CGTTGCN"]).rows == ["acguugca", "-CGTTGCN"]
 
 
-@pytest.mark.parametrize("rows", [lambda own: own, lambda own: ["A" * 13] * 3, lambda own: []])
+@pytest.mark.parametrize(
+    "rows", [lambda given: given, lambda given: ["A" * 13] * 3, lambda given: []]
+)
 def test_wrong_rows_are_refused(rows, monkeypatch):
     with pytest.raises(JobError, match="Report this to the package"):
         aligned_by(lambda family, _: rows(family.sequences), monkeypatch)
@@ -132,5 +134,5 @@ def test_a_broken_plug_in_leaves_the_other_methods_listed(monkeypatch, sqlite_pa
     broken = EntryPoint("broken", "no_such_module:METHOD", registry.ENTRY_POINT_GROUP)
     monkeypatch.setattr(registry, "_plugins", lambda: {"broken": broken})
     with msadb.connect(sqlite_path) as workspace:
-        assert [own.name for own in workspace.methods()] == registry.method_names()[:-1]
+        assert [given.name for given in workspace.methods()] == registry.method_names()[:-1]
     assert "'broken' fails to load" in caplog.text

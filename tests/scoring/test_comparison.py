@@ -45,7 +45,7 @@ def test_accuracy_counts_core_columns_of_the_references_rows(seed):
     reference = replace(alignment_of([row.lower() for row in rows[:4]]), core=core)
     found = accuracy(alignment_of(other).take(rng.permutation(6)), reference)
     assert found.sp == len(pair_set(true) & pair_set(landed)) / len(pair_set(true))
-    assert found.tc == np.mean([any(column <= own for own in landed) for column in true])
+    assert found.tc == np.mean([any(column <= other for other in landed) for column in true])
     assert (found.rows, found.absent) == (4, [])
 
 

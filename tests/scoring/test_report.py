@@ -74,10 +74,13 @@ def test_sums_equal_those_of_all_projections(mode, seed, monkeypatch):
     monkeypatch.setattr(columns_module, "_RESIDUES_PER_CALL", 7)
     rng = np.random.default_rng(seed)
     rows = random_rows(rng, 6, 25, "ACGTN", gaps=rng.random())
-    own = rng.integers(1, 300, 6) / 100
-    weights = np.outer(own, own)
+    row_weights = rng.integers(1, 300, 6) / 100
+    weights = np.outer(row_weights, row_weights)
     weights[1, 4], weights[0, 2] = 7.5, 0.125
-    text = "".join(f"s{n} {w}\n" for n, w in enumerate(own)) + "# pairs\ns4\ts1\t7.5\ns0 s2 .125"
+    text = (
+        "".join(f"s{n} {w}\n" for n, w in enumerate(row_weights))
+        + "# pairs\ns4\ts1\t7.5\ns0 s2 .125"
+    )
     report = scored(rows, mode=mode, weights=text)
     for suffix, gap_open in (("", 10), ("_linear", 0)):
         setting = ScoreOptions(gap_open=gap_open).scoring(DNA), DNA, mode == "overlap"
@@ -98,8 +101,8 @@ def test_tree_scores_equal_the_best_of_all_labellings(count):
     for at, column in enumerate(zip(*rows, strict=True)):
         labellings = [column + inner for inner in product("ACGT-", repeat=count - 2)]
         ends = [[(labels[a], labels[b]) for a, b in branches] for labels in labellings]
-        assert each["tree_changes"][at] == min(sum(x != y for x, y in own) for own in ends)
-        best = max(sum(letter_score(x, y, gap_pair=0.25) for x, y in own) for own in ends)
+        assert each["tree_changes"][at] == min(sum(x != y for x, y in edges) for edges in ends)
+        best = max(sum(letter_score(x, y, gap_pair=0.25) for x, y in edges) for edges in ends)
         assert each["tree_score"][at] == best
 
 
@@ -121,7 +124,7 @@ def test_profile_scores_equal_brute_force(seed):
 
     def against_profile(row, places):
         return sum(
-            np.mean([letter_score(x, "-" if at == "-" else own[int(at)], -3, 1) for own in rows])
+            np.mean([letter_score(x, "-" if at == "-" else row[int(at)], -3, 1) for row in rows])
             for x, at in zip(row, places, strict=True)
         )
 

@@ -67,7 +67,7 @@ def test_a_read_only_token_can_look_at_everything_and_change_nothing(server):
     with client(server, server.read_only_token) as reader:
         schemas = reader.get("/openapi.json").json()["components"]["schemas"]
         for verb, path, operation in operations(server):
-            query = [own["name"] for own in operation.get("parameters", [])]
+            query = [parameter["name"] for parameter in operation.get("parameters", [])]
             request = {"params": {name: known[name] for name in query if name in known}}
             if body := operation.get("requestBody"):
                 model = body["content"]["application/json"]["schema"]["$ref"].rpartition("/")[2]

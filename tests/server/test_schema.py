@@ -18,17 +18,17 @@ def test_generated_requests_meet_no_fault(tmp_path, sqlite_path, monkeypatch, re
     examples = request.config.getoption("--schema-examples")
     with (
         msadb.connect(sqlite_path) as workspace,
-        serving(sqlite_path, tmp_path, "--workers=0") as own,
+        serving(sqlite_path, tmp_path, "--workers=0") as server,
     ):
-        schema = schemathesis.openapi.from_url(f"{own.url}/openapi.json")
+        schema = schemathesis.openapi.from_url(f"{server.url}/openapi.json")
         operations = [found.ok() for found in schema.get_all_operations()]
         assert len(operations) == len(ROUTES) + 1
         for operation in operations:
             run = workspace.align(related_sequences(1, 4, 20), "center-star", project="p")
             for mode in schemathesis.GenerationMode:
-                exercise(operation, mode, examples, own.token, run.run)
+                exercise(operation, mode, examples, server.token, run.run)
         assert workspace.check().ok
-    assert "Traceback" not in own.log.read_text()
+    assert "Traceback" not in server.log.read_text()
 
 
 def exercise(operation, mode, examples, token, run):

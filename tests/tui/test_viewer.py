@@ -35,7 +35,7 @@ async def test_awkward_names_stay_text_and_keep_the_columns_straight():
         lines = user.text.splitlines()[2:7]
         assert "[/b]x[red]" in lines[0] and r"\x1b[31mred" in lines[1] and "\x1b" not in user.text
         assert (
-            len({cell_len(own.removesuffix(row)) for own, row in zip(lines, ROWS, strict=True)})
+            len({cell_len(line.removesuffix(row)) for line, row in zip(lines, ROWS, strict=True)})
             == 1
         )
         await user.press("d", sees="·R·-·S·-···")
@@ -103,7 +103,7 @@ async def test_without_colour_the_cursor_is_reversed(monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     async with using(lambda: ViewerScreen(source()), "MKV-LAHGKKW") as user:
         await user.press("l", sees="K2")
-        reversed_text = [own.text.strip() for own in user.strips[2] if own.style.reverse]
+        reversed_text = [piece.text.strip() for piece in user.strips[2] if piece.style.reverse]
         assert reversed_text == [NAMES[0], "K"]
 
 
@@ -137,7 +137,9 @@ async def test_tracks_the_tree_and_the_overview():
         await user.press("end", "h", sees="K9 · [/b] · confidence 0.90")
         await user.press("c", "c", sees="colours: confidence")
         await user.press("c", sees="colours: segments")
-        assert "KV" in [own.text for own in user.strips[2] if own.style == segment_style("helix")]
+        assert "KV" in [
+            piece.text for piece in user.strips[2] if piece.style == segment_style("helix")
+        ]
         await user.press("t", sees="by tree")
         assert user.app.screen.view.tiles.order.tolist() == [0, 4, 3, 1, 2]
         await looks_like(user, "tree")

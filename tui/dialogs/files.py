@@ -39,9 +39,14 @@ def _entries(folder: Path, typed: str) -> list[_Entry]:
     try:
         with os.scandir(inside) as listing:
             found = [
-                (own.name != part, not own.name.startswith(part), not own.is_dir(), own.name)
-                for own in listing
-                if wanted in own.name.casefold() and (own.name[0] != "." or part[:1] == ".")
+                (
+                    entry.name != part,
+                    not entry.name.startswith(part),
+                    not entry.is_dir(),
+                    entry.name,
+                )
+                for entry in listing
+                if wanted in entry.name.casefold() and (entry.name[0] != "." or part[:1] == ".")
             ]
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot list {inside}: {getattr(error, 'strerror', error)}.") from None

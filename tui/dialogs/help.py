@@ -42,8 +42,10 @@ class HelpScreen(Reader):
         keys = [" ".join(command.keys) for command in commands]
         width = max(map(len, keys))
         lines = [
-            Content.assemble((own.ljust(width), "bold $text-accent"), "  ", command.explanation)
-            for own, command in zip(keys, commands, strict=True)
+            Content.assemble(
+                (shortcut.ljust(width), "bold $text-accent"), "  ", command.explanation
+            )
+            for shortcut, command in zip(keys, commands, strict=True)
         ]
         if explanation:
             lines += [Content(), explanation]

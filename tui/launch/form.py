@@ -105,7 +105,9 @@ class OptionForm(VerticalScroll, can_focus=False):
     @property
     def problem(self) -> str:
         """What is wrong with the first bad option."""
-        return next((f"{own.option}: {own.problem}" for own in self.fields if own.problem), "")
+        return next(
+            (f"{field.option}: {field.problem}" for field in self.fields if field.problem), ""
+        )
 
     @property
     def chosen(self) -> dict[str, Any]:

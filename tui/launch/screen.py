@@ -110,7 +110,9 @@ class LaunchScreen(Page):
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         if isinstance(event.option_list, MethodList):
             form = self.forms[event.option_index]
-            self._ticked = [own for own in self.forms if (own in self._ticked) != (own is form)]
+            self._ticked = [
+                other for other in self.forms if (other in self._ticked) != (other is form)
+            ]
             event.option_list.replace_option_prompt_at_index(event.option_index, self._label(form))
             self._changed()
 
@@ -123,7 +125,7 @@ class LaunchScreen(Page):
     def _advise(self) -> None:
         if not self.forms:
             return
-        field = next((own for own in self._in_view.fields if own.has_focus_within), None)
+        field = next((entry for entry in self._in_view.fields if entry.has_focus_within), None)
         label = self.query_one("#advice", Static)
         label.update(literal(field.advice if field else self._in_view.method.summary))
         label.set_class(bool(field and field.problem), "-invalid")

@@ -25,7 +25,7 @@ def kinds(schema: Schema) -> list[Schema]:
 def choices(schema: Schema) -> list[Any] | None:
     """Every allowed value, if they can be listed."""
     listed = [_listed(kind) for kind in kinds(schema)]
-    return [choice for own in listed for choice in own] if all(listed) else None
+    return [choice for group in listed for choice in group] if all(listed) else None
 
 
 def is_switch(schema: Schema) -> bool:

@@ -59,10 +59,10 @@ class CacheScreen(Page):
         self.table.fill(
             (">pairs", ">size", "scheme"),
             cache.schemes,
-            lambda own: (
-                number(own.pairs),
-                number(format_bytes(own.bytes)),
-                cell(own.scheme, width),
+            lambda cached: (
+                number(cached.pairs),
+                number(format_bytes(cached.bytes)),
+                cell(cached.scheme, width),
             ),
         )
         self.set_class(not cache.schemes, "is-empty")

@@ -115,7 +115,7 @@ class CompareScreen(Page):
         is_first = not self.table.items
         self._fill()
         if is_first:
-            others = (own["run"] for own in self.table.items if own["run"] != self._marked)
+            others = (run["run"] for run in self.table.items if run["run"] != self._marked)
             self.table.point_at(next(others, None))
 
     def on_resize(self) -> None:
@@ -129,13 +129,15 @@ class CompareScreen(Page):
             figure: values
             for figure in _FIGURES
             if width >= figure.from_width
-            and (values := [own[figure.field] for own in runs if own.get(figure.field) is not None])
+            and (values := [run[figure.field] for run in runs if run.get(figure.field) is not None])
         }
         self._figures = list(known)
-        widths = {own: max(len(own.shown(value)) for value in known[own]) for own in known}
+        widths = {
+            figure: max(len(figure.shown(value)) for value in known[figure]) for figure in known
+        }
         label_width = _LABEL_WIDTH if width < 120 else 2 * _LABEL_WIDTH
-        named = max(8, *(len(own["name"][:label_width]) for own in runs))
-        spare = width - 11 - named - sum(own + 3 for own in widths.values())
+        named = max(8, *(len(run["name"][:label_width]) for run in runs))
+        spare = width - 11 - named - sum(column_width + 3 for column_width in widths.values())
         bar_width = min(max(spare // len(known), _NARROWEST_BAR), _WIDEST_BAR)
         colour = self.app.current_theme.accent or ""
 
@@ -148,7 +150,7 @@ class CompareScreen(Page):
 
         def cells(scores: Scores) -> list[Text]:
             mark = "● " if scores["run"] == self._marked else ""
-            figures = (figure_cell(own, scores.get(own.field)) for own in known)
+            figures = (figure_cell(figure, scores.get(figure.field)) for figure in known)
             return [number(f"{mark}{scores['run']}"), cell(scores["name"], label_width), *figures]
 
         arrow = " ▼" if self._falling else " ▲"
@@ -165,9 +167,9 @@ class CompareScreen(Page):
     def _in_order(self, runs: list[Scores]) -> list[Scores]:
         """Runs that lack the figure come last either way."""
         field = self._sorted_by
-        having = [own for own in runs if own.get(field) is not None]
-        having.sort(key=lambda own: own[field], reverse=self._falling)
-        return having + [own for own in runs if own.get(field) is None]
+        having = [run for run in runs if run.get(field) is not None]
+        having.sort(key=lambda run: run[field], reverse=self._falling)
+        return having + [run for run in runs if run.get(field) is None]
 
     def on_data_table_row_highlighted(self) -> None:
         self._describe()
@@ -198,7 +200,7 @@ class CompareScreen(Page):
         self._sort_by(fields[(place + step) % len(fields)])
 
     def _sort_by(self, field: str) -> None:
-        best_first = any(own.field == field and own.best_first for own in _FIGURES)
+        best_first = any(figure.field == field and figure.best_first for figure in _FIGURES)
         self._falling = not self._falling if field == self._sorted_by else best_first
         self._sorted_by = field
         self._fill()

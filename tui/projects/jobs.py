@@ -79,7 +79,9 @@ class JobsPane(Vertical):
             headings.remove("project")
         # Progress gets what the other columns, their padding and the scroll bar leave.
         others = zip(map(Text, headings), *map(self._labels, jobs), strict=False)
-        room = self.app.size.width - 3 - sum(2 + max(c.cell_len for c in own) for own in others)
+        room = (
+            self.app.size.width - 3 - sum(2 + max(c.cell_len for c in column) for column in others)
+        )
         self.table.fill(
             headings, jobs, lambda job: [*self._labels(job), cell(_progress(job), room)]
         )

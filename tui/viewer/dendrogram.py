@@ -47,5 +47,5 @@ class Dendrogram:
             start, end = self._parent_x[node], tip if node < self._leaves else self._x[node]
             links[start:end] |= _RIGHT
             links[start + 1 : end + 1] |= _LEFT
-        drawn = "".join(_GLYPHS[own] for own in links[: tip + 1].tolist())
+        drawn = "".join(_GLYPHS[link] for link in links[: tip + 1].tolist())
         return drawn.ljust(self.width, "·")

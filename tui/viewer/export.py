@@ -43,7 +43,9 @@ class ExportDialog(Dialog[list[str]]):
             self._parts = {"selection": _Part(*selection), **self._parts}
 
     def body(self) -> ComposeResult:
-        formats = [(f"{name}: {own.description}", name) for name, own in OUTPUT_FORMATS.items()]
+        formats = [
+            (f"{name}: {output.description}", name) for name, output in OUTPUT_FORMATS.items()
+        ]
         parts = [(self._described(name), name) for name in self._parts]
         ending = "-part.fa" if "selection" in self._parts else ".fa"
         with Horizontal(classes="line"):
@@ -71,7 +73,9 @@ class ExportDialog(Dialog[list[str]]):
 
     def on_button_pressed(self) -> None:
         typed, replace = self.query_one(Input).value.strip(), self.query_one(Tick).value
-        format, part = (str(self.query_one(own, Select).value) for own in ("#format", "#part"))
+        format, part = (
+            str(self.query_one(selector, Select).value) for selector in ("#format", "#part")
+        )
         self.attempt(lambda: self._write(typed_path(typed), format, self._parts[part], replace))
 
     def _write(self, path: Path, format: str, part: _Part, replace: bool) -> list[str]:

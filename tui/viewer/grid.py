@@ -189,7 +189,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     def _learn_from(self, window: Window) -> bool:
         """Note the tracks and the names' length, and tell whether the layout has to follow."""
-        offered = {own for own in ("confidence", "segments", "core") if getattr(window, own)}
+        offered = {track for track in ("confidence", "segments", "core") if getattr(window, track)}
         if self._longest_name and offered <= self.view.offered:
             return False
         self.view.offered |= offered
@@ -208,8 +208,8 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
             lined = Style(bold=True, underline=True)
             marks = Style(reverse=True, bold=True), Style(reverse=True, underline=True), lined
         faint, track, marked, differs = (
-            self.get_component_rich_style(f"grid--{own}")
-            for own in ("faint", "track", "marked", "differs")
+            self.get_component_rich_style(f"grid--{part}")
+            for part in ("faint", "track", "marked", "differs")
         )
         return Pens(normal, faint, track, marked, differs, *marks)
 

@@ -28,7 +28,7 @@ _OTHER_SEGMENTS = list(segment_colours("abcdef").values())
 
 def schemes(tracks: set[str]) -> list[str]:
     """The schemes for an alignment with these tracks."""
-    return [*SCHEMES, *(own for own in ("confidence", "segments") if own in tracks), PLAIN]
+    return [*SCHEMES, *(track for track in ("confidence", "segments") if track in tracks), PLAIN]
 
 
 @cache
@@ -38,7 +38,9 @@ def letter_styles(alphabet: Alphabet, scheme: str) -> dict[str, Style]:
         return {}
     colours = residue_colours(alphabet, scheme)
     styles = {colour: Style(color=INK, bgcolor=colour) for colour in colours.values()}
-    return {case: styles[colours[own]] for own in colours for case in (own, own.lower())}
+    return {
+        case: styles[colours[letter]] for letter in colours for case in (letter, letter.lower())
+    }
 
 
 def confidence_style(confidence: float) -> Style:
@@ -65,7 +67,8 @@ def legend(alphabet: Alphabet, scheme: str) -> Content:
     if scheme in SCHEMES:
         styles = letter_styles(alphabet, scheme)
         entries = [
-            (own, meaning, styles[own[0]]) for own, meaning, _ in colour_groups(alphabet, scheme)
+            (letters, meaning, styles[letters[0]])
+            for letters, meaning, _ in colour_groups(alphabet, scheme)
         ]
     elif scheme == "confidence":
         entries = [("", meaning, style) for _, meaning, style in _CONFIDENCE]

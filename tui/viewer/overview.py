@@ -60,8 +60,8 @@ class Map(Widget, can_focus=True):
         def draw(sketch: Sketch) -> None:
             bins = np.arange(width) * len(sketch.filled[0]) // width
             filled, agreeing = (
-                np.rint(np.array(own)[places][:, bins] * _STEPS / 100).astype(int)
-                for own in (sketch.filled, sketch.agreeing)
+                np.rint(np.array(percentages)[places][:, bins] * _STEPS / 100).astype(int)
+                for percentages in (sketch.filled, sketch.agreeing)
             )
             self._cells = self._drawn((filled * (_STEPS + 1) + agreeing).tolist())
             self.refresh()
@@ -80,8 +80,8 @@ class Map(Widget, can_focus=True):
             shades = [_SHADES[round(filled * (1 + 3 * agreeing))] for filled, agreeing in shares]
             return [[Segment(shades[tone], self.rich_style) for tone in row] for row in tones[::2]]
         ground = Color(18, 18, 18) if self.app.current_theme.dark else Color(255, 255, 255)
-        if (own := self.background_colors[1]).ansi is None:
-            ground = own
+        if (background := self.background_colors[1]).ansi is None:
+            ground = background
         colours = [
             ground.blend(_DIFFERING.blend(_AGREEING, agreeing), filled).rich_color
             for filled, agreeing in shares

@@ -69,7 +69,9 @@ class Painter:
             against = zip(
                 text, view.baseline[self._columns.start : self._columns.stop], strict=True
             )
-            text = "".join(SAME if own.upper() == base != "-" else own for own, base in against)
+            text = "".join(
+                SAME if letter.upper() == base != "-" else letter for letter, base in against
+            )
         styles = self._letter_styles(line, text)
         name_style = pens.marked if row in view.marked else pens.normal
         for start, end in view.matches.get(row, ()):
@@ -91,21 +93,21 @@ class Painter:
 
     def _letter_styles(self, line: int, text: str) -> list[Style]:
         view, normal, faint = self._view, self._pens.normal, self._pens.faint
-        own: list[Style | None]
+        styles: list[Style | None]
         if view.scheme == "confidence":
             values = view.tiles.confidences(line, self._columns)
-            own = [None if value is None else inks.confidence_style(value) for value in values]
+            styles = [None if value is None else inks.confidence_style(value) for value in values]
         elif view.scheme == "segments":
             kinds = view.tiles.segment_types(line, self._columns)
-            own = [inks.segment_style(kind) if kind else None for kind in kinds]
+            styles = [inks.segment_style(kind) if kind else None for kind in kinds]
         else:
-            own = list(map(inks.letter_styles(view.source.alphabet, view.scheme).get, text))
+            styles = list(map(inks.letter_styles(view.source.alphabet, view.scheme).get, text))
         if view.disputed is not None:
-            both = zip(self._columns, own, strict=True)
-            own = [style if column in view.disputed else None for column, style in both]
+            both = zip(self._columns, styles, strict=True)
+            styles = [style if column in view.disputed else None for column, style in both]
         return [
             style or (faint if letter in "-·" else normal)
-            for letter, style in zip(text, own, strict=True)
+            for letter, style in zip(text, styles, strict=True)
         ]
 
     def track(self, track: str) -> list[Segment]:
@@ -136,12 +138,14 @@ class Painter:
 
     def _core(self) -> list[Segment]:
         core = self._view.tiles.column_track("core", self._view.line, self._columns)
-        return [Segment("".join("■" if own else NOT_YET for own in core), self._pens.track)]
+        return [Segment("".join("■" if is_core else NOT_YET for is_core in core), self._pens.track)]
 
     def _segments(self) -> list[Segment]:
         kinds = self._view.tiles.segment_types(self._view.line, self._columns)
         text = "".join(inks.segment_glyph(kind) if kind else " " for kind in kinds)
-        return _runs(text, [inks.segment_style(own) if own else self._pens.normal for own in kinds])
+        return _runs(
+            text, [inks.segment_style(kind) if kind else self._pens.normal for kind in kinds]
+        )
 
     def _bars(self, values: list[float | None]) -> list[Segment]:
         # Seven eighths at most, so that a track does not touch the one above it.

@@ -48,8 +48,8 @@ class ViewerScreen(Page):
         key("s", "sort", "Sort by input, name or tree"),
         key("t", "tree", "Show or hide the guide tree", "Tree"),
         *(
-            key(f"{at}", f"track('{own}')", f"Show or hide the {own} track")
-            for at, own in enumerate(TRACKS, 1)
+            key(f"{at}", f"track('{track}')", f"Show or hide the {track} track")
+            for at, track in enumerate(TRACKS, 1)
         ),
         key("equals_sign", "count_all", "Count every row for consensus and conservation"),
         key("v", "select", "Start or drop a selection; dragging also selects"),

@@ -119,11 +119,11 @@ class StackedScreen(Page):
 
     def _facing(self, column: int) -> int:
         """The follower's column that holds what the leader has in this one."""
-        own, other = self._spans(self._leader), self._spans(1 - self._leader)
-        index = bisect_right(own, column, key=lambda span: span[0]) - 1
+        leading, other = self._spans(self._leader), self._spans(1 - self._leader)
+        index = bisect_right(leading, column, key=lambda span: span[0]) - 1
         if index < 0:
             return column
-        (start, end), (other_start, other_end) = own[index], other[index]
+        (start, end), (other_start, other_end) = leading[index], other[index]
         if column >= end:
             return other_end + column - end
         return min(other_start + column - start, other_end - 1)

@@ -68,7 +68,7 @@ class Tiles:
 
     def name(self, line: int, columns: range) -> str | None:
         """A line's whole header."""
-        return next((own.names[at] for own, at, _ in self.pieces(line, columns) if own), None)
+        return next((tile.names[at] for tile, at, _ in self.pieces(line, columns) if tile), None)
 
     def letters(self, line: int, columns: range) -> str:
         """A line's letters, with `NOT_YET` for those that are still on their way."""
@@ -90,28 +90,30 @@ class Tiles:
         values: list[float | None] = []
         for window, at, part in self.pieces(line, columns):
             letters = window.letters[at] if window else NOT_YET * TILE_COLUMNS
-            own: list[float | None] = [None] * len(letters)
+            tile_values: list[float | None] = [None] * len(letters)
             if window and window.residue_confidence:
                 of_residues = iter(window.residue_confidence[at])
-                own = [None if letter == "-" else next(of_residues) / 255 for letter in letters]
+                tile_values = [
+                    None if letter == "-" else next(of_residues) / 255 for letter in letters
+                ]
             elif window and window.confidence:
                 both = zip(letters, window.confidence, strict=True)
-                own = [None if letter == "-" else value for letter, value in both]
-            values += own[part]
+                tile_values = [None if letter == "-" else value for letter, value in both]
+            values += tile_values[part]
         return values
 
     def segment_types(self, line: int, columns: range) -> list[str | None]:
         """The type of each residue's segment; where several overlap, of the shortest."""
         types: list[str | None] = []
         for window, at, part in self.pieces(line, columns):
-            own: list[str | None] = [None] * TILE_COLUMNS
+            tile_types: list[str | None] = [None] * TILE_COLUMNS
             if window and window.segments:
                 places = [place for place, letter in enumerate(window.letters[at]) if letter != "-"]
                 before = window.residues_before[at]
                 for segment in sorted(window.segments[at], key=lambda one: one.start - one.end):
                     for place in places[max(segment.start - before, 0) : segment.end - before]:
-                        own[place] = segment.type
-            types += own[part]
+                        tile_types[place] = segment.type
+            types += tile_types[part]
         return types
 
     def cell(self, line: int, column: int) -> Cell | None:

@@ -23,5 +23,5 @@ class Choice(Select[str]):
     """One of some `(label, value)` pairs."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]], value: str, id: str | None = None) -> None:
-        options = [(literal(label), own) for label, own in pairs]
+        options = [(literal(label), choice) for label, choice in pairs]
         super().__init__(options, value=value, allow_blank=False, compact=True, id=id)

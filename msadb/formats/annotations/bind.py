@@ -56,7 +56,9 @@ def bind_annotations(
         )
     if repeated:
         notices.append(f"Left out {counted(repeated, 'further chain')} with the same residues.")
-    return {at: tuple(sorted(own)) for at, own in sorted(bound.items()) if own}, notices
+    return {
+        at: tuple(sorted(segments)) for at, segments in sorted(bound.items()) if segments
+    }, notices
 
 
 class _Finder:

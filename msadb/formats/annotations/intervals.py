@@ -229,8 +229,11 @@ def _number(cell: str, default: float, line: int, text: Text) -> float:
 
 def _at_full_weight(labelled: list[_Labelled]) -> list[_Labelled]:
     return [
-        (label, AnnotatedSegment(own.start, own.end, own.type, MAX_WEIGHT, own.line))
-        for label, own in labelled
+        (
+            label,
+            AnnotatedSegment(segment.start, segment.end, segment.type, MAX_WEIGHT, segment.line),
+        )
+        for label, segment in labelled
     ]
 
 

@@ -36,9 +36,9 @@ def read_stockholm(text: Text) -> Iterator[AnnotationEntry]:
         for key, (name, row, line) in zip(
             alignment.rows.rows, alignment.rows.records(), strict=True
         ):
-            own = alignment.structures.get(key)
-            if pieces := own or alignment.structures.get(None):
-                from_consensus += not own
+            row_structure = alignment.structures.get(key)
+            if pieces := row_structure or alignment.structures.get(None):
+                from_consensus += not row_structure
                 entry = _row_entry(name, row, line, pieces, text)
                 if description := alignment.descriptions.get(name):
                     entry = replace(entry, labels=(" ".join([name, *description]), *entry.labels))

@@ -41,7 +41,7 @@ def bars(alignment: Alignment, row: int) -> Iterator[Bar]:
 
 def bar_colours(alignment: Alignment) -> dict[str, str]:
     """The colour of each type of segment that the alignment has."""
-    return segment_colours(segment.type for own in alignment.segments or () for segment in own)
+    return segment_colours(segment.type for row in alignment.segments or () for segment in row)
 
 
 def summary(alignment: Alignment) -> str:

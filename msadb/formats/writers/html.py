@@ -42,13 +42,13 @@ def write_html(alignment: Alignment, stream: BinaryIO, colours: str = "standard"
         f'<div class="top">\n{_tracks(alignment)}</div>\n'.encode()
     )
     for row, (name, letters) in enumerate(alignment):
-        own = list(bars(alignment, row))
+        row_bars = list(bars(alignment, row))
         marks = "".join(
             f'<s title="{markup_safe(bar.caption)}" style="--start:{bar.start};'
             f'--n:{bar.end - bar.start};--lane:{bar.lane};background:{type_colours[bar.type]}"></s>'
-            for bar in own
+            for bar in row_bars
         )
-        lanes = f' style="--lanes:{max(bar.lane for bar in own) + 1}"' if own else ""
+        lanes = f' style="--lanes:{max(bar.lane for bar in row_bars) + 1}"' if row_bars else ""
         stream.write(_row(name, _cells(letters) + marks, attributes=lanes).encode())
     stream.write(b"</main>\n</body>\n</html>\n")
     return []

@@ -27,8 +27,8 @@ def write_json(alignment: Alignment, stream: BinaryIO) -> list[str]:
     for row, (name, letters) in enumerate(alignment):
         entry: dict[str, Any] = {"name": name, "row": letters}
         if alignment.residue_confidence is not None:
-            own = alignment.residue_confidence[offsets[row] : offsets[row + 1]]
-            entry["confidence"] = _rounded(own / FULL_CONFIDENCE, 2)
+            confidence = alignment.residue_confidence[offsets[row] : offsets[row + 1]]
+            entry["confidence"] = _rounded(confidence / FULL_CONFIDENCE, 2)
         if alignment.segments and alignment.segments[row]:
             entry["segments"] = [
                 {"start": s.start + 1, "end": s.end, "type": s.type, "weight": s.weight}

@@ -34,8 +34,10 @@ def write_stockholm(alignment: Alignment, stream: BinaryIO) -> list[str]:
     for row, (label, (_, letters)) in enumerate(zip(labels, alignment, strict=True)):
         write_line(label, letters)
         if alignment.residue_confidence is not None:
-            own = alignment.residue_confidence[layout.offsets[row] : layout.offsets[row + 1]]
-            write_line(f"#=GR {label} PP", _track(alignment, row, _digits(own / FULL_CONFIDENCE)))
+            confidence = alignment.residue_confidence[layout.offsets[row] : layout.offsets[row + 1]]
+            write_line(
+                f"#=GR {label} PP", _track(alignment, row, _digits(confidence / FULL_CONFIDENCE))
+            )
         if (structure := _structure(alignment, row)) is not None:
             write_line(f"#=GR {label} SS", _track(alignment, row, structure))
     if alignment.confidence is not None:

@@ -36,7 +36,7 @@ def write_svg(alignment: Alignment, stream: BinaryIO, colours: str = "standard")
     left = _PADDING + round(_CHARACTER * max(10, *map(display_width, labels))) + _CELL
     row_bars = [list(bars(alignment, row)) for row in range(len(alignment))]
     heights = [
-        _ROW + max((_LANE * (bar.lane + 1) + 3 for bar in own), default=0) for own in row_bars
+        _ROW + max((_LANE * (bar.lane + 1) + 3 for bar in in_row), default=0) for in_row in row_bars
     ]
     type_colours = bar_colours(alignment)
     block_height = _ROW + sum(heights) + _BLOCK_GAP
@@ -114,12 +114,12 @@ def _ruler(first: int, last: int) -> str:
     return "".join(marks)
 
 
-def _bars(own: list[Bar], first: int, last: int, type_colours: dict[str, str]) -> str:
+def _bars(row_bars: list[Bar], first: int, last: int, type_colours: dict[str, str]) -> str:
     return "".join(
         f'<rect x="{(start - first) * _CELL}" y="{_ROW + 1 + bar.lane * _LANE}" '
         f'width="{(end - start) * _CELL - 1}" height="4" rx="2" fill="{type_colours[bar.type]}">'
         f"<title>{markup_safe(bar.caption)}</title></rect>"
-        for bar in own
+        for bar in row_bars
         if (start := max(bar.start, first)) < (end := min(bar.end, last))
     )
 

@@ -49,13 +49,13 @@ class Patterns(NamedTuple):
 
     def joined(self, other: "Patterns", steps: Array) -> "Patterns":
         """At the node where both branches start."""
-        own, others = np.full(len(steps), self.lost), np.full(len(steps), other.lost)
+        firsts, others = np.full(len(steps), self.lost), np.full(len(steps), other.lost)
         inserted = np.empty(len(steps))
         in_first, in_second = steps != SECOND_ONLY, steps != FIRST_ONLY
-        own[in_first], others[in_second] = self.inherited, other.inherited
+        firsts[in_first], others[in_second] = self.inherited, other.inherited
         inserted[in_first], inserted[in_second] = self.inserted, other.inserted
         inserted[steps == MATCH] = -np.inf
-        return Patterns(own + others, inserted, self.lost + other.lost)
+        return Patterns(firsts + others, inserted, self.lost + other.lost)
 
     def at_root(self, deletion_rate: float, beside: float = 0.0) -> Array:
         """log(‖ν‖ · p(pattern) / λ) if this point is the root. `beside` is a sibling's `lost`."""
@@ -81,8 +81,8 @@ class GapFactor(NamedTuple):
         lost = np.full(tree.root + 1, -np.inf)
 
         def from_above(node: int) -> Patterns:
-            own = Patterns.of_leaf(lengths[node]) if node < tree.leaves else waiting.pop(node)
-            return own.above(tree.lengths[node], deletion_rate)
+            patterns = Patterns.of_leaf(lengths[node]) if node < tree.leaves else waiting.pop(node)
+            return patterns.above(tree.lengths[node], deletion_rate)
 
         for node, first, second in joins_of(tree):
             waiting[node] = from_above(first).joined(from_above(second), paths[node - tree.leaves])

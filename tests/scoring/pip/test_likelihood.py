@@ -71,8 +71,10 @@ def test_the_probabilities_of_all_alignments_sum_to_one_but_for_the_tail():
     def total(letters, width):
         columns = [column for column in product(letters + "-", repeat=3) if set(column) != {"-"}]
         every = product(columns, repeat=width)
-        rows = (["".join(column[row] for column in own) for row in range(3)] for own in every)
-        return sum(exp(process.log_likelihood(alignment_of(own))) for own in rows)
+        rows = (
+            ["".join(column[row] for column in columns) for row in range(3)] for columns in every
+        )
+        return sum(exp(process.log_likelihood(alignment_of(texts))) for texts in rows)
 
     # N is the sum over the four letters, which keeps the number of longer alignments in reach.
     assert total("ACGT", 1) == pytest.approx(total("N", 1), rel=1e-12)
@@ -174,8 +176,8 @@ def test_it_is_reported_only_when_asked_for_and_needs_no_tree():
     truth = simulate(SimulateOptions(process="pip", length=2000))
     assert "pip_log_likelihood" not in score_alignment(truth)
     on_its_own, estimated = (
-        score_alignment(own, ScoreOptions(model="jc69"))
-        for own in (truth, replace(truth, tree=None))
+        score_alignment(given, ScoreOptions(model="jc69"))
+        for given in (truth, replace(truth, tree=None))
     )
     assert estimated["scheme"]["pip"]["estimated"] == ["insertion_rate", "deletion_rate"]
     assert "on the run's tree" in on_its_own["notices"][0]
