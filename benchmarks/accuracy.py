@@ -11,10 +11,10 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks import plots
-from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of, warm_up
+from benchmarks.aligners import add_aligners_option, align_all, is_msadb, title_of, warm_up
 from benchmarks.families import alphabet_of, family_files, reference_of, size_of
 from benchmarks.harness import TIMES, CommandError
-from benchmarks.kept import align_or_reuse
+from benchmarks.peer_cache import align_or_reuse
 from benchmarks.report import Report, command_line
 from msadb.core.errors import InputError
 from msadb.formats.read import read_alignment
@@ -41,7 +41,7 @@ def run_set(family_set: Path, given: Namespace) -> bool:
         # By the set and not by `name`, so that a sample and its whole set share what is kept.
         folder = given.results / "alignments" / set_name / re.sub(r"\W+", "-", aligner)
         try:
-            if is_own(aligner):
+            if is_msadb(aligner):
                 for file in warm_up_files:
                     warm_up(aligner, file)
                 cost, kept = align_all(aligner, files, folder), 0
@@ -54,7 +54,7 @@ def run_set(family_set: Path, given: Namespace) -> bool:
             ]
         except (CommandError, InputError) as error:
             report.say(f"{title_of(aligner)} is left out: {error}")
-            succeeded &= not is_own(aligner)
+            succeeded &= not is_msadb(aligner)
             continue
         for file, score in zip(files, found, strict=True):
             add_family(title_of(aligner), file.stem, score.sp, score.tc)

@@ -67,14 +67,14 @@ PEERS: dict[str, Program | Library] = {
 }
 
 
-def is_own(aligner: str) -> bool:
+def is_msadb(aligner: str) -> bool:
     """Whether this is `msadb`, with or without arguments."""
     return aligner.split()[:1] == ["msadb"]
 
 
 def title_of(aligner: str) -> str:
     """The name in tables and plots: `msadb --set preset=fast` is "msadb fast"."""
-    if not is_own(aligner):
+    if not is_msadb(aligner):
         return PEERS[aligner].title
     return re.sub(r" (--set[ =](preset=)?|-m |--method[ =])", " ", aligner)
 
@@ -84,7 +84,7 @@ def add_aligners_option(parser: ArgumentParser, default: list[str]) -> None:
     choices = f"{', '.join(PEERS)}, or msadb with any arguments, as 'msadb -m median'"
 
     def known(aligner: str) -> str:
-        if not is_own(aligner) and aligner not in PEERS:
+        if not is_msadb(aligner) and aligner not in PEERS:
             raise ArgumentTypeError(f"{aligner!r} is none of {choices}")
         return aligner
 
@@ -95,7 +95,7 @@ def add_aligners_option(parser: ArgumentParser, default: list[str]) -> None:
 @cache
 def version_of(aligner: str) -> str | None:
     """None if it is not installed."""
-    if is_own(aligner):
+    if is_msadb(aligner):
         return VERSION
     peer = PEERS[aligner]
     if isinstance(peer, Library):
@@ -126,7 +126,7 @@ def package_version(distribution: str) -> str | None:
 def align_all(aligner: str, files: list[Path], folder: Path, limit: float | None = None) -> Cost:
     """Align each file into the folder, from nothing. msadb leaves its `store.sqlite` there."""
     folder.mkdir(parents=True, exist_ok=True)
-    if is_own(aligner):
+    if is_msadb(aligner):
         for old in folder.glob("store.sqlite*"):
             old.unlink()
         options = ["--threads", 1, "--db", folder / "store.sqlite", *shlex.split(aligner)[1:]]
@@ -155,7 +155,7 @@ def peer_alignment(peer: str, sequences: Iterable[Sequence]) -> tuple[Alignment,
 
 def warm_up(aligner: str, file: Path) -> None:
     """Have msadb compile, which it does once per installation, before it is timed."""
-    if is_own(aligner):
+    if is_msadb(aligner):
         with TemporaryDirectory() as folder:
             align_all(aligner, [file], Path(folder))
 

@@ -194,7 +194,7 @@ def families(report: Report, folder: Path, only: str, limit: float, probes: bool
         )
 
 
-def main(words: list[str] | None = None) -> int:
+def main(argv: list[str] | None = None) -> int:
     """Run the parts."""
     parser = command_line(__doc__, has_plots=False)
     parser.add_argument(
@@ -210,7 +210,7 @@ def main(words: list[str] | None = None) -> int:
     parser.add_argument("--only", default="*", help="a pattern of family names, such as 'BB1*'")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each family")
     parser.add_argument("--thorough", action="store_true", help="give up no family early")
-    arguments = parser.parse_args(words)
+    arguments = parser.parse_args(argv)
     known = ["strings", "strategies", "scoring", *["families"] * bool(arguments.families)]
     parts = arguments.parts or known
     if not set(parts) <= set(known):

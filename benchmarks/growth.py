@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 
 import msadb
 from benchmarks import plots
-from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of
+from benchmarks.aligners import add_aligners_option, align_all, is_msadb, title_of
 from benchmarks.families import (
     alphabet_of,
     family_files,
@@ -52,7 +52,7 @@ def extend(report: Report, files: list[Path], folder: Path, given: Namespace) ->
     first, later = sequences[: -2 * step], sequences[-2 * step : -step]
     new = write_fasta(folder / "new.fa", sequences[-step:])
     peers = [
-        name for name in report.available(given.aligners, alphabet_of(file)) if not is_own(name)
+        name for name in report.available(given.aligners, alphabet_of(file)) if not is_msadb(name)
     ]
 
     def align_and_extend(old: list[Sequence], store: Path) -> tuple[Cost, Cost]:
@@ -183,7 +183,7 @@ def plot(results: Path) -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run one part, or all."""
     parser = command_line(__doc__)
-    parser.add_argument("words", nargs="*", metavar="[PART] PATH")
+    parser.add_argument("targets", nargs="*", metavar="[PART] PATH")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
     add_aligners_option(parser, ["mafft", "famsa"])
     parser.add_argument(
@@ -194,7 +194,7 @@ def main(arguments: list[str] | None = None) -> None:
     )
     given = parser.parse_args(arguments)
     if not given.redraw:
-        *parts, path = given.words or [""]
+        *parts, path = given.targets or [""]
         if not path or not set(parts) <= set(PARTS):
             parser.error(f"give a PATH, after any of {', '.join(PARTS)}")
         files = [Path(path)] if Path(path).is_file() else family_files(Path(path), given.only)

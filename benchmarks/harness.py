@@ -60,9 +60,9 @@ def measure(
     limit: float | None = None,
 ) -> Cost:
     """Run a command in a folder, for at most `limit` seconds. It has to succeed."""
-    words = [*_STOPWATCH, output.absolute() if output else os.devnull, limit or 0, *command]
+    argv = [*_STOPWATCH, output.absolute() if output else os.devnull, limit or 0, *command]
     ended = subprocess.run(
-        [*map(str, words)],
+        [*map(str, argv)],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         cwd=folder,

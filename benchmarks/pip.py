@@ -74,10 +74,10 @@ def measure_accuracy(report: Report, arguments: argparse.Namespace) -> None:
             for rate, from_truth in zip(("insertion_rate", "deletion_rate"), ideal, strict=True):
                 ratios[rate].append(outcome.details[rate] / true[rate])
                 ratios[f"{rate} from the truth"].append(from_truth / true[rate])
-        for name, own_figures in figures.items():
-            paired = zip(own_figures, figures.get("PRANK", []), strict=False)
+        for name, method_scores in figures.items():
+            paired = zip(method_scores, figures.get("PRANK", []), strict=False)
             lead = [ours[0] - theirs[0] for ours, theirs in paired if name != "PRANK"]
-            add(title, name, *map(mean, zip(*own_figures, strict=True)), with_error(lead, "+.3f"))
+            add(title, name, *map(mean, zip(*method_scores, strict=True)), with_error(lead, "+.3f"))
         rate_rows.append([title, *(with_error(ratios[key], ".2f") for key in ratios)])
     columns = ["families", "λ by `pip`", "λ from the truth", "μ by `pip`", "μ from the truth"]
     add = report.table("rates", "Estimated over true rates", columns)
@@ -117,7 +117,7 @@ PARTS = {
 }
 
 
-def main(words: list[str] | None = None) -> None:
+def main(argv: list[str] | None = None) -> None:
     """Run one part."""
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="part", required=True)
@@ -126,7 +126,7 @@ def main(words: list[str] | None = None) -> None:
         add_output_options(command, has_plots=False)
         for option, default in defaults.items():
             command.add_argument(f"--{option}", type=positive, default=default)
-    arguments = parser.parse_args(words)
+    arguments = parser.parse_args(argv)
     report = Report(arguments.results / "pip" / arguments.part, f"`pip`: {arguments.part}")
     PARTS[arguments.part][0](report, arguments)
 

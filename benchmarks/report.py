@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from benchmarks.aligners import PEERS, Library, is_own, title_of, version_of
+from benchmarks.aligners import PEERS, Library, is_msadb, title_of, version_of
 from benchmarks.machine import hardware, software
 from benchmarks.tables import PEERS_NOTE, Table
 from msadb.core.alphabet import Alphabet
@@ -48,7 +48,7 @@ class Report:
             else:
                 found.append(aligner)
         self.note_peers(
-            f"{title_of(name)} {version_of(name)}" for name in found if not is_own(name)
+            f"{title_of(name)} {version_of(name)}" for name in found if not is_msadb(name)
         )
         return found
 

@@ -20,7 +20,7 @@ import numpy as np
 
 import msadb
 from benchmarks import plots
-from benchmarks.aligners import add_aligners_option, align_all, is_own, title_of, warm_up
+from benchmarks.aligners import add_aligners_option, align_all, is_msadb, title_of, warm_up
 from benchmarks.families import (
     alphabet_of,
     family_files,
@@ -97,11 +97,11 @@ def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Names
         for file in files:
             lengths = [len(sequence) for sequence in sequences_of(file)]
             for aligner in [*aligners]:
-                limit = None if is_own(aligner) else given.time_limit
+                limit = None if is_msadb(aligner) else given.time_limit
                 try:
                     cost = align_all(aligner, [file], folder, limit)
                 except CommandError as error:
-                    if is_own(aligner):
+                    if is_msadb(aligner):
                         raise
                     report.say(f"{title_of(aligner)} is left out on {file.stem}: {error}")
                     if name not in ("long", "genomes"):  # Their inputs do not grow.
@@ -110,14 +110,14 @@ def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Names
                 result = folder / file.name
                 add(
                     *(file.stem, len(lengths), sum(lengths) // len(lengths), title_of(aligner)),
-                    *(*cost.times, cost.megabytes, *_own_megabytes(aligner, folder)),
+                    *(*cost.times, cost.megabytes, *_estimate_and_store_size(aligner, folder)),
                     _width(result),
                     *([judge[1](read_alignment(result, "fasta").alignment)] if judge else []),
                 )
 
 
-def _own_megabytes(aligner: str, folder: Path) -> tuple[int | None, float | None]:
-    if not is_own(aligner):
+def _estimate_and_store_size(aligner: str, folder: Path) -> tuple[int | None, float | None]:
+    if not is_msadb(aligner):
         return None, None
     with msadb.connect(folder / "store.sqlite", threads=1) as workspace:
         run = workspace.runs()[0]
@@ -151,7 +151,7 @@ def plot(results: Path) -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run one part, or each set."""
     parser = command_line(__doc__)
-    parser.add_argument("words", nargs="*", metavar="WHAT")
+    parser.add_argument("targets", nargs="*", metavar="WHAT")
     add_aligners_option(parser, ["msadb", "famsa", "kalign", "mafft"])
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
     parser.add_argument("--counts", type=positive, nargs="+", help="other numbers of sequences")
@@ -160,7 +160,7 @@ def main(arguments: list[str] | None = None) -> None:
         "--time-limit", type=float, default=600, help="seconds for a peer's run (default: 600)"
     )
     given = parser.parse_args(arguments)
-    part, *rest = given.words or [None]
+    part, *rest = given.targets or [None]
     with TemporaryDirectory() as name:
         if given.redraw:
             pass
@@ -168,8 +168,8 @@ def main(arguments: list[str] | None = None) -> None:
             compare(part, simulated_files(part, Path(name), given), None, given)
         elif part == "genomes" and rest and all(Path(word).is_file() for word in rest):
             compare(part, map(Path, rest), ("unit cost", unit_cost), given)
-        elif part and all(Path(word).is_dir() for word in given.words):
-            for family_set in map(Path, given.words):
+        elif part and all(Path(word).is_dir() for word in given.targets):
+            for family_set in map(Path, given.targets):
                 _compare_on_samples(family_set, Path(name), given)
         else:
             parser.error("give folders, many, long, or genomes and files")

@@ -21,7 +21,7 @@ _TOUR = {
 }
 
 
-async def _photograph(workspace: msadb.Workspace) -> None:
+async def _take_screenshots(workspace: msadb.Workspace) -> None:
     app = MsadbApp(lambda: HomeScreen(workspace), "dark")
     async with app.run_test(size=(110, 32)) as pilot:
 
@@ -47,7 +47,7 @@ def main() -> None:
         workspace.add("globins", globins())
         for method in _METHODS:
             workspace.run("globins", method)
-        asyncio.run(_photograph(workspace))
+        asyncio.run(_take_screenshots(workspace))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from msadb.pairwise.scoring import ScoringOptions
 
 __all__ = ["Family", "Options", "file_option", "method"]
 
-_OwnOptions = TypeVar("_OwnOptions", bound=Options)
+_MethodOptions = TypeVar("_MethodOptions", bound=Options)
 
 
 class AlignedPair(Record):
@@ -88,10 +88,10 @@ class Family:
 def method(
     name: str,
     summary: str,
-    options: type[_OwnOptions],
-    align: Callable[[Family, _OwnOptions], Iterable[str]],
+    options: type[_MethodOptions],
+    align: Callable[[Family, _MethodOptions], Iterable[str]],
     *,
-    memory: Callable[[list[int], _OwnOptions], int] | None = None,
+    memory: Callable[[list[int], _MethodOptions], int] | None = None,
     version: int = 1,
 ) -> object:
     """What an entry point of that `name` in the group `msadb.methods` refers to.
@@ -103,7 +103,7 @@ def method(
     if taken := sorted({*RESERVED_NAMES, *InputOptions.model_fields} & {*options.model_fields}):
         raise ValueError(f"msadb keeps these names of options for itself: {', '.join(taken)}")
 
-    def run(family: encoded.Family, chosen: _OwnOptions, context: Context) -> Result:
+    def run(family: encoded.Family, chosen: _MethodOptions, context: Context) -> Result:
         given = Family(family, context)
         rows = list(align(given, chosen))
         is_faithful = tuple(row.replace("-", "") for row in rows) == given.sequences
@@ -115,7 +115,7 @@ def method(
         alignment = Alignment.from_rows((("", row) for row in rows), family.alphabet)
         return Result(alignment.layout.compacted())
 
-    def estimate(family: encoded.Family, chosen: _OwnOptions, threads: int) -> int:
+    def estimate(family: encoded.Family, chosen: _MethodOptions, threads: int) -> int:
         return int(memory(family.lengths.tolist(), chosen)) if memory else 0
 
     return Method(name, summary, options, run, estimate, version=version)

@@ -10,8 +10,9 @@ from contextlib import closing, contextmanager, suppress
 
 import psutil
 
+from msadb.core.monitor import NoticeCollector
 from msadb.core.resources import Resources
-from msadb.jobs.submission import NoticeKeeper, submit
+from msadb.jobs.submission import submit
 from msadb.jobs.worker import Worker
 from msadb.store.database import Store
 from msadb.store.tokens import create_token
@@ -92,7 +93,7 @@ def working(database, memory=None):
     """A worker in a thread of this process."""
     with closing(Store(database)) as store:
         worker = Worker(store, Resources.chosen(1, memory))
-        worker._beat()  # Enlisted before the test goes on, so that no process is started for it.
+        worker._heartbeat()  # Registers it now, so that no process is started for it.
         thread = threading.Thread(target=worker.work)
         thread.start()
         try:
@@ -104,7 +105,7 @@ def working(database, memory=None):
 
 def enqueue(store, project, method="scripted", **options):
     """Queue a job without starting a worker for it."""
-    local = LocalResources(store, Resources.chosen(1), NoticeKeeper())
+    local = LocalResources(store, Resources.chosen(1), NoticeCollector())
     return submit(store, align_project(local, project, method, options))
 
 

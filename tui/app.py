@@ -14,8 +14,8 @@ from textual.screen import ModalScreen, Screen
 from textual.theme import BUILTIN_THEMES
 
 from msadb.core.errors import InputError
+from msadb.tui.background import Waiting
 from msadb.tui.dialogs.help import HelpScreen
-from msadb.tui.errands import Waiting
 from msadb.tui.keys import commands_of, key
 from msadb.tui.terminal_input import use_in_driver
 from msadb.tui.text import one_line
@@ -37,7 +37,7 @@ _WITHOUT_COLOUR = replace(
 
 
 class MsadbApp(App[None]):
-    """Starts at the page that `first_page` makes."""
+    """The terminal UI. It opens on the page that `first_page` returns."""
 
     TITLE = "msadb"
     CSS_PATH: ClassVar = ["app.tcss", "dialogs/dialogs.tcss", "launch/launch.tcss"]
@@ -54,7 +54,7 @@ class MsadbApp(App[None]):
         super().__init__(ansi_color=True if plain else None)
         self._first_page, self._waiting = first_page, dict[object, str]()
         self._notices, self._has_panicked = list(notices), False
-        self.animation_level = "none"  # Each frame of one would cross the user's SSH connection.
+        self.animation_level = "none"  # Animations are slow over SSH.
         if plain:
             self.register_theme(_WITHOUT_COLOUR)
             self.theme = _WITHOUT_COLOUR.name
@@ -89,7 +89,7 @@ class MsadbApp(App[None]):
             self.notify(notice, severity="warning")
 
     def notify(self, message: str, **options: Any) -> None:
-        """Messages quote users' names, so none is markup."""
+        """Show a notification as plain text, since it may quote a user's names."""
         if options.get("severity") == "error":
             options.setdefault("timeout", _ERROR_SECONDS)
         options["markup"] = False
@@ -97,9 +97,9 @@ class MsadbApp(App[None]):
 
     def on_waiting(self, message: Waiting) -> None:
         if message.reason is None:
-            self._waiting.pop(message.errand, None)
+            self._waiting.pop(message.task, None)
         else:
-            self._waiting[message.errand] = message.reason
+            self._waiting[message.task] = message.reason
         # Every page shows the subtitle as a warning.
         self.sub_title = next(iter(self._waiting.values()), "")
 

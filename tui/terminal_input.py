@@ -13,7 +13,7 @@ _ESCAPED_BYTES = {0xDC00 + byte: byte if byte >= 0xA0 else "\ufffd" for byte in 
 
 
 class InputDecoder:
-    """UTF-8 where it is, else Latin-1; and old mouse reports in the form that Textual knows."""
+    """Decodes UTF-8, falling back on Latin-1, and converts X10 mouse reports to SGR form."""
 
     def __init__(self) -> None:
         self._utf8 = codecs.getincrementaldecoder("utf-8")("surrogateescape")
@@ -28,10 +28,10 @@ class InputDecoder:
 
     def _as_sgr(self, report: re.Match[bytes]) -> bytes:
         button, column, line = (ord(byte) - _OFFSET for byte in report.groups())
-        if button < 0 or min(column, line) < 1:  # Past column 223, a byte cannot say where.
+        if button < 0 or min(column, line) < 1:  # One byte cannot encode a column past 223.
             return b""
         if not button & _MOTION_OR_WHEEL:
-            if button & _RELEASE == _RELEASE:  # Of which button, it does not say.
+            if button & _RELEASE == _RELEASE:  # A release does not name its button.
                 return b"\x1b[<%d;%d;%dm" % (self._pressed, column, line)
             self._pressed = button
         return b"\x1b[<%d;%d;%dM" % (button, column, line)

@@ -16,7 +16,7 @@ _AGES = ((86_400, "d"), (3600, "h"), (60, "min"))
 
 
 def one_line(text: str) -> str:
-    """The text on one line, with whatever a terminal would obey spelled out."""
+    """The text on one line, with control characters escaped."""
     spelled = _UNRULY.sub(lambda found: found[0].encode("unicode_escape").decode(), printable(text))
     return spelled.replace("\t", " ").replace("\n", " ")
 
@@ -43,7 +43,7 @@ def cell(text: str, width: int = 60, style: str = "") -> Text:
 
 
 def number(value: int | str) -> Text:
-    """A figure for a table."""
+    """A right-aligned number for a table."""
     return Text(value if isinstance(value, str) else f"{value:,}", justify="right", end="")
 
 

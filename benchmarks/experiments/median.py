@@ -15,8 +15,8 @@ from benchmarks import plots
 from benchmarks.aligners import title_of
 from benchmarks.families import family_files, gapped_fasta, reference_of, sequences_of, write_fasta
 from benchmarks.harness import aligned
-from benchmarks.kept import align_or_reuse
 from benchmarks.means import mean_and_error, with_error
+from benchmarks.peer_cache import align_or_reuse
 from benchmarks.report import Report, positive
 from benchmarks.tables import Table
 from msadb.core.alignment import Alignment

@@ -41,7 +41,7 @@ def main() -> None:
 
 
 def collect_garbage_as_usual() -> None:
-    """For commands that run for weeks: at the start's thresholds, their cycles would pile up."""
+    """Restore the garbage collector's thresholds, or a server or worker would pile up cycles."""
     gc.set_threshold(*_USUAL_THRESHOLDS)
 
 

@@ -82,7 +82,7 @@ def align(
         align_each(files, output, request, db, threads, memory, scheduler, as_json, quiet)
         return
     destination = Destination.checked(output, format, order)
-    destination.check_spares([*files, *(annotations or [])])
+    destination.check_not_input([*files, *(annotations or [])])
     sequences = shared.read_files(files, input_format)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
@@ -139,7 +139,7 @@ def run(
             return
 
         requests = {}
-        for method, method_values in _share_out(workspace, methods, values).items():
+        for method, method_values in _options_by_method(workspace, methods, values).items():
             requests[method] = shared.method_options(workspace, method, method_values)
             workspace.estimate(project, method, alphabet=alphabet, **requests[method])
         if detach:
@@ -162,10 +162,10 @@ def run(
             print_json(records)
 
 
-def _share_out(
+def _options_by_method(
     workspace: "Workspace", methods: list[str], values: dict[str, Any]
 ) -> dict[str, dict[str, Any]]:
-    """The options that each method knows. A lone one gets all, and refuses strangers itself."""
+    """Give each method the options that it has. A single method gets all, and checks them."""
     if len(methods) == 1:
         return {methods[0]: values}
     known = {method: workspace.method(method).options for method in methods}

@@ -67,7 +67,7 @@ def _before_any_command(
     set_default_store(db)
 
 
-def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
+def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
     """Typer would turn Ctrl-C into an ordinary exit, which waits for running kernels."""
 
     @wraps(command)
@@ -104,6 +104,6 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "methods": lookup.methods,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(_stoppable(_command))
+    app.command(_name)(_interruptible(_command))
 
 app.add_typer(cache.app, name="cache")

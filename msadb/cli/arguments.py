@@ -46,12 +46,12 @@ RowOrder = Annotated[
 ]
 InputFormat = Annotated[
     str | None,
-    typer.Option(metavar="FORMAT", help="The input's format. Default: told by its content."),
+    typer.Option(metavar="FORMAT", help="The input's format. Default: detected from its content."),
 ]
 AlphabetName = Annotated[
     str | None,
     typer.Option(
-        "--alphabet", metavar="protein|dna|rna", help="Default: decided on the whole set."
+        "--alphabet", metavar="protein|dna|rna", help="Default: detected from all the sequences."
     ),
 ]
 Settings = Annotated[
@@ -105,7 +105,7 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
         key = key.strip().replace("-", "_")
         if not (key and equals):
             raise InputError(f"--set {setting!r} is not of the form KEY=VALUE, as in gap_open=12.")
-        if key in RESERVED_NAMES and key != "alphabet":  # That one may stand for --alphabet.
+        if key in RESERVED_NAMES and key != "alphabet":  # `alphabet` may stand for --alphabet.
             raise InputError(
                 f"There is no option {key!r}. The command's --help says where to find them."
             )

@@ -29,7 +29,7 @@ def extend(
     quiet: shared.Quiet = False,
     db: shared.Database = None,
 ) -> None:
-    """Put a project's new sequences into a run, whose rows stay as they are."""
+    """Add a project's new sequences to an existing alignment, without moving its rows."""
     destination = Destination.checked(output, format)
     options = {"keep_length": keep_length} | shared.parse_settings(settings)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:

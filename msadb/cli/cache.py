@@ -34,12 +34,12 @@ def size(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
 @app.command()
 def prune(
     most: Annotated[
-        str | None, typer.Argument(metavar="[SIZE]", help="Such as 500M. Default: the cap.")
+        str | None, typer.Argument(metavar="[SIZE]", help="Such as 500M. Default: the limit.")
     ] = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Evict the pairs that were used longest ago."""
+    """Evict the least recently used pairs."""
     most_bytes = None if most is None else parse_bytes(most)
     with shared.open_workspace(db) as workspace:
         _show(workspace.prune_cache(most_bytes), as_json)
@@ -57,7 +57,7 @@ def limit(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Set the cap that the cache keeps to after every run."""
+    """Set the cache's size limit, which is enforced after every run."""
     most_bytes = parse_bytes(most)
     with shared.open_workspace(db) as workspace:
         _show(workspace.limit_cache(most_bytes), as_json)

@@ -73,7 +73,7 @@ def _cell(value: Any) -> str:
     return "-" if value is None else str(value)
 
 
-class _Teller(logging.Handler):
+class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 
@@ -82,6 +82,6 @@ def show_log_messages() -> None:
     """Print what lower layers announce, such as a first compile."""
     logger = logging.getLogger("msadb")
     logger.setLevel(logging.INFO)
-    logger.handlers, logger.propagate = [_Teller()], False
+    logger.handlers, logger.propagate = [_StderrHandler()], False
     # The driver would add a line of its own to the message about a failed write.
     logging.getLogger("psycopg").handlers = [logging.NullHandler()]

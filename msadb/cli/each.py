@@ -54,7 +54,7 @@ def align_each(
     annotations = _annotation_files(files, request.annotations)
     total_threads = Resources.chosen(threads).threads
     at_once = min(total_threads, len(files))
-    own_threads, cluster = total_threads // at_once, None
+    family_threads, cluster = total_threads // at_once, None
     if scheduler and not is_server(chosen_target(db)):
         from msadb.jobs.cluster import Cluster
 
@@ -64,7 +64,7 @@ def align_each(
         if cluster.whole_families:
             at_once = min(len(files), _MOST_AT_ONCE, max(_FEWEST_AT_ONCE, 2 * cluster.threads()))
     monitors = {file: ConsoleMonitor(True, f"{file}: ") for file in files}
-    with shared.open_workspace(db, own_threads, memory, cluster or scheduler) as workspace:
+    with shared.open_workspace(db, family_threads, memory, cluster or scheduler) as workspace:
         workspace.method(request.method)
         options = shared.method_options(workspace, request.method, request.values)
 
@@ -170,5 +170,5 @@ def _destinations(
         for file, stem in stems.items()
     }
     for file, destination in destinations.items():
-        destination.check_spares([file])
+        destination.check_not_input([file])
     return destinations

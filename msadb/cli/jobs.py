@@ -150,14 +150,14 @@ def cancel(
 @app.command()
 def worker(
     until_idle: Annotated[
-        bool, typer.Option("--until-idle", help="Leave once no job is unfinished.")
+        bool, typer.Option("--until-idle", help="Exit when all jobs have finished.")
     ] = False,
     threads: shared.Threads = None,
     memory: shared.Memory = None,
     scheduler: shared.Scheduler = None,
     db: shared.Database = None,
 ) -> None:
-    """Carry out queued jobs. Ctrl-C hands the current one back."""
+    """Run queued jobs. Ctrl-C puts the current job back in the queue."""
     from msadb.core.resources import Resources
     from msadb.jobs.process import log_with_times, run_worker
     from msadb.workspace.location import open_store

@@ -95,8 +95,8 @@ def export(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Write a stored run, whole or without its doubtful columns."""
-    from msadb.core.alignment import in_full
+    """Write a stored run's alignment, optionally trimmed by confidence or gaps."""
+    from msadb.core.alignment import as_internal
 
     if annotations:
         if min_confidence is not None or max_gaps is not None or as_json:
@@ -112,7 +112,7 @@ def export(
         return
     destination = Destination.checked(output, format, order)
     with shared.open_workspace(db) as workspace:
-        alignment = in_full(workspace.alignment(run))
+        alignment = as_internal(workspace.alignment(run))
         record = workspace.record(run).model_dump(mode="json")
     if min_confidence is not None or max_gaps is not None:
         kept = alignment.trusted_columns(min_confidence, max_gaps)

@@ -25,7 +25,7 @@ def add(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Add sequences to a project, making it if need be."""
+    """Add sequences to a project, creating it if needed."""
     given = shared.read_files(shared.files_or_stdin(files), input_format)
     with shared.open_workspace(db) as workspace:
         added = workspace.add(project, given, replace=replace)
@@ -54,7 +54,7 @@ def remove(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Take sequences out of a project. Earlier runs keep them."""
+    """Remove sequences from a project. Earlier runs keep them."""
     if not names and not members:
         raise InputError(
             "Name the sequences to remove. `msadb projects --delete` deletes a whole project."

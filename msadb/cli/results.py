@@ -26,7 +26,7 @@ class Destination:
 
     @classmethod
     def checked(cls, path: Path | None, format: str | None, order: str = "input") -> "Destination":
-        """Fails now, not after the work, if the alignment could not be written."""
+        """A destination that is known to be writable, so that a bad path fails before the work."""
         from msadb.formats.output import check_writable
         from msadb.formats.write import choose_format
 
@@ -51,7 +51,7 @@ class Destination:
         extension = next(iter(OUTPUT_FORMATS[chosen].extensions), ".phy")
         return cls(folder / f"{stem}{extension}", chosen, order)
 
-    def check_spares(self, inputs: list[Path]) -> None:
+    def check_not_input(self, inputs: list[Path]) -> None:
         """Refuse to replace a file that is being read."""
         for file in inputs:
             with suppress(OSError):
@@ -62,9 +62,9 @@ class Destination:
 
     def ordered(self, alignment: "Alignment") -> "Alignment":
         """The rows in the order that was asked for."""
-        from msadb.core.alignment import in_full
+        from msadb.core.alignment import as_internal
 
-        whole = in_full(alignment)
+        whole = as_internal(alignment)
         if self.order == "input":
             return whole
         if whole.tree is None:

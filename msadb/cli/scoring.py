@@ -1,4 +1,4 @@
-"""The commands that judge alignments: `score`, `import` and `compare`."""
+"""The commands that score alignments: `score`, `import` and `compare`."""
 
 import os
 from pathlib import Path
@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from msadb.cli import arguments as shared
-from msadb.cli import figures
+from msadb.cli import score_tables
+from msadb.cli.command_options import CommandSettings, command_options, list_options_flag
 from msadb.cli.console import notice, print_json, tell
-from msadb.cli.own_options import OwnSettings, list_options_flag, own_options
 from msadb.cli.progress import ConsoleMonitor
 from msadb.core.errors import InputError
 from msadb.core.units import counted
@@ -45,7 +45,7 @@ def score(
     reference: Reference = None,
     bound: Bound = False,
     columns: Annotated[
-        bool, typer.Option("--columns", help="Give the figures of every column.")
+        bool, typer.Option("--columns", help="Give the scores of every column.")
     ] = False,
     rows: Annotated[
         list[str] | None,
@@ -55,7 +55,7 @@ def score(
         Path | None,
         typer.Option(metavar="FILE", help="Align these sequences to the profile.", readable=False),
     ] = None,
-    settings: OwnSettings = None,
+    settings: CommandSettings = None,
     list_options: Annotated[bool, list_options_flag("score")] = False,
     input_format: shared.InputFormat = None,
     alphabet: shared.AlphabetName = None,
@@ -69,7 +69,7 @@ def score(
     _one_format(as_json, as_tsv)
     values = shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
-    request = own_options("score", values)
+    request = command_options("score", values)
     scored = _run_or_file(subject, input_format, alphabet)
     if isinstance(scored, int) and alphabet:
         raise InputError(f"Run {scored} keeps the alphabet that it was made with. Leave it out.")
@@ -91,12 +91,12 @@ def score(
     if as_json:
         print_json(report)
     elif columns:
-        figures.print_columns(report, as_tsv)
+        score_tables.print_columns(report, as_tsv)
     elif as_tsv:
         report.pop("consensus")
-        figures.print_records_as_tsv(report.get("queries") or [report])
+        score_tables.print_records_as_tsv(report.get("queries") or [report])
     else:
-        figures.print_scores(report)
+        score_tables.print_scores(report)
     for message in report["notices"]:
         notice(message)
 
@@ -124,7 +124,7 @@ def import_alignment(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Keep another program's alignment, or a reference, as a run."""
+    """Store another program's alignment, or a reference, as a run."""
     alignment = _read(file, input_format, alphabet, reference)
     with shared.open_workspace(db) as workspace:
         run = workspace.import_alignment(
@@ -155,7 +155,7 @@ def compare(
         bool,
         typer.Option("--regions", help="List where each two runs differ; usual for just two runs."),
     ] = False,
-    settings: OwnSettings = None,
+    settings: CommandSettings = None,
     list_options: Annotated[bool, list_options_flag("compare")] = False,
     as_json: shared.AsJson = False,
     as_tsv: AsTsv = False,
@@ -166,7 +166,7 @@ def compare(
     SP and TC are against the project's newest reference, unless you give another.
     """
     _one_format(as_json, as_tsv)
-    options = own_options("compare", shared.parse_settings(settings))
+    options = command_options("compare", shared.parse_settings(settings))
     truth = None if reference is None else _run_or_file(reference, None, None, reference=True)
     with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
         has_two = (len(set(runs)) if runs else workspace.project(project).runs) == 2
@@ -176,11 +176,11 @@ def compare(
         print_json(report)
     elif as_tsv and regions:
         found = [pair | region for pair in report["agreement"] for region in pair["regions"]]
-        figures.print_records_as_tsv(found, _REGION_FIELDS)
+        score_tables.print_records_as_tsv(found, _REGION_FIELDS)
     elif as_tsv:
-        figures.print_records_as_tsv([_with_agreement(run, report) for run in report["runs"]])
+        score_tables.print_records_as_tsv([_with_agreement(run, report) for run in report["runs"]])
     else:
-        figures.print_comparison(report)
+        score_tables.print_comparison(report)
     for message in report["notices"]:
         notice(message)
 

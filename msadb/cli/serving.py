@@ -1,4 +1,4 @@
-"""The commands of a server's keeper: `serve` and `token`."""
+"""The commands for administering a server: `serve` and `token`."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -43,14 +43,13 @@ def serve(
     tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="Its private key.")] = None,
     db: shared.Database = None,
 ) -> None:
-    """Serve the store over HTTP, and carry out its jobs."""
+    """Serve the store over HTTP, and run its jobs."""
     from msadb.core.resources import Resources
-    from msadb.jobs.launch import Crew
+    from msadb.jobs.launch import WorkerPool
     from msadb.jobs.process import log_with_times
     from msadb.jobs.worker import lease_seconds
     from msadb.server import serving
-    from msadb.server.queue_room import QueueRoom
-    from msadb.server.service import Service
+    from msadb.server.service import QueueLimit, Service
     from msadb.workspace.location import open_store
 
     if tls_key and not tls_cert:
@@ -65,17 +64,15 @@ def serve(
     with open_store(db, "serve") as store, suppress(KeyboardInterrupt):
         log_with_times()
         collect_garbage_as_usual()
-        crew = Crew(store, resources, workers, scheduler)
-        service = Service(store, resources, most_bytes, QueueRoom(max_queued), crew.wake)
-        serving.serve(service, crew, serving.Address(host, port, tls_cert, tls_key))
+        pool = WorkerPool(store, resources, workers, scheduler)
+        service = Service(store, resources, most_bytes, QueueLimit(max_queued), pool.wake)
+        serving.serve(service, pool, serving.Address(host, port, tls_cert, tls_key))
 
 
 @_token.command()
 def create(
     name: _TokenName,
-    read_only: Annotated[
-        bool, typer.Option("--read-only", help="It may look, but change nothing.")
-    ] = False,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Allow reading only.")] = False,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
@@ -110,7 +107,7 @@ def list_tokens(as_json: shared.AsJson = False, db: shared.Database = None) -> N
 
 @_token.command()
 def revoke(name: _TokenName, db: shared.Database = None) -> None:
-    """Make a token worthless at once."""
+    """Revoke a token, with immediate effect."""
     from msadb.store.tokens import revoke_token
     from msadb.workspace.location import open_store
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from msadb.cli import arguments as shared
+from msadb.cli.command_options import CommandSettings, command_options, list_options_flag
 from msadb.cli.console import notice, print_json, tell
-from msadb.cli.own_options import OwnSettings, list_options_flag, own_options
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination
 from msadb.core.errors import InputError
@@ -60,21 +60,22 @@ def simulate(
         int | None, typer.Option("--count", "-n", metavar="N", help="Sequences. Default: 8.")
     ] = None,
     length: Annotated[
-        int | None, typer.Option(metavar="N", help="Of the ancestor. Default: 200; 50 for strings.")
+        int | None,
+        typer.Option(metavar="N", help="The ancestor's length. Default: 200; 50 for strings."),
     ] = None,
     alphabet: Annotated[
         str | None, typer.Option(metavar="dna|rna|protein", help="Default: dna.")
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Another seed, another family. Default: 1.")
+        int | None, typer.Option(metavar="N", help="The random seed. Default: 1.")
     ] = None,
-    settings: OwnSettings = None,
+    settings: CommandSettings = None,
     list_options: Annotated[bool, list_options_flag("simulate")] = False,
     as_json: shared.AsJson = False,
     quiet: shared.Quiet = False,
     db: shared.Database = None,
 ) -> None:
-    """Make a family of sequences whose true alignment and tree are known."""
+    """Simulate a family of sequences, with its true alignment and tree."""
     flags = {
         "process": process,
         "count": count,
@@ -83,7 +84,7 @@ def simulate(
         "seed": seed,
     }
     given = {key: value for key, value in flags.items() if value is not None}
-    options = own_options("simulate", shared.parse_settings(settings) | given)
+    options = command_options("simulate", shared.parse_settings(settings) | given)
     if options.get("process") == _UNRELATED and (alignment or tree):
         raise InputError(
             f"{_UNRELATED} are unrelated, so there is no true alignment or tree to write. "
@@ -121,7 +122,7 @@ def _family(
     options: dict[str, Any], project: str | None, db: str | None, quiet: bool
 ) -> tuple["Alignment", dict[str, Any]]:
     """The family, and the record of what was stored."""
-    from msadb.core.alignment import in_full
+    from msadb.core.alignment import as_internal
     from msadb.workspace import evaluation
 
     if project is not None and options.get("process") != _UNRELATED:
@@ -129,7 +130,7 @@ def _family(
             run = workspace.simulate(project, **options)
             for message in run.notices:
                 notice(message)
-            return in_full(workspace.alignment(run)), run.model_dump(mode="json")
+            return as_internal(workspace.alignment(run)), run.model_dump(mode="json")
     with ConsoleMonitor(quiet) as monitor:
         family = evaluation.simulate(monitor=monitor, **options)
     if project is None:

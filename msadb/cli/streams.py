@@ -9,8 +9,8 @@ from typing import Any, TextIO
 from msadb.core.errors import InputError, MsadbError
 
 
-class _Messages(io.FileIO):
-    """Losing a message must not lose the result."""
+class _GuardedStderr(io.FileIO):
+    """Ignores errors in writing, so that a lost message does not cost the result."""
 
     def write(self, content: Any) -> int:
         try:
@@ -19,8 +19,8 @@ class _Messages(io.FileIO):
             return len(content)
 
 
-class _Results(io.FileIO):
-    """Fails once, with an error for the user, and so not again when Python flushes at its end."""
+class _GuardedStdout(io.FileIO):
+    """Reports the first failed write, then stays silent so that the flush at exit succeeds."""
 
     failed = False
 
@@ -40,21 +40,21 @@ class _Results(io.FileIO):
 
 
 def guard_streams() -> None:
-    """Put the process's own streams behind the two classes above."""
+    """Wrap standard output and standard error in the two classes above."""
     for descriptor in range(3):
         try:
             os.fstat(descriptor)
         except OSError:
-            # Else the next file, perhaps the store, gets this number, and stray output with it.
+            # Otherwise the next file opened, perhaps the store, would receive stray output.
             os.set_inheritable(os.open(os.devnull, os.O_RDONLY), True)
     if _needs_guard(sys.stdout, sys.__stdout__):
-        sys.stdout = _as_text(_Results(1, "w", closefd=False), sys.stdout)
+        sys.stdout = _as_text(_GuardedStdout(1, "w", closefd=False), sys.stdout)
     if _needs_guard(sys.stderr, sys.__stderr__):
-        sys.stderr = _as_text(_Messages(2, "w", closefd=False), sys.stderr)
+        sys.stderr = _as_text(_GuardedStderr(2, "w", closefd=False), sys.stderr)
 
 
 def _needs_guard(stream: TextIO | None, original: TextIO | None) -> bool:
-    """Not a stream that a caller has put in place, nor a Windows console, which is no file."""
+    """False for a stream that a caller has replaced, and for a Windows console."""
     return stream is None or (stream is original and (os.name == "posix" or not stream.isatty()))
 
 

@@ -140,8 +140,8 @@ class Alignment(public.Alignment):
         return self.keep_columns(self.trusted_columns(min_confidence, max_gaps))
 
 
-def in_full(alignment: public.Alignment) -> Alignment:
-    """An alignment that has come through the public API, with its arrays."""
+def as_internal(alignment: public.Alignment) -> Alignment:
+    """The internal form, with its arrays, of an alignment that came through the public API."""
     if not isinstance(alignment, Alignment):
         raise InputError(
             f"This is a {type(alignment).__name__}. "

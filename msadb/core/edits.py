@@ -21,7 +21,7 @@ def reverse_complement(residues: str) -> str:
 
 @dataclass(frozen=True)
 class Edits:
-    """Rows turned to the other strand, and then stretches `(start, end)` left out of rows."""
+    """The rows that were reverse-complemented, and the ranges `(start, end)` then cut from rows."""
 
     reversed: frozenset[int] = frozenset()
     dropped: dict[int, list[tuple[int, int]]] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from msadb.core.errors import CancelledError
 
 
 class WorkClock:
-    """A clock that stands while work waits for the compiler or a cluster, to keep its pace."""
+    """The clock for the time left. It pauses while work waits for the compiler or a cluster."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -105,3 +105,16 @@ class WarningMonitor(Monitor):
     def notice(self, message: str) -> None:
         """See `Monitor`."""
         warnings.warn(message, stacklevel=4)
+
+
+class NoticeCollector(Monitor):
+    """Collects the distinct notices in a list, to be shown or stored later."""
+
+    def __init__(self, notices: list[str] | None = None) -> None:
+        super().__init__()
+        self.notices = list(notices or [])
+
+    def notice(self, message: str) -> None:
+        """See `Monitor`."""
+        if message not in self.notices:
+            self.notices.append(message)

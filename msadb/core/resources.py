@@ -9,7 +9,7 @@ from pathlib import Path
 from msadb.core.units import parse_bytes
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
-_OWN_CGROUPS = Path("/proc/self/cgroup")
+_PROCESS_CGROUPS = Path("/proc/self/cgroup")
 
 
 def available_threads() -> int:
@@ -80,7 +80,7 @@ def _cgroup_values(controller: str, *names: str) -> list[str]:
     """Some settings, joined, of this process's control group and of each group above it."""
     values = []
     with suppress(OSError):
-        for line in _OWN_CGROUPS.read_text().splitlines():
+        for line in _PROCESS_CGROUPS.read_text().splitlines():
             _, controllers, group = line.split(":", 2)
             if controller in controllers.split(","):
                 lowest = Path(group.lstrip("/"))

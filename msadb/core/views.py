@@ -1,4 +1,7 @@
-"""What a viewer needs to know about an alignment that it never holds whole. All count from 0."""
+"""Summaries for a viewer, which never holds a whole alignment. Positions count from 0.
+
+The names `Survey` and `Sketch` are fixed by version 1 of the HTTP API.
+"""
 
 from msadb.core.records import Record
 

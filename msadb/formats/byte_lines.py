@@ -27,10 +27,10 @@ _NOT_TEXT = (
 
 def line_blocks(chunks: Iterable[bytes], origin: str) -> Iterator[bytes]:
     """Blocks that each end in a line feed. What is too large or no text is refused."""
-    return _whole_lines(_narrowed(iter(chunks), origin), origin)
+    return _whole_lines(_ascii_compatible(iter(chunks), origin), origin)
 
 
-def _narrowed(chunks: Iterator[bytes], origin: str) -> Iterator[bytes]:
+def _ascii_compatible(chunks: Iterator[bytes], origin: str) -> Iterator[bytes]:
     """The chunks, within the size limit, with UTF-16 and UTF-32 turned into UTF-8."""
     first = next(chunks, b"")
     for magic, advice in _NOT_TEXT:

@@ -1,7 +1,7 @@
 """Colours of residues and segments, as plain data for the HTML, SVG and terminal views.
 
-A scheme maps an upper-case letter to a background on which `INK` is readable. Letters that it
-leaves out have none.
+A scheme maps an upper-case letter to a background on which `TEXT_COLOUR` is readable. Letters that
+it leaves out have none.
 """
 
 from collections.abc import Iterable
@@ -11,8 +11,8 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.segment import HELIX, STRAND
 
-INK = "#1b1f24"
-FAINT_INK = "#8c959f"
+TEXT_COLOUR = "#1b1f24"
+FAINT_TEXT_COLOUR = "#8c959f"
 CONFIDENCE_COLOUR = "#4a6f96"
 
 # Letters, what they have in common, and their colour. The colour-blind schemes are tints of the

@@ -16,7 +16,7 @@ _MAGIC = re.compile(
 )
 
 
-class _Rejoined(io.RawIOBase):
+class _PrefixedStream(io.RawIOBase):
     """A stream with the bytes that were read from it put back in front."""
 
     def __init__(self, head: bytes, rest: Any) -> None:
@@ -40,7 +40,7 @@ def unpacked_chunks(stream: Any, origin: str) -> Generator[bytes, None, None]:
             if not (magic := _MAGIC.match(chunk)):
                 break
             kind = magic.lastgroup
-            stream, error_type = _unpacker(kind, io.BufferedReader(_Rejoined(chunk, stream)))
+            stream, error_type = _unpacker(kind, io.BufferedReader(_PrefixedStream(chunk, stream)))
             damage += (error_type, EOFError, OSError)
             chunk = stream.read(_CHUNK_BYTES)
         while chunk:
@@ -51,14 +51,14 @@ def unpacked_chunks(stream: Any, origin: str) -> Generator[bytes, None, None]:
 
 
 def _fault(error: Exception) -> str:
-    """The cause and the remedy. Zstandard tells its causes apart only in words."""
-    words = str(error).lower()
-    if "not enough memory" in words or "too much memory" in words:
+    """The cause and the remedy. Zstandard tells its causes apart only in message."""
+    message = str(error).lower()
+    if "not enough memory" in message or "too much memory" in message:
         return (
             "needs more memory to unpack than msadb may use, as after `zstd --long`. "
             "Unpack it first, with `zstd -d --long=31`."
         )
-    if "dictionary mismatch" in words:
+    if "dictionary mismatch" in message:
         return "was packed with a dictionary. Unpack it first, with `zstd -d -D DICTIONARY`."
     fault = "is cut short" if isinstance(error, EOFError) else f"is damaged ({error})"
     return f"{fault}. Download or compress the file again."

@@ -9,7 +9,7 @@ from itertools import islice
 from msadb.formats import limits
 from msadb.formats.text import Text
 
-Cells = tuple[int, list[str]]  # A line number, and the cells that start on it.
+TableRow = tuple[int, list[str]]  # A line number, and the cells that start on it.
 
 _SAMPLED_LINES = 200
 _SPACE = re.compile(r"[^\S ]")
@@ -17,7 +17,7 @@ _TSV = re.compile(r'[^\t]*+(?:\t(?:"(?:[^"]++|"")*+"|[^" \t][^\t]*+)?)++')
 _QUOTED_CELL = re.compile(r'"[^"]*"')
 
 
-def delimited_rows(text: Text, least_cells: int) -> Iterator[Cells]:
+def delimited_rows(text: Text, least_cells: int) -> Iterator[TableRow]:
     """The rows that hold anything, with their cells trimmed."""
     delimiter = _delimiter(text.head, least_cells)
     # The csv module's limit, which is for the whole process, is below the length of a genome.

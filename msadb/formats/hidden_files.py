@@ -19,8 +19,8 @@ _ABANDONED_SECONDS = 24 * 3600
 
 @contextmanager
 def hidden_name(target: Path) -> Iterator[Path]:
-    """A free name beside the target. Whatever bears it at the end of the block is deleted."""
-    _sweep(target.absolute().parent, minute=int(time.monotonic() / 60))
+    """An unused hidden path beside the target. Any file there is deleted when the block ends."""
+    _remove_orphans(target.absolute().parent, minute=int(time.monotonic() / 60))
     # Not `tempfile`, whose files ignore the umask and so are private.
     writer = f"{_machine()}-{os.getpid()}-{os.urandom(4).hex()}"
     hidden = target.with_name(f".{target.name[:40]}.msadb-{writer}.tmp")
@@ -54,8 +54,8 @@ def _deleted_if_terminated(hidden: Path) -> Iterator[None]:
 
 
 @lru_cache(maxsize=64)
-def _sweep(folder: Path, minute: int) -> None:
-    """Once a `minute`, since listing a folder for each of its many files would be quadratic."""
+def _remove_orphans(folder: Path, minute: int) -> None:
+    """Delete dead writers' files, once a `minute`: listing the folder per file is quadratic."""
     with suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
             if found := _NAME.fullmatch(entry.name):
@@ -66,7 +66,7 @@ def _sweep(folder: Path, minute: int) -> None:
 
 
 def _machine() -> str:
-    """Where process numbers mean the same. Containers on one host may share its name."""
+    """Identifies the space of process ids. A host name is not enough, as containers share it."""
     place = f"{platform.node()} {os.path.realpath('/proc/self/ns/pid').rpartition('/')[2]}"
     return f"{zlib.crc32(os.fsencode(place)):08x}"
 

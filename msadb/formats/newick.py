@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from msadb.core.errors import InputError
 from msadb.core.tree import Tree
 from msadb.formats import limits
+from msadb.formats.nexus_syntax import comment_end, first_tree
 from msadb.formats.text import excerpt
 
 _TOKEN = re.compile(
     r"""\s*+(?:(?P<mark>[(),:;\[])|'(?P<single>(?:[^']++|'')*+)'|"(?P<double>(?:[^"]++|"")*+)\""""
     r"""|(?P<word>[^\s(),:;\[\]'][^(),:;\[\]]*+)|(?P<stray>\S))"""
 )
-_BRACKET = re.compile(r"[\[\]]")
 _PLAIN_LABEL = re.compile(r"[A-Za-z0-9_.|/+*#@-]+")
 _TREE_START = re.compile(r"^[ \t]*+(?:\[[^\]\n]*+\][ \t]*+)*+\(", re.MULTILINE)
 _NEXUS = re.compile(r"^[ \t]*+#NEXUS", re.IGNORECASE | re.MULTILINE)
@@ -47,8 +47,6 @@ def parse_newick(text: str, origin: str = "the tree") -> NewickTree:
     """
     text = text.removeprefix("\ufeff")
     if _NEXUS.search(text):
-        from msadb.formats.nexus_syntax import first_tree
-
         start, translation = first_tree(text, origin)
         tree, _ = _parse_from(text, start, origin)
         for leaf in tree.leaves:
@@ -89,16 +87,6 @@ def write_newick(tree: Tree, names: ListLike[str]) -> str:
 def quoted_label(name: str) -> str:
     """The name, in quotes if Newick would take any of it for syntax."""
     return name if _PLAIN_LABEL.fullmatch(name) else "'" + name.replace("'", "''") + "'"
-
-
-def comment_end(text: str, start: int) -> int | None:
-    """The position after the comment that opens at `start`. Comments nest."""
-    depth = 0
-    for bracket in _BRACKET.finditer(text, start):
-        depth += 1 if bracket[0] == "[" else -1
-        if not depth:
-            return bracket.end()
-    return None
 
 
 def _parse_from(text: str, start: int, origin: str) -> tuple[NewickTree, int]:

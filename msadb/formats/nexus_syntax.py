@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from msadb.core.errors import InputError
-from msadb.formats.newick import comment_end
 
 QUOTED = r"'(?:[^'\n]++|'')*+'" + r'|"[^"\n]*+"'
 # An apostrophe inside a word, as in 5'UTR, opens no quotation.
 _SYNTAX = re.compile(rf"""[\[;]|(?=['"])(?<!\w)(?:{QUOTED})""")
 _WORD = re.compile(rf"{QUOTED}|[^\s,]+")
+_BRACKET = re.compile(r"[\[\]]")
 _KEYWORD = re.compile(r"\s*(\w*)")
 _TREE_NAME = re.compile(rf"(?:{QUOTED}|[^='])*+=")
 
@@ -60,6 +60,16 @@ def commands(text: str, origin: str) -> Iterator[Command]:
             f"{origin}: the command after line {line} has no closing ';'. "
             "Check that the file is complete."
         )
+
+
+def comment_end(text: str, start: int) -> int | None:
+    """The position after the comment that opens at `start`. Comments nest."""
+    depth = 0
+    for bracket in _BRACKET.finditer(text, start):
+        depth += 1 if bracket[0] == "[" else -1
+        if not depth:
+            return bracket.end()
+    return None
 
 
 def unquoted(word: str) -> str:

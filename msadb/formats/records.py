@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from msadb.core.alphabet import GAP_LETTERS, RESIDUE_LETTERS
 from msadb.core.errors import InputError
 from msadb.core.sequence import Sequence
@@ -137,6 +139,17 @@ def ungapped_sequences(rows: Iterable[Row], origin: str, notices: list[str]) -> 
             f"{origin}: {counted(len(empty), 'empty record')}, kept as gaps only: {_some(empty)}."
         )
     return sequences
+
+
+def fill_from_first_row(records: list[Record], mark: str) -> list[Record]:
+    """Equally long rows, with every `mark` spelled out."""
+    first = np.frombuffer(records[0][1].encode("utf-32-le"), np.uint32)
+    filled = []
+    for name, row, line in records:
+        letters = np.frombuffer(row.encode("utf-32-le"), np.uint32)
+        row = np.where(letters == ord(mark), first, letters).tobytes().decode("utf-32-le")
+        filled.append((name, row, line))
+    return filled
 
 
 def too_long(name: str, where: str) -> InputError:

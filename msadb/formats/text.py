@@ -78,8 +78,8 @@ class Text:
         if not self.head.strip():
             raise self.error(None, "the input is empty. Check the step that was to write it.")
 
-    def refuse_shreds(self, most_lines: int) -> None:
-        """Read ahead, and refuse a mass of short lines: its time is out of all proportion."""
+    def refuse_short_lines(self, most_lines: int) -> None:
+        """Refuse a file of very many short lines, which would take far too long to parse."""
         blocks = self.read_ahead(most_lines)
         lines = sum(block.count("\n") for block in blocks)
         if lines > max(limits.MAX_SHORT_LINES, sum(map(len, blocks)) / limits.SHORT_LINE_LENGTH):

@@ -110,14 +110,14 @@ class Cluster:
                     else:
                         yield from zip(running.pop(fetch)[1], fetch.result(), strict=True)
             finally:
-                with suppress(Exception):  # Whatever ended the work matters more.
+                with suppress(Exception):  # Do not mask the original error.
                     for fetch in running:
                         fetch.cancel()
                     client.cancel([shared, *(task for task, _ in running.values())])
 
-    def carry_out(self, plan: Plan, context: Context) -> Outcome:
+    def execute(self, plan: Plan, context: Context) -> Outcome:
         """Run a whole plan on one of the cluster's threads, with the cache of `context`."""
-        from cloudpickle import dumps  # A method's functions need not have names.
+        from cloudpickle import dumps  # Plain pickle cannot send a method's closures.
         from distributed import Queue
 
         with self._session() as client:
@@ -133,7 +133,7 @@ class Cluster:
         return outcome
 
     def _connected(self) -> Any:
-        """A live client. Dask's own gives up for good once its timeout has passed."""
+        """A connected client, made anew if needed: Dask's stops reconnecting after its timeout."""
         with self._connecting:
             if self._client is None or self._client.status != "running":
                 self.close()
@@ -151,7 +151,7 @@ class Cluster:
 
     @contextmanager
     def _session(self) -> Iterator[Any]:
-        """A client, whose errors become ours."""
+        """A client. Dask's errors within the block are translated into msadb's."""
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker
@@ -186,7 +186,7 @@ def _new_client(address: str) -> Any:
 
 @cache
 def _event_loop(process: int) -> Any:
-    """One for all clients. Left to make its own, each that fails would leave a thread behind."""
+    """One event loop for all clients, since a failed client would leak the thread of its own."""
     from tornado.ioloop import IOLoop
 
     started: SimpleQueue[Any] = SimpleQueue()
@@ -227,4 +227,4 @@ def _compute(shared: tuple[PairScheme, Family], group: bytes) -> list[Packed]:
 
 
 def _align(version: str, plan: bytes, requests: str) -> tuple[Outcome, int, int]:
-    return relay.carry_out_remotely(_unpack(version, plan), requests)
+    return relay.execute_remotely(_unpack(version, plan), requests)

@@ -1,4 +1,4 @@
-"""Carrying out a task against a store."""
+"""Executing a task, and saving its run in the store."""
 
 import time
 from collections.abc import Callable
@@ -45,7 +45,7 @@ def execute(
 ) -> Run:
     """The stored run for an identical request, or else a new one.
 
-    `executor` computes the pairs, and `runner` may carry out the whole plan elsewhere.
+    `executor` computes the pairs, and `runner` may execute the whole plan elsewhere.
     `on_stored` joins the transaction that stores a new run.
     """
     started = time.perf_counter()
@@ -58,7 +58,7 @@ def execute(
             with store.writing() as connection:
                 confirm_current(connection, stored.run, bytes.fromhex(task.project_state))
                 stored = run_record(connection, stored.run)
-        return recalled(stored, time.perf_counter() - started)
+        return as_reused(stored, time.perf_counter() - started)
 
     plan = prepared.plan or plan_task(store, task, resources)
     check_memory(plan, resources)
@@ -128,8 +128,8 @@ def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
     )
 
 
-def recalled(record: Run, seconds: float) -> Run:
-    """A stored run's record, with what this request cost in place of what the first one did."""
+def as_reused(record: Run, seconds: float) -> Run:
+    """A stored run's record, with this request's time and pair counts instead of the first's."""
     pairs = record.pairs_computed + record.pairs_reused
     cost = {"pairs_computed": 0, "pairs_reused": pairs, "seconds": round(seconds, 4)}
     return record.model_copy(update=cost | {"from_store": True})

@@ -20,7 +20,7 @@ _FIRST_LEASE_SECONDS = 120
 _LARGEST_LOG = 1 << 20
 _WATCH_SECONDS = 2.0
 _STOP_SECONDS = 10.0
-# Browsing goes before jobs when the cores are all busy.
+# Workers get a lower priority, so that browsing stays responsive when all cores are busy.
 _NICER_THAN_SERVER = 5
 
 _DETACHED: dict[str, Any] = {"start_new_session": True}
@@ -70,13 +70,13 @@ def ensure_worker(store: Store, resources: Resources, scheduler: str | None = No
                 f"The job is queued, but no worker could be started ({error}). "
                 "Start one with `msadb worker`."
             ) from None
-        # Enlisted from here, so that a second caller does not start another.
+        # The caller registers the worker, so that a second caller does not start another.
         workers.renew(connection, replace(identity, pid=process.pid), _FIRST_LEASE_SECONDS)
     threading.Thread(target=process.wait, name="msadb-reaper", daemon=True).start()
     return True
 
 
-class Crew:
+class WorkerPool:
     """A server's workers. They are replaced if they die, and leave if the server does.
 
     They are processes, so that a job neither holds the server's interpreter lock nor takes the
@@ -91,9 +91,9 @@ class Crew:
         self._stopping, self._lock = threading.Event(), threading.Lock()
 
     def start(self) -> None:
-        """Start the workers, and watch over them."""
-        self._processes = [self._hire() for _ in range(self.size)]
-        threading.Thread(target=self._watch, name="msadb-crew", daemon=True).start()
+        """Start the workers, and a thread that replaces any that die."""
+        self._processes = [self._spawn() for _ in range(self.size)]
+        threading.Thread(target=self._watch, name="msadb-pool", daemon=True).start()
 
     def wake(self) -> None:
         """Tell the workers that there is a new job."""
@@ -117,7 +117,7 @@ class Crew:
                 process.kill()
                 process.wait()
 
-    def _hire(self) -> subprocess.Popen[bytes]:
+    def _spawn(self) -> subprocess.Popen[bytes]:
         pipe = {"stdin": subprocess.PIPE, "bufsize": 0}
         process = _start(self.store, self.resources, self.scheduler, [], **pipe, **_SUPERVISED)
         if process.stdin and os.name == "posix":
@@ -135,7 +135,7 @@ class Crew:
                         logging.getLogger("msadb").warning(
                             "Worker %d ended with status %d. Starting another.", process.pid, status
                         )
-                        self._processes[place] = self._hire()
+                        self._processes[place] = self._spawn()
                         _close_input(process)
 
 

@@ -44,7 +44,7 @@ def run_worker(
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, stop)
         if supervised:
-            threading.Thread(target=_obey_parent, args=(worker,), daemon=True).start()
+            threading.Thread(target=_listen_to_parent, args=(worker,), daemon=True).start()
         worker.work(until_idle)
 
 
@@ -58,7 +58,7 @@ def log_with_times() -> None:
     logger.setLevel(logging.INFO)
 
 
-def _obey_parent(worker: Worker) -> None:
+def _listen_to_parent(worker: Worker) -> None:
     while os.read(0, 4096):
         worker.wake()
     worker.stop()
@@ -69,7 +69,7 @@ def _main() -> None:
     parser.add_argument("--threads", type=int)
     parser.add_argument("--memory", type=int)
     parser.add_argument("--scheduler")
-    parser.add_argument("--detached-as", help="Its id. It leaves when no job is unfinished.")
+    parser.add_argument("--detached-as", help="Its id. It exits when all jobs have finished.")
     given = parser.parse_args()
     detached = given.detached_as is not None
     log_with_times()

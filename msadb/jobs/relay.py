@@ -1,8 +1,4 @@
-"""The line between a family that is aligned on a Dask worker and the store's side.
-
-The worker's cache and monitor are questions on a Dask queue, which the program that holds the
-store answers. So pairs are reused, and saved as they finish, just as they are without a cluster.
-"""
+"""The channel by which a Dask worker that aligns a whole family reaches the pair cache."""
 
 import pickle
 import time
@@ -18,7 +14,7 @@ from msadb.methods.pipeline import Outcome, Plan, carry_out, check_memory
 from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
 from msadb.pairwise.source import PairSource
 
-_PATIENCE_SECONDS = 300
+_REPLY_TIMEOUT_SECONDS = 300
 _PROGRESS_SECONDS = 1.0
 _PACKS_PER_REPLY = 200
 
@@ -40,7 +36,7 @@ def answer(requests: Any, work: Any, source: PairSource) -> None:
         "notice": source.monitor.notice,
         "progress": source.monitor.mirror,
     }
-    # Each attempt has its own line back, since a lost worker would swallow a reply on a shared one.
+    # Each attempt has its own reply queue: a lost worker would swallow a reply on a shared one.
     lines: dict[str, Any] = {}
     work.add_done_callback(hang_up)
     try:
@@ -58,13 +54,13 @@ def answer(requests: Any, work: Any, source: PairSource) -> None:
             replies.close()
 
 
-def carry_out_remotely(plan: Plan, requests: str) -> tuple[Outcome, int, int]:
+def execute_remotely(plan: Plan, requests: str) -> tuple[Outcome, int, int]:
     """On a Dask worker: the outcome, and the pairs computed and reused."""
     from distributed import get_worker
 
     resources = Resources.chosen(1, get_worker().memory_manager.memory_limit)
     check_memory(plan, resources)
-    store_side = _StoreSide(requests)
+    store_side = _StoreProxy(requests)
     try:
         source = PairSource(store_side, cache=store_side)
         outcome = carry_out(plan, Context(source, 1, resources.memory))
@@ -73,8 +69,8 @@ def carry_out_remotely(plan: Plan, requests: str) -> tuple[Outcome, int, int]:
     return outcome, source.computed, source.reused
 
 
-class _StoreSide(Monitor):
-    """A `Monitor` and a `PairCache` at the other end of the line."""
+class _StoreProxy(Monitor):
+    """A `Monitor` and a `PairCache` that forward each call to the process that has the store."""
 
     def __init__(self, requests: str) -> None:
         from distributed import Queue
@@ -107,7 +103,7 @@ class _StoreSide(Monitor):
 
     def _ask(self, question: str, *arguments: Any) -> Any:
         self._requests.put(pickle.dumps((self._replies.name, question, arguments)))
-        reply = pickle.loads(self._replies.get(timeout=_PATIENCE_SECONDS))
+        reply = pickle.loads(self._replies.get(timeout=_REPLY_TIMEOUT_SECONDS))
         if isinstance(reply, MsadbError):
             raise reply
         return reply

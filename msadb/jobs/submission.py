@@ -4,25 +4,11 @@ import time
 from collections.abc import Callable
 
 from msadb.core.job import Job
-from msadb.core.monitor import Monitor
-from msadb.jobs.execution import Prepared, recalled
+from msadb.jobs.execution import Prepared, as_reused
 from msadb.store import jobs
 from msadb.store.database import Connection, Store
 from msadb.store.runs import confirm_current, find_answer, run_record
 from msadb.store.workers import lock_queue
-
-
-class NoticeKeeper(Monitor):
-    """Keeps each notice once, for someone who is not listening yet."""
-
-    def __init__(self, notices: list[str] | None = None) -> None:
-        super().__init__()
-        self.notices = list(notices or [])
-
-    def notice(self, message: str) -> None:
-        """See `Monitor`."""
-        if message not in self.notices:
-            self.notices.append(message)
 
 
 def submit(
@@ -47,7 +33,7 @@ def submit(
             jobs.attach_task(connection, job, described, plan_notices)
         else:
             confirm_current(connection, earlier, bytes.fromhex(task.project_state))
-            run = recalled(run_record(connection, earlier), time.perf_counter() - started)
+            run = as_reused(run_record(connection, earlier), time.perf_counter() - started)
             jobs.complete_job(connection, job, run)
         # Last, so that nobody waits while the task is sent. A worker that is about to leave
         # then either sees this job, or is seen to be gone.

@@ -8,12 +8,12 @@ from contextlib import suppress
 from functools import partial
 
 from msadb.core.errors import CancelledError, InputError, JobError, MsadbError, StoreError
+from msadb.core.monitor import NoticeCollector
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.jobs.cluster import Cluster
 from msadb.jobs.execution import Prepared, execute, plan_task
-from msadb.jobs.patience import PatientExecutor
-from msadb.jobs.submission import NoticeKeeper
+from msadb.jobs.retrying import RetryingExecutor
 from msadb.jobs.task import Task
 from msadb.store import claims, jobs, workers
 from msadb.store.claims import Claim
@@ -49,7 +49,7 @@ class Worker:
     ) -> None:
         self.store, self.resources, self.cluster = store, resources, cluster
         self.identity, self.lease = identity or Identity(), lease_seconds()
-        self._current: tuple[Claim, NoticeKeeper] | None = None
+        self._current: tuple[Claim, NoticeCollector] | None = None
         self._stopping, self._retired = False, False
         self._woken, self._left = threading.Event(), threading.Event()
         self._complaint = ""
@@ -66,9 +66,9 @@ class Worker:
         self.wake()
 
     def work(self, until_idle: bool = False) -> None:
-        """Carry out jobs until stopped or, with `until_idle`, until none is left unfinished."""
-        self._beat()
-        heart = threading.Thread(target=self._keep_beating, name="msadb-lease", daemon=True)
+        """Run jobs until stopped or, with `until_idle`, until none is left unfinished."""
+        self._heartbeat()
+        heart = threading.Thread(target=self._heartbeat_loop, name="msadb-lease", daemon=True)
         heart.start()
         try:
             while not self._stopping:
@@ -80,7 +80,7 @@ class Worker:
                     if until_idle and self._retire(only_if_idle=True):
                         return
                 except StoreError as error:
-                    self._complain(error)
+                    self._log_outage(error)
                 self._woken.wait(_IDLE_SECONDS)
         finally:
             self._left.set()
@@ -108,7 +108,7 @@ class Worker:
         return True
 
     def _attempt(self, claim: Claim) -> None:
-        monitor = NoticeKeeper(claim.notices)
+        monitor = NoticeCollector(claim.notices)
         monitor.begin("Starting", 1)
         self._current = claim, monitor
         if self._stopping:
@@ -117,20 +117,20 @@ class Worker:
         try:
             run = self._execute(claim, monitor)
         except MsadbError as error:
-            self._settle(claim, monitor, error)
+            self._record_failure(claim, monitor, error)
         except Exception as error:
             _log.exception("Job %d met a fault.", claim.job)
             fault = JobError(
                 f"The job met a fault in msadb or in its method ({error!r:.300}). "
                 "Please report it, with the worker's log, and use another method."
             )
-            self._settle(claim, monitor, fault)
+            self._record_failure(claim, monitor, fault)
         else:
             _log.info("Job %d is done: run %d.", claim.job, run.run)
         finally:
             self._current = None
 
-    def _execute(self, claim: Claim, monitor: NoticeKeeper) -> Run:
+    def _execute(self, claim: Claim, monitor: NoticeCollector) -> Run:
         task = Task.model_validate_json(claim.task)
         plan = plan_task(self.store, task, self.resources)
         if plan.method.version != task.method_version:
@@ -140,15 +140,15 @@ class Worker:
             )
         prepared = Prepared(task, plan, tuple(claim.plan_notices))
         complete = partial(_complete, claim, monitor)
-        executor = PatientExecutor(self.cluster, monitor) if self.cluster else None
+        executor = RetryingExecutor(self.cluster, monitor) if self.cluster else None
         run = execute(self.store, prepared, self.resources, monitor, executor, on_stored=complete)
         if run.from_store:
             with self.store.writing() as connection:
                 complete(connection, run)
         return run
 
-    def _settle(self, claim: Claim, monitor: NoticeKeeper, error: MsadbError) -> None:
-        """Record why an attempt ended without a run, as soon as the store takes it."""
+    def _record_failure(self, claim: Claim, monitor: NoticeCollector, error: MsadbError) -> None:
+        """Record why an attempt ended without a run, retrying until the store answers."""
         _log.info("Job %d: %s", claim.job, "stopped." if type(error) is CancelledError else error)
         while True:
             try:
@@ -161,23 +161,23 @@ class Worker:
                     elif claims.held_job(connection, claim):
                         jobs.end_job(connection, claim.job, "failed", error)
                 return
-            except StoreError as trouble:
-                self._complain(trouble)
+            except StoreError as outage:
+                self._log_outage(outage)
                 if self._stopping:
                     return
                 time.sleep(_IDLE_SECONDS)
 
-    def _keep_beating(self) -> None:
+    def _heartbeat_loop(self) -> None:
         renewed = time.monotonic()
         while not self._left.wait(min(_BEAT_SECONDS, self.lease / 4)):
             if self._current or time.monotonic() - renewed > self.lease / 4:
                 try:
-                    self._beat()
+                    self._heartbeat()
                     renewed = time.monotonic()
                 except StoreError as error:
-                    self._complain(error)
+                    self._log_outage(error)
 
-    def _beat(self) -> None:
+    def _heartbeat(self) -> None:
         with self.store.writing() as connection:
             workers.lock_queue(connection)
             if self._retired:
@@ -189,19 +189,19 @@ class Worker:
                 current[1].cancel()
         self._complaint = ""
 
-    def _complain(self, error: StoreError) -> None:
+    def _log_outage(self, error: StoreError) -> None:
         if str(error) != self._complaint:
             _log.warning("%s The worker keeps trying.", error)
         self._complaint = str(error)
 
 
-def _report(connection: Connection, claim: Claim, monitor: NoticeKeeper) -> bool:
+def _report(connection: Connection, claim: Claim, monitor: NoticeCollector) -> bool:
     left = monitor.seconds_left()
     progress = monitor.stage, float(monitor.share()), None if left is None else float(left)
     return claims.report(connection, claim, *progress, list(monitor.notices))
 
 
-def _complete(claim: Claim, monitor: NoticeKeeper, connection: Connection, run: Run) -> None:
+def _complete(claim: Claim, monitor: NoticeCollector, connection: Connection, run: Run) -> None:
     """End the job in the transaction that stores its run, so that both happen or neither."""
     if not _report(connection, claim, monitor):
         raise CancelledError("The job was cancelled, or taken over by another worker.")

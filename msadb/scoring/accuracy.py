@@ -60,7 +60,7 @@ def accuracy(alignment: Alignment, reference: Alignment) -> Accuracy:
 
 
 def column_overlaps(first: Array, second: Array) -> tuple[Array, Array, Array]:
-    """Given each residue's column in two alignments: the columns that meet, and in how many."""
+    """The pairs of columns, one from each alignment, that share residues, and how many."""
     numbers, counts = np.unique(first.astype(np.int64) << 32 | second, return_counts=True)
     return numbers >> 32, numbers & 0xFFFFFFFF, counts
 

@@ -66,7 +66,7 @@ def agreement(first: Alignment, second: Alignment) -> Agreement | None:
 def _regions(
     here: Array, there: Array, pieces: Array, is_whole: Array, sizes: Array, other_sizes: Array
 ) -> list[Region]:
-    """Cut wherever both alignments have the same residues to the left, and keep what differs."""
+    """Cut where both alignments have the same residues to the left; keep the parts that differ."""
     latest, earliest = np.maximum.accumulate(there), np.minimum.accumulate(there[::-1])[::-1]
     is_cut = (here[:-1] < here[1:]) & (latest[:-1] < earliest[1:])
     borders = np.flatnonzero(np.concatenate([[True], is_cut, [True]]))

@@ -1,4 +1,4 @@
-"""An alignment's residues sorted by column, and the figures that need only their counts."""
+"""An alignment's residues sorted by column, and the statistics that need only their counts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Columns:
 
     @classmethod
     def of(cls, alignment: Alignment, monitor: Monitor | None = None) -> "Columns":
-        """In time linear in the residues."""
+        """Sort an alignment's residues by column, in linear time."""
         layout, monitor = alignment.layout, monitor or Monitor()
         occupancy, codes = layout.occupancy(), alignment.residue_codes()
         starts = offsets_of(occupancy)

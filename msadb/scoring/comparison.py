@@ -13,18 +13,18 @@ from msadb.core.monitor import Monitor
 from msadb.pairwise.source import PairSource
 from msadb.scoring.agreement import Agreement, agreement
 from msadb.scoring.columns import Columns
+from msadb.scoring.context import ScoringContext
 from msadb.scoring.options import ScoreOptions
 from msadb.scoring.report import (
     Report,
-    bound_figures,
+    bound_scores,
     bounds_of,
     column_report,
     notices_for,
-    reference_figures,
+    reference_scores,
     rows_with_residues,
 )
 from msadb.scoring.rows import UNMATCHED, match_rows
-from msadb.scoring.yardstick import Yardstick
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class _MemberSet:
 
     number: int
     alignment: Alignment
-    yardstick: Yardstick
+    context: ScoringContext
     bounds: tuple[float, float] | None
 
 
@@ -64,20 +64,20 @@ def compare_alignments(
                 break
         else:
             columns = Columns.of(alignment, monitor)
-            yardstick = Yardstick.of(columns, options, names - set(alignment.names))
+            context = ScoringContext.of(columns, options, names - set(alignment.names))
             bounds = None
             if pairs is not None:
-                bounds = bounds_of(alignment, options, yardstick, pairs, memory_limit)
-            members = _MemberSet(len(member_sets) + 1, alignment, yardstick, bounds)
+                bounds = bounds_of(alignment, options, context, pairs, memory_limit)
+            members = _MemberSet(len(member_sets) + 1, alignment, context, bounds)
             member_sets.append(members)
         report: Report = {"run": run, "member_set": members.number}
-        report |= column_report(columns, options, members.yardstick)
+        report |= column_report(columns, options, members.context)
         del report["consensus"]
         if members.bounds:
-            report |= bound_figures(report, members.bounds)
+            report |= bound_scores(report, members.bounds)
         if reference is not None:
             try:
-                report |= reference_figures(alignment, reference)
+                report |= reference_scores(alignment, reference)
             except InputError as error:
                 # One run from before an edit must not hide the accuracy of the others.
                 report |= {"sp": None, "tc": None}

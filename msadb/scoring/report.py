@@ -16,13 +16,13 @@ from msadb.pairwise.paths import PathScheme
 from msadb.pairwise.source import PairSource
 from msadb.scoring.accuracy import accuracy
 from msadb.scoring.columns import Columns, matrix_with_gap
+from msadb.scoring.context import MOST_ROWS_FOR_A_TREE, TREE_REMEDY, ScoringContext
 from msadb.scoring.options import ScoreOptions
 from msadb.scoring.profile import Profile, consensus
 from msadb.scoring.rows import projection, rows_named
 from msadb.scoring.sum_of_pairs import pair_bounds, sum_of_pairs
 from msadb.scoring.tree_score import tree_scores
 from msadb.scoring.weights import Weights
-from msadb.scoring.yardstick import MOST_ROWS_FOR_A_TREE, TREE_REMEDY, Yardstick
 
 Report = dict[str, Any]
 
@@ -59,15 +59,15 @@ def score_alignment(
         projection(alignment, kept) if chosen else alignment.take(kept) if ignored else alignment
     )
     # First, so that a wrong reference is refused before any long work.
-    against_reference = reference_figures(scored, reference) if reference else {}
+    against_reference = reference_scores(scored, reference) if reference else {}
     columns = Columns.of(scored, monitor)
-    yardstick = Yardstick.of(columns, options, ignored)
-    report = column_report(columns, options, yardstick, per_column) | against_reference
+    context = ScoringContext.of(columns, options, ignored)
+    report = column_report(columns, options, context, per_column) | against_reference
     if chosen and reference:
         report["reference_rows_absent"] = []  # Leaving rows out is what was asked for.
     report["notices"] = notices_for(report)
     if pairs is not None:
-        report |= bound_figures(report, bounds_of(scored, options, yardstick, pairs, memory_limit))
+        report |= bound_scores(report, bounds_of(scored, options, context, pairs, memory_limit))
         report |= {"pairs_computed": pairs.computed, "pairs_reused": pairs.reused}
     if chosen:
         report["projection"] = [{"name": name, "row": row} for name, row in scored]
@@ -88,16 +88,16 @@ def rows_with_residues(alignment: Alignment, chosen: list[int] | None = None) ->
 
 
 def column_report(
-    columns: Columns, options: ScoreOptions, yardstick: Yardstick, per_column: bool = False
+    columns: Columns, options: ScoreOptions, context: ScoringContext, per_column: bool = False
 ) -> Report:
-    """The figures that need nothing but the alignment."""
+    """The scores that need nothing but the alignment."""
     alignment, layout = columns.alignment, columns.alignment.layout
     scoring, free_ends = options.scoring(alignment.alphabet), options.mode == "overlap"
     matrix = matrix_with_gap(scoring, options.gap_pair_score)
     plain = sum_of_pairs(columns, scoring, Weights.equal(len(alignment)), free_ends)
-    weighted = sum_of_pairs(columns, scoring, yardstick.weights, free_ends)
+    weighted = sum_of_pairs(columns, scoring, context.weights, free_ends)
     letters, consensus_cost = consensus(columns, matrix_with_gap(scoring))
-    tree = yardstick.tree
+    tree = context.tree
     changes, along_tree = tree_scores(columns, tree, matrix) if tree else (None, None)
     summed = {
         "sum_of_pairs": plain.affine,
@@ -121,8 +121,8 @@ def column_report(
             "gap_open": scoring.gap_open,
             "gap_extend": scoring.gap_extend,
             "mode": options.mode,
-            "weights": yardstick.weights_source,
-            "tree": yardstick.tree_source,
+            "weights": context.weights_source,
+            "tree": context.tree_source,
         },
         **{key: None if each is None else _plain(each.sum()) for key, each in summed.items()},
         "identity": _plain(identical.sum() / comparable.sum()) if comparable.any() else None,
@@ -132,7 +132,7 @@ def column_report(
         "conserved_columns": int((columns.state_counts.max(axis=1) == len(alignment)).sum()),
         "consensus": letters,
     }
-    if process := yardstick.process:
+    if process := context.process:
         report["scheme"]["pip"] = process.described(options)
         report["pip_log_likelihood"] = _plain(process.log_likelihood(alignment, columns.monitor))
     if per_column:
@@ -148,7 +148,7 @@ def column_report(
     return report
 
 
-def reference_figures(alignment: Alignment, reference: Alignment) -> Report:
+def reference_scores(alignment: Alignment, reference: Alignment) -> Report:
     """`sp` and `tc`, and what they were counted on."""
     found = accuracy(alignment, reference)
     return {
@@ -163,16 +163,16 @@ def reference_figures(alignment: Alignment, reference: Alignment) -> Report:
 def bounds_of(
     alignment: Alignment,
     options: ScoreOptions,
-    yardstick: Yardstick,
+    context: ScoringContext,
     pairs: PairSource,
     memory: int,
 ) -> tuple[float, float]:
     """The limits on the plain and the weighted sum of pairs."""
     scheme = PathScheme(options.scoring(alignment.alphabet), options.mode)
-    return pair_bounds(alignment, scheme, yardstick.weights, pairs, memory)
+    return pair_bounds(alignment, scheme, context.weights, pairs, memory)
 
 
-def bound_figures(report: Report, bounds: tuple[float, float]) -> Report:
+def bound_scores(report: Report, bounds: tuple[float, float]) -> Report:
     """The bounds, and how far a report's scores are below them."""
     plain, weighted = bounds
     return {
@@ -184,7 +184,7 @@ def bound_figures(report: Report, bounds: tuple[float, float]) -> Report:
 
 
 def notices_for(report: Report) -> list[str]:
-    """What the user should know in order to read the figures."""
+    """What the user should know in order to read the scores."""
     notices = []
     if report["tree_score"] is None:
         notices.append(

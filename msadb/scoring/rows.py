@@ -55,7 +55,7 @@ def match_sequences(
 
 
 class Difference(NamedTuple):
-    """Where two sequences of one name part, counted from 1, and how each goes on."""
+    """The first position, from 1, at which two sequences of one name differ, and what follows."""
 
     name: str
     position: int

@@ -48,13 +48,13 @@ def estimated_tree(columns: Columns) -> Tree:
         table = np.full((count, end - first), -1, np.int8)
         places = columns.rows[stretch], columns.residue_columns(first, end) - first
         table[places] = columns.codes[stretch]
-        shared += _coincidences(table >= 0)
+        shared += _shared_columns(table >= 0)
         for code in np.flatnonzero(columns.counts[first:end, :-1].any(axis=0)):
-            same += _coincidences(table == code)
+            same += _shared_columns(table == code)
         columns.monitor.advance(end - first)
     return midpoint_rooted(neighbour_joining(1 - same / shared.clip(1), columns.monitor))
 
 
-def _coincidences(marked: Array) -> Array:
+def _shared_columns(marked: Array) -> Array:
     ones = marked.astype(np.float32)
     return ones @ ones.T

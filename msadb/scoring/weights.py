@@ -1,4 +1,4 @@
-"""Weights that keep a crowd of near-copies from dominating the sum of pairs."""
+"""Sequence weights, which keep many near-identical rows from dominating the sum of pairs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

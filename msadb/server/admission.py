@@ -70,7 +70,7 @@ def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awa
 
 
 def without_details(error: StoreError) -> StoreError:
-    """The error for a caller who is not known yet. Where the store lies goes to the log."""
+    """The error for a caller who is not authenticated. The store's address goes only to the log."""
     logging.getLogger("msadb").warning("%s", error)
     return type(error)(
         "The server cannot use its store just now. Try again; if that lasts, see the server's log."

@@ -84,7 +84,7 @@ def _rows(schema: Schema, place: str = "") -> list[list[str]]:
 def _row(name: str, schema: Schema, required: bool, place: str) -> list[str]:
     notes = [place and f"in the {place}", "required" if required else "optional"]
     notes += [f"default {json.dumps(schema['default'])}"] if "default" in schema else []
-    notes += [f"{words} {schema[key]:,.15g}" for key, words in _BOUNDS.items() if key in schema]
+    notes += [f"{phrase} {schema[key]:,.15g}" for key, phrase in _BOUNDS.items() if key in schema]
     remarks = ", ".join(filter(None, notes))
     remarks = f"{remarks[0].upper()}{remarks[1:]}. {schema.get('description', '')}"
     return [f"<code>{escape(name)}</code>", _type(schema), escape(remarks)]

@@ -10,8 +10,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from msadb.core.errors import JobError
 from msadb.core.job import Job
+from msadb.core.monitor import NoticeCollector
 from msadb.jobs.execution import Prepared
-from msadb.jobs.submission import NoticeKeeper
 from msadb.server.admission import Admitted, admission
 from msadb.server.problems import documented, malformed
 from msadb.server.progress import with_progress
@@ -98,7 +98,7 @@ class Endpoint:
                 arguments |= dict(self.body.model_validate_json(admitted.body or b"{}"))
             except ValidationError as error:
                 raise malformed(error.errors(include_input=False)) from None
-        monitor = NoticeKeeper()
+        monitor = NoticeCollector()
         work = partial(self._encoded_result, admitted.store, monitor, arguments)
         is_watched = admitted.takes_progress and not self.queues
         content = with_progress(work, monitor) if is_watched else work()
@@ -110,14 +110,14 @@ class Endpoint:
         return Response(content, 202 if self.queues else 200, headers, "application/json")
 
     def _encoded_result(
-        self, store: Store, monitor: NoticeKeeper, arguments: dict[str, Any]
+        self, store: Store, monitor: NoticeCollector, arguments: dict[str, Any]
     ) -> bytes:
         try:
-            return wire.encode(self._carry_out(store, monitor, arguments))
+            return wire.encode(self._execute(store, monitor, arguments))
         except MemoryError:
             raise JobError("The server's memory ran out. Ask for less at a time.") from None
 
-    def _carry_out(self, store: Store, monitor: NoticeKeeper, arguments: dict[str, Any]) -> Any:
+    def _execute(self, store: Store, monitor: NoticeCollector, arguments: dict[str, Any]) -> Any:
         call = partial(
             self.operation, LocalResources(store, self.service.resources, monitor), **arguments
         )

@@ -28,7 +28,7 @@ class BodyTooLargeError(errors.TooLargeError):
     """The request is larger than the server accepts."""
 
 
-# The nearest class counts.
+# An error gets the status of its nearest base class.
 _STATUS: dict[type, int] = {
     errors.AccessError: 401,
     ReadOnlyError: 403,
@@ -60,7 +60,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def malformed(findings: Sequence[Mapping[str, Any]]) -> errors.MsadbError:
-    """One error for what pydantic found. Our own checks speak for themselves."""
+    """One error for pydantic's findings. An error from msadb's validators is passed on as it is."""
     for finding in findings:
         if isinstance(cause := finding.get("ctx", {}).get("error"), errors.MsadbError):
             return cause

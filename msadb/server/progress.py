@@ -24,7 +24,7 @@ _THREADS = ThreadPoolExecutor(40, thread_name_prefix="msadb-watched")
 
 
 def with_progress(work: Callable[[], bytes], monitor: Monitor) -> bytes | Response:
-    """The work's result if it comes at once, or else a reply that follows it."""
+    """The result if the work ends quickly, or else a reply that streams its progress first."""
     future = _THREADS.submit(work)
     if wait([future], _INTERVAL_SECONDS).done:
         return future.result()

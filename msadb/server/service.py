@@ -1,11 +1,39 @@
-"""What a server has at hand for every request."""
+"""What a server's requests share: the store, the resources and the limits."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
+from msadb.core.errors import StoreError
+from msadb.core.job import Job
 from msadb.core.resources import Resources
-from msadb.server.queue_room import QueueRoom
-from msadb.store.database import Store
+from msadb.jobs.execution import Prepared
+from msadb.jobs.submission import submit
+from msadb.store.database import Connection, Store
+from msadb.store.queue_places import check_room, give_up_place, take_place
+
+
+class QueueLimit:
+    """Caps the queue. A request reserves its slot first, so that a refusal stores nothing."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+
+    def enqueue(self, store: Store, prepare: Callable[[], Prepared], notices: list[str]) -> Job:
+        """Prepare a task and queue it, or raise `QueueFullError` without calling `prepare`."""
+        with store.writing() as connection:
+            place = take_place(connection, self.most)
+
+        def use_place(connection: Connection) -> None:
+            if not give_up_place(connection, place):  # The reservation has expired.
+                check_room(connection, self.most, added=1)
+
+        try:
+            return submit(store, prepare(), notices, use_place)
+        except BaseException:
+            with suppress(StoreError), store.writing() as connection:
+                give_up_place(connection, place)
+            raise
 
 
 @dataclass(frozen=True)
@@ -15,5 +43,5 @@ class Service:
     store: Store
     resources: Resources
     most_body_bytes: int
-    queue: QueueRoom
+    queue: QueueLimit
     wake_workers: Callable[[], None]

@@ -13,7 +13,7 @@ import uvicorn
 
 from msadb.core.errors import InputError
 from msadb.core.units import counted
-from msadb.jobs.launch import Crew
+from msadb.jobs.launch import WorkerPool
 from msadb.server.app import create_app
 from msadb.server.service import Service
 from msadb.store.tokens import list_tokens
@@ -35,17 +35,17 @@ class Address:
     key: Path | None = None
 
 
-def serve(service: Service, crew: Crew, address: Address) -> None:
+def serve(service: Service, pool: WorkerPool, address: Address) -> None:
     """Answer requests until Ctrl-C or SIGTERM. Running jobs then go back into the queue."""
 
     @asynccontextmanager
     async def with_workers(_: object) -> AsyncIterator[None]:
-        crew.start()
-        _announce(service, crew, address, listener)
+        pool.start()
+        _announce(service, pool, address, listener)
         try:
             yield
         finally:
-            crew.stop()
+            pool.stop()
             _log.info("Stopped. Unfinished jobs go on when a server or worker starts again.")
 
     config = uvicorn.Config(
@@ -70,7 +70,7 @@ def serve(service: Service, crew: Crew, address: Address) -> None:
 
 
 def _listen(address: Address) -> socket.socket:
-    """Binding here, not in uvicorn, gives one message on failure, and the port on success."""
+    """Bind the socket before uvicorn does, to give a clear error and to learn the chosen port."""
     listener = None
     try:
         found = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_STREAM)
@@ -93,11 +93,13 @@ def _listen(address: Address) -> socket.socket:
     return listener
 
 
-def _announce(service: Service, crew: Crew, address: Address, listener: socket.socket) -> None:
+def _announce(
+    service: Service, pool: WorkerPool, address: Address, listener: socket.socket
+) -> None:
     host, port = listener.getsockname()[:2]
     scheme = "https" if address.certificate else "http"
     url = f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
-    _log.info("Serving %s at %s with %s.", service.store.name, url, counted(crew.size, "worker"))
+    _log.info("Serving %s at %s with %s.", service.store.name, url, counted(pool.size, "worker"))
     with service.store.reading() as connection:
         if not list_tokens(connection):
             _log.info("Clients need a token. Make one with `msadb token create NAME`.")

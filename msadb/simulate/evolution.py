@@ -57,7 +57,7 @@ def evolve(
 
 
 def _draw(probabilities: Array, rows: Array, random: np.random.Generator) -> Array:
-    """One outcome from each given row, by one search in all rows' running sums end to end."""
+    """Sample one outcome per given row, by one binary search in the joined cumulative sums."""
     count, size = probabilities.shape
     borders = probabilities.cumsum(axis=1).clip(0, 1) + np.arange(count)[:, None]
     found = np.searchsorted(borders.ravel(), rows + random.random(len(rows)), side="right")

@@ -14,7 +14,7 @@ from msadb.simulate.evolution import evolve
 from msadb.simulate.indels import PoissonIndels, Tkf91
 from msadb.simulate.options import SimulateOptions
 from msadb.simulate.shapes import balanced_tree, star_tree, yule_tree
-from msadb.simulate.strings import StringMaker
+from msadb.simulate.strings import StringGenerator
 from msadb.trees.given import given_tree
 
 _MOST_RESIDUES = 200_000_000
@@ -87,12 +87,14 @@ def _strings(
     count, length = options.count, options.chosen_length
     _check_size(count, length)
     letters = len(options.chosen_alphabet.states)
-    maker = StringMaker(letters, length, options.fewest_mutations, options.most_mutations, random)
+    generator = StringGenerator(
+        letters, length, options.fewest_mutations, options.most_mutations, random
+    )
     if options.process == "center-strings":
-        return maker.around_center(count)
+        return generator.around_center(count)
     if options.process == "tree-strings":
-        return maker.down_a_tree(count)
-    return maker.unrelated(count), None
+        return generator.down_a_tree(count)
+    return generator.unrelated(count), None
 
 
 def _check_size(count: int, length: float) -> None:

@@ -28,9 +28,9 @@ class IndelProcess:
 
 
 class Tkf91(IndelProcess):
-    """Each residue dies, and begets a right neighbour, at constant rates (Thorne et al. 1991).
+    """Residues are deleted, and insert a right neighbour, at constant rates (Thorne et al. 1991).
 
-    An immortal link at the left end begets too.
+    An immortal link at the left end inserts too.
     """
 
     def __init__(self, insertion: float, deletion: float, random: np.random.Generator) -> None:

@@ -10,7 +10,7 @@ from msadb.simulate.shapes import balanced_tree, star_tree
 
 
 @dataclass(frozen=True)
-class StringMaker:
+class StringGenerator:
     """Strings of `length` codes below `letters`. A copy differs in `fewest` to `most` places."""
 
     letters: int

@@ -5,7 +5,7 @@ from collections.abc import Sequence as ListLike
 from pathlib import Path
 
 from msadb.core import public
-from msadb.core.alignment import Alignment, in_full
+from msadb.core.alignment import Alignment, as_internal
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor, WarningMonitor
@@ -28,7 +28,7 @@ def write(
     The format is the named one, else that of the extension, else FASTA. `newick` is the guide
     tree. The path `-` is standard output.
     """
-    whole, chosen = in_full(alignment), choose_format(Path(path), format)
+    whole, chosen = as_internal(alignment), choose_format(Path(path), format)
     with atomic_output(Path(path)) as stream:
         notices = write_alignment(whole, stream, chosen)
     for notice in notices:

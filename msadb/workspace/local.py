@@ -60,9 +60,10 @@ class LocalBackend:
         **keywords: Arguments.kwargs,
     ) -> "Job":
         """See `Backend`."""
-        from msadb.jobs.submission import NoticeKeeper, submit
+        from msadb.core.monitor import NoticeCollector
+        from msadb.jobs.submission import submit
 
-        monitor = NoticeKeeper()
+        monitor = NoticeCollector()
         prepared = operation(replace(self.local, monitor=monitor), *arguments, **keywords)
         job = submit(self.local.store, prepared, monitor.notices)
         if job.stalled and self.resume_jobs():

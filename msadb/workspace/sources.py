@@ -2,14 +2,14 @@
 
 from typing import Protocol
 
-from msadb.core.alignment import Alignment, in_full
+from msadb.core.alignment import Alignment, as_internal
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Run
 from msadb.core.tree import Tree
 from msadb.core.views import Differences, Matches, Sketch, Survey
 from msadb.core.window import Window, cut_window
-from msadb.scoring import search, survey
+from msadb.scoring import search, summaries
 from msadb.workspace import internal
 from msadb.workspace.interface import Workspace
 from msadb.workspace.operations import viewing
@@ -32,10 +32,10 @@ class Source(Protocol):
     def alignment(self, rows: list[int] | None = None) -> Alignment:
         """All of it, or some rows."""
 
-    def survey(self, every_row: bool = False) -> Survey:
+    def column_summary(self, every_row: bool = False) -> Survey:
         """The consensus and conservation, which may come from a sample unless `every_row`."""
 
-    def sketch(self, rows: list[int], bins: int) -> Sketch:
+    def overview(self, rows: list[int], bins: int) -> Sketch:
         """Some rows, zoomed out."""
 
     def rows_by_name(self) -> list[int]:
@@ -68,12 +68,12 @@ class RunSource:
         return internal.window(self._workspace, self.run, rows, columns)
 
     def alignment(self, rows: list[int] | None = None) -> Alignment:
-        return in_full(self._workspace.alignment(self.run, rows=rows))
+        return as_internal(self._workspace.alignment(self.run, rows=rows))
 
-    def survey(self, every_row: bool = False) -> Survey:
+    def column_summary(self, every_row: bool = False) -> Survey:
         return self._call(viewing.survey_run, self.run, every_row)
 
-    def sketch(self, rows: list[int], bins: int) -> Sketch:
+    def overview(self, rows: list[int], bins: int) -> Sketch:
         return self._call(viewing.sketch_run, self.run, rows, bins)
 
     def rows_by_name(self) -> list[int]:
@@ -115,11 +115,11 @@ class MemorySource:
     def alignment(self, rows: list[int] | None = None) -> Alignment:
         return self._whole if rows is None else self._whole.take(rows)
 
-    def survey(self, every_row: bool = False) -> Survey:
-        return survey.survey([self._whole], self.alphabet, self.width)
+    def column_summary(self, every_row: bool = False) -> Survey:
+        return summaries.column_summary([self._whole], self.alphabet, self.width)
 
-    def sketch(self, rows: list[int], bins: int) -> Sketch:
-        return survey.sketch(self.alignment(rows), bins)
+    def overview(self, rows: list[int], bins: int) -> Sketch:
+        return summaries.overview(self.alignment(rows), bins)
 
     def rows_by_name(self) -> list[int]:
         return search.by_name(self._whole.names)
@@ -138,11 +138,11 @@ class MemorySource:
 
         both = self.alignment([first, second]).sequences
         found = align(both, "center-star", alphabet=self.alphabet.value, mode="global")
-        return MemorySource(in_full(found), "optimal global pair, computed now")
+        return MemorySource(as_internal(found), "optimal global pair, computed now")
 
     def differences(self, other: "MemorySource") -> Differences:
         """Where this alignment and another disagree."""
-        return survey.differences(self._whole, other._whole)
+        return summaries.differences(self._whole, other._whole)
 
 
 def tree_of(source: Source) -> tuple[Tree, bool]:
@@ -150,8 +150,8 @@ def tree_of(source: Source) -> tuple[Tree, bool]:
     if tree := source.tree():
         return tree, False
     from msadb.scoring.columns import Columns
+    from msadb.scoring.context import MOST_ROWS_FOR_A_TREE
     from msadb.scoring.tree_score import estimated_tree
-    from msadb.scoring.yardstick import MOST_ROWS_FOR_A_TREE
 
     if not 1 < source.height <= MOST_ROWS_FOR_A_TREE:
         raise InputError(

@@ -10,7 +10,7 @@ from msadb.core.units import parse_bytes
 @pytest.fixture(autouse=True)
 def _large_machine(monkeypatch, tmp_path):
     monkeypatch.setattr(resources, "_CGROUP_ROOT", tmp_path)
-    monkeypatch.setattr(resources, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(resources, "_PROCESS_CGROUPS", tmp_path / "cgroup-list")
     monkeypatch.setattr(resources, "_physical_memory", lambda: 2**40)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     for name in [name for name in os.environ if name.startswith("SLURM_")]:
@@ -25,7 +25,7 @@ def _large_machine(monkeypatch, tmp_path):
     ],
 )
 def test_a_limit_on_this_or_an_enclosing_control_group_counts(monkeypatch, tmp_path, groups, file):
-    (tmp_path / "own").write_text(groups)
+    (tmp_path / "cgroup-list").write_text(groups)
     (tmp_path / file).parent.mkdir(parents=True)
     (tmp_path / file).write_text("700000000\n")
     (tmp_path / "memory.max").write_text("max\n")
@@ -37,7 +37,7 @@ def test_a_limit_on_this_or_an_enclosing_control_group_counts(monkeypatch, tmp_p
 @pytest.mark.parametrize("folder", ["cpu/docker/abc", "cpu,cpuacct/docker", "cpu"])
 @pytest.mark.parametrize(("quota", "threads"), [(300_000, 3), (20_000, 1), (-1, 64)])
 def test_a_cpu_quota_of_version_1_counts(tmp_path, folder, quota, threads):
-    (tmp_path / "own").write_text("5:cpuset:/\n4:cpu,cpuacct:/docker/abc\n0::/\n")
+    (tmp_path / "cgroup-list").write_text("5:cpuset:/\n4:cpu,cpuacct:/docker/abc\n0::/\n")
     (tmp_path / folder).mkdir(parents=True)
     (tmp_path / folder / "cpu.cfs_quota_us").write_text(f"{quota}\n")
     (tmp_path / folder / "cpu.cfs_period_us").write_text("100000\n")
@@ -46,7 +46,7 @@ def test_a_cpu_quota_of_version_1_counts(tmp_path, folder, quota, threads):
 
 @pytest.mark.parametrize(("setting", "threads"), [("400000 100000", 4), ("max 100000", 64)])
 def test_a_cpu_quota_of_version_2_counts(tmp_path, setting, threads):
-    (tmp_path / "own").write_text("0::/\n")
+    (tmp_path / "cgroup-list").write_text("0::/\n")
     (tmp_path / "cpu.max").write_text(setting)
     assert resources.Resources().threads == threads
 

@@ -3,9 +3,8 @@
 import pytest
 
 from msadb.core.errors import CancelledError, StoreError
-from msadb.core.monitor import Monitor
+from msadb.core.monitor import Monitor, NoticeCollector
 from msadb.core.resources import Resources
-from msadb.jobs.submission import NoticeKeeper
 from msadb.jobs.worker import Worker
 from msadb.store import claims, jobs, workers
 from msadb.store.runs import list_runs
@@ -54,11 +53,11 @@ def test_a_worker_whose_lease_ran_out_cannot_store_its_result(store):
 
     worker = Worker(store, Resources())
     with pytest.raises(CancelledError):
-        worker._execute(stale, NoticeKeeper())
+        worker._execute(stale, NoticeCollector())
     with store.writing() as connection:
         claims.release(connection, stale, StoreError("Too late."))
         assert list_runs(connection) == []
-    assert worker._execute(fresh, NoticeKeeper()).pairs_reused == 6
+    assert worker._execute(fresh, NoticeCollector()).pairs_reused == 6
     assert (record(store, job).state, record(store, job).error) == ("done", None)
 
 

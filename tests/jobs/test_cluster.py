@@ -10,10 +10,9 @@ from distributed import Client, LocalCluster
 
 import msadb
 from msadb.core.errors import CancelledError, InputError, JobError
-from msadb.core.monitor import Monitor
+from msadb.core.monitor import Monitor, NoticeCollector
 from msadb.jobs import cluster as cluster_module
 from msadb.jobs.cluster import Cluster
-from msadb.jobs.submission import NoticeKeeper
 from tests import processes
 from tests.families import related_sequences
 from tests.processes import eventually
@@ -87,7 +86,7 @@ def test_a_family_survives_a_lost_worker_and_can_be_cancelled(
     cluster.whole_families = True
     with msadb.connect(sqlite_path, scheduler=cluster) as workspace, ThreadPoolExecutor(1) as pool:
         script = {"gate": str(gate), "tally": str(tally), "notice": "Hi."}
-        monitor = NoticeKeeper()
+        monitor = NoticeCollector()
         work = pool.submit(workspace.align, family, "scripted", monitor=monitor, **script)
         try:
             eventually(lambda: monitor.stage == HOLDING or work.done())

@@ -25,8 +25,7 @@ from msadb.formats.read import INPUT_FORMATS
 from msadb.formats.write import OUTPUT_FORMATS
 from msadb.methods import registry
 from msadb.server.app import create_app
-from msadb.server.queue_room import QueueRoom
-from msadb.server.service import Service
+from msadb.server.service import QueueLimit, Service
 from msadb.workspace.inputs.options import describe_options
 from msadb.workspace.operations.methods import get_method
 from msadb.workspace.operations.pairs import PairOptions
@@ -76,7 +75,7 @@ _OPEN_MAPPINGS = ("options", "types", "rows")
 
 
 def current_facts():
-    document = create_app(Service(None, None, 1, QueueRoom(1), None)).openapi()
+    document = create_app(Service(None, None, 1, QueueLimit(1), None)).openapi()
     command = typer.main.get_command(app)
     return {
         *_python(),

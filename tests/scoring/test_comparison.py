@@ -94,7 +94,7 @@ def test_agreement_equals_sets_of_pairs_and_regions_cover_the_differences(seed):
     assert not outside.any()
 
 
-def test_runs_are_compared_by_one_yardstick_and_other_members_are_marked():
+def test_runs_are_compared_in_one_context_and_other_members_are_marked():
     first = alignment_of(["AC-GTTA", "ACCGT-A", "ACCGTTA"])
     second = alignment_of(["A-CGTTA", "ACCGT-A", "ACCGTTA"]).take([2, 1, 0])
     edited = alignment_of(["AC-GTTA", "ACCGT-A", "GGGGTTA"])

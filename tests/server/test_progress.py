@@ -12,8 +12,7 @@ from msadb.core.errors import CancelledError, InputError
 from msadb.core.monitor import Monitor
 from msadb.core.resources import Resources
 from msadb.server import app, endpoints
-from msadb.server.queue_room import QueueRoom
-from msadb.server.service import Service
+from msadb.server.service import QueueLimit, Service
 from msadb.store.database import Store
 from msadb.store.tokens import create_token
 from tests.processes import eventually
@@ -38,7 +37,7 @@ class Gate(Monitor):
 def gate(monkeypatch):
     gate = Gate()
 
-    class Held(endpoints.NoticeKeeper):
+    class Held(endpoints.NoticeCollector):
         def begin(self, stage, total):
             super().begin(stage, total)
             try:
@@ -49,7 +48,7 @@ def gate(monkeypatch):
             if gate.error:
                 raise gate.error
 
-    monkeypatch.setattr(endpoints, "NoticeKeeper", Held)
+    monkeypatch.setattr(endpoints, "NoticeCollector", Held)
     return gate
 
 
@@ -61,7 +60,7 @@ def remote(sqlite_path):
     with closing(Store(sqlite_path)) as store, socket.create_server(("127.0.0.1", 0)) as listener:
         with store.writing() as connection:
             token = create_token(connection, "test")
-        service = Service(store, Resources.chosen(1), 10**6, QueueRoom(1), lambda: None)
+        service = Service(store, Resources.chosen(1), 10**6, QueueLimit(1), lambda: None)
         server = uvicorn.Server(uvicorn.Config(app.create_app(service), log_config=None))
         thread = threading.Thread(target=server.run, args=[[listener]])
         thread.start()

@@ -11,7 +11,7 @@ import pytest
 import msadb
 from msadb.core.errors import QueueFullError, TooLargeError, UnreachableError
 from msadb.core.resources import Resources
-from msadb.server.queue_room import QueueRoom
+from msadb.server.service import QueueLimit
 from msadb.workspace import polling
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.http.routes import PREFIX
@@ -65,7 +65,7 @@ def test_limits_refuse_before_anything_is_stored(tmp_path, sqlite_path):
 
 
 def test_a_request_under_way_holds_its_place_in_the_queue(store):
-    room, local = QueueRoom(1), LocalResources(store, Resources.chosen(1), msadb.Monitor())
+    room, local = QueueLimit(1), LocalResources(store, Resources.chosen(1), msadb.Monitor())
 
     def enqueue(project, method="center-star", meanwhile=lambda: None):
         def prepare():

@@ -1,4 +1,4 @@
-"""The limit on queued jobs, with a `QueueRoom` and a store of its own for each server."""
+"""The limit on queued jobs, with a `QueueLimit` and a store of its own for each server."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
@@ -9,7 +9,7 @@ import pytest
 import msadb
 from msadb.core.errors import QueueFullError
 from msadb.core.resources import Resources
-from msadb.server.queue_room import QueueRoom
+from msadb.server.service import QueueLimit
 from msadb.store import queue_places
 from msadb.store.database import Store
 from msadb.workspace.backend import LocalResources
@@ -27,7 +27,7 @@ def request(database, most, project, meanwhile=lambda: None):
             local = LocalResources(store, Resources.chosen(1), msadb.Monitor())
             return align_sequences(local, FAMILY, "center-star", project=project)
 
-        return QueueRoom(most).enqueue(store, prepare, [])
+        return QueueLimit(most).enqueue(store, prepare, [])
 
 
 def test_servers_share_the_limit_and_a_refusal_stores_nothing(database, store):

@@ -15,7 +15,7 @@ from msadb.core.segment import Segment
 from msadb.core.tree import Tree
 from msadb.formats.columns import consensus
 from msadb.tui.projects.home import HomeScreen
-from msadb.tui.viewer.inks import segment_style
+from msadb.tui.viewer.palette import segment_style
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.viewer.stacked import StackedScreen
 from msadb.workspace.sources import MemorySource, RunSource
@@ -110,14 +110,14 @@ async def test_without_colour_the_cursor_is_reversed(monkeypatch):
 def test_a_stored_run_answers_as_one_in_memory(workspace):
     memory = source(names=["b", "a", "c", "seq10", "seq2"])
     stored = RunSource(workspace, workspace.import_alignment("p", memory.alignment()))
-    assert stored.survey() == memory.survey()
-    assert stored.survey().consensus == consensus(memory.alignment())
+    assert stored.column_summary() == memory.column_summary()
+    assert stored.column_summary().consensus == consensus(memory.alignment())
     scored = workspace.score(stored.run, per_column=True)["per_column"]["conservation"]
-    assert stored.survey().conservation == pytest.approx(scored, abs=1e-3)
+    assert stored.column_summary().conservation == pytest.approx(scored, abs=1e-3)
     assert stored.rows_by_name() == [1, 0, 2, 4, 3]
     assert stored.find_names("SEQ").places == [[3, 0, 0], [4, 0, 0]]
     assert stored.find_motif("H-{G}-x(1,2)-W").places == [[2, 6, 11]]
-    assert stored.sketch([0, 2], 3) == memory.sketch([0, 2], 3)
+    assert stored.overview([0, 2], 3) == memory.overview([0, 2], 3)
     assert stored.tree() is None and not stored.differences(stored).regions
     assert "computed now" in stored.pair(0, 2).title and "from the store" in stored.pair(0, 2).title
     with pytest.raises(InputError, match="cannot be read"):

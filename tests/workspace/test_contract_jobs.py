@@ -4,8 +4,7 @@ import pytest
 
 import msadb
 from msadb.core.errors import CancelledError, InputError, JobError, NotFoundError
-from msadb.core.monitor import Monitor
-from msadb.jobs.submission import NoticeKeeper
+from msadb.core.monitor import Monitor, NoticeCollector
 from msadb.workspace import internal
 from tests.families import related_sequences
 from tests.processes import eventually
@@ -59,7 +58,7 @@ def test_jobs_show_progress_and_can_be_cancelled(lab, tmp_path):
     assert lab.cancel(behind).state == "cancelled"
     assert lab.cancel(held).cancelling
     with pytest.raises(CancelledError):
-        lab.wait(held, monitor=NoticeKeeper())
+        lab.wait(held, monitor=NoticeCollector())
     assert [job.state for job in lab.jobs()] == ["cancelled"] * 2
     assert [job.job for job in lab.jobs(offset=1)] == [held.job]
     assert lab.jobs(active=True) == lab.runs() == [] and lab.cache().pairs == 10

@@ -8,9 +8,9 @@ import pytest
 
 import msadb
 from msadb.core.errors import InputError, NotFoundError, TooLargeError
+from msadb.core.monitor import NoticeCollector
 from msadb.core.sequence import Sequence
 from msadb.formats.write import write_alignment
-from msadb.jobs.submission import NoticeKeeper
 from msadb.workspace import evaluation, internal
 from tests.families import related_sequences
 
@@ -62,7 +62,7 @@ def test_a_stopped_run_is_never_returned_again(staffed_workspace):
 
 def test_notices_reach_the_monitor_and_the_record(staffed_workspace):
     staffed_workspace.add("p", {"s0": "MKV"})
-    monitor = NoticeKeeper()
+    monitor = NoticeCollector()
     run = staffed_workspace.align(FAMILY, "scripted", project="p", notice="Hi.", monitor=monitor)
     assert len(run.notices) == 1 and "Both versions are kept" in run.notices[0]
     assert monitor.notices == ["Hi.", *run.notices]

@@ -9,7 +9,7 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
-from msadb.tui.errands import change
+from msadb.tui.background import change
 from msadb.tui.text import literal
 
 Answer = TypeVar("Answer")
@@ -35,29 +35,29 @@ class Dialog(ModalScreen[Answer], Generic[Answer]):
             yield from self.body()
             yield Static(id="problem")
 
-    def complain(self, problem: str) -> None:
+    def show_error(self, problem: str) -> None:
         """Say what is wrong, and stay open for another try."""
         label = self.query_one("#problem", Static)
         label.update(literal(problem))
         label.display = bool(problem)
 
     def answer(self, answer: Answer) -> None:
-        """Close, and hand the answer on."""
+        """Close the dialog, and pass the answer to its callback."""
         if self.is_active:
             self.dismiss()
             if self._then:
                 self._then(answer)
 
     def attempt(self, work: Callable[[], Answer]) -> None:
-        """Answer with the work's result, or complain of its error."""
+        """Run `work` in the background. Close with its result, or stay open and show its error."""
         if not any(worker.node is self and worker.name == "change" for worker in self.workers):
-            self.complain("")
+            self.show_error("")
             self.query_one("#box").border_subtitle = "working…"
             change(self, work, self.answer, failed=self._attempt_failed)
 
     def _attempt_failed(self, problem: str) -> None:
         self.query_one("#box").border_subtitle = self.HINT
-        self.complain(problem)
+        self.show_error(problem)
 
     def action_close(self) -> None:
         self.dismiss()
@@ -95,7 +95,7 @@ class Confirm(Dialog[None]):
 
 
 class Prompt(Dialog[Answer]):
-    """Asks for a line, and gives it to `work` off the screen's thread until that accepts it."""
+    """Asks for a line of text and passes it to `work`, again and again until `work` accepts it."""
 
     def __init__(
         self,

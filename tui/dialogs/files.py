@@ -12,8 +12,8 @@ from textual.widgets import Input, OptionList, Static
 
 from msadb.core.errors import InputError
 from msadb.core.units import format_bytes
+from msadb.tui.background import fetch
 from msadb.tui.dialogs.dialog import Answer, Dialog
-from msadb.tui.errands import fetch
 from msadb.tui.text import fitted, literal, one_line
 
 _MOST_ENTRIES = 500
@@ -33,7 +33,7 @@ def typed_path(text: str, folder: Path | None = None) -> Path:
 
 
 def _entries(folder: Path, typed: str) -> list[_Entry]:
-    """What the typed text could go on to: those that start with it, then those that hold it."""
+    """Completions of a typed path: names that start with it, then names that contain it."""
     head, slash, part = typed.rpartition("/")
     inside, wanted = typed_path(head + slash, folder), part.casefold()
     try:
@@ -58,7 +58,7 @@ def _entries(folder: Path, typed: str) -> list[_Entry]:
 
 
 class FilePicker(Dialog[Answer]):
-    """Gives the chosen file to `work`, off the screen's thread, until that accepts one."""
+    """Asks for a file and passes it to `work`, again and again until `work` accepts one."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "step('cursor_down')", show=False),
@@ -98,7 +98,7 @@ class FilePicker(Dialog[Answer]):
             self._shown, self._listed_for = entries, typed
             listing = self.query_one(OptionList).set_options(map(_label, entries))
             listing.highlighted = 0 if entries else None
-            self.complain(problem)
+            self.show_error(problem)
             then()
 
         self._listed_for = None
@@ -134,7 +134,7 @@ class FilePicker(Dialog[Answer]):
     def _open_highlighted(self) -> None:
         place, field = self.query_one(OptionList).highlighted, self.query_one(Input)
         if place is None:
-            self.complain(f"There is no file {typed_path(field.value, self._folder)}.")
+            self.show_error(f"There is no file {typed_path(field.value, self._folder)}.")
         elif (entry := self._shown[place]).is_folder:
             self._folder, field.value = Path(os.path.normpath(entry.path)), ""
             self._list()

@@ -20,7 +20,7 @@ class _Scroller(VerticalScroll):
     ]
 
 
-class Reader(Dialog[None]):
+class TextDialog(Dialog[None]):
     """Text to read, which scrolls if it is long."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark,enter", "close", show=False)]
@@ -35,7 +35,7 @@ class Reader(Dialog[None]):
             yield Static(self._text)
 
 
-class HelpScreen(Reader):
+class HelpScreen(TextDialog):
     """Each command with its keys, and then the page's own explanation."""
 
     def __init__(self, commands: list[Command], explanation: Content) -> None:

@@ -17,7 +17,7 @@ from msadb.tui.dialogs.files import FilePicker, typed_path
 from msadb.tui.keys import key
 from msadb.tui.launch import values
 from msadb.tui.text import literal
-from msadb.tui.widgets.choices import Choice, Tick
+from msadb.tui.widgets.choices import Dropdown, PlainCheckbox
 
 
 class OptionField(Horizontal):
@@ -48,10 +48,10 @@ class OptionField(Horizontal):
         usual = "default" if default in (None, "default") else f"{default} (default)"
         yield Label(literal(self.option))
         if values.is_switch(self.schema):
-            yield Tick(value=bool(default))
+            yield PlainCheckbox(value=bool(default))
         elif listed := values.choices(self.schema):
             others = [(str(choice), str(choice)) for choice in listed if choice != default]
-            yield Choice([(usual, ""), *others], "")
+            yield Dropdown([(usual, ""), *others], "")
         else:
             takes_file = self.schema.get(FILE_CONTENT)
             yield Input(
@@ -115,7 +115,7 @@ class OptionForm(VerticalScroll, can_focus=False):
         return {field.option: field.value for field in self.fields if field.value is not None}
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        return action != "step" or not any(choice.expanded for choice in self.query(Choice))
+        return action != "step" or not any(choice.expanded for choice in self.query(Dropdown))
 
     def action_step(self, direction: int) -> None:
         (self.screen.focus_next if direction > 0 else self.screen.focus_previous)()

@@ -15,7 +15,7 @@ from textual.widgets import Button, OptionList, Static
 from msadb.core.job import Job
 from msadb.core.records import Estimate, MethodInfo, Run
 from msadb.core.units import counted, format_bytes
-from msadb.tui.errands import change, fetch
+from msadb.tui.background import change, fetch
 from msadb.tui.keys import key
 from msadb.tui.launch.form import OptionForm, with_files
 from msadb.tui.text import literal, one_line
@@ -31,7 +31,7 @@ class MethodList(OptionList):
     """The methods, each with a box to tick."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("space", "select", "Tick a method, to start several at once", "Tick"),
+        key("space", "select", "PlainCheckbox a method, to start several at once", "PlainCheckbox"),
         key("right,l", "app.focus_next", "Go to the method's options; tab also does", "Options"),
         Binding("j", "cursor_down", show=False),
         Binding("k", "cursor_up", show=False),
@@ -201,7 +201,7 @@ class LaunchScreen(Page):
         )
 
     def _refused(self, waiting: list[OptionForm], problem: str) -> None:
-        """Those that did start lose their tick, so that another try does not start them twice."""
+        """Show why a job was refused. Methods that did start are unticked, so none starts twice."""
         self._starting = False
         started = [form.method.name for form in self._ticked if form not in waiting]
         self._ticked = [form for form in self._ticked if form in waiting]
@@ -230,6 +230,7 @@ class BuildScreen(LaunchScreen):
         self._builder, self._parent_run = builder, run
 
     def methods(self) -> list[MethodInfo]:
+        """The methods to offer. Like `cost` and `submit`, it runs in a background thread."""
         return [self.workspace.method(self._builder)]
 
     def cost(self, method: str, options: dict[str, Any]) -> Content:

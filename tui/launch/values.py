@@ -50,7 +50,7 @@ def parse(schema: Schema, text: str) -> Any:
                     return value
             except (ValueError, OverflowError):
                 pass
-            limits = " and ".join(f"{words} {limit:,.10g}" for _, words, limit in bounds)
+            limits = " and ".join(f"{phrase} {limit:,.10g}" for _, phrase, limit in bounds)
             expected.append(f"{noun} ({limits})" if limits else noun)
         else:
             return text

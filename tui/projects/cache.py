@@ -9,8 +9,8 @@ from textual.widgets import Static
 
 from msadb.core.records import Cache, CachedScheme
 from msadb.core.units import counted, format_bytes, parse_bytes
+from msadb.tui.background import change, fetch
 from msadb.tui.dialogs.dialog import Confirm, Prompt
-from msadb.tui.errands import change, fetch
 from msadb.tui.keys import key
 from msadb.tui.text import cell, literal, number
 from msadb.tui.widgets.page import Page
@@ -20,7 +20,7 @@ from msadb.workspace.interface import Workspace
 _FIGURES_WIDTH = 26
 
 
-def savings(cache: Cache) -> Content:
+def cache_summary(cache: Cache) -> Content:
     """The cache in a line."""
     held = f"The cache holds {counted(cache.pairs, 'pair')} in {format_bytes(cache.bytes)}."
     needed = cache.pairs_computed + cache.pairs_reused
@@ -34,7 +34,7 @@ class CacheScreen(Page):
     """The stored pairs, by the scheme that they were computed under."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("L", "limit", "Set the size that the cache keeps to", "Limit"),
+        key("L", "limit", "Set the cache's size limit", "Limit"),
         key("d,delete", "empty", "Empty the cache", "Empty"),
     ]
 
@@ -67,7 +67,7 @@ class CacheScreen(Page):
         )
         self.set_class(not cache.schemes, "is-empty")
         self.summarise(f"{format_bytes(cache.bytes)} of at most {format_bytes(cache.limit_bytes)}")
-        self._savings = savings(cache)
+        self._savings = cache_summary(cache)
         self.on_data_table_row_highlighted()
 
     def on_data_table_row_highlighted(self) -> None:
@@ -78,7 +78,7 @@ class CacheScreen(Page):
         def limit(size: str) -> Cache:
             return self.workspace.limit_cache(parse_bytes(size))
 
-        advice = "A size, such as 500M or 2G. The pairs used longest ago go first."
+        advice = "A size, such as 500M or 2G. The least recently used pairs go first."
         self.app.push_screen(Prompt("Limit the cache", advice, limit, self._show))
 
     def action_empty(self) -> None:

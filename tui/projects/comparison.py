@@ -12,7 +12,7 @@ from textual.widgets import DataTable, Static
 
 from msadb.core.records import Run
 from msadb.core.units import format_seconds
-from msadb.tui.errands import fetch
+from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.projects.runs import GIVEN_METHODS
 from msadb.tui.text import bar, cell, literal, number
@@ -30,8 +30,8 @@ _LABEL_WIDTH = 12
 
 
 @dataclass(frozen=True)
-class _Figure:
-    """A column. Its bars run over 0 to 1, over 0 to the largest, or from the least to that."""
+class _Metric:
+    """A column of the table. Its bars span 0 to 1, 0 to the maximum, or minimum to maximum."""
 
     field: str
     heading: str
@@ -51,14 +51,14 @@ def _score(value: float) -> str:
     return f"{value:,.0f}" if abs(value) < 1e7 else f"{value:.3e}"
 
 
-_FIGURES = (
-    _Figure("sum_of_pairs", "score", _score, "range"),
-    _Figure("weighted_sum_of_pairs", "weighted", _score, "range", from_width=130),
-    _Figure("conservation", "conserved", "{:.3f}".format, "share", from_width=150),
-    _Figure("sp", "SP", "{:.3f}".format, "share"),
-    _Figure("tc", "TC", "{:.3f}".format, "share"),
-    _Figure("seconds", "time", format_seconds, "size", best_first=False),
-    _Figure("reused", "reused", "{:.0%}".format, "share"),
+_METRICS = (
+    _Metric("sum_of_pairs", "score", _score, "range"),
+    _Metric("weighted_sum_of_pairs", "weighted", _score, "range", from_width=130),
+    _Metric("conservation", "conserved", "{:.3f}".format, "share", from_width=150),
+    _Metric("sp", "SP", "{:.3f}".format, "share"),
+    _Metric("tc", "TC", "{:.3f}".format, "share"),
+    _Metric("seconds", "time", format_seconds, "size", best_first=False),
+    _Metric("reused", "reused", "{:.0%}".format, "share"),
 )
 
 
@@ -79,7 +79,7 @@ class CompareScreen(Page):
         self.workspace, self.project, self._runs = workspace, project, runs
         self.table = Table[Scores](lambda scores: scores["run"])
         self._report: dict[str, Any] = {"runs": [], "agreement": [], "notices": []}
-        self._figures: list[_Figure] = []
+        self._figures: list[_Metric] = []
         self._sorted_by, self._falling = "run", False
         self._marked: int | None = None
 
@@ -106,7 +106,7 @@ class CompareScreen(Page):
             pairs = scores["pairs_computed"] + scores["pairs_reused"]
             scores["reused"] = scores["pairs_reused"] / pairs if pairs else None
             if scores["method"] in GIVEN_METHODS:
-                scores["seconds"] = None  # Or it would sort as the fastest.
+                scores["seconds"] = None  # A time of 0 would sort as the fastest.
             scores["name"] = scores["label"] or scores["method"]
         self._report, reference = report, report["reference_run"]
         if self._marked is None:
@@ -126,14 +126,14 @@ class CompareScreen(Page):
         if not runs:
             return
         known = {
-            figure: values
-            for figure in _FIGURES
-            if width >= figure.from_width
-            and (values := [run[figure.field] for run in runs if run.get(figure.field) is not None])
+            metric: values
+            for metric in _METRICS
+            if width >= metric.from_width
+            and (values := [run[metric.field] for run in runs if run.get(metric.field) is not None])
         }
         self._figures = list(known)
         widths = {
-            figure: max(len(figure.shown(value)) for value in known[figure]) for figure in known
+            metric: max(len(metric.shown(value)) for value in known[metric]) for metric in known
         }
         label_width = _LABEL_WIDTH if width < 120 else 2 * _LABEL_WIDTH
         named = max(8, *(len(run["name"][:label_width]) for run in runs))
@@ -141,20 +141,20 @@ class CompareScreen(Page):
         bar_width = min(max(spare // len(known), _NARROWEST_BAR), _WIDEST_BAR)
         colour = self.app.current_theme.accent or ""
 
-        def figure_cell(figure: _Figure, value: float | None) -> Text:
+        def metric_cell(metric: _Metric, value: float | None) -> Text:
             if value is None:
-                return cell("-".rjust(widths[figure]))
-            drawn = bar(figure.share(value, known[figure]), bar_width)
-            shown = figure.shown(value).rjust(widths[figure])
+                return cell("-".rjust(widths[metric]))
+            drawn = bar(metric.share(value, known[metric]), bar_width)
+            shown = metric.shown(value).rjust(widths[metric])
             return Text.assemble(shown, " ", (drawn, colour.removeprefix("ansi_")), end="")
 
         def cells(scores: Scores) -> list[Text]:
             mark = "● " if scores["run"] == self._marked else ""
-            figures = (figure_cell(figure, scores.get(figure.field)) for figure in known)
-            return [number(f"{mark}{scores['run']}"), cell(scores["name"], label_width), *figures]
+            metrics = (metric_cell(metric, scores.get(metric.field)) for metric in known)
+            return [number(f"{mark}{scores['run']}"), cell(scores["name"], label_width), *metrics]
 
         arrow = " ▼" if self._falling else " ▲"
-        headings = [">run", "method", *(figure.heading for figure in known)]
+        headings = [">run", "method", *(metric.heading for metric in known)]
         fields = zip(headings, self._fields, strict=True)
         headings = [heading + arrow * (field == self._sorted_by) for heading, field in fields]
         self.table.fill(headings, self._in_order(runs), cells)
@@ -162,10 +162,10 @@ class CompareScreen(Page):
 
     @property
     def _fields(self) -> list[str]:
-        return ["run", "name", *(figure.field for figure in self._figures)]
+        return ["run", "name", *(metric.field for metric in self._figures)]
 
     def _in_order(self, runs: list[Scores]) -> list[Scores]:
-        """Runs that lack the figure come last either way."""
+        """Runs that lack the metric come last either way."""
         field = self._sorted_by
         having = [run for run in runs if run.get(field) is not None]
         having.sort(key=lambda run: run[field], reverse=self._falling)
@@ -200,7 +200,7 @@ class CompareScreen(Page):
         self._sort_by(fields[(place + step) % len(fields)])
 
     def _sort_by(self, field: str) -> None:
-        best_first = any(figure.field == field and figure.best_first for figure in _FIGURES)
+        best_first = any(metric.field == field and metric.best_first for metric in _METRICS)
         self._falling = not self._falling if field == self._sorted_by else best_first
         self._sorted_by = field
         self._fill()

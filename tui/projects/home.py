@@ -11,10 +11,10 @@ from textual.widgets import Button, Static
 from msadb.core.records import Added, Cache, Project
 from msadb.core.units import counted
 from msadb.examples import globins
+from msadb.tui.background import change, fetch
 from msadb.tui.dialogs.dialog import Confirm, Prompt
-from msadb.tui.errands import change, fetch
 from msadb.tui.keys import key
-from msadb.tui.projects.cache import CacheScreen, savings
+from msadb.tui.projects.cache import CacheScreen, cache_summary
 from msadb.tui.projects.jobs import JobsScreen
 from msadb.tui.projects.project import ProjectScreen
 from msadb.tui.text import ago, cell, literal, number, one_line
@@ -82,7 +82,7 @@ class HomeScreen(LivePage[list[Project]]):
         fetch(self, self.workspace.cache, self._show_cache, topic="cache", failed=self.show_problem)
 
     def _show_cache(self, cache: Cache) -> None:
-        self.query_one(".detail", Static).update(savings(cache))
+        self.query_one(".detail", Static).update(cache_summary(cache))
 
     def show_problem(self, problem: str) -> None:
         self.remove_class("is-empty")

@@ -14,7 +14,7 @@ from msadb.core.errors import MsadbError
 from msadb.core.job import Job, JobState
 from msadb.core.records import Run
 from msadb.core.units import counted, format_seconds
-from msadb.tui.errands import change, fetch
+from msadb.tui.background import change, fetch
 from msadb.tui.keys import key
 from msadb.tui.text import ago, bar, cell, literal, number
 from msadb.tui.viewer.screen import ViewerScreen

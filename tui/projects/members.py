@@ -9,8 +9,8 @@ from textual.message import Message
 from textual.widgets import Input, Static
 
 from msadb.core.records import Member
+from msadb.tui.background import change, fetch
 from msadb.tui.dialogs.dialog import Confirm
-from msadb.tui.errands import change, fetch
 from msadb.tui.keys import key
 from msadb.tui.text import cell, literal, number
 from msadb.tui.widgets.table import Table
@@ -25,7 +25,7 @@ class MembersPane(Vertical):
 
     BINDINGS: ClassVar[list[BindingType]] = [
         key("slash", "search", "Search the names", "Search"),
-        key("d,delete", "remove", "Take the sequence out of the project", "Remove"),
+        key("d,delete", "remove", "Remove the sequence from the project", "Remove"),
         Binding("escape", "end_search", show=False),
         Binding("down", "to_table", show=False),
     ]
@@ -118,5 +118,5 @@ class MembersPane(Vertical):
                     lambda _: self.post_message(self.Removed()),
                 )
 
-            question = f"Take {member.name} out of the project? Earlier runs keep it."
+            question = f"Remove {member.name} from the project? Earlier runs keep it."
             self.app.push_screen(Confirm("Remove", question, remove))

@@ -13,7 +13,7 @@ from msadb.core.units import counted
 from msadb.tui.dialogs.files import FilePicker
 from msadb.tui.keys import key
 from msadb.tui.launch.screen import BuildScreen, LaunchScreen
-from msadb.tui.projects import intake
+from msadb.tui.projects import importing
 from msadb.tui.projects.comparison import CompareScreen
 from msadb.tui.projects.jobs import JobsPane
 from msadb.tui.projects.members import MembersPane
@@ -26,21 +26,21 @@ _TABS = ("runs", "sequences", "jobs")
 
 
 class ProjectScreen(LivePage[Project]):
-    """It follows changes that others make to the project."""
+    """A project's tabs, which are refreshed when another program changes the project."""
 
     AUTO_FOCUS = "RunsPane Table"
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("a", "take('sequences')", "Add a file of sequences", "Add"),
-        key("A", "take('annotations')", "Add a file of annotations"),
-        key("I", "take('alignment')", "Import an alignment made elsewhere, as a run"),
-        key("R", "take('reference')", "Import a reference alignment, to measure accuracy"),
+        key("a", "add_file('sequences')", "Add a file of sequences", "Add"),
+        key("A", "add_file('annotations')", "Add a file of annotations"),
+        key("I", "add_file('alignment')", "Import an alignment made elsewhere, as a run"),
+        key("R", "add_file('reference')", "Import a reference alignment, to measure accuracy"),
         key("r", "launch", "Align: choose methods and start a run", "Align"),
         key("c", "compare", "Compare runs", "Compare"),
         key("1", "show('runs')", "Show the runs"),
         key("2", "show('sequences')", "Show the sequences"),
         key("3", "show('jobs')", "Show the jobs"),
-        key("tab", "turn(1)", "Show the next tab"),
-        key("shift+tab", "turn(-1)", "Show the previous tab"),
+        key("tab", "cycle_tab(1)", "Show the next tab"),
+        key("shift+tab", "cycle_tab(-1)", "Show the previous tab"),
     ]
 
     def __init__(self, workspace: Workspace, project: str) -> None:
@@ -84,7 +84,7 @@ class ProjectScreen(LivePage[Project]):
         tabs.active = tab
         self.set_focus(tabs.get_pane(tab).query_one(Table))
 
-    def action_turn(self, step: int) -> None:
+    def action_cycle_tab(self, step: int) -> None:
         place = _TABS.index(self.query_one(TabbedContent).active)
         self.action_show(_TABS[(place + step) % len(_TABS)])
 
@@ -93,11 +93,11 @@ class ProjectScreen(LivePage[Project]):
             return (self._known.sequences if action == "launch" else self._known.runs) > 0
         return super().check_action(action, parameters)
 
-    def action_take(self, kind: str) -> None:
-        title, take = intake.KINDS[kind]
+    def action_add_file(self, kind: str) -> None:
+        title, add_file = importing.KINDS[kind]
 
         def work(path: Path) -> list[str]:
-            return take(self.workspace, self.project, path)
+            return add_file(self.workspace, self.project, path)
 
         def report(messages: list[str]) -> None:
             self.notify(messages[0])
@@ -128,5 +128,5 @@ class ProjectScreen(LivePage[Project]):
     def explanation(self) -> Content:
         return Content(
             "A run never changes. It is out of date once the project's sequences or annotations "
-            "have. Jobs go on after you quit, and show here again when you come back."
+            "change. Jobs go on after you quit, and show here again when you come back."
         )

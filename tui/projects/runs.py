@@ -11,8 +11,8 @@ from textual.widgets import DataTable, Static
 
 from msadb.core.records import Run
 from msadb.core.units import format_seconds
-from msadb.tui.dialogs.help import Reader
-from msadb.tui.errands import fetch
+from msadb.tui.background import fetch
+from msadb.tui.dialogs.help import TextDialog
 from msadb.tui.keys import key
 from msadb.tui.text import ago, cell, clipped, literal, number
 from msadb.tui.viewer.export import ExportDialog
@@ -120,7 +120,7 @@ class RunsPane(Vertical):
             fields = _lines(run.model_dump(mode="json", exclude=left_out))
             options = ["", "Options", *_lines(run.options)] if run.options else []
             text = "\n".join([*fields, *options, *run.notices])
-            self.app.push_screen(Reader(f"Run {run.run}", literal(text)))
+            self.app.push_screen(TextDialog(f"Run {run.run}", literal(text)))
 
     def action_build(self, builder: str) -> None:
         if run := self.table.current:

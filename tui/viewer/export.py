@@ -17,7 +17,7 @@ from msadb.formats.write import OUTPUT_FORMATS, choose_format, write_alignment
 from msadb.tui.dialogs.dialog import Dialog
 from msadb.tui.dialogs.files import typed_path
 from msadb.tui.viewer.view import View
-from msadb.tui.widgets.choices import Choice, Tick
+from msadb.tui.widgets.choices import Dropdown, PlainCheckbox
 from msadb.workspace.sources import Source
 
 
@@ -53,13 +53,13 @@ class ExportDialog(Dialog[list[str]]):
             yield Input(self._source.file_stem + ending, compact=True)
         with Horizontal(classes="line"):
             yield Label("Format")
-            yield Choice([("by the file's extension", ""), *formats], "", id="format")
+            yield Dropdown([("by the file's extension", ""), *formats], "", id="format")
         with Horizontal(classes="line"):
             yield Label("Part")
-            yield Choice(parts, parts[0][1], id="part")
+            yield Dropdown(parts, parts[0][1], id="part")
         with Horizontal(classes="line"):
             yield Label()
-            yield Tick("replace the file if it exists")
+            yield PlainCheckbox("replace the file if it exists")
         with Horizontal(classes="buttons"):
             yield Button("Write", "primary", compact=True)
 
@@ -72,7 +72,7 @@ class ExportDialog(Dialog[list[str]]):
         self.on_button_pressed()
 
     def on_button_pressed(self) -> None:
-        typed, replace = self.query_one(Input).value.strip(), self.query_one(Tick).value
+        typed, replace = self.query_one(Input).value.strip(), self.query_one(PlainCheckbox).value
         format, part = (
             str(self.query_one(selector, Select).value) for selector in ("#format", "#part")
         )

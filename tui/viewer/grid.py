@@ -13,11 +13,11 @@ from textual.strip import Strip
 
 from msadb.core.arrays import Array
 from msadb.core.window import Window
-from msadb.tui.errands import fetch
+from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.text import one_line
-from msadb.tui.viewer import inks
-from msadb.tui.viewer.painter import Painter, Pens
+from msadb.tui.viewer import palette
+from msadb.tui.viewer.renderer import LineRenderer, ThemeStyles
 from msadb.tui.viewer.tiles import TILE_COLUMNS, TILE_ROWS, Tiles
 from msadb.tui.viewer.view import View
 from msadb.workspace.sources import Source
@@ -33,7 +33,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
     ALLOW_SELECT = False
     ALLOW_MAXIMIZE = False
     COMPONENT_CLASSES: ClassVar[set[str]] = {
-        f"grid--{pen}" for pen in ("faint", "track", "marked", "differs")
+        f"grid--{part}" for part in ("faint", "track", "marked", "differs")
     }
     BINDINGS: ClassVar[list[BindingType]] = [
         key("left,h", "move(0, -1)", "Left"),
@@ -90,7 +90,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     def on_mount(self) -> None:
         if self.app.no_color:
-            self.view.scheme = inks.PLAIN
+            self.view.scheme = palette.PLAIN
         self._measure()
 
     def on_resize(self) -> None:
@@ -101,7 +101,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         self._measure()
         self.refresh()
         # The scroll bars, and so the room for letters, follow with the next layout.
-        self.call_after_refresh(self._settle)
+        self.call_after_refresh(self._keep_cursor_visible)
 
     def _measure(self) -> None:
         view = self.view
@@ -113,7 +113,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         height = self._top + view.source.height + len(view.tracks)
         self.virtual_size = Size(view.margin + view.source.width, height)
 
-    def _settle(self) -> None:
+    def _keep_cursor_visible(self) -> None:
         self.move_to(self.view.line, self.view.column)
 
     def reorder(self, order: Array | None) -> None:
@@ -170,7 +170,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         def keep(window: Window) -> None:
             was_filled, self._loading = self.is_filled, False
             tiles.keep(tile, window)
-            if self._learn_from(window):
+            if self._update_layout_from(window):
                 self.redraw()
             elif not was_filled:
                 self.refresh()
@@ -187,7 +187,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         self.notify(problem, severity="error", timeout=_RETRY_SECONDS)
         self.set_timer(_RETRY_SECONDS, try_again)
 
-    def _learn_from(self, window: Window) -> bool:
+    def _update_layout_from(self, window: Window) -> bool:
         """Note the tracks and the names' length, and tell whether the layout has to follow."""
         offered = {track for track in ("confidence", "segments", "core") if getattr(window, track)}
         if self._longest_name and offered <= self.view.offered:
@@ -197,13 +197,13 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         return True
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        self._painter = Painter(self.view, self.columns, self._pens(), self.has_focus)
+        self._renderer = LineRenderer(self.view, self.columns, self._theme_styles(), self.has_focus)
         self._shown = self.lines
         return super().render_lines(crop)
 
-    def _pens(self) -> Pens:
+    def _theme_styles(self) -> ThemeStyles:
         normal = self.rich_style
-        marks = inks.CURSOR, inks.SELECTED, inks.MATCHED
+        marks = palette.CURSOR, palette.SELECTED, palette.MATCHED
         if self.app.no_color:
             lined = Style(bold=True, underline=True)
             marks = Style(reverse=True, bold=True), Style(reverse=True, underline=True), lined
@@ -211,10 +211,10 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
             self.get_component_rich_style(f"grid--{part}")
             for part in ("faint", "track", "marked", "differs")
         )
-        return Pens(normal, faint, track, marked, differs, *marks)
+        return ThemeStyles(normal, faint, track, marked, differs, *marks)
 
     def render_line(self, y: int) -> Strip:
-        painter, lines, tracks, below = self._painter, self._shown, self.view.tracks, y - self._top
+        painter, lines, tracks, below = self._renderer, self._shown, self.view.tracks, y - self._top
         if below < 0:
             segments = painter.disputed() if y else painter.ruler()
         elif below < len(lines):

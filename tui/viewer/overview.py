@@ -17,7 +17,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from msadb.core.views import Sketch
-from msadb.tui.errands import fetch
+from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.viewer.status import StatusLine
 from msadb.tui.viewer.view import View
@@ -30,7 +30,7 @@ _DIFFERING, _AGREEING = Color.parse("#f0b46a"), Color.parse("#2f78bd")
 _MOST_LINES_PER_ROW = 2
 
 
-class Map(Widget, can_focus=True):
+class OverviewMap(Widget, can_focus=True):
     """Each cell shows two rows, one above the other; without colour it shows one, as a shade."""
 
     ALLOW_SELECT = False
@@ -57,11 +57,11 @@ class Map(Widget, can_focus=True):
         lines = (2 * np.arange(2 * height) + 1) * source.height // (4 * height)
         rows, places = np.unique(self._view.tiles.order[lines], return_inverse=True)
 
-        def draw(sketch: Sketch) -> None:
-            bins = np.arange(width) * len(sketch.filled[0]) // width
+        def draw(overview: Sketch) -> None:
+            bins = np.arange(width) * len(overview.filled[0]) // width
             filled, agreeing = (
                 np.rint(np.array(percentages)[places][:, bins] * _STEPS / 100).astype(int)
-                for percentages in (sketch.filled, sketch.agreeing)
+                for percentages in (overview.filled, overview.agreeing)
             )
             self._cells = self._drawn((filled * (_STEPS + 1) + agreeing).tolist())
             self.refresh()
@@ -69,7 +69,7 @@ class Map(Widget, can_focus=True):
 
         fetch(
             self,
-            lambda: source.sketch(rows.tolist(), min(width, MOST_SKETCH_BINS)),
+            lambda: source.overview(rows.tolist(), min(width, MOST_SKETCH_BINS)),
             draw,
             topic="map",
         )
@@ -163,7 +163,7 @@ class OverviewScreen(Page):
         self, view: View, sight: Region, go: Callable[[Region], object], *trail: str
     ) -> None:
         super().__init__(*trail, "overview")
-        self._map, self._go = Map(view, sight), go
+        self._map, self._go = OverviewMap(view, sight), go
 
     def body(self) -> ComposeResult:
         yield self._map

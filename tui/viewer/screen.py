@@ -12,10 +12,10 @@ from textual.geometry import Region
 from msadb.core.arrays import Array
 from msadb.core.errors import NotFoundError
 from msadb.core.views import Matches, Survey
+from msadb.tui.background import fetch
 from msadb.tui.dialogs.dialog import Prompt
-from msadb.tui.errands import fetch
 from msadb.tui.keys import key
-from msadb.tui.viewer import inks, places
+from msadb.tui.viewer import navigation, palette
 from msadb.tui.viewer.dendrogram import Dendrogram
 from msadb.tui.viewer.export import ExportDialog
 from msadb.tui.viewer.grid import AlignmentGrid
@@ -33,7 +33,7 @@ and x(2,4) two to four. Gaps are skipped, and ambiguity codes count."""
 
 
 class ViewerScreen(Page):
-    """Opens at once. What concerns the whole alignment is asked for, and shows when it arrives."""
+    """The viewer. It opens at once, and shows the consensus and the tree when they have loaded."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         key("slash", "find_name", "Find rows by name", "Name"),
@@ -52,11 +52,11 @@ class ViewerScreen(Page):
             for at, track in enumerate(TRACKS, 1)
         ),
         key("equals_sign", "count_all", "Count every row for consensus and conservation"),
-        key("v", "select", "Start or drop a selection; dragging also selects"),
+        key("v", "select", "Start or clear a selection; dragging also selects"),
         key("space", "mark", "Mark the row"),
-        key("p", "pair", "Show the pair behind the marked row and this one"),
+        key("p", "pair", "Show the pairwise alignment of the marked row and this one"),
         key("w", "export", "Export the whole or the selection"),
-        key("escape", "back", "Drop the selection, marks and matches, or else go back", "Back"),
+        key("escape", "back", "Clear the selection, marks and matches, or else go back", "Back"),
     ]
 
     def __init__(self, source: Source, *trail: str) -> None:
@@ -64,7 +64,7 @@ class ViewerScreen(Page):
         self.source, self.grid = source, AlignmentGrid(source)
         self.view = self.grid.view
         self.order = "input"
-        self._search: places.Search | None = None
+        self._search: navigation.Search | None = None
         self._note, self._noted_at = "", (0, 0)
 
     def body(self) -> ComposeResult:
@@ -73,12 +73,12 @@ class ViewerScreen(Page):
 
     def on_mount(self) -> None:
         self._summarise()
-        fetch(self, self.source.survey, self._take_survey, topic="survey")
+        fetch(self, self.source.column_summary, self._set_column_summary, topic="summary")
 
-    def _take_survey(self, survey: Survey) -> None:
-        self.view.survey = survey
+    def _set_column_summary(self, summary: Survey) -> None:
+        self.view.summary = summary
         if self.view.baseline is not None and self.view.baseline_row is None:
-            self.view.baseline = survey.consensus
+            self.view.baseline = summary.consensus
         self._show("" if self._note == "counting every row…" else self._note)
 
     def _show(self, note: str = "") -> None:
@@ -108,7 +108,7 @@ class ViewerScreen(Page):
         if action == "track":
             return parameters[0] in view.offered
         if action == "count_all":
-            return view.survey is not None and view.survey.rows < self.source.height
+            return view.summary is not None and view.summary.rows < self.source.height
         if action == "colours":
             return not self.app.no_color
         return self._has_something_to_drop or super().check_action(action, parameters)
@@ -130,12 +130,12 @@ class ViewerScreen(Page):
         self._ask("Find a motif", _MOTIF_ADVICE, self.source.find_motif)
 
     def _ask(self, title: str, advice: str, find: Callable[[str], Matches]) -> None:
-        def search(text: str) -> places.Search:
+        def search(text: str) -> navigation.Search:
             if not (matches := find(text)).places:
                 raise NotFoundError(f"No row has “{text}”.")
-            return places.Search(text, matches)
+            return navigation.Search(text, matches)
 
-        def show(found: places.Search) -> None:
+        def show(found: navigation.Search) -> None:
             self._search, self.view.matches = found, found.by_row
             self.action_match(0)
 
@@ -159,7 +159,9 @@ class ViewerScreen(Page):
         def go(place: tuple[int, int]) -> None:
             self.grid.move_to(*place, centred=True)
 
-        prompt = Prompt("Go to", places.ADVICE, lambda text: places.resolve(text, self.view), go)
+        prompt = Prompt(
+            "Go to", navigation.ADVICE, lambda text: navigation.resolve(text, self.view), go
+        )
         self.app.push_screen(prompt)
 
     def action_overview(self) -> None:
@@ -171,7 +173,7 @@ class ViewerScreen(Page):
         self.app.push_screen(OverviewScreen(self.view, sight, go, *self.trail))
 
     def action_colours(self) -> None:
-        schemes = inks.schemes(self.view.offered)
+        schemes = palette.schemes(self.view.offered)
         self.view.scheme = schemes[(schemes.index(self.view.scheme) + 1) % len(schemes)]
         self._show(f"colours: {self.view.scheme}")
 
@@ -179,14 +181,14 @@ class ViewerScreen(Page):
         view = self.view
         if view.baseline is not None:
             self._set_baseline(None, None)
-        elif view.survey is None:
+        elif view.summary is None:
             self._show("the consensus is still being counted")
         else:
-            self._set_baseline(view.survey.consensus, None, "a dot is as the consensus")
+            self._set_baseline(view.summary.consensus, None, "a dot matches the consensus")
 
     def action_differences_from_row(self) -> None:
         def take(letters: str) -> None:
-            self._set_baseline(letters.upper(), row, "a dot is as this row")
+            self._set_baseline(letters.upper(), row, "a dot matches this row")
 
         if (row := self.view.row) == self.view.baseline_row:
             self._set_baseline(None, None)
@@ -238,7 +240,12 @@ class ViewerScreen(Page):
 
     def action_count_all(self) -> None:
         self._show("counting every row…")
-        fetch(self, lambda: self.source.survey(every_row=True), self._take_survey, topic="survey")
+        fetch(
+            self,
+            lambda: self.source.column_summary(every_row=True),
+            self._set_column_summary,
+            topic="summary",
+        )
 
     def action_select(self) -> None:
         view = self.view
@@ -272,12 +279,12 @@ class ViewerScreen(Page):
         self.app.push_screen(ExportDialog(self.source, self.view))
 
     def explanation(self) -> Content:
-        survey, scheme = self.view.survey, self.view.scheme
+        summary, scheme = self.view.summary, self.view.scheme
         notes = [
             "Conservation and confidence are bars from 0 to 1. The segments track follows the "
             "cursor's row: ∿ helix, ▸ strand, = another type. Shift and the wheel scroll sideways."
         ]
-        if survey and survey.rows < self.source.height:
-            notes.append(f"~ marks an estimate from {survey.rows:,} evenly spread rows.")
+        if summary and summary.rows < self.source.height:
+            notes.append(f"~ marks an estimate from {summary.rows:,} evenly spread rows.")
         notes.append(f"\nColours: {scheme}\n")
-        return Content("\n".join(notes)) + inks.legend(self.source.alphabet, scheme)
+        return Content("\n".join(notes)) + palette.legend(self.source.alphabet, scheme)

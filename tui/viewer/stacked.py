@@ -13,10 +13,10 @@ from textual.widgets import Static
 
 from msadb.core.units import counted
 from msadb.core.views import Differences
-from msadb.tui.errands import fetch
+from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.text import literal
-from msadb.tui.viewer import inks
+from msadb.tui.viewer import palette
 from msadb.tui.viewer.grid import AlignmentGrid
 from msadb.tui.viewer.status import StatusLine
 from msadb.tui.viewer.view import TRACKS
@@ -28,7 +28,7 @@ _FEW_ROWS = 4
 
 
 class StackedScreen(Page):
-    """The grid with the focus leads. Only the columns in dispute are coloured."""
+    """Two grids. The one without the focus scrolls along; only columns that differ are coloured."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         key("n", "jump(1)", "Go to the next region where the two differ", "Next"),
@@ -51,7 +51,7 @@ class StackedScreen(Page):
             source = grid.view.source
             grid.view.hidden, grid.view.disputed = set(TRACKS), set()
             if source.height <= _FEW_ROWS and grid is self.grids[0]:
-                grid.styles.height = source.height + 4  # So that the eye has not far to go.
+                grid.styles.height = source.height + 4  # Keeps the two grids close together.
             yield Static(
                 literal(f"{source.title} · {counted(source.width, 'column')}"), classes="caption"
             )
@@ -106,7 +106,7 @@ class StackedScreen(Page):
         self._describe()
 
     def _follow(self, leader: AlignmentGrid, follower: AlignmentGrid) -> None:
-        column, view = self._facing(leader.view.column), follower.view
+        column, view = self._corresponding_column(leader.view.column), follower.view
         with follower.prevent(AlignmentGrid.Changed):
             x = leader.scroll_offset.x + column - leader.view.column
             follower.scroll_to(x, leader.scroll_offset.y, animate=False, force=True)
@@ -117,7 +117,7 @@ class StackedScreen(Page):
     def _spans(self, side: int) -> list[list[int]]:
         return [region[2 * side : 2 * side + 2] for region in self.regions or []]
 
-    def _facing(self, column: int) -> int:
+    def _corresponding_column(self, column: int) -> int:
         """The follower's column that holds what the leader has in this one."""
         leading, other = self._spans(self._leader), self._spans(1 - self._leader)
         index = bisect_right(leading, column, key=lambda span: span[0]) - 1
@@ -147,7 +147,7 @@ class StackedScreen(Page):
         grid.move_to(grid.view.line, start)
 
     def action_colours(self) -> None:
-        schemes = inks.schemes(self.grids[0].view.offered | self.grids[1].view.offered)
+        schemes = palette.schemes(self.grids[0].view.offered | self.grids[1].view.offered)
         scheme = schemes[(schemes.index(self.grids[0].view.scheme) + 1) % len(schemes)]
         for grid in self.grids:
             grid.view.scheme = scheme

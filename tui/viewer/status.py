@@ -11,10 +11,10 @@ _SHORTEST_NAME = 12
 
 
 class StatusLine(Static):
-    """The place, the residue and its figures, and as much of the name as there is room for."""
+    """The cursor's position, residue and scores, and as much of the row's name as fits."""
 
     def describe(self, view: View, note: str = "") -> None:
-        """Follow the cursor. A `note` stands in for the figures."""
+        """Describe the cell under the cursor. A `note` replaces its scores."""
         facts = [f"row {view.line + 1:,}", f"column {view.column + 1:,}"]
         cell = view.tiles.cell(view.line, view.column)
         if cell:
@@ -27,8 +27,8 @@ class StatusLine(Static):
             facts += [clipped(segment.type, 20) for segment in cell.segments]
             if cell.confidence is not None:
                 facts.append(f"confidence {cell.confidence:.2f}")
-            if view.survey and self.size.width >= 100:
-                facts.append(f"conservation {view.survey.conservation[view.column]:.2f}")
+            if view.summary and self.size.width >= 100:
+                facts.append(f"conservation {view.summary.conservation[view.column]:.2f}")
         text = " · ".join(facts)
         name = clipped(
             cell.name if cell else "…", max(_SHORTEST_NAME, self.size.width - len(text) - 3)

@@ -39,7 +39,7 @@ class Tiles:
         self._held: OrderedDict[Tile, Window] = OrderedDict()
 
     def missing(self, lines: range, columns: range) -> Tile | None:
-        """A tile of that rectangle that is not held. Those before it count as just used."""
+        """The first tile of the rectangle that is not cached. Those before it count as used."""
         for tile_row in _spanned(lines, TILE_ROWS, self.height):
             for tile_column in _spanned(columns, TILE_COLUMNS, self.width):
                 if (tile := (tile_row, tile_column)) not in self._held:
@@ -53,13 +53,13 @@ class Tiles:
         return self.order[top : top + TILE_ROWS].tolist(), range(left, left + TILE_COLUMNS)
 
     def keep(self, tile: Tile, window: Window) -> None:
-        """Hold a tile, in place of the one used longest ago."""
+        """Cache a tile, evicting the least recently used one if the cache is full."""
         self._held[tile] = window
         while len(self._held) > MOST_TILES:
             self._held.popitem(last=False)
 
     def pieces(self, line: int, columns: range) -> Iterator[tuple[Window | None, int, slice]]:
-        """From left to right: each window over a line, the line's place in it, and its columns."""
+        """The tiles across a line, left to right: the window, the row within it, its columns."""
         for tile_column in _spanned(columns, TILE_COLUMNS, self.width):
             left = tile_column * TILE_COLUMNS
             stop = min(columns.stop, left + TILE_COLUMNS, self.width)

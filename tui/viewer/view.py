@@ -28,7 +28,7 @@ class View:
     name_width: int = 12
     offered: set[str] = field(default_factory=lambda: {"consensus", "conservation"})
     hidden: set[str] = field(default_factory=set)
-    survey: Survey | None = None
+    summary: Survey | None = None
     baseline: str | None = None
     baseline_row: int | None = None
     matches: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
@@ -60,7 +60,7 @@ class View:
         return range(top, bottom + 1), range(left, right + 1)
 
     def selection(self) -> tuple[list[int], range] | None:
-        """The marked rows, else the rectangle's; over the rectangle's columns, else over all."""
+        """The selected rows and columns. Marked rows take precedence over the rectangle's."""
         lines, columns = self.rectangle or (range(0), range(self.source.width))
         rows = sorted(self.marked, key=self.tiles.line_of.__getitem__)
         rows = rows or self.tiles.order[lines.start : lines.stop].tolist()

@@ -8,8 +8,8 @@ from textual.widgets import Checkbox, Select
 from msadb.tui.text import literal
 
 
-class Tick(Checkbox):
-    """Textual's own shows an X either way, and tells on from off by its colour."""
+class PlainCheckbox(Checkbox):
+    """A check box that reads without colour. Textual's shows an X whether it is on or off."""
 
     def __init__(self, label: str = "", value: bool = False, id: str | None = None) -> None:
         super().__init__(literal(label), value, compact=True, id=id)
@@ -19,7 +19,7 @@ class Tick(Checkbox):
         return Content("[x]" if self.value else "[ ]")
 
 
-class Choice(Select[str]):
+class Dropdown(Select[str]):
     """One of some `(label, value)` pairs."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]], value: str, id: str | None = None) -> None:

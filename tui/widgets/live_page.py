@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from msadb.tui.errands import fetch
+from msadb.tui.background import fetch
 from msadb.tui.widgets.page import Page
 
 _REFRESH_SECONDS = 3.0
@@ -19,10 +19,10 @@ class LivePage(Page, Generic[Found]):
         self._look_up, self._is_looking = look_up, False
 
     def show(self, found: Found) -> None:
-        """Take in an answer."""
+        """Display the result of `look_up`."""
 
     def show_problem(self, problem: str) -> None:
-        """Say why there is none."""
+        """Display the error with which `look_up` failed."""
         self.summarise(problem)
 
     def on_mount(self) -> None:

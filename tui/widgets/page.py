@@ -16,7 +16,7 @@ _LONGEST_STEP = 36
 
 
 class Page(Screen[None]):
-    """A screen at the end of a `trail` of names. Subclasses give its `body`."""
+    """A full screen, whose title shows a breadcrumb `trail`. Subclasses provide its `body`."""
 
     BINDINGS: ClassVar[list[BindingType]] = [key("escape", "back", "Go back", "Back")]
 
@@ -37,15 +37,15 @@ class Page(Screen[None]):
         with Horizontal(id="title"):
             yield Static(Content.assemble(("msadb", "bold"), steps), id="trail")
             yield Static(id="summary")
-        yield Static(id="trouble")
+        yield Static(id="connection-error")
         yield from self.body()
         yield Footer(show_command_palette=False, compact=True)
 
     def on_mount(self) -> None:
-        self.watch(self.app, "sub_title", self._show_trouble)
+        self.watch(self.app, "sub_title", self._show_connection_error)
 
-    def _show_trouble(self, reason: str) -> None:
-        banner = self.query_one("#trouble", Static)
+    def _show_connection_error(self, reason: str) -> None:
+        banner = self.query_one("#connection-error", Static)
         banner.display = bool(reason)
         banner.update(literal(f"Waiting to reconnect. {reason}"))
 

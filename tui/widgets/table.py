@@ -50,7 +50,7 @@ class Table(DataTable[Text], Generic[Item]):
             place = self.cursor_row
             if current is not None and self._identity(current) in after:
                 place = after.index(self._identity(current))
-            self._start_again(headings)
+            self._rebuild(headings)
             self.add_rows(map(cells, self.items))
             self.move_cursor(row=max(0, min(place, len(after) - 1)))
             return
@@ -75,7 +75,7 @@ class Table(DataTable[Text], Generic[Item]):
         if identity in known:
             self.move_cursor(row=known.index(identity))
 
-    def _start_again(self, headings: Sequence[str]) -> None:
+    def _rebuild(self, headings: Sequence[str]) -> None:
         self.clear(columns=True)
         self._headings = list(headings)
         for heading in headings:

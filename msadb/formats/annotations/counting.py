@@ -1,4 +1,4 @@
-"""Refusing a file of too many segments before the time goes into making them."""
+"""Counting segments first, so that an oversized file is refused before it is parsed."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

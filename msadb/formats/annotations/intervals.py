@@ -17,7 +17,7 @@ from msadb.core.units import counted
 from msadb.formats.annotations.counting import check_segments, count_ahead
 from msadb.formats.annotations.features import uniprot_gff_type
 from msadb.formats.annotations.types import segment_type
-from msadb.formats.delimited import Cells, column_key, delimited_rows
+from msadb.formats.delimited import TableRow, column_key, delimited_rows
 from msadb.formats.text import Text, excerpt
 
 BED_FULL_SCORE = 1000
@@ -115,7 +115,7 @@ def _titled_columns(keys: list[str]) -> list[int] | None:
     return [name, start, end, kind if kind >= 0 else next(unclaimed, -1), weight]
 
 
-def _looks_like_bed(sample: list[Cells]) -> bool:
+def _looks_like_bed(sample: list[TableRow]) -> bool:
     return any(
         _BED_PREAMBLE.match(" ".join(cells))
         or (cells[5:6] in (["+"], ["-"], ["."]) and cells[1].isdigit())
@@ -124,7 +124,7 @@ def _looks_like_bed(sample: list[Cells]) -> bool:
     )
 
 
-def _bed_entries(rows: Iterable[Cells], text: Text) -> list[AnnotationEntry]:
+def _bed_entries(rows: Iterable[TableRow], text: Text) -> list[AnnotationEntry]:
     labelled: list[_Labelled] = []
     weights: dict[str, float] = {}
     for line, cells in _data_rows(text, rows, 1, "BED"):
@@ -142,7 +142,9 @@ def _bed_entries(rows: Iterable[Cells], text: Text) -> list[AnnotationEntry]:
     return _entries(labelled, text)
 
 
-def _table_entries(rows: Iterable[Cells], columns: list[int], text: Text) -> list[AnnotationEntry]:
+def _table_entries(
+    rows: Iterable[TableRow], columns: list[int], text: Text
+) -> list[AnnotationEntry]:
     picked = (
         (line, [cells[at] if 0 <= at < len(cells) else "" for at in columns])
         for line, cells in rows
@@ -159,14 +161,14 @@ def _table_entries(rows: Iterable[Cells], columns: list[int], text: Text) -> lis
     return _entries(labelled, text)
 
 
-def _until_fasta(rows: Iterable[Cells]) -> Iterator[Cells]:
+def _until_fasta(rows: Iterable[TableRow]) -> Iterator[TableRow]:
     for line, cells in rows:
         if cells[0].startswith(("##FASTA", ">")):
             return
         yield line, cells
 
 
-def _data_rows(text: Text, rows: Iterable[Cells], start: int, format: str) -> Iterator[Cells]:
+def _data_rows(text: Text, rows: Iterable[TableRow], start: int, format: str) -> Iterator[TableRow]:
     """The rows whose cells `start` and `start + 1` are positions, without titles and comments."""
     count = 0
     for line, cells in rows:

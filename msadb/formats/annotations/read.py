@@ -72,7 +72,7 @@ def read_annotations(source: Source, format: str | None = None) -> AnnotationFil
 
 
 def _by_extension(name: Path) -> str:
-    """BED and a table without titles can look the same, so here the name has a say."""
+    """BED and a table without titles can look the same, so the file's extension decides."""
     extension = name.suffix.lower().removeprefix(".")
     return {"bed": "bed", "gff": "gff3", "gff3": "gff3", "gtf": "gff3"}.get(extension, "delimited")
 

@@ -85,7 +85,7 @@ def read_ss2(text: Text, stems: list[str]) -> list[AnnotationEntry]:
         if int(row[1]) == 1 or not chains:
             chains.append(_Chain(tally))
         if int(row[1]) != len(chains[-1].residues) + 1:
-            raise text.error(number, f"residue {row[1]} is out of turn. {_CUT_SHORT}")
+            raise text.error(number, f"residue {row[1]} is out of order. {_CUT_SHORT}")
         probability = float(row[4].replace(",", ".").split()["CHE".index(row[3])])
         chains[-1].extend(row[2], row[3], [min(1.0, max(0.0, probability))], number)
     return _predictions(chains, stems)

@@ -15,7 +15,7 @@ _TITLE = re.compile(rf"^[^\S\n]*+(?:{CLUSTAL_TITLE})", re.MULTILINE)
 
 def read(text: Text) -> Iterator[Record]:
     """The rows, without conservation marks and running counts."""
-    text.refuse_shreds(limits.MAX_PARSED_LINES)
+    text.refuse_short_lines(limits.MAX_PARSED_LINES)
     title = _TITLE.search(text.head.replace("\xa0", " "))
     title_line = text.head.count("\n", 0, title.start()) + 1 if title else 0
     rows = InterleavedRows(text)

@@ -67,7 +67,7 @@ def read(text: Text) -> Iterator[Record]:
 
 def entries(text: Text, *, with_features: bool = False) -> Iterator[FlatEntry]:
     """Each entry in turn. Lines of features keep their indentation."""
-    text.refuse_shreds(limits.MAX_PARSED_LINES)
+    text.refuse_short_lines(limits.MAX_PARSED_LINES)
     entry = None
     section = ""
     for number, pasted in text.lines():

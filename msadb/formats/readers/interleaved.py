@@ -41,8 +41,8 @@ class InterleavedRows:
 
     def add(self, name: str, piece: str, line: int) -> None:
         """Append a piece to the row that its name and its place in the block stand for."""
-        turn = self._in_block[name] = self._in_block.get(name, -1) + 1
-        self.add_to((name, turn), piece, line)
+        occurrence = self._in_block[name] = self._in_block.get(name, -1) + 1
+        self.add_to((name, occurrence), piece, line)
 
     def add_to(self, key: RowKey, piece: str, line: int) -> None:
         """Check a piece and append it to a row."""

@@ -17,19 +17,19 @@ _NOT_A_ROW = re.compile(r"[\s\d]*$|\s*[!#]")
 
 def read(text: Text) -> Iterator[Record]:
     """The rows in the order of the header, padded to one width."""
-    text.refuse_shreds(limits.MAX_PARSED_LINES)
+    text.refuse_short_lines(limits.MAX_PARSED_LINES)
     lines = text.lines()
     lengths, stated_width = _header(lines, text)
     rows = InterleavedRows(text)
     copies = Counter(name for name, _ in lengths)
-    turns: Counter[str] = Counter()
+    occurrences: Counter[str] = Counter()
     for number, line in lines:
         name, piece = name_and_rest(line)
         if (name, 0) in lengths and not piece.replace(" ", "").isdigit():
             # The header says how many rows share a name, so blank lines need not.
-            turn = turns[name] % copies[name]
-            turns[name] += 1
-            rows.add_to((name, turn), piece, number)
+            occurrence = occurrences[name] % copies[name]
+            occurrences[name] += 1
+            rows.add_to((name, occurrence), piece, number)
         elif not _NOT_A_ROW.match(line):
             raise text.error(
                 number, f"{excerpt(name)} has no 'Name:' line above. Add one, or mend the name."

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from msadb.core.alphabet import Alphabet
 from msadb.formats import limits
 from msadb.formats.nexus_syntax import QUOTED, Command, commands, unquoted
-from msadb.formats.readers.matching import fill_from_first_row
-from msadb.formats.records import Record, too_many_records
+from msadb.formats.records import Record, fill_from_first_row, too_many_records
 from msadb.formats.text import Text, excerpt
 
 _SETTING = re.compile(rf"(\w+)(?:\s*=\s*({QUOTED}|\S+))?")
@@ -22,7 +21,7 @@ def read(text: Text) -> Iterator[Record]:
     """The rows of the first matrix of sequences."""
     settings: dict[str, str] = {}
     records: list[Record] = []
-    text.refuse_shreds(limits.MAX_REPARSED_LINES)
+    text.refuse_short_lines(limits.MAX_REPARSED_LINES)
     document = "".join(text.blocks())
     if document.count(";") + document.count("[") > limits.MAX_SYNTAX_MARKS:
         raise text.error(

@@ -10,8 +10,7 @@ from msadb.core.alphabet import GAP_LETTERS, RESIDUE_LETTERS
 from msadb.core.units import listed
 from msadb.formats import limits
 from msadb.formats.readers.interleaved import name_and_rest
-from msadb.formats.readers.matching import fill_from_first_row
-from msadb.formats.records import Record, tidy_piece, too_many_records
+from msadb.formats.records import Record, fill_from_first_row, tidy_piece, too_many_records
 from msadb.formats.text import Text, excerpt
 
 Line = tuple[int, str]
@@ -27,7 +26,7 @@ _UNCOUNTED = str.maketrans("", "", "0123456789 \t\xa0")
 
 def read(text: Text) -> Iterator[Record]:
     """The rows of the data set."""
-    text.refuse_shreds(limits.MAX_REPARSED_LINES)
+    text.refuse_short_lines(limits.MAX_REPARSED_LINES)
     lines = text.lines()
     for header_line, line in lines:  # noqa: B007
         if header := _HEADER.match(line):
@@ -66,14 +65,14 @@ def _fitting_dialect(body: list[Line], count: int, width: int, line: int, text: 
     for split, arrange in product((name_and_rest, _strict, _spaced), (_interleaved, _sequential)):
         draft = arrange(body, count, width, split)
         faults = 3 * abs(len(draft) - count) + sum(_length(pieces) != width for _, pieces in draft)
-        if not faults and len(body) == count and not any(_oddities(draft, body)):
+        if not faults and len(body) == count and not any(_implausibility(draft, body)):
             return draft
         if not faults:
             fitting.append(draft)
         elif not closest or faults < fewest_faults:
             closest, fewest_faults = draft, faults
     if fitting:
-        return _likeliest(fitting, body, text)
+        return _most_plausible(fitting, body, text)
     remedy = "Mend the header or the row, and check that the file is complete."
     for name, pieces in closest:
         if _length(pieces) != width:
@@ -87,9 +86,9 @@ def _fitting_dialect(body: list[Line], count: int, width: int, line: int, text: 
     )
 
 
-def _likeliest(fitting: list[_Draft], body: list[Line], text: Text) -> _Draft:
-    """Counts can fit by chance, as when names are as long as a group of residues."""
-    oddities = [_oddities(draft, body) for draft in fitting]
+def _most_plausible(fitting: list[_Draft], body: list[Line], text: Text) -> _Draft:
+    """Choose among dialects that all fit the header's counts, which can happen by chance."""
+    oddities = [_implausibility(draft, body) for draft in fitting]
     best = [draft for draft, odd in zip(fitting, oddities, strict=True) if odd == min(oddities)]
     if len({tuple(name for name, _ in draft) for draft in best}) > 1:
         text.notice(
@@ -99,7 +98,7 @@ def _likeliest(fitting: list[_Draft], body: list[Line], text: Text) -> _Draft:
     return best[0]
 
 
-def _oddities(draft: _Draft, body: list[Line]) -> tuple[int, int]:
+def _implausibility(draft: _Draft, body: list[Line]) -> tuple[int, int]:
     """How many characters in the rows are not residues, and how many names are indented."""
     letters = "".join(piece for _, pieces in draft for _, piece in pieces).encode()
     name_lines = {pieces[0][0] for _, pieces in draft}

@@ -44,7 +44,7 @@ def read(text: Text) -> Iterator[Record]:
 
 def alignments(text: Text) -> Iterator[StockholmAlignment]:
     """Each alignment in turn."""
-    text.refuse_shreds(limits.MAX_PARSED_LINES)
+    text.refuse_short_lines(limits.MAX_PARSED_LINES)
     header = _HEADER.search(text.head)
     header_line = text.head.count("\n", 0, header.start()) + 1 if header else 0
     alignment = StockholmAlignment(text)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from msadb.core.units import counted
-from msadb.formats.delimited import Cells, column_key, delimited_rows
+from msadb.formats.delimited import TableRow, column_key, delimited_rows
 from msadb.formats.records import Record
 from msadb.formats.sniff import unknown_format
 from msadb.formats.text import Text, excerpt
@@ -87,7 +87,7 @@ def _holds_residues(cells: list[str]) -> bool:
     )
 
 
-def _sequence_column(titles: list[str], sample: list[Cells], text: Text) -> int:
+def _sequence_column(titles: list[str], sample: list[TableRow], text: Text) -> int:
     titled = [column for column, title in enumerate(titles) if _SEQUENCE_TITLE.fullmatch(title)]
     if len(titled) > 1:
         text.notice(f"several columns hold sequences; column {titled[0] + 1} was read.")
@@ -107,7 +107,7 @@ def _sequence_column(titles: list[str], sample: list[Cells], text: Text) -> int:
     raise unknown_format(text)
 
 
-def _name_column(titles: list[str], sample: list[Cells], sequence_column: int) -> int:
+def _name_column(titles: list[str], sample: list[TableRow], sequence_column: int) -> int:
     for title in _NAME_TITLES:
         if title in titles and titles.index(title) != sequence_column:
             return titles.index(title)
@@ -118,7 +118,7 @@ def _name_column(titles: list[str], sample: list[Cells], sequence_column: int) -
     return others[0] if others else int(sequence_column == 0)
 
 
-def _without_preamble(sample: list[Cells], column: int, text: Text) -> list[Cells]:
+def _without_preamble(sample: list[TableRow], column: int, text: Text) -> list[TableRow]:
     """The rows after a title, or after column titles that msadb does not know."""
     for start, (number, cells) in enumerate(sample):
         cell = _cell(cells, column)

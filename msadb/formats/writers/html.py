@@ -56,7 +56,7 @@ def write_html(alignment: Alignment, stream: BinaryIO, colours: str = "standard"
 
 def _style(alignment: Alignment) -> str:
     rules = [
-        f":root {{ --ink: {palette.INK}; --faint: {palette.FAINT_INK}; "
+        f":root {{ --ink: {palette.TEXT_COLOUR}; --faint: {palette.FAINT_TEXT_COLOUR}; "
         f"--bar: {palette.CONFIDENCE_COLOUR}; --mono: {_FONTS}; }}",
         files(__package__).joinpath("page.css").read_text(encoding="utf-8"),
     ]

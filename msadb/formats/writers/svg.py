@@ -9,7 +9,7 @@ from msadb.core.alphabet import RESIDUE_LETTERS
 from msadb.core.arrays import Array
 from msadb.core.errors import TooLargeError
 from msadb.formats import limits
-from msadb.formats.colours import CONFIDENCE_COLOUR, FAINT_INK, INK, residue_colours
+from msadb.formats.colours import CONFIDENCE_COLOUR, FAINT_TEXT_COLOUR, TEXT_COLOUR, residue_colours
 from msadb.formats.columns import column_blocks
 from msadb.formats.escaping import printable
 from msadb.formats.writers.figure import Bar, bar_colours, bars, display_width, markup_safe, summary
@@ -49,7 +49,7 @@ def write_svg(alignment: Alignment, stream: BinaryIO, colours: str = "standard")
     stream.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-size="12" fill="{INK}" text-anchor="middle" '
+        f'viewBox="0 0 {width} {height}" font-size="12" fill="{TEXT_COLOUR}" text-anchor="middle" '
         'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace">\n'
         f"<title>Alignment of {summary(alignment)}</title>\n"
         f'<rect width="{width}" height="{height}" fill="#fff"/>\n'.encode()
@@ -63,7 +63,7 @@ def write_svg(alignment: Alignment, stream: BinaryIO, colours: str = "standard")
         for row, letters in enumerate(block):
             count = np.searchsorted(alignment.layout.row(row), last)
             content = (
-                _text(_PADDING - left, labels[row], INK)
+                _text(_PADDING - left, labels[row], TEXT_COLOUR)
                 + "".join(shapes[np.arange(len(letters)), letters])
                 + _text(_CELL * len(letters) + 6, str(count), _GREY)
                 + _bars(row_bars[row], first, last, type_colours)
@@ -86,7 +86,7 @@ def _cell_shapes(backgrounds: dict[str, str]) -> Array:
     for column in range(_BLOCK_COLUMNS):
         box = f'x="{column * _CELL}" width="{_CELL}" height="{_ROW}"'
         centre = f'x="{column * _CELL + _CELL // 2}" y="{_BASELINE}"'
-        shapes[column, ord("-")] = f'<text {centre} fill="{FAINT_INK}">-</text>'
+        shapes[column, ord("-")] = f'<text {centre} fill="{FAINT_TEXT_COLOUR}">-</text>'
         for letter in RESIDUE_LETTERS:
             colour = backgrounds.get(letter.upper())
             background = f'<rect {box} fill="{colour}"/>' if colour else ""
@@ -109,7 +109,7 @@ def _ruler(first: int, last: int) -> str:
         centre = (column - first) * _CELL - _CELL // 2
         marks.append(
             f'<text x="{centre}" y="9" font-size="10" fill="{_GREY}">{column}</text>'
-            f'<path d="M{centre} 11v4" stroke="{FAINT_INK}"/>'
+            f'<path d="M{centre} 11v4" stroke="{FAINT_TEXT_COLOUR}"/>'
         )
     return "".join(marks)
 
@@ -145,7 +145,7 @@ def _legend(
         if position > left and position + extent > width:
             position, top = left, top + _ROW
         swatch = f'<rect y="6" width="22" height="4" rx="2" fill="{colour}"/>'
-        keys.append(_group(position, top, swatch + _text(28, kind, INK)))
+        keys.append(_group(position, top, swatch + _text(28, kind, TEXT_COLOUR)))
         position += extent
         right = max(right, position)
     return b"".join(keys), right, top + (_ROW + _PADDING if keys else 0)

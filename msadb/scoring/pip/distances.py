@@ -52,15 +52,15 @@ def alignment_tree(
     monitor.begin("Comparing rows", layout.width * states)
     for start in range(0, layout.width, stride):
         block = table[:, start : start + stride]
-        compared += _coincidences(block < states)
+        compared += _shared_columns(block < states)
         for state in range(states):
-            same += _coincidences(block == state)
+            same += _shared_columns(block == state)
             monitor.advance(block.shape[1])
     distances = model_distances(same, compared, model)
     return distance_tree(distances, layout.lengths.mean(), monitor)
 
 
-def _coincidences(marked: Array) -> Array:
+def _shared_columns(marked: Array) -> Array:
     # Whole numbers are summed exactly, so the result does not depend on the library's threads.
     ones = marked.astype(np.float32)
     return ones @ ones.T

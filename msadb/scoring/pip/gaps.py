@@ -34,7 +34,7 @@ class Patterns(NamedTuple):
         return cls(np.zeros(length), np.full(length, -np.inf), -np.inf)
 
     def above(self, branch: float, deletion_rate: float) -> "Patterns":
-        """Seen from the upper end of a branch."""
+        """The patterns at the upper end of a branch, given these at its lower end."""
         decay = deletion_rate * branch
         if not decay:
             return self
@@ -48,7 +48,7 @@ class Patterns(NamedTuple):
         )
 
     def joined(self, other: "Patterns", steps: Array) -> "Patterns":
-        """At the node where both branches start."""
+        """The patterns at the parent node of two branches."""
         firsts, others = np.full(len(steps), self.lost), np.full(len(steps), other.lost)
         inserted = np.empty(len(steps))
         in_first, in_second = steps != SECOND_ONLY, steps != FIRST_ONLY

@@ -20,7 +20,7 @@ _LEAST_TRANSITION = 1e-30
 
 
 class Peeling:
-    """The partials of the subtrees that are joined and wait for their sibling."""
+    """Felsenstein's pruning: the partial likelihoods of subtrees that await their sibling."""
 
     def __init__(
         self, tree: Tree, model: SubstitutionModel, codes: Codes, offsets: Array, monitor: Monitor
@@ -55,7 +55,7 @@ class Peeling:
         return top.ravel() + np.log(np.exp(weighted, out=weighted).sum(axis=(1, 2)))
 
     def log_likelihood(self, paths: list[Array]) -> float:
-        """That of the letters of a whole alignment."""
+        """The log-likelihood of the letters of a whole alignment."""
         for node, first, second in joins_of(self.tree):
             steps = paths[node - self.tree.leaves]
             self.join(node, self.from_above(first), self.from_above(second), steps)
@@ -63,7 +63,7 @@ class Peeling:
         return self.at_root()
 
     def at_root(self) -> float:
-        """The same, once every node is joined."""
+        """The log-likelihood of the letters, once every node has been joined."""
         return float(self.log_columns(self._waiting[self.tree.root]).sum())
 
     def _peeled(self, partials: Array, branch: float) -> Array:

@@ -42,7 +42,7 @@ class Process:
         options: ProcessOptions,
         monitor: Monitor | None = None,
     ) -> "Process":
-        """As the options say; a rate that they leave open is estimated from the alignment."""
+        """The process that the options name. Rates that they omit are estimated from the data."""
         model, layout = options.substitution_model(alignment.alphabet), alignment.layout
         tree, monitor = with_usable_lengths(tree), monitor or Monitor()
         paths = paths_of(layout, tree, monitor)

@@ -47,7 +47,7 @@ def fitted_rates(
 
 
 def rounded(rate: float) -> float:
-    """An estimate that can be typed back in, digit for digit."""
+    """Round an estimate, so that typing the printed value back in gives the same result."""
     return float(f"{rate:.{_DIGITS}g}")
 
 

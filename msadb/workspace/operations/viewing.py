@@ -10,7 +10,7 @@ from msadb.core.errors import InputError
 from msadb.core.records import Pair, Run
 from msadb.core.tree import Tree
 from msadb.core.views import Differences, Matches, Sketch, Survey
-from msadb.scoring import search, survey
+from msadb.scoring import search, summaries
 from msadb.store.alignments import load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
 from msadb.store.row_names import load_names
@@ -30,7 +30,7 @@ def survey_run(local: LocalResources, run: int, every_row: bool = False) -> Surv
     if not every_row and len(starts) > affordable:
         starts = starts[(2 * np.arange(affordable) + 1) * len(starts) // (2 * affordable)]
     parts = _parts(local, record, starts.tolist())
-    return survey.survey(parts, Alphabet(record.alphabet), record.columns)
+    return summaries.column_summary(parts, Alphabet(record.alphabet), record.columns)
 
 
 def sketch_run(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Sketch:
@@ -40,7 +40,7 @@ def sketch_run(local: LocalResources, run: int, rows: list[int], bins: int = 100
             f"A sketch has 1 to {MOST_SKETCH_ROWS} rows and 1 to {MOST_SKETCH_BINS:,} bins. "
             "Ask for a size within those."
         )
-    return survey.sketch(get_alignment(local, run, rows), bins)
+    return summaries.overview(get_alignment(local, run, rows), bins)
 
 
 def rows_by_name(local: LocalResources, run: int) -> list[int]:
@@ -68,7 +68,7 @@ def find_motif(local: LocalResources, run: int, motif: str) -> Matches:
 
 def get_differences(local: LocalResources, run: int, other: int) -> Differences:
     """The columns and regions in which two runs disagree."""
-    return survey.differences(get_alignment(local, run), get_alignment(local, other))
+    return summaries.differences(get_alignment(local, run), get_alignment(local, other))
 
 
 def pair_of_rows(local: LocalResources, run: int, first: int, second: int) -> Pair:

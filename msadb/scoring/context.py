@@ -1,4 +1,4 @@
-"""What stays fixed while alignments of the same rows are scored."""
+"""The tree, weights and indel process under which alignments of the same rows are scored."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ TREE_REMEDY = "Give one with --set tree=FILE."
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
+class ScoringContext:
     """The tree, weights and process by which alignments of one set of rows are scored."""
 
     tree: Tree | None
@@ -30,7 +30,9 @@ class Yardstick:
     process: Process | None = None
 
     @classmethod
-    def of(cls, columns: Columns, options: ScoreOptions, ignored: Iterable[str]) -> "Yardstick":
+    def of(
+        cls, columns: Columns, options: ScoreOptions, ignored: Iterable[str]
+    ) -> "ScoringContext":
         """From the options, or else from the alignment. Files may also name `ignored` rows."""
         alignment, ignored = columns.alignment, list(ignored)
         tree, source = alignment.tree, "run" if alignment.tree else None

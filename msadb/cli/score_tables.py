@@ -18,7 +18,7 @@ def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     def cell(value: Any) -> str:
         if not isinstance(value, str):
             return "" if value is None else str(value).lower()
-        if value == "-":  # A gap, and no formula.
+        if value == "-":  # A gap, which needs no escaping.
             return value
         text = spreadsheet_safe(value).replace("\t", " ").replace("\n", " ")
         return '"' + text.replace('"', '""') + '"' if '"' in text else text
@@ -38,7 +38,7 @@ def print_records_as_tsv(records: list[Report], keys: Sequence[str] = ()) -> Non
 
 
 def print_scores(report: Report) -> None:
-    """One alignment's figures, each with a word on how to read it."""
+    """One alignment's scores, each with a hint on how to read it."""
     scheme = report["scheme"]
     say(
         f"{counted(report['sequences'], 'sequence')}, {counted(report['columns'], 'column')}; "
@@ -99,7 +99,7 @@ def print_scores(report: Report) -> None:
 
 
 def print_columns(report: Report, as_tsv: bool) -> None:
-    """A line for each column: every figure as TSV, or the main ones as a table."""
+    """A line for each column: every score as TSV, or the main ones as a table."""
     tracks = {"column": range(1, report["columns"] + 1), **report["per_column"]}
     if as_tsv:
         print_tsv(list(tracks), zip(*tracks.values(), strict=True))
@@ -109,7 +109,9 @@ def print_columns(report: Report, as_tsv: bool) -> None:
     shown = {key: tracks[key] for key in ("column", "consensus")}
     shown |= {key: map(_share, tracks[key]) for key in shares}
     shown |= {key: map(_number, tracks[key]) for key in numbers}
-    _print_figures([key.replace("_", " ") for key in shown], zip(*shown.values(), strict=True))
+    _print_numeric_table(
+        [key.replace("_", " ") for key in shown], zip(*shown.values(), strict=True)
+    )
 
 
 def print_comparison(report: Report) -> None:
@@ -121,7 +123,9 @@ def print_comparison(report: Report) -> None:
     say(f"Project {report['project']}; {_scheme_line(runs[0]['scheme'])}{against}\n")
     has_sets = any(run["member_set"] > 1 for run in runs)
     lines = [_run_line(run, runs, has_sets) for run in runs]
-    _print_figures(list(lines[0]), (list(line.values()) for line in lines), text=("method", ""))
+    _print_numeric_table(
+        list(lines[0]), (list(line.values()) for line in lines), text=("method", "")
+    )
 
     pairs = {(each["first"], each["second"]): each for each in report["agreement"]}
     numbers = [run["run"] for run in runs]
@@ -139,7 +143,7 @@ def print_comparison(report: Report) -> None:
             for at, run in enumerate(numbers)
             if at
         )
-        _print_figures(["run", *map(str, numbers[:-1])], matrix)
+        _print_numeric_table(["run", *map(str, numbers[:-1])], matrix)
     for each in report["agreement"]:
         if "regions" in each:
             _print_regions(each)
@@ -205,15 +209,15 @@ def _print_regions(pair: Report) -> None:
         )
         for region in regions[:_MOST_REGIONS]
     )
-    _print_figures((f"columns of run {first}", f"columns of run {second}", "agreement"), rows)
+    _print_numeric_table((f"columns of run {first}", f"columns of run {second}", "agreement"), rows)
     if len(regions) > _MOST_REGIONS:
         say(f"and {len(regions) - _MOST_REGIONS:,} more; --regions --tsv lists them all.")
 
 
-def _print_figures(
+def _print_numeric_table(
     header: Sequence[str], rows: Iterable[Sequence[Any]], text: Sequence[str] = ()
 ) -> None:
-    """A table whose cells stand to the right, but for the columns named in `text`."""
+    """A table that is right-aligned, except for the columns named in `text`."""
     cells = [list(header), *([str(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     widths = [0 if name in text else width for name, width in zip(header, widths, strict=True)]

@@ -8,7 +8,13 @@ from textual.content import Content
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.segment import HELIX, STRAND
-from msadb.formats.colours import INK, SCHEMES, colour_groups, residue_colours, segment_colours
+from msadb.formats.colours import (
+    SCHEMES,
+    TEXT_COLOUR,
+    colour_groups,
+    residue_colours,
+    segment_colours,
+)
 
 PLAIN = "plain"
 CURSOR = Style(color="#ffffff", bgcolor="#0b3bd6", bold=True)
@@ -17,10 +23,10 @@ MATCHED = Style(color="#ffffff", bgcolor="#a3125b", bold=True, underline=True)
 
 # From orange to blue, which colour-blind readers can tell apart.
 _CONFIDENCE = (
-    (0.5, "below 0.5", Style(color=INK, bgcolor="#f09a55")),
-    (0.7, "below 0.7", Style(color=INK, bgcolor="#f9d9ae")),
-    (0.9, "below 0.9", Style(color=INK, bgcolor="#d3e5f2")),
-    (1.1, "0.9 or more", Style(color=INK, bgcolor="#8dbbe0")),
+    (0.5, "below 0.5", Style(color=TEXT_COLOUR, bgcolor="#f09a55")),
+    (0.7, "below 0.7", Style(color=TEXT_COLOUR, bgcolor="#f9d9ae")),
+    (0.9, "below 0.9", Style(color=TEXT_COLOUR, bgcolor="#d3e5f2")),
+    (1.1, "0.9 or more", Style(color=TEXT_COLOUR, bgcolor="#8dbbe0")),
 )
 _SEGMENT_GLYPHS = {HELIX: "∿", STRAND: "▸"}
 _OTHER_SEGMENTS = list(segment_colours("abcdef").values())
@@ -37,20 +43,20 @@ def letter_styles(alphabet: Alphabet, scheme: str) -> dict[str, Style]:
     if scheme not in SCHEMES:
         return {}
     colours = residue_colours(alphabet, scheme)
-    styles = {colour: Style(color=INK, bgcolor=colour) for colour in colours.values()}
+    styles = {colour: Style(color=TEXT_COLOUR, bgcolor=colour) for colour in colours.values()}
     return {
         case: styles[colours[letter]] for letter in colours for case in (letter, letter.lower())
     }
 
 
 def confidence_style(confidence: float) -> Style:
-    """The style of a residue that is placed so surely."""
+    """The style of a residue with this confidence."""
     return next(style for limit, _, style in _CONFIDENCE if confidence < limit)
 
 
 @cache
 def segment_style(kind: str) -> Style:
-    """A type's colour follows from its name, since the other types are not all known."""
+    """A segment type's style. It depends on the name alone, as types arrive tile by tile."""
     other = _OTHER_SEGMENTS[crc32(kind.encode(errors="replace")) % len(_OTHER_SEGMENTS)]
     colour = segment_colours([kind])[kind] if kind in _SEGMENT_GLYPHS else other
     return Style(color="#ffffff", bgcolor=colour)

@@ -1,4 +1,4 @@
-"""Places in an alignment: one that the user types, and the matches of a search."""
+"""Moving to a position that the user types, or to the matches of a search."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -25,7 +25,7 @@ def resolve(text: str, view: View) -> tuple[int, int]:
     """The line and column that the text means."""
     source, place = view.source, _PLACE.fullmatch(text)
     if not place:
-        raise InputError("That is not a place. Write it in one of the ways above.")
+        raise InputError("That is not a position. Write it in one of the ways above.")
     number = int(place["number"].replace(",", ""))
     if place["kind"] == "":
         return view.line, _index(number, source.width, "The alignment", "column")
@@ -60,7 +60,7 @@ class Search:
             self.by_row[row].append((start, end))
 
     def step(self, view: View, direction: int) -> tuple[int, int, str]:
-        """The line and column of the next match, with a note; 0 also takes one at the cursor."""
+        """The next match's line, column and caption. Direction 0 accepts one at the cursor."""
         line_of = view.tiles.line_of
         # A name matches at any column, so the cursor keeps its own.
         places = sorted(

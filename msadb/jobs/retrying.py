@@ -1,4 +1,4 @@
-"""Waiting out a Dask cluster's outages, for a worker's jobs."""
+"""Retrying a job's pairs through the outages of a Dask cluster."""
 
 import logging
 import threading
@@ -17,7 +17,7 @@ _RETRY_SECONDS = 1.0
 _MOST_FAILURES = 3
 
 
-class PatientExecutor:
+class RetryingExecutor:
     """An `Executor` that waits for the scheduler and for workers, and tells the job why."""
 
     def __init__(self, cluster: Cluster, monitor: Monitor) -> None:
@@ -31,7 +31,9 @@ class PatientExecutor:
             if (yield from self._wait_for_cluster()):
                 failures = 0
             try:
-                for result in self._while_staffed(scheme, family, list(unfinished.values())):
+                for result in self._run_while_workers_exist(
+                    scheme, family, list(unfinished.values())
+                ):
                     if result is not None:
                         del unfinished[id(result[0])]
                         failures = 0
@@ -41,7 +43,9 @@ class PatientExecutor:
                 if (failures := failures + 1) == _MOST_FAILURES:
                     raise
 
-    def _while_staffed(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
+    def _run_while_workers_exist(
+        self, scheme: PairScheme, family: Family, batches: list[Batch]
+    ) -> Finished:
         heard = time.monotonic()
         with closing(self.cluster.run(scheme, family, batches)) as results:
             for result in results:
@@ -56,18 +60,18 @@ class PatientExecutor:
         stage = self.monitor.stage
         WORK_CLOCK.pause()
         try:
-            while obstacle := (yield from _in_background(self._obstacle)):
-                if self.monitor.stage != obstacle:
-                    self.monitor.stage = obstacle
-                    self.monitor.notice(f"{obstacle}. The job then goes on by itself.")
-                    logging.getLogger("msadb").warning("%s.", obstacle)
+            while reason := (yield from _in_background(self._reason_to_wait)):
+                if self.monitor.stage != reason:
+                    self.monitor.stage = reason
+                    self.monitor.notice(f"{reason}. The job then goes on by itself.")
+                    logging.getLogger("msadb").warning("%s.", reason)
                 yield from _in_background(lambda: time.sleep(_RETRY_SECONDS))
             return self.monitor.stage != stage
         finally:
             WORK_CLOCK.resume()
             self.monitor.stage = stage
 
-    def _obstacle(self) -> str | None:
+    def _reason_to_wait(self) -> str | None:
         address = self.cluster.address
         try:
             return None if self.cluster.threads() else f"Waiting for Dask workers to join {address}"

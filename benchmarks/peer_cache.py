@@ -1,4 +1,4 @@
-"""Peers' alignments and costs, kept between runs, since some peers need hours for a set."""
+"""A cache of the peers' alignments and costs, since some peers need hours for a set."""
 
 import hashlib
 import json
@@ -12,8 +12,8 @@ from benchmarks.machine import hardware
 
 def align_or_reuse(peer: str, files: list[Path], folder: Path, reuses: bool) -> tuple[Cost, int]:
     """As `align_all`, and how many families were reused. Each is recorded as soon as it is done."""
-    ledger = folder / "costs.json"
-    costs = json.loads(ledger.read_text()) if ledger.exists() else {}
+    cost_file = folder / "costs.json"
+    costs = json.loads(cost_file.read_text()) if cost_file.exists() else {}
     # A library's one process has one cost for all its families.
     batches = [files] if isinstance(PEERS[peer], Library) else [[file] for file in files]
     total, reused = Cost(), 0
@@ -23,8 +23,8 @@ def align_or_reuse(peer: str, files: list[Path], folder: Path, reuses: bool) -> 
         else:
             cost = align_all(peer, batch, folder)
             costs[_key(peer, batch, folder)] = astuple(cost)
-            ledger.with_suffix(".new").write_text(json.dumps(costs))
-            ledger.with_suffix(".new").replace(ledger)
+            cost_file.with_suffix(".new").write_text(json.dumps(costs))
+            cost_file.with_suffix(".new").replace(cost_file)
         total += cost
     return total, reused
 

@@ -11,7 +11,7 @@ from msadb.core.views import Differences, Sketch, Survey
 from msadb.formats.columns import commonest_codes, consensus_of, is_rna, letter_counts
 
 
-def survey(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey:
+def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey:
     """The consensus as `export` writes it, and the conservation as `score` defines it."""
     counts = np.zeros((width, len(alphabet.letters)), np.int32)
     rows = with_residues = rna_rows = 0
@@ -33,7 +33,7 @@ def survey(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey
     )
 
 
-def sketch(alignment: Alignment, bins: int) -> Sketch:
+def overview(alignment: Alignment, bins: int) -> Sketch:
     """Every row, over at most that many bins of nearly equal width."""
     layout, bins = alignment.layout, min(bins, alignment.width)
     bin_of = np.arange(layout.width, dtype=np.int64) * bins // max(1, layout.width)

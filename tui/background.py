@@ -1,7 +1,7 @@
-"""Work away from the screen's thread, with its errors as messages.
+"""Database work in background threads, so that the screen never blocks.
 
-Textual's own thread workers are not used: the interpreter waits for them at exit, so that a
-server that hangs would keep `q` from quitting.
+Textual's thread workers are not used: the interpreter waits for them at exit, so a server that
+hangs would keep `q` from quitting.
 """
 
 import asyncio
@@ -22,11 +22,11 @@ Result = TypeVar("Result")
 
 
 class Waiting(Message):
-    """An errand waits for the store to come back or, without a `reason`, no longer does."""
+    """Posted while a task waits for the store to answer again, and with no `reason` afterwards."""
 
-    def __init__(self, errand: object, reason: str | None) -> None:
+    def __init__(self, task: object, reason: str | None) -> None:
         super().__init__()
-        self.errand, self.reason = errand, reason
+        self.task, self.reason = task, reason
 
 
 def fetch(
@@ -37,9 +37,9 @@ def fetch(
     topic: str,
     failed: Callable[[str], object] | None = None,
 ) -> None:
-    """Look something up, waiting out a lost server. It replaces the owner's last one on `topic`."""
-    errand: Callable[[], Any] = partial(_see_through, owner, work, then, failed, patient=True)
-    owner.run_worker(errand, topic, group=topic, exclusive=True)
+    """Run a query, retrying while the store is down. It cancels the owner's last on `topic`."""
+    task: Callable[[], Any] = partial(_run_and_report, owner, work, then, failed, retry=True)
+    owner.run_worker(task, topic, group=topic, exclusive=True)
 
 
 def change(
@@ -49,21 +49,21 @@ def change(
     *,
     failed: Callable[[str], object] | None = None,
 ) -> None:
-    """Do something once. It is not repeated, since it may have arrived before the server went."""
-    errand: Callable[[], Any] = partial(_see_through, owner, work, then, failed, patient=False)
-    owner.run_worker(errand, "change")
+    """Run a write. It is never retried, since it may have been stored before the link broke."""
+    task: Callable[[], Any] = partial(_run_and_report, owner, work, then, failed, retry=False)
+    owner.run_worker(task, "change")
 
 
-async def _see_through(
+async def _run_and_report(
     owner: DOMNode,
     work: Callable[[], Result],
     then: Callable[[Result], object],
     failed: Callable[[str], object] | None,
-    patient: bool,
+    retry: bool,
 ) -> None:
     app = owner.app
     try:
-        result = await (_until_reached(owner, work) if patient else _in_thread(work))
+        result = await (_retry_until_reachable(owner, work) if retry else _in_thread(work))
     except Exception as error:
         if owner.is_attached:
             (failed or partial(app.notify, severity="error"))(_explained(error))
@@ -72,7 +72,7 @@ async def _see_through(
             then(result)
 
 
-async def _until_reached(owner: DOMNode, work: Callable[[], Result]) -> Result:
+async def _retry_until_reachable(owner: DOMNode, work: Callable[[], Result]) -> Result:
     app, has_waited = owner.app, False
     try:
         while True:
@@ -97,7 +97,7 @@ async def _in_thread(work: Callable[[], Result]) -> Result:
             except Exception as error:
                 outcome.set_exception(error)
 
-    threading.Thread(target=run, name="msadb-errand", daemon=True).start()
+    threading.Thread(target=run, name="msadb-task", daemon=True).start()
     return await asyncio.wrap_future(outcome)
 
 

@@ -6,7 +6,7 @@ import typer
 
 from msadb.cli import arguments as shared
 
-OwnSettings = Annotated[
+CommandSettings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set an option; --list-options shows them."),
 ]
@@ -27,7 +27,7 @@ def list_options_flag(command: str) -> Any:
     return typer.Option("--list-options", callback=show, is_eager=True, help=explanation)
 
 
-def own_options(command: str, values: dict[str, Any]) -> dict[str, Any]:
+def command_options(command: str, values: dict[str, Any]) -> dict[str, Any]:
     """The options, checked, with their files read in."""
     from msadb.core.options import FILE_CONTENT
     from msadb.workspace.inputs.options import check_options, describe_options

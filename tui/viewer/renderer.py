@@ -9,7 +9,7 @@ from rich.style import Style
 
 from msadb.formats.colours import SCHEMES
 from msadb.tui.text import fitted
-from msadb.tui.viewer import inks
+from msadb.tui.viewer import palette
 from msadb.tui.viewer.tiles import NOT_YET
 from msadb.tui.viewer.view import View
 
@@ -18,7 +18,7 @@ _LEVELS = " ▁▂▃▄▅▆▇█"
 
 
 @dataclass(frozen=True)
-class Pens:
+class ThemeStyles:
     """The styles that follow the theme."""
 
     normal: Style
@@ -31,11 +31,11 @@ class Pens:
     matched: Style
 
 
-class Painter:
+class LineRenderer:
     """Draws a view over some columns. The cursor shows only if the view `is_active`."""
 
-    def __init__(self, view: View, columns: range, pens: Pens, is_active: bool) -> None:
-        self._view, self._columns, self._pens, self._is_active = view, columns, pens, is_active
+    def __init__(self, view: View, columns: range, theme: ThemeStyles, is_active: bool) -> None:
+        self._view, self._columns, self._theme, self._is_active = view, columns, theme, is_active
         self._rectangle = view.rectangle
 
     def ruler(self) -> list[Segment]:
@@ -50,20 +50,20 @@ class Painter:
         if last_tick >= 0 and text[last_tick + 1 :].strip() != str(start + last_tick + 1):
             text = text[: last_tick + 1].ljust(len(text))  # Half a number would mislead.
         text = text.lstrip("0123456789").rjust(len(text))
-        styles = [self._pens.faint] * len(text)
+        styles = [self._theme.faint] * len(text)
         if self._is_active:
-            self._restyle(styles, self._view.column, self._view.column + 1, self._pens.cursor)
-        return self._label("") + _runs(text, styles)
+            self._restyle(styles, self._view.column, self._view.column + 1, self._theme.cursor)
+        return self._label("") + _styled_segments(text, styles)
 
     def disputed(self) -> list[Segment]:
         """A mark over each column that the other alignment lacks."""
         disputed = self._view.disputed or ()
         marks = "".join("▼" if column in disputed else " " for column in self._columns)
-        return [*self._label("differs"), Segment(marks, self._pens.differs)]
+        return [*self._label("differs"), Segment(marks, self._theme.differs)]
 
     def row(self, line: int) -> list[Segment]:
         """A line's part of the tree, its name and its letters."""
-        view, pens, row = self._view, self._pens, int(self._view.tiles.order[line])
+        view, theme, row = self._view, self._theme, int(self._view.tiles.order[line])
         text = view.tiles.letters(line, self._columns)
         if view.baseline is not None and row != view.baseline_row:
             against = zip(
@@ -73,35 +73,37 @@ class Painter:
                 SAME if letter.upper() == base != "-" else letter for letter, base in against
             )
         styles = self._letter_styles(line, text)
-        name_style = pens.marked if row in view.marked else pens.normal
+        name_style = theme.marked if row in view.marked else theme.normal
         for start, end in view.matches.get(row, ()):
-            self._restyle(styles, start, end, pens.matched)
-            name_style = pens.matched if start == end else name_style
+            self._restyle(styles, start, end, theme.matched)
+            name_style = theme.matched if start == end else name_style
         if self._rectangle and line in self._rectangle[0]:
-            self._restyle(styles, self._rectangle[1].start, self._rectangle[1].stop, pens.selected)
+            self._restyle(styles, self._rectangle[1].start, self._rectangle[1].stop, theme.selected)
         if line == view.line and self._is_active:
-            self._restyle(styles, view.column, view.column + 1, pens.cursor)
-            name_style = pens.cursor
+            self._restyle(styles, view.column, view.column + 1, theme.cursor)
+            name_style = theme.cursor
         name = view.tiles.name(line, self._columns)
         return [
-            Segment(view.tree.line(line) if view.tree else "", pens.faint),
-            Segment("●" if row in view.marked else " ", pens.marked),
+            Segment(view.tree.line(line) if view.tree else "", theme.faint),
+            Segment("●" if row in view.marked else " ", theme.marked),
             Segment(fitted("…" if name is None else name, view.name_width), name_style),
-            Segment(" ", pens.normal),
-            *_runs(text, styles),
+            Segment(" ", theme.normal),
+            *_styled_segments(text, styles),
         ]
 
     def _letter_styles(self, line: int, text: str) -> list[Style]:
-        view, normal, faint = self._view, self._pens.normal, self._pens.faint
+        view, normal, faint = self._view, self._theme.normal, self._theme.faint
         styles: list[Style | None]
         if view.scheme == "confidence":
             values = view.tiles.confidences(line, self._columns)
-            styles = [None if value is None else inks.confidence_style(value) for value in values]
+            styles = [
+                None if value is None else palette.confidence_style(value) for value in values
+            ]
         elif view.scheme == "segments":
             kinds = view.tiles.segment_types(line, self._columns)
-            styles = [inks.segment_style(kind) if kind else None for kind in kinds]
+            styles = [palette.segment_style(kind) if kind else None for kind in kinds]
         else:
-            styles = list(map(inks.letter_styles(view.source.alphabet, view.scheme).get, text))
+            styles = list(map(palette.letter_styles(view.source.alphabet, view.scheme).get, text))
         if view.disputed is not None:
             both = zip(self._columns, styles, strict=True)
             styles = [style if column in view.disputed else None for column, style in both]
@@ -113,22 +115,22 @@ class Painter:
     def track(self, track: str) -> list[Segment]:
         """One of `view.tracks`."""
         draw: Callable[[], list[Segment]] = getattr(self, f"_{track}")
-        survey = self._view.survey
-        from_sample = survey and survey.rows < self._view.source.height
+        summary = self._view.summary
+        from_sample = summary and summary.rows < self._view.source.height
         is_estimate = from_sample and track in ("consensus", "conservation")
         return self._label(track, "~" if is_estimate else " ") + draw()
 
     def _consensus(self) -> list[Segment]:
         view = self._view
-        if view.survey is None:
-            return [Segment("counting…", self._pens.faint)]
-        scheme = view.scheme if view.scheme in SCHEMES else inks.PLAIN
-        styles = inks.letter_styles(view.source.alphabet, scheme)
-        text = view.survey.consensus[self._columns.start : self._columns.stop]
-        return _runs(text, [styles.get(letter, self._pens.normal) for letter in text])
+        if view.summary is None:
+            return [Segment("counting…", self._theme.faint)]
+        scheme = view.scheme if view.scheme in SCHEMES else palette.PLAIN
+        styles = palette.letter_styles(view.source.alphabet, scheme)
+        text = view.summary.consensus[self._columns.start : self._columns.stop]
+        return _styled_segments(text, [styles.get(letter, self._theme.normal) for letter in text])
 
     def _conservation(self) -> list[Segment]:
-        values = self._view.survey.conservation if self._view.survey else []
+        values = self._view.summary.conservation if self._view.summary else []
         return self._bars([*values[self._columns.start : self._columns.stop]])
 
     def _confidence(self) -> list[Segment]:
@@ -138,24 +140,26 @@ class Painter:
 
     def _core(self) -> list[Segment]:
         core = self._view.tiles.column_track("core", self._view.line, self._columns)
-        return [Segment("".join("■" if is_core else NOT_YET for is_core in core), self._pens.track)]
+        return [
+            Segment("".join("■" if is_core else NOT_YET for is_core in core), self._theme.track)
+        ]
 
     def _segments(self) -> list[Segment]:
         kinds = self._view.tiles.segment_types(self._view.line, self._columns)
-        text = "".join(inks.segment_glyph(kind) if kind else " " for kind in kinds)
-        return _runs(
-            text, [inks.segment_style(kind) if kind else self._pens.normal for kind in kinds]
+        text = "".join(palette.segment_glyph(kind) if kind else " " for kind in kinds)
+        return _styled_segments(
+            text, [palette.segment_style(kind) if kind else self._theme.normal for kind in kinds]
         )
 
     def _bars(self, values: list[float | None]) -> list[Segment]:
         # Seven eighths at most, so that a track does not touch the one above it.
         text = "".join(_LEVELS[round(7 * (value or 0))] for value in values)
-        return [Segment(text, self._pens.track)]
+        return [Segment(text, self._theme.track)]
 
     def _label(self, label: str, prefix: str = " ") -> list[Segment]:
         view = self._view
         text = f"{prefix}{fitted(label, view.name_width)} ".rjust(view.margin)
-        return [Segment(text, self._pens.faint)]
+        return [Segment(text, self._theme.faint)]
 
     def _restyle(self, styles: list[Style], start: int, end: int, style: Style) -> None:
         first = self._columns.start
@@ -163,8 +167,8 @@ class Painter:
             styles[place] = style
 
 
-def _runs(text: str, styles: list[Style]) -> list[Segment]:
-    """Neighbours of one style go together, which spares the terminal their escape codes."""
+def _styled_segments(text: str, styles: list[Style]) -> list[Segment]:
+    """Merge adjacent letters of one style, so that fewer escape codes go to the terminal."""
     segments, start = [], 0
     for _, run in groupby(styles, id):
         end = start + len(list(run))

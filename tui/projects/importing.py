@@ -1,23 +1,14 @@
-"""Taking a file into a project. Each function returns what it did, and then any notices."""
+"""Importing a file into a project. Each function returns a summary, followed by any notices."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from msadb.core.monitor import Monitor
+from msadb.core.monitor import NoticeCollector
 from msadb.core.units import counted
 from msadb.formats.read import read_alignment, read_sequences
 from msadb.workspace.inputs.sequences import CleanSequences
 from msadb.workspace.interface import Workspace
-
-
-class _Listener(Monitor):
-    def __init__(self) -> None:
-        super().__init__()
-        self.heard: list[str] = []
-
-    def notice(self, message: str) -> None:
-        self.heard.append(message)
 
 
 def _add_sequences(workspace: Workspace, project: str, path: Path) -> list[str]:
@@ -28,10 +19,10 @@ def _add_sequences(workspace: Workspace, project: str, path: Path) -> list[str]:
 
 
 def _annotate(workspace: Workspace, project: str, path: Path) -> list[str]:
-    reader = _Listener()
-    done = workspace.annotate(project, path, monitor=reader)
+    monitor = NoticeCollector()
+    done = workspace.annotate(project, path, monitor=monitor)
     verb = "Replaced" if done.replaced else "Added"
-    return [f"{verb} the annotations of {path.name}.", *reader.heard, *done.notices]
+    return [f"{verb} the annotations of {path.name}.", *monitor.notices, *done.notices]
 
 
 def _import(workspace: Workspace, project: str, path: Path, reference: bool) -> list[str]:
