@@ -47,7 +47,7 @@ class LocalBackend:
 
         local = replace(self.local, monitor=monitor or Monitor())
         prepared, cluster = operation(local, *arguments, **keywords), self.cluster
-        runner = cluster.carry_out if cluster and cluster.whole_families else None
+        runner = cluster.execute if cluster and cluster.whole_families else None
         run = execute(local.store, prepared, local.resources, local.monitor, cluster, runner)
         for notice in run.notices:
             local.monitor.notice(notice)

@@ -98,7 +98,7 @@ def _as_members(
     if clash := first_difference(alignment.sequences, held, found, alignment.alphabet):
         raise InputError(
             f"The project {project!r} holds {clash.name!r} with other residues: at residue "
-            f"{clash.position:,} it has {clash.other} and the alignment has {clash.own}. "
+            f"{clash.position:,} it has {clash.other} and the alignment has {clash.expected}. "
             "Choose another project, or an alignment of this one's sequences."
         )
     # In a reference the case marks the core, which is kept as a track.
