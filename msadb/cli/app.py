@@ -24,7 +24,7 @@ from msadb.cli.arguments import Database, set_default_store
 from msadb.core.version import VERSION
 
 # Modules with an `app` of commands that a plain alignment should not have to load.
-_LOADED_ON_DEMAND = ("jobs", "serving", "upkeep", "viewing")
+_LOADED_ON_DEMAND = ("jobs", "serving", "maintenance", "viewing")
 
 
 class _Commands(TyperGroup):

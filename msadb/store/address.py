@@ -1,4 +1,4 @@
-"""What names a store: a SQLite file's path, or any PostgreSQL address that `psql` takes."""
+"""Parsing a store's address: a SQLite file's path, or any PostgreSQL address that `psql` takes."""
 
 import re
 from dataclasses import dataclass, field

@@ -16,11 +16,11 @@ from msadb.core.tree import Tree
 from msadb.store import blobs
 from msadb.store.members import load_members
 from msadb.store.row_blocks import ROWS_PER_BLOCK, Block, decode_block
-from msadb.store.runs import run_row
-from msadb.store.schema import row_blocks, run_blocks, runs
+from msadb.store.runs import run_project_state, run_row
+from msadb.store.schema import members, row_blocks, run_blocks, runs
 from msadb.store.statements import chunks
 
-_HEADS, _TREES = select(*runs.c["size", "width", "alphabet", "tracks"]), select(runs.c.tree)
+_SUMMARIES, _TREES = select(*runs.c["size", "width", "alphabet", "tracks"]), select(runs.c.tree)
 _BLOCKS = (
     select(run_blocks.c.number, row_blocks.c.content, run_blocks.c.used_columns)
     .join_from(run_blocks, row_blocks)
@@ -30,7 +30,7 @@ _BLOCKS = (
 
 @dataclass(frozen=True, eq=False)
 class StoredAlignment:
-    """An alignment, the member in each of its rows, and what was changed in them on request."""
+    """An alignment, the member in each of its rows, and the edits (strand, stops) made to them."""
 
     alignment: Alignment
     members: list[int]
@@ -41,48 +41,48 @@ def load_alignment(
     connection: Connection, run: int, rows: list[int] | None = None
 ) -> StoredAlignment:
     """A whole run with its tree, or only the given rows, in their order, over all columns."""
-    head = run_row(connection, run, _HEADS)
-    if rows is not None and not all(0 <= row < head.size for row in rows):
-        raise InputError(f"Run {run} has rows 0 to {head.size - 1}. Ask for rows among those.")
-    wanted = np.arange(head.size) if rows is None else np.array(rows, dtype=np.int64)
+    summary = run_row(connection, run, _SUMMARIES)
+    if rows is not None and not all(0 <= row < summary.size for row in rows):
+        raise InputError(f"Run {run} has rows 0 to {summary.size - 1}. Ask for rows among those.")
+    wanted = np.arange(summary.size) if rows is None else np.array(rows, dtype=np.int64)
     numbers, within = np.divmod(wanted, ROWS_PER_BLOCK)
     blocks = _load_blocks(connection, run, np.unique(numbers).tolist())
 
-    members: list[int] = []
-    turned, dropped = set(), {}
+    member_ids: list[int] = []
+    reversed_rows, dropped = set(), {}
     columns, lengths = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
     confidence: list[Array] = []
     segments: list[Segments] = []
     borders = np.flatnonzero(np.diff(numbers, prepend=-1)).tolist()
-    for start, own in zip(borders, np.split(within, borders[1:]), strict=False):
+    for start, block_rows in zip(borders, np.split(within, borders[1:]), strict=False):
         block = blocks[numbers[start]]
-        positions, offsets = ragged_take(block.layout.offsets, own)
-        members += block.members[own].tolist()
+        positions, offsets = ragged_take(block.layout.offsets, block_rows)
+        member_ids += block.members[block_rows].tolist()
         columns.append(block.layout.columns[positions])
         lengths.append(np.diff(offsets))
         if block.residue_confidence is not None:
             confidence.append(block.residue_confidence[positions])
-        for row, block_row in enumerate(own.tolist(), start=start):
+        for row, block_row in enumerate(block_rows.tolist(), start=start):
             if block.segments is not None:
                 segments.append(block.segments[block_row])
             if block_row in block.edits.reversed:
-                turned.add(row)
+                reversed_rows.add(row)
             if block_row in block.edits.dropped:
                 dropped[row] = block.edits.dropped[block_row]
 
-    edits, tracks = Edits(frozenset(turned), dropped), blobs.unpack(head.tracks)
-    sequences = load_members(connection, members)
+    edits, tracks = Edits(frozenset(reversed_rows), dropped), blobs.unpack(summary.tracks)
+    sequences = load_members(connection, member_ids)
     alignment = Alignment(
         tuple(edits.apply(row, sequence) for row, sequence in enumerate(sequences)),
-        Layout(np.concatenate(columns), offsets_of(np.concatenate(lengths)), head.width),
-        Alphabet(head.alphabet),
+        Layout(np.concatenate(columns), offsets_of(np.concatenate(lengths)), summary.width),
+        Alphabet(summary.alphabet),
         confidence=tracks.get("confidence"),
         residue_confidence=np.concatenate(confidence) if confidence else None,
         core=tracks.get("core"),
         tree=load_tree(connection, run) if rows is None else None,
         segments=tuple(segments) or None,
     )
-    return StoredAlignment(alignment, members, edits)
+    return StoredAlignment(alignment, member_ids, edits)
 
 
 def load_tree(connection: Connection, run: int) -> Tree | None:
@@ -100,3 +100,21 @@ def _load_blocks(connection: Connection, run: int, numbers: list[int]) -> dict[i
         for chunk in chunks(numbers)
         for number, content, used in connection.execute(_BLOCKS, {"run": run, "numbers": chunk})
     }
+
+
+def load_names(connection: Connection, run: int) -> list[str]:
+    """Every row's whole header, in row order. This reads neither residues nor gaps."""
+    project_id, _ = run_project_state(connection, run)
+    named = select(members.c.id, members.c.name).filter_by(project_id=project_id)
+    names = {member: name for member, name in connection.execute(named)}  # noqa: C416
+    blocks = (
+        select(row_blocks.c.content)
+        .join_from(run_blocks, row_blocks)
+        .where(run_blocks.c.run_id == run)
+        .order_by(run_blocks.c.number)
+    )
+    return [
+        names[member]
+        for content in connection.scalars(blocks)
+        for member in blobs.unpack(content)["members"].tolist()
+    ]

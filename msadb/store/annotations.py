@@ -26,9 +26,9 @@ def put_set(
     segments: Mapping[int, Segments],
     only: list[int] | None = None,
 ) -> bool:
-    """Keep segments, by member, in place of the set's earlier ones. Tells whether it existed.
+    """Replace a set's segments, given by member id. Returns whether the set existed.
 
-    With `only`, other members than those keep what they have. The caller records the change.
+    With `only`, members outside that list keep their segments. Call `record_change` afterwards.
     """
     if not name.strip() or len(name) > LONGEST_NAME or not name.isprintable():
         raise InputError(
@@ -46,14 +46,14 @@ def put_set(
             connection.execute(earlier)
         for chunk in chunks(only or []):
             connection.execute(earlier.where(annotations.c.member_id.in_(chunk)))
-    texts = {member: _encoded(own) for member, own in segments.items()}
+    texts = {member: _encoded(segments[member]) for member in segments}
     rows = [(set_id, member, digest(text.encode()), text) for member, text in texts.items()]
     insert_rows(connection, annotations, ("set_id", "member_id", "digest", "segments"), rows)
     return found is not None
 
 
 def remove_sets(connection: Connection, project_id: int, names: list[str] | None = None) -> None:
-    """Delete the named sets, or all. Runs keep what they used. The caller records the change."""
+    """Delete the named sets, or all. Runs keep their copies. Call `record_change` afterwards."""
     for chunk in chunks(list(_find_sets(connection, project_id, names).values())):
         connection.execute(annotation_sets.delete().where(annotation_sets.c.id.in_(chunk)))
 
@@ -72,7 +72,7 @@ def load_segments(
     for chunk in chunks(chosen):
         for member, text in connection.execute(query.where(annotations.c.set_id.in_(chunk))):
             found[member].update(Segment(*fields) for fields in json.loads(text))
-    return {member: tuple(sorted(own)) for member, own in found.items()}
+    return {member: tuple(sorted(segments)) for member, segments in found.items()}
 
 
 def segments_of(connection: Connection, project_id: int, wanted: list[int]) -> list[Segments]:
@@ -121,5 +121,5 @@ def _find_sets(connection: Connection, project_id: int, names: list[str] | None)
 
 
 def _encoded(segments: Segments) -> str:
-    fields = [(own.start, own.end, own.type, own.weight) for own in segments]
+    fields = [(segment.start, segment.end, segment.type, segment.weight) for segment in segments]
     return json.dumps(fields, separators=(",", ":"))

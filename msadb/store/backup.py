@@ -11,19 +11,19 @@ from sqlalchemy import inspect
 
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
+from msadb.store.connections import Database
 from msadb.store.copying import copy_store
-from msadb.store.database import Store
-from msadb.store.failures import explain
-from msadb.store.revision import stored_revision
+from msadb.store.errors import translate_error
+from msadb.store.revision import create_schema, stored_revision
 from msadb.store.schema import REVISION
-from msadb.store.sqlite import lock_refusal
+from msadb.store.sqlite import no_locks_error
 
 _PARTIAL = ".msadb-partial"
-# A live backup is without its lock only for a moment, just after it has changed its file.
+# A running backup releases its lock only briefly, right after it has written to its file.
 _ABANDONED_AFTER_SECONDS = 60
 
 
-def back_up(store: Store, target: Path, monitor: Monitor | None = None) -> None:
+def back_up(store: Database, target: Path, monitor: Monitor | None = None) -> None:
     """Write one state of a store as a SQLite file."""
     with store.reading() as connection:
         revision = stored_revision(connection, store.name)
@@ -36,7 +36,8 @@ def back_up(store: Store, target: Path, monitor: Monitor | None = None) -> None:
         if store.path:
             partial.chmod(store.path.stat().st_mode | 0o600)
         if revision == REVISION:
-            with closing(Store(partial.absolute())) as copy:
+            with closing(Database(partial.absolute())) as copy:
+                create_schema(copy)
                 copy_store(store, copy, monitor)
         else:
             _copy_pages(store, partial)
@@ -44,7 +45,7 @@ def back_up(store: Store, target: Path, monitor: Monitor | None = None) -> None:
 
 @contextmanager
 def _partial_file(target: Path) -> Iterator[Path]:
-    """A file that becomes the target. SQLite needs it to have a name, so a kill leaves it there."""
+    """A temporary file that is renamed to the target. A killed process leaves it behind."""
     partial = target.with_name(f"{target.name[:40]}.{os.urandom(4).hex()}{_PARTIAL}")
     try:
         partial.touch(exist_ok=False)
@@ -69,7 +70,7 @@ def _delete_abandoned(folder: Path) -> None:
 
 def _is_unlocked(partial: Path) -> bool:
     try:
-        address = f"{partial.absolute().as_uri()}?mode=rw"  # It must not be made anew.
+        address = f"{partial.absolute().as_uri()}?mode=rw"  # Do not create it.
         with closing(sqlite3.connect(address, timeout=0, uri=True)) as connection:
             connection.execute("BEGIN IMMEDIATE")
     except sqlite3.Error as error:
@@ -82,7 +83,7 @@ def _delete(partial: Path) -> None:
     partial.unlink(missing_ok=True)
 
 
-def _copy_pages(store: Store, partial: Path) -> None:
+def _copy_pages(store: Database, partial: Path) -> None:
     """Copy a file of an older format, whose tables this program does not know."""
     with store.long_reading() as connection:
         inspect(connection).get_table_names()  # Takes the read lock, with a bounded wait.
@@ -93,4 +94,4 @@ def _copy_pages(store: Store, partial: Path) -> None:
                 copy.execute("PRAGMA schema_version")  # Without locks, `backup` would never end.
                 origin.backup(copy)
         except sqlite3.Error as error:
-            raise lock_refusal(error, partial) or explain(error, str(partial)) from None
+            raise no_locks_error(error, partial) or translate_error(error, str(partial)) from None

@@ -1,4 +1,4 @@
-"""The envelope of every stored blob: a version, a checksum, and named little-endian arrays."""
+"""The format of every stored blob: a version, a checksum, and named little-endian arrays."""
 
 import struct
 import zlib

@@ -68,9 +68,9 @@ def _file_problems(store: Store) -> Iterator[str]:
         return
     findings: list[str] = []
     orphans: list[Any] = []
-    for scope in _scopes(store, store.path.stat().st_size):
+    for argument in _integrity_check_arguments(store, store.path.stat().st_size):
         with store.long_reading() as connection:
-            findings += connection.exec_driver_sql(f"PRAGMA integrity_check({scope})").scalars()
+            findings += connection.exec_driver_sql(f"PRAGMA integrity_check({argument})").scalars()
     for finding in [finding for finding in findings if finding != "ok"][:5]:
         yield f"The file is damaged ({' '.join(finding.split())[:200]}). {_RESTORE}"
     for name in metadata.tables:
@@ -80,7 +80,7 @@ def _file_problems(store: Store) -> Iterator[str]:
         yield f"Rows of the table {table} refer to {parent} that are gone. {_RESTORE}"
 
 
-def _scopes(store: Store, file_bytes: int) -> list[str]:
+def _integrity_check_arguments(store: Store, file_bytes: int) -> list[str]:
     """Arguments for `integrity_check`: a limit on findings for the whole file, or else tables."""
     with store.reading() as connection:
         is_in_use = bool(live_workers(connection))
@@ -92,8 +92,8 @@ def _scopes(store: Store, file_bytes: int) -> list[str]:
 
 def _project_problems(connection: Connection) -> Iterator[str]:
     current = members.c.project_id == projects.c.id, members.c.position.is_not(None)
-    held = select(func.count()).where(*current).scalar_subquery()
-    for name in connection.scalars(select(projects.c.name).where(projects.c.size != held)):
+    size = select(func.count()).where(*current).scalar_subquery()
+    for name in connection.scalars(select(projects.c.name).where(projects.c.size != size)):
         yield f"The project {name!r} has lost members. Add its sequences again."
 
 
@@ -116,11 +116,11 @@ def _run_problems(store: Store) -> Iterator[str]:
     for run in _all_rows(store, runs, select(*runs.c["id", "size", "members_digest"])):
         with store.reading() as connection:
             exists = connection.scalar(select(runs.c.id).filter_by(id=run.id))
-            if exists and not _is_whole(connection, run):
+            if exists and not _run_is_intact(connection, run):
                 yield f"Run {run.id} is damaged. Restore a backup, or delete its project."
 
 
-def _is_whole(connection: Connection, run: Row[Any]) -> bool:
+def _run_is_intact(connection: Connection, run: Row[Any]) -> bool:
     try:
         stored = load_alignment(connection, run.id)
     except (MsadbError, LookupError, ValueError):
@@ -128,14 +128,14 @@ def _is_whole(connection: Connection, run: Row[Any]) -> bool:
     layout = stored.alignment.layout
     return (
         layout.is_valid()
-        and np.array_equal(layout.lengths, [len(own) for own in stored.alignment.sequences])
+        and np.array_equal(layout.lengths, [len(row) for row in stored.alignment.sequences])
         and members_digest(stored.members) == run.members_digest
     )
 
 
 def _pack_problems(store: Store) -> Iterator[str]:
     query = select(pair_packs, pair_records.c.content).outerjoin(pair_records)
-    damaged = sum(not _is_sound(pack) for pack in _all_rows(store, pair_packs, query))
+    damaged = sum(not _pack_is_intact(pack) for pack in _all_rows(store, pair_packs, query))
     if damaged:
         yield (
             f"The cache has {counted(damaged, 'damaged pack')} of pairs. No result is affected, "
@@ -143,7 +143,7 @@ def _pack_problems(store: Store) -> Iterator[str]:
         )
 
 
-def _is_sound(pack: Row[Any]) -> bool:
+def _pack_is_intact(pack: Row[Any]) -> bool:
     try:
         arrays = blobs.unpack(pack.content or b"", pack.owner + pack.partners)
     except blobs.DamagedBlobError:

@@ -1,7 +1,8 @@
 """Jobs as workers see them: claiming one, reporting on it, and giving it up.
 
-A claim is a job and the number of its attempt. Whatever a worker writes depends on its claim
-still being the job's latest, so a worker that was given up for dead cannot store a second result.
+A claim is a job's id and the number of the attempt, which acts as a fencing token. A worker may
+write only while its attempt is the job's latest, so a worker that was presumed dead and then
+comes back cannot store a second result.
 """
 
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ _WORKER_LOST = JobError("Its worker was killed, ran out of memory or lost the st
 
 @dataclass(frozen=True)
 class Claim:
-    """A job in a worker's hands. `notices` are the job's so far, `plan_notices` are for its run."""
+    """A job that a worker has taken. `notices` belong to the job, `plan_notices` to its run."""
 
     job: int
     attempt: int
@@ -36,7 +37,7 @@ def has_work(connection: Connection, worker: Identity) -> bool:
     holders = connection.execute(query).all()
     if not holders:
         return False
-    others = {own.id for own in live_workers(connection)} - {worker.id}
+    others = {other.id for other in live_workers(connection)} - {worker.id}
     return any(state == "queued" or holder not in others for state, holder in holders)
 
 
@@ -47,9 +48,9 @@ def claim_job(connection: Connection, worker: Identity, memory: int) -> Claim | 
     """
     live = live_workers(connection)
     keep_workers(connection, live)
-    others = [own for own in live if own.id != worker.id]
+    others = [other for other in live if other.id != worker.id]
     running = jobs.c.state == "running"
-    orphaned = select(jobs).where(running, jobs.c.worker_id.not_in([own.id for own in others]))
+    orphaned = select(jobs).where(running, jobs.c.worker_id.not_in([other.id for other in others]))
     # A locked job is being stored at this moment, so its worker is only slow.
     for orphan in connection.execute(orphaned.with_for_update(skip_locked=True)).all():
         _requeue(connection, orphan, _WORKER_LOST, 0)
@@ -60,7 +61,9 @@ def claim_job(connection: Connection, worker: Identity, memory: int) -> Claim | 
     job = connection.execute(oldest).first()
     if job is None:
         return None
-    neighbours = jobs.c.worker_id.in_([own.id for own in others if own.machine == worker.machine])
+    neighbours = jobs.c.worker_id.in_(
+        [other.id for other in others if other.machine == worker.machine]
+    )
     in_use = connection.scalar(select(func.sum(jobs.c.memory)).where(running, neighbours))
     if in_use and in_use + job.memory > memory:
         return None
@@ -79,7 +82,7 @@ def report(
     seconds_left: float | None,
     notices: list[str],
 ) -> bool:
-    """Note a job's progress, and tell whether it should go on."""
+    """Store a job's progress. Returns False if the job was cancelled or taken over."""
     job = held_job(connection, claim)
     if job is not None:
         progress = {"stage": stage, "share": share, "seconds_left": seconds_left}
@@ -103,7 +106,7 @@ def held_job(connection: Connection, claim: Claim) -> Row[Any] | None:
 def release(
     connection: Connection, claim: Claim, cause: MsadbError | None = None, delay: float = 0
 ) -> None:
-    """Hand a job back. With a `cause`, that counts as one of the failures that it is allowed."""
+    """Put a job back in the queue. With a `cause`, this counts towards `MOST_FAILURES`."""
     if job := held_job(connection, claim):
         _requeue(connection, job, cause, delay)
 

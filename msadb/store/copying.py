@@ -1,8 +1,11 @@
 """Copying a whole store into another, while it is in use.
 
-A SQLite file cannot be written while it is read. So the bulk, which never changes once it is
-stored, is read in short transactions: sequences and row blocks first, and the pairs last. Writers
-wait only in between, while the other tables are copied and the bulk is brought up to date.
+A SQLite file cannot be written while it is read, so one long transaction would block all writers.
+The large tables hold immutable rows, which allows a copy in three steps:
+
+1. Sequences and row blocks are copied in many short transactions.
+2. One transaction copies the small tables, and whatever step 1 missed. Only now do writers wait.
+3. The pair cache is copied in many short transactions.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,19 +18,21 @@ from sqlalchemy.types import NullType
 
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
-from msadb.store.counters import raise_counters, read_counters
-from msadb.store.database import Store
+from msadb.store.connections import Database
+from msadb.store.counters import advance_counters, read_counters
 from msadb.store.scanning import batches, scan
 from msadb.store.schema import metadata, pair_packs, pair_records, row_blocks, sequences, workers
 from msadb.store.statements import chunks, insert_rows
 
-# Workers stay with the old store; the copy's own take over their jobs.
+# Workers stay with the old store; workers started on the copy take over their jobs.
 _TABLES = [table for table in metadata.sorted_tables if table is not workers]
 _SHARED, _CACHE = (sequences, row_blocks), (pair_packs, pair_records)
 
 
-def copy_store(source: Store, target: Store, monitor: Monitor | None = None) -> dict[str, int]:
-    """Fill an empty store with one state of another, ids included. Returns the rows per table.
+def copy_store(
+    source: Database, target: Database, monitor: Monitor | None = None
+) -> dict[str, int]:
+    """Fill an empty store with a snapshot of another, ids included. Returns the rows per table.
 
     Pairs that are evicted during the copy may be left out.
     """
@@ -56,12 +61,14 @@ def copy_store(source: Store, target: Store, monitor: Monitor | None = None) -> 
             newest_pack = reader.scalar(select(func.max(pair_packs.c.id))) or 0
             counters = read_counters(reader)
         copier.copy_cache(newest_pack)
-        raise_counters(writer, counters)
+        advance_counters(writer, counters)
         return {table.name: _count(writer, table) for table in _TABLES}
 
 
 class _Copier:
-    def __init__(self, source: Store, target: Store, writer: Connection, monitor: Monitor) -> None:
+    def __init__(
+        self, source: Database, target: Database, writer: Connection, monitor: Monitor
+    ) -> None:
         self.source, self.target, self.writer, self.monitor = source, target, writer, monitor
         # Between two SQLite files, times and JSON need no decoding, which is most of the work.
         self.is_verbatim = bool(source.path and target.path)
@@ -75,10 +82,10 @@ class _Copier:
         return copied
 
     def catch_up(self, reader: Connection, table: Table, copied: set[bytes]) -> None:
-        """Follow what was added to such a table, and deleted from it, since it was copied."""
+        """Apply the inserts and deletes that happened since `copy_shared`."""
         present = set(reader.scalars(select(table.c.digest)))
         for chunk in chunks(sorted(copied - present)):
-            with self._blaming_target():
+            with self._errors_of_target():
                 self.writer.execute(table.delete().where(table.c.digest.in_(chunk)))
         for chunk in chunks(sorted(present - copied)):
             for rows in batches(reader, select(table).where(table.c.digest.in_(chunk))):
@@ -104,7 +111,7 @@ class _Copier:
 
     def _insert(self, table: Table, rows: Sequence[Sequence[Any]]) -> None:
         names = table.c.keys()
-        with self._blaming_target():
+        with self._errors_of_target():
             if self.is_verbatim:
                 insert_rows(self.writer, table, names, [tuple(row) for row in rows])
             else:
@@ -113,11 +120,11 @@ class _Copier:
         self.monitor.advance(len(rows))
 
     @contextmanager
-    def _blaming_target(self) -> Iterator[None]:
+    def _errors_of_target(self) -> Iterator[None]:
         try:
             yield
-        except DBAPIError as error:  # The reader's transaction would blame its own store.
-            raise self.target.explain(error) from None
+        except DBAPIError as error:  # Otherwise the message would name the source.
+            raise self.target.translate_error(error) from None
 
 
 def _count(connection: Connection, table: Table) -> int:

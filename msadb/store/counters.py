@@ -1,4 +1,4 @@
-"""The highest number that each table has given out. It outlives the row that had it."""
+"""Each table's autoincrement counter, which keeps the ids of deleted rows from being reused."""
 
 from collections.abc import Mapping
 
@@ -26,8 +26,8 @@ def read_counters(connection: Connection) -> dict[str, int]:
     }
 
 
-def raise_counters(connection: Connection, counters: Mapping[str, int]) -> None:
-    """Never give out these numbers, or lower ones, from now on."""
+def advance_counters(connection: Connection, counters: Mapping[str, int]) -> None:
+    """Move each counter up to the given value, so that only higher ids are assigned."""
     present = read_counters(connection)
     for name, number in counters.items():
         if number <= present.get(name, 0):

@@ -9,18 +9,18 @@ from typing import Protocol
 from weakref import WeakSet
 
 
-class Inherited(Protocol):
+class HasConnections(Protocol):
     """Something with connections that a child must not use."""
 
     def forget_connections(self) -> None:
-        """Drop the connections without a word to the database."""
+        """Drop the connections without closing them, since the parent still uses them."""
 
 
 class _Gate:
     """Lets a fork happen only between other threads' SQLite transactions.
 
-    SQLite notes in memory which locks its process has. A child would inherit the note without the
-    lock, and never get to write.
+    SQLite records in memory which file locks its process holds. A child would inherit that record
+    but not the lock itself, and could then never write.
     """
 
     def __init__(self) -> None:
@@ -31,7 +31,7 @@ class _Gate:
         self._depths: Counter[int] = Counter()
 
     @contextmanager
-    def passed(self) -> Iterator[None]:
+    def blocking_forks(self) -> Iterator[None]:
         thread = threading.get_ident()
         with self._changed:
             self._changed.wait_for(lambda: not self._forks or thread in self._depths)
@@ -55,15 +55,15 @@ class _Gate:
 
 
 _gate = _Gate()
-_inherited: WeakSet[Inherited] = WeakSet()
+_holders: WeakSet[HasConnections] = WeakSet()
 
-without_fork = _gate.passed
-forget_after_fork = _inherited.add
+without_fork = _gate.blocking_forks
+forget_after_fork = _holders.add
 
 
 def _start_child() -> None:
     _gate.reset()
-    for holder in list(_inherited):
+    for holder in list(_holders):
         holder.forget_connections()
 
 

@@ -48,14 +48,14 @@ def add_job(
 
 
 def attach_task(connection: Connection, job: int, task: str, notices: list[str]) -> None:
-    """Keep what a worker needs to carry out the job."""
+    """Store what a worker needs to run the job."""
     connection.execute(job_tasks.insert().values(job_id=job, task=task, notices=notices))
 
 
 def end_job(
     connection: Connection, job: int, state: JobState, error: MsadbError | None = None
 ) -> None:
-    """Give a job its last state."""
+    """Set the final state of a job."""
     reason = {"error": error and str(error), "error_kind": error and kind_of(error)}
     ended = {"state": state, "finished": now(), "seconds_left": None, "cancelling": False}
     connection.execute(jobs.update().filter_by(id=job).values(**ended, **reason))
@@ -117,8 +117,8 @@ def _live_ids(connection: Connection) -> set[str]:
 
 def _records(connection: Connection, rows: list[Row[Any]]) -> list[Job]:
     unfinished = {row.id for row in rows if row.finished is None}
-    deserted = bool(unfinished) and not live_workers(connection)
+    no_workers = bool(unfinished) and not live_workers(connection)
     return [
-        Job.model_validate(row._asdict() | {"stalled": deserted and row.id in unfinished})
+        Job.model_validate(row._asdict() | {"stalled": no_workers and row.id in unfinished})
         for row in rows
     ]

@@ -21,15 +21,15 @@ from msadb.store.postgresql import APPLICATION, postgresql_engine
 FROZEN_AFTER_SECONDS = 30.0
 _LOOK_EVERY_SECONDS = 1.0
 
-# Those at the head of the line: sessions that are waited for, and do not wait themselves.
+# The root blockers: sessions that block this one, directly or not, and are not blocked.
 _HOLDERS = text("""
-    WITH RECURSIVE line(pid) AS (
+    WITH RECURSIVE blockers(pid) AS (
         SELECT unnest(pg_blocking_pids(:session))
-        UNION SELECT unnest(pg_blocking_pids(pid)) FROM line
+        UNION SELECT unnest(pg_blocking_pids(pid)) FROM blockers
     )
     SELECT pid, usename, application_name, state_change, wait_event_type,
         extract(epoch FROM clock_timestamp() - state_change) AS unchanged_for
-    FROM line JOIN pg_stat_activity USING (pid)
+    FROM blockers JOIN pg_stat_activity USING (pid)
     WHERE cardinality(pg_blocking_pids(pid)) = 0 ORDER BY xact_start
 """)
 _DISCONNECT = text("""
@@ -41,7 +41,7 @@ _log = logging.getLogger("msadb")
 
 
 @dataclass(eq=False)
-class Watched:
+class OpenTransaction:
     """An open transaction, and the holder of the last lock that it was seen waiting for."""
 
     session: int
@@ -54,7 +54,7 @@ class Watched:
 
 
 class LockWatch:
-    """Looks after a store's open transactions. Its thread runs only while there are any."""
+    """Watches a store's open transactions for lock waits. Its thread runs only while any exist."""
 
     def __init__(self, parameters: dict[str, str], lock_wait: float) -> None:
         self._parameters = parameters
@@ -63,14 +63,14 @@ class LockWatch:
 
     def reset(self) -> None:
         """Start with no transaction and no thread, as a forked process must."""
-        self._open: set[Watched] = set()
+        self._open: set[OpenTransaction] = set()
         self._lock, self._is_running = threading.Lock(), False
 
     @contextmanager
-    def watching(self, watched: Watched) -> Iterator[None]:
+    def watching(self, transaction: OpenTransaction) -> Iterator[None]:
         """Watch a transaction during the block."""
         with self._lock:
-            self._open.add(watched)
+            self._open.add(transaction)
             if not self._is_running:
                 threading.Thread(target=self._run, name="msadb-locks", daemon=True).start()
                 self._is_running = True
@@ -78,7 +78,7 @@ class LockWatch:
             yield
         finally:
             with self._lock:
-                self._open.discard(watched)
+                self._open.discard(transaction)
 
     def _run(self) -> None:
         engine = postgresql_engine(self._parameters, connections=1)
@@ -89,18 +89,18 @@ class LockWatch:
                     self._is_running = False
                     break
                 before = time.time() - self._interval
-                slow = [watched for watched in self._open if watched.started < before]
-            for watched in slow:
+                slow = [transaction for transaction in self._open if transaction.started < before]
+            for transaction in slow:
                 # The server may be away, or may refuse to disconnect another user's session.
                 with suppress(DBAPIError), engine.connect() as connection:
-                    _look_at(connection, watched)
+                    _check_blockers(connection, transaction)
         engine.dispose()
 
 
-def _look_at(connection: Connection, watched: Watched) -> None:
-    holders = connection.execute(_HOLDERS, {"session": watched.session}).all()
-    if holders and (first := _described(holders[0])) != watched.holder:
-        watched.holder = first
+def _check_blockers(connection: Connection, transaction: OpenTransaction) -> None:
+    holders = connection.execute(_HOLDERS, {"session": transaction.session}).all()
+    if holders and (first := _described(holders[0])) != transaction.holder:
+        transaction.holder = first
         _log.info("Waiting for a lock that is held by %s.", first)
     for holder in filter(_is_frozen, holders):
         if connection.scalar(_DISCONNECT, {"session": holder.pid, "since": holder.state_change}):

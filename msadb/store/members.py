@@ -1,4 +1,4 @@
-"""A project's members: immutable sequences under their whole headers, in the user's spelling."""
+"""A project's members: immutable sequences with their whole headers and their original case."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -13,18 +13,18 @@ from msadb.core.records import Member
 from msadb.core.sequence import Sequence
 from msadb.store.projects import record_change
 from msadb.store.schema import members, sequences
-from msadb.store.shared_rows import put_shared
+from msadb.store.shared_rows import insert_shared
 from msadb.store.statements import chunks, insert_rows, paged
 
 Mode = Literal["add", "replace", "mirror"]
-_Identity = tuple[str, bytes, bytes | None]  # Header, content and spelling.
+_Identity = tuple[str, bytes, bytes | None]  # Header, digest of the residues, lower-case mask.
 _LOWER_CASE_BIT = 32
 
-_SPELLED = select(members.c.id, members.c.name, sequences.c.residues, members.c.lower_case).join(
-    sequences
-)
-_WANTED = _SPELLED.where(members.c.id.in_(bindparam("wanted")))
-_EVER_HELD = (
+_WITH_RESIDUES = select(
+    members.c.id, members.c.name, sequences.c.residues, members.c.lower_case
+).join(sequences)
+_WANTED = _WITH_RESIDUES.where(members.c.id.in_(bindparam("wanted")))
+_PAST_AND_PRESENT = (
     select(*members.c["id", "position", "name", "sequence", "lower_case"])
     .filter_by(project_id=bindparam("project"))
     .order_by(members.c.id)
@@ -33,8 +33,8 @@ _POSITIONS = select(members.c.position, members.c.id).filter_by(project_id=bindp
 
 
 @dataclass
-class Placement:
-    """Where given sequences went: each one's position in the project, and what changed."""
+class MemberChanges:
+    """The result of `put_members`: each sequence's position in the project, and what changed."""
 
     positions: list[int] = field(default_factory=list)
     added: int = 0
@@ -45,8 +45,11 @@ class Placement:
 
 def put_members(
     connection: Connection, project_id: int, given: list[Sequence], mode: Mode
-) -> Placement:
-    """Make each sequence a member, unless it is one by header, content and occurrence.
+) -> MemberChanges:
+    """Add the sequences that are not yet members of the project.
+
+    A sequence is a member already if one has the same header and residues. One that is given
+    twice needs two such members.
 
     With `replace`, a changed sequence takes the place of an old member of its name. With
     `mirror`, the project ends up holding exactly these sequences, in this order.
@@ -54,42 +57,42 @@ def put_members(
     contents: dict[bytes, str] = {}
     identities = [_identify(sequence, contents) for sequence in given]
     known, matched = _match(connection, project_id, identities)
-    was_at = {row.id: row.position for row in known if row.position is not None}
+    old_positions = {row.id: row.position for row in known if row.position is not None}
 
-    placement, now_at = Placement(), {} if mode == "mirror" else dict(was_at)
+    changes, new_positions = MemberChanges(), {} if mode == "mirror" else dict(old_positions)
     unmatched: dict[str, list[int]] = defaultdict(list)
     taken = set(matched)
     for row in reversed(known):
-        if row.id in now_at and row.id not in taken:
+        if row.id in new_positions and row.id not in taken:
             unmatched[row.name].append(row.id)
-    end = max(now_at.values(), default=-1) + 1
+    end = max(new_positions.values(), default=-1) + 1
     new_rows = []
     for member, (name, content, lower_case) in zip(matched, identities, strict=True):
-        if member is not None and member in now_at:
-            position = now_at[member]
+        if member is not None and member in new_positions:
+            position = new_positions[member]
         elif mode == "replace" and unmatched.get(name):
-            position = now_at.pop(unmatched[name].pop())
-            placement.replaced += 1
+            position = new_positions.pop(unmatched[name].pop())
+            changes.replaced += 1
         else:
             position, end = end, end + 1
-            placement.added += 1
+            changes.added += 1
             if unmatched.get(name):
-                placement.changed_names.append(name)
-        placement.positions.append(position)
+                changes.changed_names.append(name)
+        changes.positions.append(position)
         if member is None:
             new_rows.append((project_id, position, content, name, lower_case))
         else:
-            now_at[member] = position
+            new_positions[member] = position
 
     new_contents = {row[2] for row in new_rows}
     rows = [(content, len(contents[content]), contents[content]) for content in new_contents]
-    put_shared(connection, sequences, ("digest", "length", "residues"), rows)
-    moved = (row.id for row in known if now_at.get(row.id) != row.position)
-    _move(connection, {member: now_at.get(member) for member in moved})
+    insert_shared(connection, sequences, ("digest", "length", "residues"), rows)
+    moved = (row.id for row in known if new_positions.get(row.id) != row.position)
+    _set_positions(connection, {member: new_positions.get(member) for member in moved})
     columns = ("project_id", "position", "sequence", "name", "lower_case")
     insert_rows(connection, members, columns, new_rows)
-    placement.state = record_change(connection, project_id)
-    return placement
+    changes.state = record_change(connection, project_id)
+    return changes
 
 
 def matching_members(
@@ -107,23 +110,25 @@ def member_ids(connection: Connection, project_id: int, positions: list[int]) ->
 
 def remove_members(connection: Connection, project_id: int, removed: list[int]) -> None:
     """Take members out of their project. Earlier runs keep them."""
-    _move(connection, dict.fromkeys(removed))
+    _set_positions(connection, dict.fromkeys(removed))
     record_change(connection, project_id)
 
 
 def current_members(connection: Connection, project_id: int) -> dict[int, Sequence]:
     """What the project holds now, by member id, in its order."""
-    query = _SPELLED.where(members.c.project_id == project_id, members.c.position.is_not(None))
+    query = _WITH_RESIDUES.where(
+        members.c.project_id == project_id, members.c.position.is_not(None)
+    )
     rows = connection.execute(query.order_by(members.c.position)).all()
-    return {member: _spell(*spelling) for member, *spelling in rows}
+    return {member: _restore_case(*columns) for member, *columns in rows}
 
 
 def load_members(connection: Connection, wanted: list[int]) -> list[Sequence]:
     """The given members' sequences, whether or not they are still in their project."""
     found = {
-        member: _spell(*spelling)
+        member: _restore_case(*columns)
         for chunk in chunks(wanted)
-        for member, *spelling in connection.execute(_WANTED, {"wanted": chunk}).all()
+        for member, *columns in connection.execute(_WANTED, {"wanted": chunk}).all()
     }
     try:
         return [found[member] for member in wanted]
@@ -157,17 +162,18 @@ def _match(
     connection: Connection, project_id: int, identities: list[_Identity]
 ) -> tuple[list[Row[Any]], list[int | None]]:
     """Every member that the project ever had, and the one that each identity stands for."""
-    known = list(connection.execute(_EVER_HELD, {"project": project_id}))
+    known = list(connection.execute(_PAST_AND_PRESENT, {"project": project_id}))
     candidates: dict[_Identity, list[int]] = defaultdict(list)
     for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
         candidates[row.name, row.sequence, row.lower_case].append(row.id)
-    return known, [candidates[own].pop() if candidates.get(own) else None for own in identities]
+    return known, [candidates[key].pop() if candidates.get(key) else None for key in identities]
 
 
-def _move(connection: Connection, positions: dict[int, int | None]) -> None:
+def _set_positions(connection: Connection, positions: dict[int, int | None]) -> None:
     if positions:
         change = members.update().filter_by(id=bindparam("member")).values(position=bindparam("to"))
-        connection.execute(change, [{"member": own, "to": to} for own, to in positions.items()])
+        rows = [{"member": member, "to": to} for member, to in positions.items()]
+        connection.execute(change, rows)
 
 
 def _identify(sequence: Sequence, contents: dict[bytes, str]) -> _Identity:
@@ -180,7 +186,7 @@ def _identify(sequence: Sequence, contents: dict[bytes, str]) -> _Identity:
     return sequence.name, content, np.packbits(is_lower).tobytes()
 
 
-def _spell(name: str, upper: str, lower_case: bytes | None) -> Sequence:
+def _restore_case(name: str, upper: str, lower_case: bytes | None) -> Sequence:
     if lower_case is None:
         return Sequence(name, upper)
     is_lower = np.unpackbits(np.frombuffer(lower_case, np.uint8), count=len(upper))

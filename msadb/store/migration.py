@@ -8,13 +8,13 @@ from alembic import command
 from alembic.config import Config
 
 from msadb.store.backup import back_up
-from msadb.store.counters import raise_counters, read_counters
-from msadb.store.database import Store
+from msadb.store.connections import Database
+from msadb.store.counters import advance_counters, read_counters
 from msadb.store.revision import lock_schema, stored_revision
 from msadb.store.schema import REVISION, metadata
 
 
-def upgrade(store: Store) -> str | None:
+def upgrade(store: Database) -> str | None:
     """Bring a store to the newest revision, and return the old one. SQLite is backed up first."""
     with store.reading() as connection:
         revision = stored_revision(connection, store.name)
@@ -30,7 +30,7 @@ def upgrade(store: Store) -> str | None:
     return revision
 
 
-def run_migrations(context: Any, store: Store) -> None:
+def run_migrations(context: Any, store: Database) -> None:
     """The body of Alembic's `env.py`: all migrations in one transaction."""
     if store.path:
         # With foreign keys on, rebuilding a table would delete the rows that depend on it.
@@ -44,6 +44,6 @@ def run_migrations(context: Any, store: Store) -> None:
             counters = read_counters(connection) if store.path else {}
             context.run_migrations()
             if counters:
-                raise_counters(connection, counters)
+                advance_counters(connection, counters)
     finally:
         store.close()

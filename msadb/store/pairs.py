@@ -12,13 +12,13 @@ from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
 from msadb.store import blobs
 from msadb.store.database import Store
 from msadb.store.schema import now, pair_packs, pair_records, pair_schemes, runs, settings
-from msadb.store.statements import chunks, insert_rows, take_turn
+from msadb.store.statements import advisory_lock, chunks, insert_rows
 
 DEFAULT_LIMIT = 10_000_000_000
 _LIMIT_SETTING = "cache_limit"
 _PACKS_PER_READ = 200
 _LIMIT_LOCK = 0x6D73616465
-# Marking is a write, so a pack that was used lately is left as it is.
+# Updating a pack's time of last use is a write, so it is done at most this often.
 _MARK_USED_AFTER = timedelta(minutes=10)
 
 _ENTRY = pair_packs.c["id", "owner", "partners"]
@@ -30,7 +30,7 @@ _NEW_ENTRIES = _NEW_PACKS.returning(*_ENTRY)
 _NEWEST = select(func.max(pair_packs.c.id))
 _ENTRIES_AFTER = select(*_ENTRY).where(pair_packs.c.id > bindparam("newest"))
 _LIMIT = select(settings.c.value).filter_by(name=_LIMIT_SETTING)
-_BYTES_HELD = select(func.sum(pair_packs.c.size))
+_TOTAL_BYTES = select(func.sum(pair_packs.c.size))
 
 
 class StoredPairs:
@@ -81,7 +81,7 @@ class StoredPairs:
 
 
 def save_packs(connection: Connection, scheme: PairScheme, packs: list[Pack]) -> None:
-    """Keep packs as part of a transaction."""
+    """Store packs within the caller's transaction."""
     contents = {
         (owner, partners): blobs.pack(packed._asdict(), deflate=False, context=owner + partners)
         for owner, partners, packed in packs
@@ -132,16 +132,16 @@ def cache_limit(connection: Connection) -> int:
 
 
 def set_cache_limit(connection: Connection, limit: int) -> None:
-    """Keep a new cap."""
-    take_turn(connection, _LIMIT_LOCK)
+    """Store a new cap."""
+    advisory_lock(connection, _LIMIT_LOCK)
     connection.execute(settings.delete().filter_by(name=_LIMIT_SETTING))
     connection.execute(settings.insert().values(name=_LIMIT_SETTING, value=limit))
 
 
 def evict(connection: Connection, most_bytes: int | None = None) -> None:
     """Delete the packs that were used longest ago, down to `most_bytes` or to the cap."""
-    held = int(connection.scalar(_BYTES_HELD) or 0)
-    excess = held - (cache_limit(connection) if most_bytes is None else most_bytes)
+    total = int(connection.scalar(_TOTAL_BYTES) or 0)
+    excess = total - (cache_limit(connection) if most_bytes is None else most_bytes)
     if excess <= 0:
         return
     evicted = []
@@ -159,6 +159,6 @@ def _delete(connection: Connection, packs: list[int]) -> None:
 
 
 def _unlocked(packs: Sequence[int]) -> ColumnElement[bool]:
-    """Those that nobody else is marking or evicting. Waiting for them would tie up all projects."""
+    """Selects those packs that are not locked. Waiting for the others would block all projects."""
     chosen = select(pair_packs.c.id).where(pair_packs.c.id.in_(packs))
     return pair_packs.c.id.in_(chosen.with_for_update(skip_locked=True).correlate(None))

@@ -20,7 +20,7 @@ from msadb.store.schema import (
     runs,
     sequences,
 )
-from msadb.store.shared_rows import sweep_unused
+from msadb.store.shared_rows import delete_unreferenced
 from msadb.store.statements import paged
 
 LONGEST_NAME = 200
@@ -29,9 +29,11 @@ _NAMED = select(projects).filter_by(name=bindparam("name"))
 _NAMED_AND_LOCKED = _NAMED.with_for_update(key_share=True)
 _NEW = projects.insert()
 _CHANGE = projects.update().filter_by(id=bindparam("project"))
-_IS_HELD = members.c.project_id == bindparam("project"), members.c.position.is_not(None)
-_HELD = select(members.c.id).where(*_IS_HELD)
-_HELD_ANNOTATIONS = select(*annotations.c["member_id", "digest"]).join(members).where(*_IS_HELD)
+_IS_CURRENT = members.c.project_id == bindparam("project"), members.c.position.is_not(None)
+_CURRENT_MEMBERS = select(members.c.id).where(*_IS_CURRENT)
+_CURRENT_ANNOTATIONS = (
+    select(*annotations.c["member_id", "digest"]).join(members).where(*_IS_CURRENT)
+)
 
 
 def find_project(connection: Connection, name: str, *, lock: bool = False) -> Row[Any]:
@@ -47,20 +49,20 @@ def find_project(connection: Connection, name: str, *, lock: bool = False) -> Ro
 
 
 def open_project(connection: Connection, name: str) -> Row[Any]:
-    """The user's project of that name, locked, made if need be. An automatic one becomes theirs."""
+    """Get or create a project, and lock it. If it was automatic, it becomes a named project."""
     _check_name(name)
-    project = _made(connection, name, automatic=False)
+    project = _get_or_create(connection, name, automatic=False)
     if project.automatic:
         change_project(connection, project.id, automatic=False)
     return project
 
 
 def open_automatic_project(connection: Connection, label: str) -> Row[Any]:
-    """The automatic project for a file, locked, under a name that no user's project has."""
+    """Get or create a file's automatic project, and lock it. Named projects are never reused."""
     stem = "".join(c if c.isprintable() else "_" for c in label).strip()[: LONGEST_NAME - 20]
     name = stem = stem or "sequences"
     attempt = 1
-    while not (project := _made(connection, name, automatic=True)).automatic:
+    while not (project := _get_or_create(connection, name, automatic=True)).automatic:
         attempt += 1
         name = f"{stem}-{attempt}"
     return project
@@ -73,7 +75,7 @@ def create_project(connection: Connection, name: str) -> None:
 
 
 def rename_project(connection: Connection, name: str, new_name: str) -> None:
-    """Rename a project, which makes an automatic one the user's."""
+    """Rename a project, which turns an automatic project into a named one."""
     project = find_project(connection, name, lock=True)
     _check_free(connection, new_name)
     change_project(connection, project.id, name=new_name, automatic=False)
@@ -91,8 +93,8 @@ def delete_project(connection: Connection, name: str) -> None:
     its_jobs = select(jobs.c.id).filter_by(project_id=project.id).order_by(jobs.c.id)
     connection.execute(its_jobs.with_for_update()).all()
     connection.execute(projects.delete().filter_by(id=project.id))
-    sweep_unused(connection, sequences, members.c.sequence)
-    sweep_unused(connection, row_blocks, run_blocks.c.block)
+    delete_unreferenced(connection, sequences, members.c.sequence)
+    delete_unreferenced(connection, row_blocks, run_blocks.c.block)
 
 
 def list_projects(
@@ -108,18 +110,21 @@ def list_projects(
 
 
 def members_digest(member_ids: list[int]) -> bytes:
-    """What identifies a set of members."""
+    """A digest of a set of members, whatever their order."""
     return digest(np.sort(np.array(member_ids, dtype="<i8")).tobytes())
 
 
 def record_change(connection: Connection, project_id: int) -> bytes:
-    """Note what the project holds now, and return that state. Runs of other states are outdated."""
-    held = list(connection.scalars(_HELD, {"project": project_id}).all())
-    state = members_digest(held)
-    described = connection.execute(_HELD_ANNOTATIONS, {"project": project_id})
-    if annotated := sorted({(member, own) for member, own in described}):
-        state = digest(state + b"".join(member.to_bytes(8) + own for member, own in annotated))
-    change_project(connection, project_id, size=len(held), state=state)
+    """Update and return the project's state, a digest of its members and their annotations.
+
+    A run that was made from another state is out of date.
+    """
+    member_ids = list(connection.scalars(_CURRENT_MEMBERS, {"project": project_id}).all())
+    state = members_digest(member_ids)
+    digests = connection.execute(_CURRENT_ANNOTATIONS, {"project": project_id})
+    if annotated := sorted({(member, key) for member, key in digests}):
+        state = digest(state + b"".join(member.to_bytes(8) + key for member, key in annotated))
+    change_project(connection, project_id, size=len(member_ids), state=state)
     return state
 
 
@@ -127,10 +132,10 @@ def _project_row(connection: Connection, name: str, lock: bool) -> Row[Any] | No
     return connection.execute(_NAMED_AND_LOCKED if lock else _NAMED, {"name": name}).first()
 
 
-def _made(connection: Connection, name: str, automatic: bool) -> Row[Any]:
+def _get_or_create(connection: Connection, name: str, automatic: bool) -> Row[Any]:
     project = _project_row(connection, name, lock=True)
     if project is None and connection.dialect.name == "postgresql":
-        # Of two who make the same project at once, the second waits here and then finds it.
+        # If two clients create the same project at once, the second waits here and finds it.
         connection.execute(select(func.pg_advisory_xact_lock(func.hashtext(name))))
         project = _project_row(connection, name, lock=True)
     if project is None:

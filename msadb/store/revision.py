@@ -1,14 +1,11 @@
-"""Bringing a store to this program's schema. Alembic, slow to import, loads only to upgrade."""
+"""Reading a store's schema revision, and creating a new store, without importing Alembic."""
 
-from typing import TYPE_CHECKING
-
-from sqlalchemy import Column, Connection, MetaData, String, Table, func, inspect, select
+from sqlalchemy import Column, Connection, MetaData, String, Table, inspect, select
 
 from msadb.core.errors import InputError
+from msadb.store.connections import Database
 from msadb.store.schema import REVISION, metadata
-
-if TYPE_CHECKING:
-    from msadb.store.database import Store
+from msadb.store.statements import advisory_lock
 
 _SCHEMA_LOCK = 0x6D73616462
 
@@ -38,30 +35,13 @@ def stored_revision(connection: Connection, store: str) -> str | None:
     return revision
 
 
-def ensure_current(store: "Store") -> None:
-    """Create a new store, upgrade an older SQLite one, and refuse any other."""
-    with store.reading() as connection:
-        revision = stored_revision(connection, store.name)
-    if revision is None:
-        _create(store)
-    elif revision != REVISION:
-        if store.path is None:
-            raise InputError(
-                f"The store {store.name} has an older format, and others may be using it. "
-                "Back it up with pg_dump, then run `msadb db upgrade`."
-            )
-        from msadb.store.migration import upgrade
-
-        upgrade(store)
-
-
 def lock_schema(connection: Connection) -> None:
-    """Make others who would change the schema wait. SQLite's write lock already does."""
-    if connection.dialect.name == "postgresql":
-        connection.execute(select(func.pg_advisory_xact_lock(_SCHEMA_LOCK)))
+    """Block other schema changes until this transaction ends."""
+    advisory_lock(connection, _SCHEMA_LOCK)
 
 
-def _create(store: "Store") -> None:
+def create_schema(store: Database) -> None:
+    """Create the current tables in an empty database, unless another process just did."""
     with store.writing() as connection:
         lock_schema(connection)
         if stored_revision(connection, store.name) is None:

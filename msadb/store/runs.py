@@ -17,22 +17,22 @@ from msadb.store.members import load_members
 from msadb.store.projects import change_project, members_digest
 from msadb.store.row_blocks import encode_blocks
 from msadb.store.schema import now, projects, row_blocks, run_blocks, runs
-from msadb.store.shared_rows import put_shared
+from msadb.store.shared_rows import insert_shared
 from msadb.store.statements import insert_one, insert_rows, paged
 
 _LARGEST_ID = 2**63 - 1
 
 _NEW = runs.insert()
-_EXTENTS, _ORIGINS = (
+_SHAPES, _ORIGINS = (
     select(*runs.c["size", "width"]),
     select(*runs.c["project_id", "project_state"]),
 )
-_ANSWER = select(runs.c.id).filter_by(request=bindparam("request"))
+_BY_REQUEST = select(runs.c.id).filter_by(request=bindparam("request"))
 
 
 @dataclass(frozen=True, eq=False)
 class NewRun:
-    """An alignment whose row i is member `members[i]`. `request` lets a later request find it."""
+    """An alignment whose row i is member `members[i]`. `request` is the key for reusing it."""
 
     project_id: int
     project_state: bytes
@@ -53,11 +53,11 @@ class NewRun:
 
 
 def save_run(connection: Connection, new: NewRun) -> int:
-    """Check a run against its stored members, keep it, and return its id.
+    """Check a run against its stored members, store it, and return its id.
 
-    If someone else has answered the same request meanwhile, their run's id is returned.
+    If another process has stored a run for the same request meanwhile, that run's id is returned.
     """
-    # This also locks the project, so that two answers to one request take turns.
+    # This also locks the project, so that two runs of one request are stored in turn.
     change_project(connection, new.project_id)
     alignment = new.alignment
     check_faithful(alignment, load_members(connection, new.members), new.edits, new.method)
@@ -96,25 +96,25 @@ def save_run(connection: Connection, new: NewRun) -> int:
     for number, (content, used) in enumerate(encode_blocks(alignment, new.members, new.edits)):
         contents[key := digest(content)] = content
         links.append((run, number, key, used))
-    put_shared(connection, row_blocks, ("digest", "content"), list(contents.items()))
+    insert_shared(connection, row_blocks, ("digest", "content"), list(contents.items()))
     insert_rows(connection, run_blocks, ("run_id", "number", "block", "used_columns"), links)
     return run
 
 
 def find_answer(connection: Connection, request: bytes) -> int | None:
-    """The complete run that answered an identical request."""
-    return connection.scalar(_ANSWER, {"request": request})
+    """The id of the complete run that was made for an identical request, if any."""
+    return connection.scalar(_BY_REQUEST, {"request": request})
 
 
 def confirm_current(connection: Connection, run: int, state: bytes) -> None:
-    """A run that answers a request made in its project's present state is not out of date."""
+    """Mark a reused run as up to date, if its project is still in the state of the request."""
     present = select(projects.c.state).where(projects.c.id == runs.c.project_id).scalar_subquery()
     stale = runs.c.id == run, runs.c.project_state != state, present == state
     connection.execute(runs.update().where(*stale).values(project_state=state))
 
 
 def run_row(connection: Connection, run: int, query: "Select[*tuple[Any, ...]]") -> Any:
-    """The row for one run of a query that was built once."""
+    """Execute a query for one run. The query must be a constant, because it is cached."""
     is_valid = 0 < run < _LARGEST_ID
     row = connection.execute(_for_one_run(query), {"run": run}).first() if is_valid else None
     if row is None:
@@ -127,9 +127,9 @@ def _for_one_run(query: "Select[*tuple[Any, ...]]") -> "Select[*tuple[Any, ...]]
     return query.where(runs.c.id == bindparam("run"))
 
 
-def run_extent(connection: Connection, run: int) -> tuple[int, int]:
+def run_shape(connection: Connection, run: int) -> tuple[int, int]:
     """A run's numbers of rows and of columns."""
-    size, width = run_row(connection, run, _EXTENTS)
+    size, width = run_row(connection, run, _SHAPES)
     return size, width
 
 
@@ -138,7 +138,7 @@ def run_record(connection: Connection, run: int) -> Run:
     return _record(run_row(connection, run, _RECORDS))
 
 
-def run_origin(connection: Connection, run: int) -> tuple[int, bytes]:
+def run_project_state(connection: Connection, run: int) -> tuple[int, bytes]:
     """A run's project, and the state that the project was in."""
     return tuple(run_row(connection, run, _ORIGINS))
 

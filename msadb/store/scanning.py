@@ -1,4 +1,4 @@
-"""Reading a large table in short transactions, between which writers get their turn."""
+"""Reading a large table in short transactions, so that writers can commit in between."""
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -6,14 +6,14 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, Row, Select
 
-from msadb.store.database import Store
+from msadb.store.connections import Database
 
 _MOST_ROWS, _MOST_BYTES = 2000, 8_000_000
 _ROWS_PER_FETCH = 32
 
 
 def scan(
-    store: Store, query: "Select[*tuple[Any, ...]]", key: Column[Any]
+    store: Database, query: "Select[*tuple[Any, ...]]", key: Column[Any]
 ) -> Iterator[list[Row[Any]]]:
     """The query's rows in the order of a unique key, a batch from each transaction."""
     page = query = query.order_by(key).limit(_MOST_ROWS)

@@ -36,7 +36,7 @@ metadata = MetaData(
 Id = BigInteger().with_variant(Integer(), "sqlite")
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcDateTime(TypeDecorator[datetime]):
     """A time, kept as UTC without a zone, which both databases return unchanged."""
 
     impl = DateTime
@@ -50,7 +50,7 @@ class Moment(TypeDecorator[datetime]):
 
 
 def now() -> datetime:
-    """This moment, for a `Moment` column."""
+    """The current time, for a `UtcDateTime` column."""
     return datetime.now(UTC)
 
 
@@ -70,7 +70,7 @@ sequences = Table(
     metadata,
     Column("digest", LargeBinary, primary_key=True),
     Column("length", Integer, nullable=False),
-    Column("residues", Text, nullable=False),  # Upper case; a member has the spelling.
+    Column("residues", Text, nullable=False),  # Upper case; see `members.lower_case`.
 )
 
 projects = Table(
@@ -81,8 +81,8 @@ projects = Table(
     Column("automatic", Boolean, nullable=False),
     Column("size", Integer, nullable=False),
     Column("state", LargeBinary, nullable=False),  # A digest of what the project holds now.
-    Column("created", Moment, nullable=False),
-    Column("updated", Moment, nullable=False),
+    Column("created", UtcDateTime, nullable=False),
+    Column("updated", UtcDateTime, nullable=False),
     sqlite_autoincrement=True,
 )
 
@@ -105,7 +105,7 @@ annotation_sets = Table(
     Column("id", Id, primary_key=True),
     _owned_by("project_id", "projects.id"),
     Column("name", Text, nullable=False),
-    Column("updated", Moment, nullable=False),
+    Column("updated", UtcDateTime, nullable=False),
     Index(None, "project_id", "name", unique=True),
     sqlite_autoincrement=True,
 )
@@ -134,14 +134,14 @@ pair_packs = Table(
     Column("owner", LargeBinary, nullable=False),
     Column("pairs", Integer, nullable=False),
     Column("size", BigInteger, nullable=False),
-    Column("used", Moment, nullable=False),
+    Column("used", UtcDateTime, nullable=False),
     Column("partners", LargeBinary, nullable=False),
     Index(None, "scheme", "owner"),
     Index(None, "used", "size"),
     sqlite_autoincrement=True,
 )
 
-# Apart from its pack, so that marking a pack as used does not rewrite megabytes.
+# Separate from `pair_packs`, so that marking a pack as used does not rewrite megabytes.
 pair_records = Table(
     "pair_records",
     metadata,
@@ -155,7 +155,7 @@ runs = Table(
     Column("id", Id, primary_key=True),
     _owned_by("project_id", "projects.id", index=True),
     Column("parent_id", Id, ForeignKey("runs.id", ondelete="SET NULL"), index=True),
-    Column("request", LargeBinary, unique=True),  # Null if no later request may get this run.
+    Column("request", LargeBinary, unique=True),  # Null if the run must not be reused.
     Column("project_state", LargeBinary, nullable=False),
     Column("members_digest", LargeBinary, nullable=False),
     Column("method", Text, nullable=False),
@@ -168,7 +168,7 @@ runs = Table(
     Column("seconds", Float, nullable=False),
     Column("complete", Boolean, nullable=False),
     Column("reference", Boolean, nullable=False),
-    Column("created", Moment, nullable=False),
+    Column("created", UtcDateTime, nullable=False),
     Column("options", JSON, nullable=False),
     Column("details", JSON, nullable=False),
     Column("notices", JSON, nullable=False),
@@ -177,7 +177,8 @@ runs = Table(
     sqlite_autoincrement=True,
 )
 
-# Rows over only the columns that they use, so that an extended run shares its parent's blocks.
+# Up to 128 rows of an alignment, without the columns in which they all have gaps. New columns do
+# not change such a block, so an extended run shares its parent's blocks.
 row_blocks = Table(
     "row_blocks",
     metadata,
@@ -229,13 +230,13 @@ jobs = Table(
     Column("pairs_computed", BigInteger, nullable=False, default=0),
     Column("pairs_reused", BigInteger, nullable=False, default=0),
     Column("seconds", Float, nullable=False, default=0.0),
-    Column("created", Moment, nullable=False),
-    Column("started", Moment),
-    Column("finished", Moment),
+    Column("created", UtcDateTime, nullable=False),
+    Column("started", UtcDateTime),
+    Column("finished", UtcDateTime),
     sqlite_autoincrement=True,
 )
 
-# Apart from its job, so that reporting progress does not rewrite it. Deleted when the job ends.
+# Separate from `jobs`, so that reporting progress does not rewrite it. Deleted when the job ends.
 job_tasks = Table(
     "job_tasks",
     metadata,
@@ -250,5 +251,5 @@ tokens = Table(
     Column("name", Text, primary_key=True),
     Column("digest", LargeBinary, nullable=False, unique=True),
     Column("read_only", Boolean, nullable=False),
-    Column("created", Moment, nullable=False),
+    Column("created", UtcDateTime, nullable=False),
 )

@@ -1,7 +1,7 @@
 """Sequences and row blocks, which projects share and which are keyed by their content's digest.
 
-On PostgreSQL a writer locks the rows that it is about to use, and a sweep passes those over. So
-deleting one project never waits for work on another.
+On PostgreSQL a writer locks the rows that it is about to use, and `delete_unreferenced` skips
+locked rows. So deleting one project never waits for work on another.
 """
 
 from collections.abc import Sequence
@@ -12,10 +12,10 @@ from sqlalchemy import Column, Connection, Table, exists, select
 from msadb.store.statements import chunks, insert_rows
 
 
-def put_shared(
+def insert_shared(
     connection: Connection, table: Table, columns: Sequence[str], rows: list[tuple[Any, ...]]
 ) -> None:
-    """See that the rows, which start with their digest, exist and stay until the commit."""
+    """Insert missing rows, and protect all from deletion until the commit. Digests come first."""
     rows = sorted(rows)  # Two writers then lock them in the same order.
     while rows:
         insert_rows(connection, table, columns, rows, skip_existing=True)
@@ -27,13 +27,13 @@ def put_shared(
             for chunk in chunks([row[0] for row in rows])
             for digest in connection.scalars(query.where(table.c.digest.in_(chunk)))
         }
-        rows = [row for row in rows if row[0] not in locked]  # A sweep took these meanwhile.
+        rows = [row for row in rows if row[0] not in locked]  # These were deleted meanwhile.
 
 
-def sweep_unused(connection: Connection, table: Table, reference: Column[Any]) -> None:
+def delete_unreferenced(connection: Connection, table: Table, reference: Column[Any]) -> None:
     """Delete the rows to which `reference` no longer points."""
     is_unused = ~exists().where(reference == table.c.digest)
     query = select(table.c.digest).where(is_unused).with_for_update(skip_locked=True)
     for chunk in chunks(connection.scalars(query).all()):
-        # Asked again, since a writer may have committed just before the row was locked.
+        # Checked again, since a writer may have committed just before the row was locked.
         connection.execute(table.delete().where(table.c.digest.in_(chunk), is_unused))

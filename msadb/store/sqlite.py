@@ -44,7 +44,7 @@ def sqlite_engine(path: Path, lock_wait: float) -> Engine:
             connection.execute("PRAGMA schema_version").fetchall()
         except sqlite3.OperationalError as error:
             # Tried without waiting, since a lock that does not exist never comes free.
-            if refusal := lock_refusal(error, path):
+            if refusal := no_locks_error(error, path):
                 raise refusal from None
         connection.execute(f"PRAGMA busy_timeout = {round(lock_wait * 1000)}")
         # The journal stays the rollback one: WAL does not work on NFS or Lustre.
@@ -58,7 +58,7 @@ def sqlite_engine(path: Path, lock_wait: float) -> Engine:
     return engine
 
 
-def lock_refusal(cause: BaseException, path: Path) -> StoreError | None:
+def no_locks_error(cause: BaseException, path: Path) -> StoreError | None:
     """The error for a file system without locks, which SQLite reports as busy or as failing."""
     code = getattr(cause, "sqlite_errorname", "")
     if not code.startswith(("SQLITE_BUSY", "SQLITE_IOERR")):

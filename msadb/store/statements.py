@@ -27,8 +27,8 @@ def paged(query: Query, offset: int, limit: int | None) -> Query:
     return query.offset(min(offset, _MOST_ROWS)).limit(limit and min(limit, _MOST_ROWS))
 
 
-def take_turn(connection: Connection, lock: int) -> None:
-    """Wait for other writers that asked for this lock. On SQLite all writers take turns anyway."""
+def advisory_lock(connection: Connection, lock: int) -> None:
+    """Take a PostgreSQL advisory lock until the commit. SQLite allows only one writer anyway."""
     if connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_advisory_xact_lock(lock)))
 

@@ -49,7 +49,7 @@ def list_tokens(connection: Connection) -> list[Token]:
 
 
 def revoke_token(connection: Connection, name: str) -> None:
-    """Make a token worthless from the next request on."""
+    """Delete a token. It is refused from the next request on."""
     if not (name.isprintable() and connection.execute(_RECORDS.filter_by(name=name)).first()):
         # The name is not repeated, in case the secret was pasted in its place.
         raise NotFoundError("There is no token of that name. `msadb token list` lists them.")

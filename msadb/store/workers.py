@@ -12,7 +12,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Float, cast, extract, func, select
 
 from msadb.store.schema import workers
-from msadb.store.statements import take_turn
+from msadb.store.statements import advisory_lock
 
 _QUEUE_LOCK = 0x6D73616464
 _UNIX_EPOCH_JULIAN_DAY = 2440587.5
@@ -21,7 +21,10 @@ _SECONDS_PER_DAY = 86400
 
 @cache
 def this_machine() -> str:
-    """What processes share exactly if they can see each other's ids. Containers share names."""
+    """An id shared by exactly those processes that can see each other's process ids.
+
+    The host name alone is not enough, because containers on one host may have the same.
+    """
     parts = [socket.gethostname()]
     with suppress(OSError):
         parts.append(Path("/proc/sys/kernel/random/boot_id").read_text().strip())
@@ -48,25 +51,26 @@ def clock(connection: Connection) -> ColumnElement[Any]:
 def lock_queue(connection: Connection) -> None:
     """Make others who would add or claim jobs, or change workers, wait for this transaction.
 
-    Every project's jobs wait too, so whoever has this lock must not wait for a project or a job.
+    This blocks the jobs of every project, so its holder must not wait for a project or a job.
     """
     if connection.dialect.name == "postgresql":
-        # A machine that vanishes with the lock in hand must not stop all the others.
+        # A machine that goes down while it holds the lock must not block all the others.
         limit = func.set_config("idle_in_transaction_session_timeout", "30s", True)
         connection.execute(select(limit))
-    take_turn(connection, _QUEUE_LOCK)
+    advisory_lock(connection, _QUEUE_LOCK)
 
 
 def renew(connection: Connection, worker: Identity, lease: float) -> None:
-    """Enlist a worker, or extend its lease. Call `lock_queue` first."""
+    """Register a worker, or extend its lease. Call `lock_queue` first."""
     now = clock(connection)
-    lapsed = connection.scalar(select(workers.c.lease_until < now).filter_by(id=worker.id))
-    if lapsed is None:
+    expired = connection.scalar(select(workers.c.lease_until < now).filter_by(id=worker.id))
+    if expired is None:
         row = {"id": worker.id, "machine": worker.machine, "pid": worker.pid}
         connection.execute(workers.insert().values(lease_until=now + lease, **row))
         return
-    # What kept this worker away (a restart of the database, a laptop's sleep) kept the others too.
-    renewed = workers.c.lease_until < now if lapsed else workers.c.id == worker.id
+    # If this lease expired, the cause (a database restart, a sleeping laptop) probably hit the
+    # other workers too, so their leases are renewed with it.
+    renewed = workers.c.lease_until < now if expired else workers.c.id == worker.id
     connection.execute(workers.update().where(renewed).values(lease_until=now + lease))
 
 
@@ -75,16 +79,18 @@ def live_workers(connection: Connection) -> list[Identity]:
     query = select(*workers.c["id", "machine", "pid"])
     leased = connection.execute(query.where(workers.c.lease_until >= clock(connection)))
     known = (Identity(*row) for row in leased)
-    return [own for own in known if own.machine != this_machine() or _is_running(own.pid)]
+    return [
+        worker for worker in known if worker.machine != this_machine() or _is_running(worker.pid)
+    ]
 
 
 def keep_workers(connection: Connection, kept: Iterable[Identity]) -> None:
-    """Strike off all other workers."""
-    connection.execute(workers.delete().where(workers.c.id.not_in([own.id for own in kept])))
+    """Unregister all workers but these."""
+    connection.execute(workers.delete().where(workers.c.id.not_in([worker.id for worker in kept])))
 
 
 def retire(connection: Connection, worker: Identity) -> None:
-    """Strike off a worker that is leaving."""
+    """Unregister a worker that is leaving."""
     connection.execute(workers.delete().filter_by(id=worker.id))
 
 

@@ -35,7 +35,7 @@ from msadb.workspace.inputs.sequences import (
     as_alignment,
     as_sequences,
 )
-from msadb.workspace.operations import annotations, cache, projects, runs
+from msadb.workspace.operations import annotations, projects, runs
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
@@ -390,12 +390,18 @@ class Workspace:
 
     def cache(self) -> Cache:
         """What the pair cache holds."""
-        return self._backend.call(cache.describe_cache)
+        from msadb.workspace.operations.maintenance import describe_cache
+
+        return self._backend.call(describe_cache)
 
     def prune_cache(self, most_bytes: int | None = None) -> Cache:
         """Evict the pairs used longest ago, down to a size or to the cap; 0 clears the cache."""
-        return self._backend.call(cache.prune_cache, most_bytes)
+        from msadb.workspace.operations.maintenance import prune_cache
+
+        return self._backend.call(prune_cache, most_bytes)
 
     def limit_cache(self, most_bytes: int) -> Cache:
         """Set the cap that the cache keeps to after every run."""
-        return self._backend.call(cache.limit_cache, most_bytes)
+        from msadb.workspace.operations.maintenance import limit_cache
+
+        return self._backend.call(limit_cache, most_bytes)

@@ -1,4 +1,4 @@
-"""Following a job to its end, through any backend."""
+"""Polling a job until it ends, through any backend."""
 
 import time
 from contextlib import suppress
@@ -12,18 +12,18 @@ from msadb.workspace.operations.jobs import cancel_job, get_job
 from msadb.workspace.operations.runs import get_run
 
 QUEUED_STAGE = "Waiting in the queue"
-PATIENCE_SECONDS = 30.0
+RETRY_SECONDS = 30.0
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.01, 0.5
 _MOST_WORKERS_STARTED = 5
 
 
 def wait_for_job(backend: Backend, job: Job, monitor: Monitor) -> Run:
     """The job's run, or its error. Progress and notices reach the monitor as if it ran here."""
-    heard, started, pause = 0, 0, _FIRST_PAUSE
+    reported, started, pause = 0, 0, _FIRST_PAUSE
     while True:
-        for notice in job.notices[heard:]:
+        for notice in job.notices[reported:]:
             monitor.notice(notice)
-        heard = len(job.notices)
+        reported = len(job.notices)
         if not job.active:
             break
         if job.stalled and backend.resume_jobs():
@@ -36,7 +36,7 @@ def wait_for_job(backend: Backend, job: Job, monitor: Monitor) -> Run:
         monitor.mirror(job.stage or QUEUED_STAGE, job.share, job.seconds_left)
         time.sleep(pause)
         pause = min(1.3 * pause, _LONGEST_PAUSE)
-        job = _fresh(backend, job, monitor)
+        job = _poll(backend, job, monitor)
     run = _result(backend, job)
     for notice in run.notices:
         monitor.notice(notice)
@@ -44,7 +44,7 @@ def wait_for_job(backend: Backend, job: Job, monitor: Monitor) -> Run:
 
 
 def wait_or_cancel(backend: Backend, job: Job, monitor: Monitor) -> Run:
-    """Follow a job that was made for this caller alone: giving up cancels it."""
+    """Wait for a job that only this caller wants, and cancel it if the caller is interrupted."""
     try:
         return wait_for_job(backend, job, monitor)
     except (CancelledError, KeyboardInterrupt):
@@ -53,9 +53,9 @@ def wait_or_cancel(backend: Backend, job: Job, monitor: Monitor) -> Run:
         raise
 
 
-def _fresh(backend: Backend, job: Job, monitor: Monitor) -> Job:
-    """The job's state now. A restart of the server or of the database is waited out."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+def _poll(backend: Backend, job: Job, monitor: Monitor) -> Job:
+    """Fetch the job's state, retrying while the server or the database restarts."""
+    deadline = time.monotonic() + RETRY_SECONDS
     while True:
         try:
             return backend.call(get_job, job.job)

@@ -1,4 +1,4 @@
-"""An alignment to look at, a part at a time: a stored run, or one that is in memory."""
+"""The viewer's data source, read in parts: a stored run, or an alignment in memory."""
 
 from typing import Protocol
 
@@ -18,7 +18,7 @@ MOST_SKETCH_ROWS, MOST_SKETCH_BINS = viewing.MOST_SKETCH_ROWS, viewing.MOST_SKET
 
 
 class Source(Protocol):
-    """Its attributes are at hand. Any of its methods may take long, or fail."""
+    """An alignment for the viewer. Attributes are cheap to read; methods may be slow, or fail."""
 
     title: str
     file_stem: str
@@ -162,7 +162,7 @@ def tree_of(source: Source) -> tuple[Tree, bool]:
 
 
 def pair_views(source: Source, first: int, second: int) -> tuple[MemorySource, MemorySource]:
-    """Two rows as the alignment has them, and at their best."""
+    """Two rows as the alignment has them, and aligned optimally as a pair."""
     from msadb.scoring.rows import projection
 
     rows = projection(source.alignment([first, second]), [0, 1])

@@ -85,7 +85,7 @@ def test_a_request_under_way_holds_its_place_in_the_queue(store):
 
 
 def test_a_job_survives_its_worker_and_its_server(tmp_path, postgresql_url, scripted, monkeypatch):
-    monkeypatch.setattr(polling, "PATIENCE_SECONDS", processes.PATIENCE)
+    monkeypatch.setattr(polling, "RETRY_SECONDS", processes.PATIENCE)
     database, gate = postgresql_url.replace(":@", ":hunter2@"), tmp_path / "gate"
     assert "hunter2" in database
 

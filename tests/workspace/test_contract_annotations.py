@@ -10,7 +10,7 @@ from tests.families import related_sequences
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 FAMILY = related_sequences(3, 4, 40)
-HELICES = {own.name: [(4, 14, "H"), (20, 28, "beta strand", 7)] for own in FAMILY[:3]}
+HELICES = {row.name: [(4, 14, "H"), (20, 28, "beta strand", 7)] for row in FAMILY[:3]}
 STORED = (Segment(4, 14, "helix"), Segment(20, 28, "strand", 7))
 
 
@@ -38,7 +38,7 @@ def test_sets_are_listed_replaced_updated_and_removed(workspace, tmp_path):
     workspace.annotate("p", {"s1": [(0, 9, "E")]}, name="structure", update=True)
     assert segments(workspace, name="structure") == [STORED, (Segment(0, 9, "strand"),), STORED, ()]
     assert workspace.annotate("p", table(motifs, "s1\t2\t3\tsite")).replaced == ["motifs.tsv"]
-    assert [own.name for own in workspace.remove_annotations("p", "structure")] == ["motifs.tsv"]
+    assert [left.name for left in workspace.remove_annotations("p", "structure")] == ["motifs.tsv"]
     assert segments(workspace) == [(), (Segment(1, 3, "site"),), (), ()]
     with pytest.raises(NotFoundError, match=r"Did you mean 'motifs\.tsv'"):
         workspace.remove_annotations("p", "motif.tsv")
@@ -128,5 +128,7 @@ def test_exports_read_back_and_columns_hold_the_same_residues(extension, tmp_pat
         lines = [line.split("\t") for line in file.read_text().splitlines()[1:]]
         shown = [rows[name][int(start) - 1 : int(end)] for name, start, end, *_ in lines]
         assert [text.replace("-", "") for text in shown] == [
-            sequence.residues[own.start : own.end] for sequence in FAMILY[:3] for own in STORED
+            sequence.residues[segment.start : segment.end]
+            for sequence in FAMILY[:3]
+            for segment in STORED
         ]

@@ -31,7 +31,7 @@ def test_one_more_sequence_costs_its_own_pairs(workspace):
 
 def test_other_names_case_order_project_or_method_cost_nothing(workspace):
     first = workspace.align(FAMILY, "center-star", project="one")
-    disguised = [Sequence(f"x{own.name}", own.residues.lower()) for own in reversed(FAMILY)]
+    disguised = [Sequence(f"x{row.name}", row.residues.lower()) for row in reversed(FAMILY)]
     second = workspace.align(disguised, "center-star", project="two")
     assert cost(second) == (0, 36) and not second.from_store
     rows = [row.upper() for row in reversed(workspace.alignment(second).rows)]

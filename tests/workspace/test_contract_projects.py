@@ -107,7 +107,7 @@ def test_members_are_searched_and_paged(workspace):
     assert names(workspace.members("p"))[:-1] == names(many)
     assert names(workspace.members("p", offset=2, limit=PAGE + 1)) == names(many[2 : PAGE + 3])
     for text in ("%", "_x", "\\", "Ünï"):
-        assert [own.length for own in workspace.members("p", search=text)] == [2]
+        assert [member.length for member in workspace.members("p", search=text)] == [2]
     assert workspace.members("p", search="ünï") == []
 
 

@@ -66,10 +66,10 @@ class HttpBackend:
         **keywords: Arguments.kwargs,
     ) -> Reply:
         """See `Backend`."""
-        route, values = route_of(operation), _named(operation, arguments, keywords)
+        route, values = route_of(operation), _by_name(operation, arguments, keywords)
         if {"offset", "limit"} <= values.keys():
-            return self._pages(route, values, _reader(operation))
-        return self._send(route, values, _reader(operation))
+            return self._pages(route, values, _reply_adapter(operation))
+        return self._send(route, values, _reply_adapter(operation))
 
     def submit(
         self,
@@ -79,7 +79,7 @@ class HttpBackend:
     ) -> Job:
         """See `Backend`."""
         return self._send(
-            route_of(operation), _named(operation, arguments, keywords), TypeAdapter(Job)
+            route_of(operation), _by_name(operation, arguments, keywords), TypeAdapter(Job)
         )
 
     def run(
@@ -101,7 +101,7 @@ class HttpBackend:
         return view
 
     def resume_jobs(self) -> bool:
-        """See `Backend`. A server looks after its own workers."""
+        """See `Backend`. A server starts its workers itself."""
         return False
 
     def close(self) -> None:
@@ -112,17 +112,17 @@ class HttpBackend:
         """In a forked child, leave the inherited connections to the parent."""
         self._client = self._new_client()
 
-    def _pages(self, route: Route, values: dict[str, Any], reader: TypeAdapter[Any]) -> Any:
+    def _pages(self, route: Route, values: dict[str, Any], adapter: TypeAdapter[Any]) -> Any:
         items: list[Any] = []
         while True:
             wanted = wire.PAGE if values["limit"] is None else values["limit"] - len(items)
             span = {"offset": values["offset"] + len(items), "limit": min(wanted, wire.PAGE)}
-            page = self._send(route, values | span, reader)
+            page = self._send(route, values | span, adapter)
             items += page
             if len(page) < wire.PAGE or len(items) == values["limit"]:
                 return items
 
-    def _send(self, route: Route, values: dict[str, Any], reader: TypeAdapter[Any]) -> Any:
+    def _send(self, route: Route, values: dict[str, Any], adapter: TypeAdapter[Any]) -> Any:
         content = wire.encode({k: v for k, v in values.items() if f"{{{k}}}" not in route.path})
         request: dict[str, Any] = {"timeout": _WORK_TIMEOUT, "content": content}
         if route.has_body:
@@ -135,19 +135,19 @@ class HttpBackend:
             request["headers"] = request.get("headers", {}) | accepted
         try:
             with self._client.stream(route.verb, route.path.format_map(values), **request) as reply:
-                response = self._received(reply)
+                response = self._read_reply(reply)
         except httpx.InvalidURL:
             raise InputError("A name is too long to be sent. Check the arguments.") from None
         except httpx.RequestError as error:
             raise self._unreachable(str(error) or type(error).__name__) from None
         if not response.is_success:
-            raise self._refusal(response)
+            raise self._error_from(response)
         try:
-            return reader.validate_json(response.content)
+            return adapter.validate_json(response.content)
         except ValidationError:
-            raise self._stranger(response) from None
+            raise self._unexpected_reply(response) from None
 
-    def _received(self, reply: httpx.Response) -> httpx.Response:
+    def _read_reply(self, reply: httpx.Response) -> httpx.Response:
         """The whole reply. Lines of progress before it go to the monitor."""
         if not self._monitor or reply.headers.get("Content-Type") != wire.PROGRESS_TYPE:
             reply.read()
@@ -160,14 +160,14 @@ class HttpBackend:
                 try:
                     state = _Progress.model_validate_json(line)
                 except ValidationError:
-                    raise self._stranger(reply) from None
+                    raise self._unexpected_reply(reply) from None
                 if state.status:
                     return httpx.Response(state.status, content=b"".join([pending, *chunks]))
                 if state.stage:
                     self._monitor.mirror(state.stage, state.share, state.seconds_left)
         raise self._unreachable("its reply broke off")
 
-    def _refusal(self, response: httpx.Response) -> MsadbError:
+    def _error_from(self, response: httpx.Response) -> MsadbError:
         try:
             problem = response.json()
             return error_named(str(problem["error"]), str(problem["message"]))
@@ -177,10 +177,10 @@ class HttpBackend:
             return self._unreachable(f"its proxy answers {response.status_code}")
         if response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
             return InputError(
-                f"The proxy before {self.address} refuses a request of this size. "
+                f"The proxy in front of {self.address} refuses a request of this size. "
                 "Send the sequences in parts with `msadb add`, or have its limit raised."
             )
-        return self._stranger(response)
+        return self._unexpected_reply(response)
 
     def _unreachable(self, reason: str) -> MsadbError:
         remedy = "Check the address, and that `msadb serve` is running there."
@@ -197,7 +197,7 @@ class HttpBackend:
             f"Cannot reach the server {self.address} ({reason.rstrip('.')}). {remedy}"
         )
 
-    def _stranger(self, response: httpx.Response) -> MsadbError:
+    def _unexpected_reply(self, response: httpx.Response) -> MsadbError:
         return InputError(
             f"{self.address} does not answer as this version of msadb expects "
             f"(HTTP {response.status_code}). Check the address, http against https included, "
@@ -217,7 +217,7 @@ def _checked_url(address: str) -> httpx.URL:
     return url
 
 
-def _named(
+def _by_name(
     operation: Callable[..., Any], arguments: tuple[Any, ...], keywords: Any
 ) -> dict[str, Any]:
     bound = inspect.signature(operation).bind(None, *arguments, **keywords)
@@ -226,5 +226,5 @@ def _named(
 
 
 @cache
-def _reader(operation: Callable[..., Any]) -> TypeAdapter[Any]:
+def _reply_adapter(operation: Callable[..., Any]) -> TypeAdapter[Any]:
     return TypeAdapter(wire.reply_type(get_type_hints(operation)["return"]))

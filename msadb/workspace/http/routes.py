@@ -80,9 +80,9 @@ ROUTES = (
     Route("POST", "/jobs/{job}/cancel", "jobs.cancel_job", writes=True),
     Route("GET", "/methods", "methods.list_methods"),
     Route("GET", "/method", "methods.get_method"),
-    Route("GET", "/cache", "cache.describe_cache"),
-    Route("POST", "/cache/prune", "cache.prune_cache", writes=True),
-    Route("PUT", "/cache/limit", "cache.limit_cache", writes=True),
+    Route("GET", "/cache", "maintenance.describe_cache"),
+    Route("POST", "/cache/prune", "maintenance.prune_cache", writes=True),
+    Route("PUT", "/cache/limit", "maintenance.limit_cache", writes=True),
     Route("POST", "/check", "maintenance.check_store"),
 )
 

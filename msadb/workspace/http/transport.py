@@ -1,6 +1,6 @@
-"""The way to a server: the proxy and the certificates that the environment names.
+"""Setting up the proxy and the TLS certificates that environment variables name.
 
-httpx would set up every variable, and fail on one that has nothing to do with this server.
+Left to itself, httpx reads all of them, and fails on one that does not concern this server.
 """
 
 import ipaddress
@@ -35,7 +35,7 @@ def proxy_for(url: httpx.URL) -> httpx.Proxy | None:
 
 
 def transport_to(url: httpx.URL, proxy: httpx.Proxy | None) -> httpx.HTTPTransport:
-    """Connections to the server. Certificates are loaded only if TLS is spoken."""
+    """Connections to the server. Certificates are loaded only if TLS is used."""
     proxy_has_tls = proxy is not None and proxy.url.scheme == "https"
     needs_tls = url.scheme == "https" or proxy_has_tls
     context = _tls_context() if needs_tls else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)

@@ -22,7 +22,7 @@ from msadb.workspace.http.wire_alignment import WireAlignment, WireTree
 PAGE = 2000
 PROGRESS_TYPE = "application/x-ndjson"
 
-_Whole = Annotated[int, Field(gt=-(2**63), lt=2**63)]
+_Int64 = Annotated[int, Field(gt=-(2**63), lt=2**63)]
 _Finite = Annotated[float, Field(allow_inf_nan=False)]
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _ORIGIN = "the request"
@@ -30,11 +30,14 @@ _ORIGIN = "the request"
 
 def encode(value: Any) -> bytes:
     """The JSON of arguments or of a result."""
-    return to_json(_plain(value), fallback=_from_numpy)
+    return to_json(_to_wire(value), fallback=_from_numpy)
 
 
-def sendable(text: str) -> str:
-    """Bytes of a file's name that are no Unicode become a control character, unprintable too."""
+def without_surrogates(text: str) -> str:
+    """Replace the surrogates that stand for invalid bytes in a file name, which JSON cannot hold.
+
+    They become a control character, so the name is still refused where it must be printable.
+    """
     return text if text.isascii() else _SURROGATE.sub("\x1a", text)
 
 
@@ -44,25 +47,25 @@ def reply_type(annotation: Any) -> Any:
         return Annotated[WireAlignment, AfterValidator(WireAlignment.unpacked)]
     if annotation is Tree:
         return Annotated[WireTree, AfterValidator(WireTree.unpacked)]
-    return _with_parts(annotation, reply_type)
+    return _map_type_arguments(annotation, reply_type)
 
 
 def argument_type(annotation: Any) -> Any:
     """The type with which pydantic reads an argument: numbers bounded, sequences cleaned."""
     if annotation is int or annotation is float:
-        return _Whole if annotation is int else _Finite
+        return _Int64 if annotation is int else _Finite
     if annotation == list[Sequence]:
         return Annotated[annotation, AfterValidator(_cleaned)]
     if annotation is Alignment:
         return Annotated[WireAlignment, AfterValidator(_cleaned_alignment)]
     if annotation is Tree:
         return reply_type(Tree)
-    if _hides_sequences(annotation):
+    if _is_model_with_sequences(annotation):
         raise TypeError(f"{annotation} would let sequences in unchecked. Take a list[Sequence].")
-    return _with_parts(annotation, argument_type)
+    return _map_type_arguments(annotation, argument_type)
 
 
-def _with_parts(annotation: Any, convert: Any) -> Any:
+def _map_type_arguments(annotation: Any, convert: Any) -> Any:
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin in (Union, UnionType):
         return reduce(operator.or_, map(convert, parts))
@@ -71,16 +74,18 @@ def _with_parts(annotation: Any, convert: Any) -> Any:
     return annotation
 
 
-def _hides_sequences(annotation: Any) -> bool:
+def _is_model_with_sequences(annotation: Any) -> bool:
     is_class = isinstance(annotation, type) and get_origin(annotation) is None
     if not (is_class and (is_dataclass(annotation) or issubclass(annotation, BaseModel))):
         return False
-    return annotation is Sequence or any(map(_holds_sequences, get_type_hints(annotation).values()))
+    return annotation is Sequence or any(
+        map(_contains_sequences, get_type_hints(annotation).values())
+    )
 
 
-def _holds_sequences(annotation: Any) -> bool:
+def _contains_sequences(annotation: Any) -> bool:
     parts = () if get_origin(annotation) is Literal else get_args(annotation)
-    return _hides_sequences(annotation) or any(map(_holds_sequences, parts))
+    return _is_model_with_sequences(annotation) or any(map(_contains_sequences, parts))
 
 
 def _cleaned(sequences: list[Sequence]) -> list[Sequence]:
@@ -102,17 +107,17 @@ def _cleaned_alignment(wire: WireAlignment) -> Alignment:
     return replace(alignment, sequences=tuple(sequences))
 
 
-def _plain(value: Any) -> Any:
+def _to_wire(value: Any) -> Any:
     if isinstance(value, str):
-        return sendable(value)
+        return without_surrogates(value)
     if isinstance(value, Alignment):
         return WireAlignment.of(value)
     if isinstance(value, Tree):
         return WireTree.of(value)
     if isinstance(value, dict):
-        return {_plain(key): _plain(item) for key, item in value.items()}
+        return {_to_wire(key): _to_wire(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_to_wire(item) for item in value]
     return value
 
 

@@ -76,7 +76,7 @@ class WireAlignment(BaseModel):
     @classmethod
     def of(cls, alignment: Alignment) -> Self:
         """The wire form of an alignment."""
-        layout, own = alignment.layout, alignment.residue_confidence
+        layout, confidence = alignment.layout, alignment.residue_confidence
         gaps = np.diff(layout.columns, prepend=np.int32(-1)) - 1
         firsts = layout.offsets[:-1][layout.lengths > 0]
         gaps[firsts] = layout.columns[firsts]
@@ -90,7 +90,9 @@ class WireAlignment(BaseModel):
             gap_spacing=np.diff(gapped, prepend=0).tolist(),
             gap_lengths=gaps[gapped].tolist(),
             confidence=None if alignment.confidence is None else alignment.confidence.tolist(),
-            residue_confidence=None if own is None else base64.b64encode(own.tobytes()).decode(),
+            residue_confidence=None
+            if confidence is None
+            else base64.b64encode(confidence.tobytes()).decode(),
             core=None if alignment.core is None else alignment.core.tolist(),
             tree=None if alignment.tree is None else WireTree.of(alignment.tree),
             segments=None if segments is None else [list(row) for row in segments],
@@ -150,14 +152,14 @@ class WireAlignment(BaseModel):
             len(self.segments) == len(self.residues)
             and all(
                 0 <= segment.start < segment.end <= len(row) and 0 <= segment.weight <= MAX_WEIGHT
-                for own, row in zip(self.segments, self.residues, strict=True)
-                for segment in own
+                for segments, row in zip(self.segments, self.residues, strict=True)
+                for segment in segments
             ),
             f"each row's segments must lie inside it, with weights up to {MAX_WEIGHT:g}",
         )
         return tuple(map(tuple, self.segments))
 
 
-def _require(holds: bool, rule: str) -> None:
-    if not holds:
+def _require(condition: bool, rule: str) -> None:
+    if not condition:
         raise InputError(f"The alignment that was sent is malformed: {rule}.")

@@ -1,4 +1,4 @@
-"""Annotations on their way from a user's files to the sequences that they describe."""
+"""Reading annotations from files or mappings, and matching them to sequences."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -34,7 +34,7 @@ def as_entry_sets(
     if given is None:
         return {}
     if isinstance(given, Mapping):
-        return {name or _UNNAMED: [_entry(label, own) for label, own in given.items()]}
+        return {name or _UNNAMED: [_entry(*item) for item in given.items()]}
     from msadb.formats.annotations import read_annotations
     from msadb.formats.output import COMPRESSED_SUFFIXES
 
@@ -43,9 +43,9 @@ def as_entry_sets(
         read = read_annotations(file, format)
         for notice in read.notices:
             monitor.notice(notice)
-        own = file.stem if file.suffix.lower() in COMPRESSED_SUFFIXES else file.name
-        own = "stdin" if own == "-" else "".join(c if c.isprintable() else "_" for c in own)
-        sets.setdefault(own if name is None else name, []).extend(read.entries)
+        label = file.stem if file.suffix.lower() in COMPRESSED_SUFFIXES else file.name
+        label = "stdin" if label == "-" else "".join(c if c.isprintable() else "_" for c in label)
+        sets.setdefault(label if name is None else name, []).extend(read.entries)
     return sets
 
 
@@ -54,24 +54,26 @@ def _entry(label: str, segments: Iterable[Any]) -> AnnotationEntry:
     from msadb.core.segment import MAX_WEIGHT, Segment
     from msadb.formats.annotations.types import segment_type
 
-    def checked(own: Any, number: int) -> AnnotatedSegment:
+    def parse(item: Any, number: int) -> AnnotatedSegment:
         try:
-            fields = (own.start, own.end, own.type, own.weight) if type(own) is Segment else own
+            fields = (
+                (item.start, item.end, item.type, item.weight) if type(item) is Segment else item
+            )
             start, end, kind, weight = (*fields, MAX_WEIGHT) if len(fields) == 3 else fields
             return AnnotatedSegment(int(start), int(end), segment_type(kind), float(weight), number)
         except (TypeError, ValueError, AttributeError):
             raise InputError(
-                f"Segment {number} of {label!r} is {own!r}. "
+                f"Segment {number} of {label!r} is {item!r}. "
                 "Give (start, end, type) or (start, end, type, weight)."
             ) from None
 
-    own = tuple(checked(segment, number) for number, segment in enumerate(segments, start=1))
-    return AnnotationEntry((str(label),), own, f"the segments of {label}", 1)
+    parsed = tuple(parse(segment, number) for number, segment in enumerate(segments, start=1))
+    return AnnotationEntry((str(label),), parsed, f"the segments of {label}", 1)
 
 
 @dataclass(frozen=True)
 class MatchedAnnotations:
-    """For each set, the segments by a sequence's position."""
+    """Annotations matched to a list of sequences: for each set, the segments by list index."""
 
     sets: dict[str, dict[int, Segments]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
@@ -83,11 +85,11 @@ class MatchedAnnotations:
             return cls()
         from msadb.formats.annotations import bind_annotations
 
-        bound, notices = {}, []
+        matched, notices = {}, []
         for name, entries in sets.items():
-            bound[name], own = bind_annotations(entries, sequences)
-            notices += [f"{name}: {notice}" for notice in own]
-        if notices and not any(bound.values()):
+            matched[name], found = bind_annotations(entries, sequences)
+            notices += [f"{name}: {notice}" for notice in found]
+        if notices and not any(matched.values()):
             raise InputError(
                 f"None of the annotations fits a sequence. {notices[0]} Name each sequence by "
                 f"its header or that header's first word, as in {sequences[0].name[:60]!r}."
@@ -95,12 +97,12 @@ class MatchedAnnotations:
         if len(notices) > _MOST_NOTICES + 1:
             rest = counted(len(notices) - _MOST_NOTICES, "further notice")
             notices[_MOST_NOTICES:] = [f"There are {rest} about annotations that were left out."]
-        return cls(bound, notices)
+        return cls(matched, notices)
 
     def joined_with(self, others: list[Segments]) -> list[Segments]:
         """Each sequence's segments of all sets, and those that it has in `others`."""
         joined = list(others)
-        for segments in self.sets.values():
-            for position, own in segments.items():
-                joined[position] = tuple(sorted({*joined[position], *own}))
+        for by_position in self.sets.values():
+            for position, segments in by_position.items():
+                joined[position] = tuple(sorted({*joined[position], *segments}))
         return joined

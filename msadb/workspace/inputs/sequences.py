@@ -18,7 +18,7 @@ AlignmentLike = public.Alignment | str | os.PathLike[str] | Mapping[str, str] | 
 
 
 class CleanSequences(list[Sequence]):
-    """Sequences that have been through a reader already."""
+    """Sequences that a reader has checked already, which `as_sequences` passes on unchanged."""
 
 
 def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:

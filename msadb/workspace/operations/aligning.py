@@ -35,10 +35,10 @@ def align_sequences(
 ) -> Prepared:
     """Align exactly these sequences. They join `project`, or an automatic one named `label`.
 
-    An automatic project mirrors the annotations too, so those of an earlier call are never used.
-    In the user's project they update the sets of their names, and its other sets count as well.
+    An automatic project gets exactly the given annotations, so those of an earlier call are never
+    used. In a named project they update the sets of the same names, and its other sets apply too.
     """
-    chosen, bound = find_method(method), MatchedAnnotations.of(annotations, sequences)
+    chosen, annotated = find_method(method), MatchedAnnotations.of(annotations, sequences)
 
     def checked_plan(segments: list[Segments]) -> Plan:
         threads = local.resources.threads
@@ -46,7 +46,9 @@ def align_sequences(
         check_memory(plan, local.resources)
         return plan
 
-    segments = bound.joined_with(_earlier_segments(local, project, sequences, list(bound.sets)))
+    segments = annotated.joined_with(
+        _earlier_segments(local, project, sequences, list(annotated.sets))
+    )
     plan = checked_plan(segments)
     with local.store.writing() as connection:
         if project is None:
@@ -56,14 +58,15 @@ def align_sequences(
         mode: members.Mode = "mirror" if project is None else "add"
         if project is None:
             remove_sets(connection, row.id)
-        placed = members.put_members(connection, row.id, sequences, mode)
-        ids = members.member_ids(connection, row.id, placed.positions)
-        for name, own in bound.sets.items():
-            put_set(connection, row.id, name, {ids[at]: own[at] for at in own}, only=ids)
-        state = projects.record_change(connection, row.id) if bound.sets else placed.state
+        changes = members.put_members(connection, row.id, sequences, mode)
+        ids = members.member_ids(connection, row.id, changes.positions)
+        for name, by_index in annotated.sets.items():
+            by_member = {ids[index]: found for index, found in by_index.items()}
+            put_set(connection, row.id, name, by_member, only=ids)
+        state = projects.record_change(connection, row.id) if annotated.sets else changes.state
         if project is not None and (stored := segments_of(connection, row.id, ids)) != segments:
             plan = checked_plan(stored)  # Someone has annotated the project meanwhile.
-    plan.notices.extend(bound.notices + changed_name_notices(placed, row.name))
+    plan.notices.extend(annotated.notices + changed_name_notices(changes, row.name))
     return prepare(plan, row.id, state, ids)
 
 
@@ -137,19 +140,19 @@ def _plan_project(
     chosen = find_method(method)
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
-        held = members.current_members(connection, row.id)
-        segments = segments_of(connection, row.id, list(held))
-    if not held:
+        current = members.current_members(connection, row.id)
+        segments = segments_of(connection, row.id, list(current))
+    if not current:
         raise InputError(f"The project {project!r} is empty. Give it sequences with `msadb add`.")
     threads = local.resources.threads
-    plan = make_plan(list(held.values()), chosen, options, alphabet, segments, threads)
-    return prepare(plan, row.id, row.state, list(held)), plan
+    plan = make_plan(list(current.values()), chosen, options, alphabet, segments, threads)
+    return prepare(plan, row.id, row.state, list(current)), plan
 
 
 def _earlier_segments(
     local: LocalResources, project: str | None, sequences: list[Sequence], replaced_sets: list[str]
 ) -> list[Segments]:
-    """What the user's project knows about these sequences already."""
+    """The segments that a named project already has for these sequences."""
     if project is not None:
         with suppress(NotFoundError), local.store.reading() as connection:
             project_id = projects.find_project(connection, project).id

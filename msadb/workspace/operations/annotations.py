@@ -14,7 +14,7 @@ def annotate_project(
     sets: dict[str, list[AnnotationEntry]],
     update: bool = False,
 ) -> Annotated:
-    """Keep sets of annotations, all or none, each in place of the set of its name.
+    """Store sets of annotations, all or none. Each replaces the set of the same name.
 
     With `update`, members for which a set has no new segments keep their old ones.
     """
@@ -22,19 +22,24 @@ def annotate_project(
         raise InputError("No annotations were given. Name a file of them.")
     with local.store.writing() as connection:
         row = projects.find_project(connection, project, lock=True)
-        held = members.current_members(connection, row.id)
-        if not held:
+        current = members.current_members(connection, row.id)
+        if not current:
             raise InputError(f"The project {project!r} is empty. `msadb add` its sequences first.")
-        bound, ids, replaced = MatchedAnnotations.of(sets, list(held.values())), list(held), []
-        # The next `align` of its file would wipe an automatic project's annotations.
+        annotated, ids, replaced = (
+            MatchedAnnotations.of(sets, list(current.values())),
+            list(current),
+            [],
+        )
+        # This makes it a named project: the next `align` would wipe an automatic one's sets.
         projects.open_project(connection, project)
-        for name, segments in bound.sets.items():
-            own = {ids[position]: segments[position] for position in segments}
-            if annotations.put_set(connection, row.id, name, own, list(own) if update else None):
+        for name, segments in annotated.sets.items():
+            by_member = {ids[index]: found for index, found in segments.items()}
+            only = list(by_member) if update else None
+            if annotations.put_set(connection, row.id, name, by_member, only):
                 replaced.append(name)
         projects.record_change(connection, row.id)
-        kept = [own for own in annotations.list_sets(connection, row.id) if own.name in sets]
-    return Annotated(project=project, sets=kept, replaced=replaced, notices=bound.notices)
+        kept = [found for found in annotations.list_sets(connection, row.id) if found.name in sets]
+    return Annotated(project=project, sets=kept, replaced=replaced, notices=annotated.notices)
 
 
 def list_annotation_sets(local: LocalResources, project: str) -> list[AnnotationSet]:
@@ -62,6 +67,6 @@ def get_segments(
         row = projects.find_project(connection, project)
         found = annotations.load_segments(connection, row.id, None if name is None else [name])
         return [
-            MemberSegments(**own.model_dump(), segments=found.get(own.member, ()))
-            for own in members.list_members(connection, row.id)
+            MemberSegments(**member.model_dump(), segments=found.get(member.member, ()))
+            for member in members.list_members(connection, row.id)
         ]

@@ -1,4 +1,4 @@
-"""Preparing runs that build on an earlier one."""
+"""Preparing runs that start from an earlier run: `extend` and `refine`."""
 
 from typing import Any, Literal, cast
 
@@ -27,7 +27,7 @@ def extend_run(
     run: int | None = None,
     options: dict[str, Any] | None = None,
 ) -> Prepared:
-    """Put a project's new members into one of its runs; by default its newest."""
+    """Add a project's new sequences to one of its runs, by default the newest."""
     method = find_builder("extend")
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
@@ -43,31 +43,31 @@ def extend_run(
                 f"`msadb runs {project}` lists the runs that can be extended."
             )
         values = _inherited(record) | (options or {})
-        own = {key: value for key, value in values.items() if key == "keep_length"}
-        keep_length = method.options.parse(own, "extend").keep_length
-        held = members.current_members(connection, row.id)
-        segments = segments_of(connection, row.id, list(held))
+        option = {key: value for key, value in values.items() if key == "keep_length"}
+        keep_length = method.options.parse(option, "extend").keep_length
+        current = members.current_members(connection, row.id)
+        segments = segments_of(connection, row.id, list(current))
         stored = load_alignment(connection, record.run)
-        parent = as_parent(connection, record.run, stored, list(held), keep_length)
+        parent = as_parent(connection, record.run, stored, list(current), keep_length)
     if not len(parent.rows):
         raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
-    # Deciding the alphabet afresh refuses proteins among DNA, unless the user had overruled it.
+    # Detecting the alphabet again catches proteins added to DNA. One that the user set is kept.
     is_detected = _detected(stored.alignment) == record.alphabet
-    sequences, threads = list(held.values()), local.resources.threads
+    sequences, threads = list(current.values()), local.resources.threads
     alphabet = None if is_detected else record.alphabet
     plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
     check_memory(plan, local.resources)
-    return prepare(plan, row.id, row.state, list(held), record.run)
+    return prepare(plan, row.id, row.state, list(current), record.run)
 
 
 def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None = None) -> Prepared:
     """Refine a run's alignment, over the same members.
 
-    It takes the annotations that the user's project has now; in an automatic one, the run's own.
+    In a named project it uses the current annotations; in an automatic one, those of the run.
     """
     with local.store.reading() as connection:
         record, stored = runs.run_record(connection, run), load_alignment(connection, run)
-        project_id, state = runs.run_origin(connection, run)
+        project_id, state = runs.run_project_state(connection, run)
         sequences = members.load_members(connection, stored.members)
         parent = as_parent(connection, run, stored, stored.members, keep_length=True)
         anchors = _inherited_anchors(connection, record)
@@ -76,8 +76,8 @@ def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None =
             segments = _used_segments(stored)
         else:
             segments = segments_of(connection, project_id, stored.members)
-            held = members.list_members(connection, project_id)
-            if {own.member for own in held} == set(stored.members):
+            current = members.list_members(connection, project_id)
+            if {member.member for member in current} == set(stored.members):
                 state = row.state
     method, values = find_builder("refine"), _inherited(record) | anchors | (options or {})
     plan = make_plan(
@@ -112,8 +112,8 @@ def _used_segments(stored: StoredAlignment) -> list[Segments] | None:
     """A run's segments, back on the strand of its members. Shortened rows lose theirs."""
     edits, rows = stored.edits, stored.alignment.sequences
     return [
-        () if row in edits.dropped else edits.move(row, own, len(rows[row]))
-        for row, own in enumerate(stored.alignment.segments or ())
+        () if row in edits.dropped else edits.move(row, segments, len(rows[row]))
+        for row, segments in enumerate(stored.alignment.segments or ())
     ] or None
 
 

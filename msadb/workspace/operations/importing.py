@@ -1,4 +1,4 @@
-"""Keeping alignments that no method made: other programs', references, simulated ones."""
+"""Storing alignments that msadb did not compute: imported and simulated ones."""
 
 import json
 from dataclasses import replace
@@ -25,8 +25,8 @@ def import_alignment(
     reference: bool = False,
     label: str = "",
 ) -> Run:
-    """Keep an alignment as a run. The same import again returns the same run."""
-    return _keep(local, project, alignment, "import", {}, reference, label)
+    """Store an alignment as a run. The same import again returns the same run."""
+    return _save(local, project, alignment, "import", {}, reference, label)
 
 
 def simulate_project(
@@ -43,10 +43,10 @@ def simulate_project(
             "Add them to the project as plain sequences."
         )
     family, values = simulate(chosen, local.monitor), chosen.model_dump(mode="json")
-    return _keep(local, project, family, "simulate", values, True, chosen.process)
+    return _save(local, project, family, "simulate", values, True, chosen.process)
 
 
-def _keep(
+def _save(
     local: LocalResources,
     project: str,
     alignment: Alignment,
@@ -60,24 +60,24 @@ def _keep(
             row = projects.find_project(connection, project, lock=True)
         except NotFoundError:
             row = projects.open_project(connection, project)
-        held = list(members.current_members(connection, row.id).values())
-        sequences, new_names = _as_members(alignment, held, project)
+        current = list(members.current_members(connection, row.id).values())
+        sequences, new_names = _as_members(alignment, current, project)
         if new_names:
-            # An automatic project no longer mirrors its file, so it becomes the user's.
+            # An automatic project no longer mirrors its file, so it becomes a named one.
             projects.open_project(connection, project)
-        placed = members.put_members(connection, row.id, sequences, "add")
-        ids = members.member_ids(connection, row.id, placed.positions)
-        request = _request(alignment, [row.id, ids, method, options, reference, label])
+        changes = members.put_members(connection, row.id, sequences, "add")
+        ids = members.member_ids(connection, row.id, changes.positions)
+        request = _request_digest(alignment, [row.id, ids, method, options, reference, label])
         if (earlier := find_answer(connection, request)) is not None:
             return run_record(connection, earlier).model_copy(update={"from_store": True})
         notices = []
-        if held and new_names:
+        if current and new_names:
             notices.append(f"The project did not hold {listed(new_names)}, and does now.")
-        if absent := len(held) + len(new_names) - len(sequences):
+        if absent := len(current) + len(new_names) - len(sequences):
             notices.append(f"The alignment lacks {counted(absent, 'sequence')} of the project.")
         new = NewRun(
             row.id,
-            placed.state,
+            changes.state,
             ids,
             replace(alignment, sequences=tuple(sequences)),
             method,
@@ -91,26 +91,29 @@ def _keep(
 
 
 def _as_members(
-    alignment: Alignment, held: list[Sequence], project: str
+    alignment: Alignment, current: list[Sequence], project: str
 ) -> tuple[list[Sequence], list[str]]:
-    """Each row in its member's spelling, since aligners shorten names and change the case."""
-    found = match_sequences(alignment.sequences, held, alignment.alphabet)
-    if clash := first_difference(alignment.sequences, held, found, alignment.alphabet):
+    """Each row as the matching member, and the names of the rows that match none.
+
+    The member's header and case are used, since other aligners shorten names and change the case.
+    """
+    found = match_sequences(alignment.sequences, current, alignment.alphabet)
+    if clash := first_difference(alignment.sequences, current, found, alignment.alphabet):
         raise InputError(
             f"The project {project!r} holds {clash.name!r} with other residues: at residue "
             f"{clash.position:,} it has {clash.other} and the alignment has {clash.expected}. "
             "Choose another project, or an alignment of this one's sequences."
         )
     # In a reference the case marks the core, which is kept as a track.
-    spell = str if alignment.core is None else str.upper
+    set_case = str if alignment.core is None else str.upper
     sequences = [
-        Sequence(own.name, spell(own.residues)) if member == UNMATCHED else held[member]
-        for own, member in zip(alignment.sequences, found.tolist(), strict=True)
+        Sequence(given.name, set_case(given.residues)) if member == UNMATCHED else current[member]
+        for given, member in zip(alignment.sequences, found.tolist(), strict=True)
     ]
     return sequences, [sequences[row].name for row in np.flatnonzero(found == UNMATCHED)]
 
 
-def _request(alignment: Alignment, described: list[Any]) -> bytes:
+def _request_digest(alignment: Alignment, described: list[Any]) -> bytes:
     head = json.dumps([*described, alignment.width, alignment.alphabet], sort_keys=True)
     core = b"" if alignment.core is None else alignment.core.tobytes()
     return digest(head.encode() + alignment.layout.columns.astype("<i4").tobytes() + core)

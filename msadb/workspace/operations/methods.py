@@ -1,4 +1,4 @@
-"""What methods there are."""
+"""Listing the alignment methods and their options."""
 
 import logging
 
@@ -18,7 +18,7 @@ def get_method(local: LocalResources, name: str) -> MethodInfo:
 
 
 def list_methods(local: LocalResources) -> list[MethodInfo]:
-    """The methods that can run beside the store. A broken plug-in does not hide the others."""
+    """The installed methods. A broken plug-in does not hide the others."""
     found = []
     for name in method_names():
         try:

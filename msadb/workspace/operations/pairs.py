@@ -46,10 +46,10 @@ def align_pair(
     chosen = PairOptions.parse(options or {}, "pair")
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
-        held = list(members.current_members(connection, row.id).values())
-    index = NameIndex(sequence.name for sequence in held)
-    both = (held[index.find(first)], held[index.find(second)])
-    return align_two(both, detect_alphabet(held, alphabet), chosen, local)
+        current = list(members.current_members(connection, row.id).values())
+    index = NameIndex(sequence.name for sequence in current)
+    both = (current[index.find(first)], current[index.find(second)])
+    return align_two(both, detect_alphabet(current, alphabet), chosen, local)
 
 
 def align_two(

@@ -50,30 +50,32 @@ def add_members(
     with local.store.writing() as connection:
         row = projects.open_project(connection, project)
         annotated = annotated_members(connection, row.id) if replace else set()
-        placed = members.put_members(connection, row.id, sequences, "replace" if replace else "add")
-        notices = changed_name_notices(placed, project)
+        changes = members.put_members(
+            connection, row.id, sequences, "replace" if replace else "add"
+        )
+        notices = changed_name_notices(changes, project)
         if annotated and (lost := annotated - annotated_members(connection, row.id)):
-            names = [own.name for own in members.load_members(connection, sorted(lost))]
+            names = [member.name for member in members.load_members(connection, sorted(lost))]
             notices.append(
                 f"The annotations of {listed(names)} were for the old residues. "
                 "`msadb annotate --update` takes new ones."
             )
     return Added(
         project=project,
-        added=placed.added,
-        unchanged=len(sequences) - placed.added - placed.replaced,
-        replaced=placed.replaced,
-        sequences=row.size + placed.added,
+        added=changes.added,
+        unchanged=len(sequences) - changes.added - changes.replaced,
+        replaced=changes.replaced,
+        sequences=row.size + changes.added,
         notices=notices,
     )
 
 
-def changed_name_notices(placed: members.Placement, project: str) -> list[str]:
+def changed_name_notices(changes: members.MemberChanges, project: str) -> list[str]:
     """A notice about known names that arrived with other content."""
-    if not placed.changed_names:
+    if not changes.changed_names:
         return []
     return [
-        f"The project {project!r} already holds {listed(placed.changed_names)} with other "
+        f"The project {project!r} already holds {listed(changes.changed_names)} with other "
         "residues. Both versions are kept; `msadb add --replace` supersedes the old one."
     ]
 
@@ -84,22 +86,22 @@ def remove_members(
     """Take members out of a project, by name or by id. Earlier runs keep them."""
     with local.store.writing() as connection:
         row = projects.find_project(connection, project, lock=True)
-        held = members.list_members(connection, row.id)
-        index = NameIndex(member.name for member in held)
+        current = members.list_members(connection, row.id)
+        index = NameIndex(member.name for member in current)
         for name in names:
             if len(found := index.matches(name)) > 1:
-                choices = ", ".join(str(held[position].member) for position in found[:10])
+                choices = ", ".join(str(current[position].member) for position in found[:10])
                 raise InputError(
                     f"{name!r} matches {len(found)} members of {project!r}. "
                     f"Give a whole header, or choose with --member among {choices}."
                 )
-        strangers = set(member_ids or []) - {member.member for member in held}
-        if strangers:
+        unknown = set(member_ids or []) - {member.member for member in current}
+        if unknown:
             raise InputError(
-                f"The project {project!r} has no member {min(strangers)}. "
+                f"The project {project!r} has no member {min(unknown)}. "
                 "`msadb sequences` lists the members."
             )
-        removed = [held[index.find(name)].member for name in names] + (member_ids or [])
+        removed = [current[index.find(name)].member for name in names] + (member_ids or [])
         members.remove_members(connection, row.id, removed)
         return projects.list_projects(connection, project)[0]
 

@@ -60,11 +60,11 @@ def compare(
     regions: bool = False,
 ) -> Report:
     """The given or the newest runs side by side, by default against the newest reference."""
-    chosen, every = ScoreOptions.parse(options or {}, "compare"), list_runs(local, project)
+    chosen, all_runs = ScoreOptions.parse(options or {}, "compare"), list_runs(local, project)
     if reference is None:
-        reference = next((record.run for record in every if record.reference), None)
-    records, notices = _chosen_runs(local, project, every, runs or [])
-    # The first run of a set of members lends the others its tree, and a reference's is the best.
+        reference = next((record.run for record in all_runs if record.reference), None)
+    records, notices = _chosen_runs(local, project, all_runs, runs or [])
+    # Runs of the same members are scored on the first one's tree, so the reference goes first.
     records.sort(key=lambda record: record.run != reference)
     source = _pair_source(local) if bound else None
     report = compare_alignments(
@@ -91,7 +91,7 @@ def compare(
 
 
 def _chosen_runs(
-    local: LocalResources, project: str, every: list[Run], wanted: list[int]
+    local: LocalResources, project: str, all_runs: list[Run], wanted: list[int]
 ) -> tuple[list[Run], list[str]]:
     if wanted:
         records = [get_run(local, run) for run in dict.fromkeys(wanted)]
@@ -102,7 +102,7 @@ def _chosen_runs(
                     f"`msadb runs` lists those of {project!r}."
                 )
         return records, []
-    usable = [record for record in every if record.sequences > 1]
+    usable = [record for record in all_runs if record.sequences > 1]
     if not usable:
         raise InputError(
             f"The project {project!r} has no alignment to compare. "

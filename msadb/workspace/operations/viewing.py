@@ -1,4 +1,4 @@
-"""What a viewer asks about a whole run. The work stays beside the store, and replies are small."""
+"""Summaries and searches for the viewer. They run where the store is, so replies are small."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,8 @@ from msadb.core.records import Pair, Run
 from msadb.core.tree import Tree
 from msadb.core.views import Differences, Matches, Sketch, Survey
 from msadb.scoring import search, summaries
-from msadb.store.alignments import load_tree
+from msadb.store.alignments import load_names, load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
-from msadb.store.row_names import load_names
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.operations.runs import get_alignment, get_run
 
@@ -29,7 +28,7 @@ def survey_run(local: LocalResources, run: int, every_row: bool = False) -> Surv
     affordable = max(1, SAMPLE_CELLS // (ROWS_PER_BLOCK * max(1, record.columns)))
     if not every_row and len(starts) > affordable:
         starts = starts[(2 * np.arange(affordable) + 1) * len(starts) // (2 * affordable)]
-    parts = _parts(local, record, starts.tolist())
+    parts = _row_blocks(local, record, starts.tolist())
     return summaries.column_summary(parts, Alphabet(record.alphabet), record.columns)
 
 
@@ -62,7 +61,7 @@ def find_names(local: LocalResources, run: int, text: str) -> Matches:
 def find_motif(local: LocalResources, run: int, motif: str) -> Matches:
     """Where a motif, written as in PROSITE, occurs in a run's rows."""
     record = get_run(local, run)
-    parts = _parts(local, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
+    parts = _row_blocks(local, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
     return search.find_motif(parts, motif, Alphabet(record.alphabet))
 
 
@@ -94,8 +93,8 @@ def _names(local: LocalResources, run: int) -> list[str]:
         return load_names(connection, run)
 
 
-def _parts(local: LocalResources, record: Run, starts: list[int]) -> Iterator[Alignment]:
-    """A transaction for each block, so that a long search keeps no writer waiting."""
+def _row_blocks(local: LocalResources, record: Run, starts: list[int]) -> Iterator[Alignment]:
+    """The blocks that start at these rows. Each has a transaction, so writers never wait long."""
     for start in starts:
         rows = range(start, min(start + ROWS_PER_BLOCK, record.sequences))
         yield get_alignment(local, record.run, list(rows))

@@ -3,7 +3,7 @@
 from msadb.core.errors import InputError
 from msadb.core.window import Window, cut_window
 from msadb.store.alignments import load_alignment
-from msadb.store.runs import run_extent
+from msadb.store.runs import run_shape
 from msadb.workspace.backend import LocalResources
 
 MOST_ROWS = 10_000
@@ -21,7 +21,7 @@ def get_window(
     """Consecutive rows over columns `start` to before `stop`, from 0, clipped to the run."""
     _check_size(row_count, 0)
     with local.store.reading() as connection:
-        height, _ = run_extent(connection, run)
+        height, _ = run_shape(connection, run)
     rows = range(max(first_row, 0), min(first_row + row_count, height))
     return get_window_of_rows(local, run, list(rows), start, stop)
 
@@ -31,7 +31,7 @@ def get_window_of_rows(
 ) -> Window:
     """The given rows, in that order, over columns `start` to before `stop`, clipped to the run."""
     with local.store.reading() as connection:
-        _, width = run_extent(connection, run)
+        _, width = run_shape(connection, run)
         start = min(max(start, 0), width)
         stop = width if stop is None else min(max(stop, start), width)
         _check_size(len(rows), stop - start)

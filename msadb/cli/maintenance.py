@@ -1,4 +1,4 @@
-"""The `db` commands, which look after a store as a whole."""
+"""The `db` commands, which check, back up, upgrade and copy a whole store."""
 
 from datetime import datetime
 from pathlib import Path
@@ -27,9 +27,9 @@ def check(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
     else:
         for problem in found.problems:
             say(problem)
-        held = {"project": found.projects, "sequence": found.sequences, "run": found.runs}
-        contents = ", ".join(counted(count, noun) for noun, count in held.items())
-        verdict = "is sound" if found.ok else f"has {counted(len(found.problems), 'problem')}"
+        counts = {"project": found.projects, "sequence": found.sequences, "run": found.runs}
+        contents = ", ".join(counted(count, noun) for noun, count in counts.items())
+        verdict = "is intact" if found.ok else f"has {counted(len(found.problems), 'problem')}"
         say(f"The store {verdict}: {contents}, {counted(found.pairs, 'pair')}.")
     raise typer.Exit(0 if found.ok else 1)
 

@@ -77,7 +77,9 @@ def test_a_store_without_room_keeps_what_it_had(sqlite_path):
         workspace.add("p", FAMILY)
         engine = workspace._backend.local.store.engine
         engine.dispose()
-        event.listen(engine, "connect", lambda own, _: own.execute("PRAGMA max_page_count = 1"))
+        event.listen(
+            engine, "connect", lambda sqlite, _: sqlite.execute("PRAGMA max_page_count = 1")
+        )
         with pytest.raises(StoreError, match=r"no room left. Free some disk space"):
             workspace.add("p", related_sequences(2, 100, 1000))
         assert workspace.sequences("p") == FAMILY and workspace.check().ok

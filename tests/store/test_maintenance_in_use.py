@@ -56,14 +56,14 @@ def after_statements(store, start, action):
 
 
 @pytest.mark.parametrize(
-    ("upkeep", "statement"),
+    ("maintenance", "statement"),
     [
         (lambda store: back_up(store, store.path.with_name("copy")), "SELECT members.id"),
         (checking.check_store, "PRAGMA integrity_check"),
     ],
     ids=["backup", "check"],
 )
-def test_a_waiting_writer_shuts_out_no_reader(upkeep, statement, store, impatient):
+def test_a_waiting_writer_shuts_out_no_reader(maintenance, statement, store, impatient):
     def write():
         writer.execute("BEGIN IMMEDIATE")
         writer.execute("UPDATE projects SET name = 'renamed'")
@@ -78,7 +78,7 @@ def test_a_waiting_writer_shuts_out_no_reader(upkeep, statement, store, impatien
     seen = []
     with closing(sqlite3.connect(store.path, timeout=0, isolation_level=None)) as writer:
         after_statements(store, statement, meanwhile)
-        upkeep(store)
+        maintenance(store)
         write()
     assert seen == ["p"]
 

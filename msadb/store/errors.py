@@ -1,4 +1,4 @@
-"""Database errors as one message with a remedy."""
+"""Translating database errors into messages that name the cause and the remedy."""
 
 from msadb.core.errors import InputError, MsadbError, StoreError, UnreachableError
 
@@ -21,7 +21,7 @@ _BY_CODE = {
 }
 
 
-def disconnected(store: str) -> UnreachableError:
+def disconnected_error(store: str) -> UnreachableError:
     """The error for a connection that broke during a long transaction."""
     return UnreachableError(
         f"The store {store} has disconnected this program, as it does with one that is paused or "
@@ -29,8 +29,8 @@ def disconnected(store: str) -> UnreachableError:
     )
 
 
-def explain(cause: BaseException, store: str, holder: str | None = None) -> MsadbError:
-    """A driver's error, for users. It holds neither SQL nor its parameters."""
+def translate_error(cause: BaseException, store: str, holder: str | None = None) -> MsadbError:
+    """Translate a driver's error for the user. The message never holds SQL or its parameters."""
     code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
     code = code or getattr(cause, "sqlstate", None) or ""
     if code == "SQLITE_NOTADB":
