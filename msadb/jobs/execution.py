@@ -19,7 +19,7 @@ from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict, save_packs
-from msadb.store.runs import NewRun, confirm_current, find_answer, run_record, save_run
+from msadb.store.runs import NewRun, find_by_request, mark_up_to_date, run_record, save_run
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,12 @@ def execute(
     started = time.perf_counter()
     task, request = prepared.task, prepared.task.request()
     with store.reading() as connection:
-        earlier = find_answer(connection, request)
+        earlier = find_by_request(connection, request)
         stored = None if earlier is None else run_record(connection, earlier)
     if stored is not None:
         if stored.out_of_date:
             with store.writing() as connection:
-                confirm_current(connection, stored.run, bytes.fromhex(task.project_state))
+                mark_up_to_date(connection, stored.run, bytes.fromhex(task.project_state))
                 stored = run_record(connection, stored.run)
         return as_reused(stored, time.perf_counter() - started)
 

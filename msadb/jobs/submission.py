@@ -7,7 +7,7 @@ from msadb.core.job import Job
 from msadb.jobs.execution import Prepared, as_reused
 from msadb.store import jobs
 from msadb.store.database import Connection, Store
-from msadb.store.runs import confirm_current, find_answer, run_record
+from msadb.store.runs import find_by_request, mark_up_to_date, run_record
 from msadb.store.workers import lock_queue
 
 
@@ -28,11 +28,11 @@ def submit(
     with store.writing() as connection:
         size = len(task.members)
         job = jobs.add_job(connection, task.project_id, task.method, size, memory, notices or [])
-        earlier = find_answer(connection, request)
+        earlier = find_by_request(connection, request)
         if earlier is None:
             jobs.attach_task(connection, job, described, plan_notices)
         else:
-            confirm_current(connection, earlier, bytes.fromhex(task.project_state))
+            mark_up_to_date(connection, earlier, bytes.fromhex(task.project_state))
             run = as_reused(run_record(connection, earlier), time.perf_counter() - started)
             jobs.complete_job(connection, job, run)
         # Last, so that nobody waits while the task is sent. A worker that is about to leave

@@ -103,7 +103,7 @@ class Worker:
             workers.lock_queue(connection)
             if only_if_idle and jobs.has_active_jobs(connection):
                 return False
-            workers.retire(connection, self.identity)
+            workers.unregister(connection, self.identity)
             self._retired = True
         return True
 
@@ -158,7 +158,7 @@ class Worker:
                         claims.release(connection, claim)
                     elif isinstance(error, StoreError):
                         claims.release(connection, claim, error, _RETRY_SECONDS)
-                    elif claims.held_job(connection, claim):
+                    elif claims.lock_job(connection, claim):
                         jobs.end_job(connection, claim.job, "failed", error)
                 return
             except StoreError as outage:
@@ -184,7 +184,7 @@ class Worker:
                 return
             workers.renew(connection, self.identity, self.lease)
             current = self._current
-            is_free = current and not claims.is_busy(connection, current[0])
+            is_free = current and not claims.is_locked(connection, current[0])
             if current and is_free and not _report(connection, *current):
                 current[1].cancel()
         self._complaint = ""

@@ -15,7 +15,7 @@ from msadb.core.units import format_bytes
 from msadb.server.problems import BodyTooLargeError, ReadOnlyError
 from msadb.server.service import Service
 from msadb.store.database import Store
-from msadb.store.queue_places import check_room
+from msadb.store.queue_limit import check_queue_limit
 from msadb.store.tokens import find_token
 from msadb.workspace.http.routes import Route
 from msadb.workspace.http.wire import PROGRESS_TYPE
@@ -50,7 +50,7 @@ def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awa
                         f"The token {token.name!r} is read-only. Use one that may write."
                     )
                 if queues:
-                    check_room(connection, service.queue.most)
+                    check_queue_limit(connection, service.queue.most)
         except StoreError as error:
             raise without_details(error) from None
         return service.store.for_reading() if token.read_only else service.store

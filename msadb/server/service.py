@@ -10,7 +10,7 @@ from msadb.core.resources import Resources
 from msadb.jobs.execution import Prepared
 from msadb.jobs.submission import submit
 from msadb.store.database import Connection, Store
-from msadb.store.queue_places import check_room, give_up_place, take_place
+from msadb.store.queue_limit import check_queue_limit, release_slot, reserve_slot
 
 
 class QueueLimit:
@@ -22,17 +22,17 @@ class QueueLimit:
     def enqueue(self, store: Store, prepare: Callable[[], Prepared], notices: list[str]) -> Job:
         """Prepare a task and queue it, or raise `QueueFullError` without calling `prepare`."""
         with store.writing() as connection:
-            place = take_place(connection, self.most)
+            slot = reserve_slot(connection, self.most)
 
-        def use_place(connection: Connection) -> None:
-            if not give_up_place(connection, place):  # The reservation has expired.
-                check_room(connection, self.most, added=1)
+        def use_slot(connection: Connection) -> None:
+            if not release_slot(connection, slot):  # The reservation has expired.
+                check_queue_limit(connection, self.most, added=1)
 
         try:
-            return submit(store, prepare(), notices, use_place)
+            return submit(store, prepare(), notices, use_slot)
         except BaseException:
             with suppress(StoreError), store.writing() as connection:
-                give_up_place(connection, place)
+                release_slot(connection, slot)
             raise
 
 

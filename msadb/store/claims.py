@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Row, func, select
 from msadb.core.errors import JobError, MsadbError, kind_of
 from msadb.store.jobs import IS_ACTIVE, end_job
 from msadb.store.schema import job_tasks, jobs, now
-from msadb.store.workers import Identity, clock, keep_workers, live_workers
+from msadb.store.workers import Identity, database_time, live_workers, unregister_others
 
 MOST_FAILURES = 3
 
@@ -47,7 +47,7 @@ def claim_job(connection: Connection, worker: Identity, memory: int) -> Claim | 
     The job waits while it would not fit in `memory` beside those that this machine is running.
     """
     live = live_workers(connection)
-    keep_workers(connection, live)
+    unregister_others(connection, live)
     others = [other for other in live if other.id != worker.id]
     running = jobs.c.state == "running"
     orphaned = select(jobs).where(running, jobs.c.worker_id.not_in([other.id for other in others]))
@@ -55,7 +55,9 @@ def claim_job(connection: Connection, worker: Identity, memory: int) -> Claim | 
     for orphan in connection.execute(orphaned.with_for_update(skip_locked=True)).all():
         _requeue(connection, orphan, _WORKER_LOST, 0)
 
-    due = select(jobs).where(jobs.c.state == "queued", jobs.c.not_before <= clock(connection))
+    due = select(jobs).where(
+        jobs.c.state == "queued", jobs.c.not_before <= database_time(connection)
+    )
     # A locked one is being cancelled or deleted.
     oldest = due.order_by(jobs.c.id).limit(1).with_for_update(skip_locked=True)
     job = connection.execute(oldest).first()
@@ -83,21 +85,21 @@ def report(
     notices: list[str],
 ) -> bool:
     """Store a job's progress. Returns False if the job was cancelled or taken over."""
-    job = held_job(connection, claim)
+    job = lock_job(connection, claim)
     if job is not None:
         progress = {"stage": stage, "share": share, "seconds_left": seconds_left}
         connection.execute(jobs.update().filter_by(id=job.id).values(notices=notices, **progress))
     return job is not None and not job.cancelling
 
 
-def is_busy(connection: Connection, claim: Claim) -> bool:
+def is_locked(connection: Connection, claim: Claim) -> bool:
     """Whether another transaction has locked the job. If none has, this one does."""
     query = select(jobs.c.id).filter_by(id=claim.job)
     locked = connection.scalar(query.with_for_update(skip_locked=True))
     return locked is None and connection.scalar(query) is not None
 
 
-def held_job(connection: Connection, claim: Claim) -> Row[Any] | None:
+def lock_job(connection: Connection, claim: Claim) -> Row[Any] | None:
     """The job's row, locked, unless the job was ended, deleted or taken over."""
     query = select(jobs).filter_by(id=claim.job, attempts=claim.attempt, state="running")
     return connection.execute(query.with_for_update()).first()
@@ -107,7 +109,7 @@ def release(
     connection: Connection, claim: Claim, cause: MsadbError | None = None, delay: float = 0
 ) -> None:
     """Put a job back in the queue. With a `cause`, this counts towards `MOST_FAILURES`."""
-    if job := held_job(connection, claim):
+    if job := lock_job(connection, claim):
         _requeue(connection, job, cause, delay)
 
 
@@ -125,5 +127,5 @@ def _requeue(connection: Connection, job: Row[Any], cause: MsadbError | None, de
         waiting = {"state": "queued", "stage": "", "share": 0.0, "seconds_left": None}
         why = {"error": str(cause), "error_kind": kind_of(cause)} if cause else {}
         change = jobs.update().filter_by(id=job.id).values(**waiting, **why)
-        later = clock(connection) + delay * failures if delay else 0
+        later = database_time(connection) + delay * failures if delay else 0
         connection.execute(change.values(worker_id=None, failures=failures, not_before=later))

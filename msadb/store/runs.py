@@ -61,7 +61,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
     change_project(connection, new.project_id)
     alignment = new.alignment
     check_faithful(alignment, load_members(connection, new.members), new.edits, new.method)
-    if new.request and (earlier := find_answer(connection, new.request)):
+    if new.request and (earlier := find_by_request(connection, new.request)):
         return earlier
     tracks = {"confidence": alignment.confidence, "core": alignment.core}
     tree = alignment.tree and {
@@ -101,12 +101,12 @@ def save_run(connection: Connection, new: NewRun) -> int:
     return run
 
 
-def find_answer(connection: Connection, request: bytes) -> int | None:
+def find_by_request(connection: Connection, request: bytes) -> int | None:
     """The id of the complete run that was made for an identical request, if any."""
     return connection.scalar(_BY_REQUEST, {"request": request})
 
 
-def confirm_current(connection: Connection, run: int, state: bytes) -> None:
+def mark_up_to_date(connection: Connection, run: int, state: bytes) -> None:
     """Mark a reused run as up to date, if its project is still in the state of the request."""
     present = select(projects.c.state).where(projects.c.id == runs.c.project_id).scalar_subquery()
     stale = runs.c.id == run, runs.c.project_state != state, present == state

@@ -41,7 +41,7 @@ class Identity:
     pid: int = field(default_factory=os.getpid)
 
 
-def clock(connection: Connection) -> ColumnElement[Any]:
+def database_time(connection: Connection) -> ColumnElement[Any]:
     """The database's time, in seconds."""
     if connection.dialect.name == "postgresql":
         return cast(extract("epoch", func.clock_timestamp()), Float)
@@ -62,7 +62,7 @@ def lock_queue(connection: Connection) -> None:
 
 def renew(connection: Connection, worker: Identity, lease: float) -> None:
     """Register a worker, or extend its lease. Call `lock_queue` first."""
-    now = clock(connection)
+    now = database_time(connection)
     expired = connection.scalar(select(workers.c.lease_until < now).filter_by(id=worker.id))
     if expired is None:
         row = {"id": worker.id, "machine": worker.machine, "pid": worker.pid}
@@ -77,19 +77,19 @@ def renew(connection: Connection, worker: Identity, lease: float) -> None:
 def live_workers(connection: Connection) -> list[Identity]:
     """Workers whose lease holds. Those on this machine must also still be running."""
     query = select(*workers.c["id", "machine", "pid"])
-    leased = connection.execute(query.where(workers.c.lease_until >= clock(connection)))
+    leased = connection.execute(query.where(workers.c.lease_until >= database_time(connection)))
     known = (Identity(*row) for row in leased)
     return [
         worker for worker in known if worker.machine != this_machine() or _is_running(worker.pid)
     ]
 
 
-def keep_workers(connection: Connection, kept: Iterable[Identity]) -> None:
+def unregister_others(connection: Connection, kept: Iterable[Identity]) -> None:
     """Unregister all workers but these."""
     connection.execute(workers.delete().where(workers.c.id.not_in([worker.id for worker in kept])))
 
 
-def retire(connection: Connection, worker: Identity) -> None:
+def unregister(connection: Connection, worker: Identity) -> None:
     """Unregister a worker that is leaving."""
     connection.execute(workers.delete().filter_by(id=worker.id))
 

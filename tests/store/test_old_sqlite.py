@@ -31,7 +31,7 @@ def test_the_store_works_on_the_lowest_version():
         *sorted(TESTS.glob("workspace/test_contract_*.py")),
         *(TESTS / f"store/test_{name}.py" for name in ("checking", "copying", "migration")),
         TESTS / "release/test_old_stores.py",
-        TESTS / "store/test_queue_places.py",
+        TESTS / "store/test_queue_limit.py",
     ]
     program = "import pytest, sqlite3; print(sqlite3.sqlite_version); exit(pytest.main())"
     command = [sys.executable, "-c", program, "-qx", "-k", "not postgresql and not http", *chosen]

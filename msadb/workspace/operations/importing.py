@@ -14,7 +14,7 @@ from msadb.core.sequence import Sequence
 from msadb.core.units import counted, listed
 from msadb.scoring.rows import UNMATCHED, first_difference, match_sequences
 from msadb.store import members, projects
-from msadb.store.runs import NewRun, find_answer, run_record, save_run
+from msadb.store.runs import NewRun, find_by_request, run_record, save_run
 from msadb.workspace.backend import LocalResources
 
 
@@ -68,7 +68,7 @@ def _save(
         changes = members.put_members(connection, row.id, sequences, "add")
         ids = members.member_ids(connection, row.id, changes.positions)
         request = _request_digest(alignment, [row.id, ids, method, options, reference, label])
-        if (earlier := find_answer(connection, request)) is not None:
+        if (earlier := find_by_request(connection, request)) is not None:
             return run_record(connection, earlier).model_copy(update={"from_store": True})
         notices = []
         if current and new_names:

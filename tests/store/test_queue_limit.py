@@ -10,7 +10,7 @@ import msadb
 from msadb.core.errors import QueueFullError
 from msadb.core.resources import Resources
 from msadb.server.service import QueueLimit
-from msadb.store import queue_places
+from msadb.store import queue_limit
 from msadb.store.database import Store
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.operations.aligning import align_sequences
@@ -46,7 +46,7 @@ def test_servers_share_the_limit_and_a_refusal_stores_nothing(database, store):
 
 
 def test_a_place_lapses_and_the_limit_still_holds(database, monkeypatch):
-    monkeypatch.setattr(queue_places, "KEPT_FOR_SECONDS", -1)
+    monkeypatch.setattr(queue_limit, "RESERVATION_SECONDS", -1)
     with pytest.raises(QueueFullError, match="1 job waiting"):
         request(database, 1, "slow", lambda: request(database, 1, "quick"))
     assert request(database, 2, "slow").state == "queued"
