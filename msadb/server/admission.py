@@ -1,7 +1,8 @@
 """What a request must pass before its body is read: a token, the queue's room, the size limit."""
 
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -36,7 +37,9 @@ class Admitted:
     takes_progress: bool
 
 
-def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awaitable[Admitted]]:
+def admission(
+    service: Service, route: Route, queues: bool
+) -> Callable[..., AsyncIterator[Admitted]]:
     """The dependency that guards a route."""
 
     def authorise(secret: str) -> Store:
@@ -58,13 +61,15 @@ def admission(service: Service, route: Route, queues: bool) -> Callable[..., Awa
     async def admit(
         request: Request,
         credentials: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
-    ) -> Admitted:
+    ) -> AsyncIterator[Admitted]:
         if credentials is None:
             raise AccessError(f"The server needs a token. {_GET_A_TOKEN}")
         store = await run_in_threadpool(authorise, credentials.credentials)
         body = await _read_body(request, service.most_body_bytes) if route.has_body else b""
         takes_gzip = "gzip" in request.headers.get("accept-encoding", "")
-        return Admitted(store, body, takes_gzip, PROGRESS_TYPE in request.headers.get("accept", ""))
+        takes_progress = PROGRESS_TYPE in request.headers.get("accept", "")
+        async with service.projects.turn(request, body) if route.writes else nullcontext():
+            yield Admitted(store, body, takes_gzip, takes_progress)
 
     return admit
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from msadb.core.errors import StoreError
 from msadb.core.job import Job
 from msadb.core.resources import Resources
 from msadb.jobs.execution import Prepared
 from msadb.jobs.submission import submit
+from msadb.server.project_limit import ProjectLimit
 from msadb.store.database import Connection, Store
 from msadb.store.queue_limit import check_queue_limit, release_slot, reserve_slot
 
@@ -45,3 +46,4 @@ class Service:
     most_body_bytes: int
     queue: QueueLimit
     wake_workers: Callable[[], None]
+    projects: ProjectLimit = field(default_factory=ProjectLimit)

@@ -21,6 +21,10 @@ _BY_CODE = {
 }
 
 
+class LockTimeoutError(StoreError):
+    """Another client held a lock for longer than `MSADB_LOCK_WAIT`."""
+
+
 def disconnected_error(store: str) -> UnreachableError:
     """The error for a connection that broke during a long transaction."""
     return UnreachableError(
@@ -36,13 +40,14 @@ def translate_error(cause: BaseException, store: str, holder: str | None = None)
     if code == "SQLITE_NOTADB":
         return InputError(f"{store} is not an msadb store, and was left alone. {_OTHER_STORE}")
     if code == _LOCK_NOT_AVAILABLE:
-        return StoreError(
+        return LockTimeoutError(
             f"The store {store} is locked by {holder or 'another program'}. Let that finish, or "
             "close it, and try again. An administrator can end its session with "
             "pg_terminate_backend."
         )
     if code in _BY_CODE:
-        return StoreError(f"The store {store} {_BY_CODE[code]}")
+        kind = LockTimeoutError if code == "SQLITE_BUSY" else StoreError
+        return kind(f"The store {store} {_BY_CODE[code]}")
     reason = next(iter(str(cause).splitlines()), "").rstrip(".")
     if not code or code.startswith(("08", "57P")):
         return UnreachableError(
