@@ -7,6 +7,7 @@ import pickle
 import threading
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
@@ -93,10 +94,7 @@ class Cluster:
                 while True:
                     for group in islice(waiting, wanted - len(running)):
                         task = client.submit(_compute, shared, pickle.dumps(group), pure=False)
-                        # Not `task.result()`, which waits for ever if the scheduler restarts.
-                        fetch = asyncio.run_coroutine_threadsafe(
-                            client.gather(task, asynchronous=True), client.loop.asyncio_loop
-                        )
+                        fetch = _fetch(client, task)
                         running[fetch] = task, group
                         fetch.add_done_callback(finished.put)
                     if not running:
@@ -125,7 +123,12 @@ class Cluster:
             try:
                 work = client.submit(_align, VERSION, dumps(plan), requests.name)
                 relay.answer(requests, work, context.pairs)
-                outcome, computed, reused = work.result()
+                fetch = _fetch(client, work)
+                while not wait([fetch], POLL_SECONDS).done:
+                    if work.cancelled() or client.status != "running":
+                        fetch.cancel()
+                        raise self._lost()
+                outcome, computed, reused = fetch.result()
             finally:
                 requests.close()
         context.pairs.computed += computed
@@ -152,8 +155,6 @@ class Cluster:
     @contextmanager
     def _session(self) -> Iterator[Any]:
         """A client. Dask's errors within the block are translated into msadb's."""
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
 
         cluster = f"The Dask cluster at {self.address}"
@@ -175,6 +176,12 @@ class Cluster:
             if client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
             raise self._lost() from None
+
+
+def _fetch(client: Any, task: Any) -> Future[Any]:
+    """Start to get a task's result. `task.result()` can wait for ever if the scheduler restarts."""
+    gathering = client.gather(task, asynchronous=True)
+    return asyncio.run_coroutine_threadsafe(gathering, client.loop.asyncio_loop)
 
 
 def _new_client(address: str) -> Any:

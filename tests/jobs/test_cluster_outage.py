@@ -1,9 +1,11 @@
 """A real Dask scheduler that is killed and started again."""
 
+import asyncio
 import socket
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 
 import pytest
@@ -44,6 +46,13 @@ def dask_worker(port, folder):
     return processes.running(
         [*command, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"], **QUIET
     )
+
+
+def answers(cluster):
+    try:
+        return cluster.threads()
+    except JobError:
+        return False
 
 
 @contextmanager
@@ -104,20 +113,37 @@ def test_jobs_wait_say_why_and_go_on(port, sqlite_path, tmp_path):
 def test_a_call_that_is_no_job_fails_and_the_next_connects_again(port, sqlite_path, tmp_path):
     family, cluster = related_sequences(1, 4, 30), Cluster(f"tcp://127.0.0.1:{port}", False)
 
-    def answers():
-        try:
-            return cluster.threads()
-        except JobError:
-            return False
-
     with msadb.connect(sqlite_path, scheduler=cluster) as workspace:
         with scheduler(port), dask_worker(port, tmp_path):
-            eventually(answers)
+            eventually(lambda: answers(cluster))
         with pytest.raises(JobError, match="stopped answering"):
             workspace.align(family, "center-star")
         with scheduler(port), dask_worker(port, tmp_path):
-            eventually(answers)
+            eventually(lambda: answers(cluster))
             assert workspace.align(family, "center-star").pairs_computed == 6
+
+
+def test_a_family_whose_result_never_arrives_fails(port, sqlite_path, tmp_path, monkeypatch):
+    cluster = Cluster(f"tcp://127.0.0.1:{port}", False)
+    cluster.whole_families = True
+    pool, asked, ended = ThreadPoolExecutor(1), threading.Event(), threading.Event()
+
+    async def unanswered(*arguments, **keywords):
+        """Stands for a request that a restart has swallowed, which is a matter of milliseconds."""
+        asked.set()
+        await asyncio.to_thread(ended.wait)
+
+    monkeypatch.setattr("distributed.Client._gather", unanswered)
+    with msadb.connect(sqlite_path, scheduler=cluster) as workspace, ExitStack() as stack:
+        stack.callback(ended.set)
+        process = stack.enter_context(scheduler(port))
+        stack.enter_context(dask_worker(port, tmp_path))
+        eventually(lambda: answers(cluster))
+        outcome = pool.submit(workspace.align, related_sequences(1, 4, 30), "center-star")
+        assert asked.wait(processes.PATIENCE)
+        process.kill()
+        with pytest.raises(JobError, match="stopped answering"):
+            outcome.result(processes.PATIENCE)
 
 
 def test_failed_attempts_leave_no_threads(port):
