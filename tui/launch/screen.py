@@ -31,7 +31,7 @@ class MethodList(OptionList):
     """The methods, each with a box to tick."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("space", "select", "PlainCheckbox a method, to start several at once", "PlainCheckbox"),
+        key("space", "select", "Tick a method, to start several at once", "Tick"),
         key("right,l", "app.focus_next", "Go to the method's options; tab also does", "Options"),
         Binding("j", "cursor_down", show=False),
         Binding("k", "cursor_up", show=False),
