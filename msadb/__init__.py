@@ -2,6 +2,12 @@
 
 `align` needs no store; `connect` opens one. Only the names in `__all__` are public, and for
 those who write a method, the ones in `msadb.plugin`.
+
+Examples
+--------
+>>> import msadb
+>>> msadb.align({"a": "MKVLAWEEDQ", "b": "MKVLWEEDQ"})["b"]
+'MKVL-WEEDQ'
 """
 
 from importlib import import_module

@@ -1,6 +1,7 @@
-"""All that a method in another package may import from msadb. See docs/python.md.
+"""The interface through which other packages add a method. See docs/python.md.
 
 Such a method sees plain strings, so that the arrays of the built-in methods stay free to change.
+In the examples, `family` is what a method receives for the sequences MKVLAWEEDQ and MKVLWEEDQ.
 """
 
 from collections.abc import Callable, Iterable
@@ -25,7 +26,21 @@ _MethodOptions = TypeVar("_MethodOptions", bound=Options)
 
 
 class AlignedPair(Record):
-    """An optimal alignment of two sequences: its score, and their gapped rows."""
+    """An optimal alignment of two sequences, as `Family.pairs` returns it.
+
+    Attributes
+    ----------
+    score
+        The alignment's score.
+    first, second
+        The gapped rows, in the order in which the pair was asked for.
+
+    Examples
+    --------
+    >>> (pair,) = family.pairs([(0, 1)])
+    >>> sorted([pair.first, pair.second])
+    ['MKVL-WEEDQ', 'MKVLAWEEDQ']
+    """
 
     score: float
     first: str
@@ -33,10 +48,24 @@ class AlignedPair(Record):
 
 
 class Family:
-    """What a method is to align: at least two sequences, in an order that depends on content alone.
+    """A method's input: at least two sequences, in an order that depends on their content alone.
 
-    `sequences` are in upper case and never empty. Nucleotides have T for U, and a letter outside
-    the `alphabet` ("protein" or "nucleotide") is X or N. A method may use that many `threads`.
+    Attributes
+    ----------
+    sequences
+        In upper case, and never empty. Nucleotides have T for U, and a letter outside the alphabet
+        is X or N.
+    alphabet
+        "protein" or "nucleotide".
+    threads
+        How many threads the method may use.
+    monitor
+        Takes the method's progress, and raises `CancelledError` once the job is cancelled.
+
+    Examples
+    --------
+    >>> family.alphabet, sorted(family.sequences)
+    ('protein', ['MKVLAWEEDQ', 'MKVLWEEDQ'])
     """
 
     sequences: tuple[str, ...]
@@ -62,9 +91,34 @@ class Family:
         gap_open: float | None = None,
         gap_extend: float | None = None,
     ) -> list[AlignedPair]:
-        """Optimal alignments of pairs of positions in `sequences`, through the store's cache.
+        """Align pairs of sequences optimally, or fetch them from the store's cache.
 
-        The keywords are those of `msadb pair`. Ask for many at once: they are computed together.
+        Parameters
+        ----------
+        wanted
+            Pairs of positions in `sequences`. Ask for many at once: they are computed together.
+        mode
+            "global", "overlap" (end gaps are free) or "local".
+        matrix, gap_open, gap_extend
+            The scoring, as for `msadb pair`. The defaults depend on the alphabet.
+
+        Returns
+        -------
+        An `AlignedPair` for each of `wanted`, in that order.
+
+        Raises
+        ------
+        InputError
+            The matrix or a gap cost is not valid.
+        IndexError
+            A position is out of range.
+        CancelledError
+            The job has been cancelled.
+
+        Examples
+        --------
+        >>> [pair.score for pair in family.pairs([(0, 1)], gap_open=10, gap_extend=1)]
+        [39.0]
         """
         members = range(len(self.sequences))
         chosen = [(members[one], members[other]) for one, other in wanted]
@@ -94,11 +148,39 @@ def method(
     memory: Callable[[list[int], _MethodOptions], int] | None = None,
     version: int = 1,
 ) -> object:
-    """What an entry point of that `name` in the group `msadb.methods` refers to.
+    """Define a method, for an entry point in the group `msadb.methods`.
 
-    `align` returns a row for each of the family's sequences, in their order, with `-` for gaps.
-    `memory` estimates its peak bytes from the sequences' lengths, before anything is stored.
-    Raise `version` when the same input would give another result, or the old run is returned.
+    Parameters
+    ----------
+    name
+        The method's name, which must also be the entry point's.
+    summary
+        One line for `msadb methods`.
+    options
+        A subclass of `Options`, or `Options` itself if the method has none.
+    align
+        `align(family, options)` returns a row for each of the family's sequences, in their order,
+        with `-` for gaps. Rows that change a letter make the job fail.
+    memory
+        `memory(lengths, options)` estimates the peak bytes, before anything is stored.
+    version
+        Raise it when the same input would give another result, or the old run is returned.
+
+    Returns
+    -------
+    The object that the entry point refers to.
+
+    Raises
+    ------
+    ValueError
+        An option has a name that msadb uses itself, such as `threads`.
+
+    Examples
+    --------
+    >>> def pad(family, options):
+    ...     width = max(map(len, family.sequences))
+    ...     return [sequence.ljust(width, "-") for sequence in family.sequences]
+    >>> METHOD = method("pad", "Put all gaps at the end.", Options, pad)
     """
     if taken := sorted({*RESERVED_NAMES, *InputOptions.model_fields} & {*options.model_fields}):
         raise ValueError(f"msadb keeps these names of options for itself: {', '.join(taken)}")

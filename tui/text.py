@@ -7,7 +7,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 from textual.content import Content
 
-from msadb.formats.escaping import printable
+from msadb.core.escaping import printable
 
 # Terminals disagree on the width of these, and of the characters that they join or restyle.
 _UNRULY = re.compile(r"[\xad\u200b-\u200f\u2060-\u2064\ufe00-\ufe0f\ufeff\U0001f3fb-\U0001f3ff]")

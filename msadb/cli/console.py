@@ -12,7 +12,7 @@ CLEAR_LINE = "\r\x1b[K"
 
 def tell(message: str) -> None:
     """One line on standard error, in place of any progress line."""
-    from msadb.formats.escaping import printable
+    from msadb.core.escaping import printable
 
     start = CLEAR_LINE if sys.stderr.isatty() else ""
     sys.stderr.write(f"{start}{printable(message)}\n")
@@ -26,7 +26,7 @@ def notice(message: str) -> None:
 
 def say(message: str) -> None:
     """One line of the result, on standard output."""
-    from msadb.formats.escaping import printable
+    from msadb.core.escaping import printable
 
     encoding = sys.stdout.encoding or "utf-8"
     print(printable(message).encode(encoding, "backslashreplace").decode(encoding))
@@ -41,7 +41,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Columns that line up, numbers to the right. Without a header, the first row is plain."""
     from rich.cells import cell_len
 
-    from msadb.formats.escaping import printable
+    from msadb.core.escaping import printable
 
     values = list(rows)
     cells = [[printable(_cell(value)).replace("\t", " ") for value in row] for row in values]

@@ -13,7 +13,7 @@ _MOST_REGIONS = 40
 
 def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Numbers in full, and text that a spreadsheet will not take for a formula."""
-    from msadb.formats.escaping import spreadsheet_safe
+    from msadb.core.escaping import spreadsheet_safe
 
     def cell(value: Any) -> str:
         if not isinstance(value, str):

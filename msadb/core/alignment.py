@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +12,10 @@ from numpy.typing import ArrayLike
 from msadb.core import public
 from msadb.core.alphabet import GAP_LETTERS, Alphabet
 from msadb.core.arrays import Array, Codes, ragged_take
-from msadb.core.errors import InputError
+from msadb.core.errors import InputError, NotFoundError
 from msadb.core.layout import Layout
 from msadb.core.segment import Segments
-from msadb.core.sequence import Sequence
+from msadb.core.sequence import NameIndex, Sequence
 from msadb.core.tree import Tree
 
 GAP = ord("-")
@@ -20,6 +23,10 @@ GAP_CODE = 255
 FULL_CONFIDENCE = 255
 _CELLS_PER_BLOCK = 1 << 22
 _DROP_GAPS = str.maketrans("", "", GAP_LETTERS)
+
+
+class _UnknownNameError(NotFoundError, KeyError):
+    __str__ = Exception.__str__  # A KeyError would put its message in quotes.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,9 +72,65 @@ class Alignment(public.Alignment):
             for sequence, row in zip(self.sequences[start : start + step], block, strict=True):
                 yield sequence.name, row.tobytes().decode("ascii")
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Alignment):
+            return NotImplemented
+        return self.sequences == other.sequences and self.layout == other.layout
+
+    def __hash__(self) -> int:
+        return hash((self.sequences, self.width, int(self.layout.columns.sum())))
+
+    def __contains__(self, item: object) -> bool:
+        if isinstance(item, str):
+            return bool(self._name_index.matches(item))
+        return item in iter(self)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, Integral):
+            return next(iter(self.take(self._row_numbers(key))))
+        if isinstance(key, tuple) and len(key) != 2:
+            raise IndexError("An alignment takes [rows] or [rows, columns].")
+        rows, columns = key if isinstance(key, tuple) else (key, slice(None))
+        part = self.take(self._row_numbers(rows))._take_columns(_numbers(columns, self.width))
+        if isinstance(rows, str | Integral) or isinstance(columns, Integral):
+            return part.letters().tobytes().decode("ascii")
+        return part
+
+    @property
+    def __array_interface__(self) -> dict[str, Any]:
+        table = self.letters().astype("<u4")
+        return {"version": 3, "shape": table.shape, "typestr": "<U1", "data": table}
+
+    @cached_property
+    def _name_index(self) -> NameIndex:
+        return NameIndex(self.names)
+
+    def _row_numbers(self, rows: Any) -> Array:
+        try:
+            if isinstance(rows, str):
+                rows = self._name_index.find(rows)
+            elif isinstance(rows, Iterable):
+                rows = [self._name_index.find(row) if isinstance(row, str) else row for row in rows]
+        except NotFoundError as error:
+            raise _UnknownNameError(str(error)) from None
+        return _numbers(rows, len(self))
+
+    def _take_columns(self, columns: Array) -> "Alignment":
+        if (np.diff(columns) > 0).all():
+            return self.keep_columns(np.bincount(columns, minlength=self.width) > 0)
+        # Columns that repeat or change places, as in a bootstrap, make other sequences.
+        rows = (row.tobytes().decode("ascii") for row in self.letters()[:, columns])
+        shuffled = Alignment.from_rows(zip(self.names, rows, strict=True), self.alphabet)
+        return replace(
+            shuffled,
+            layout=replace(shuffled.layout, width=len(columns)),
+            confidence=_pick(self.confidence, columns),
+            core=_pick(self.core, columns),
+            tree=self.tree,
+        )
+
     @property
     def width(self) -> int:
-        """The number of columns."""
         return self.layout.width
 
     def letters(self, start: int = 0, stop: int | None = None) -> Codes:
@@ -136,7 +199,6 @@ class Alignment(public.Alignment):
     def trimmed(
         self, *, min_confidence: float | None = None, max_gaps: float | None = None
     ) -> "Alignment":
-        """See `public.Alignment`."""
         return self.keep_columns(self.trusted_columns(min_confidence, max_gaps))
 
 
@@ -148,6 +210,14 @@ def as_internal(alignment: public.Alignment) -> Alignment:
             "Give an alignment from `msadb.align` or from a workspace."
         )
     return alignment
+
+
+def _numbers(selection: Any, size: int) -> Array:
+    """The positions that a number, a slice, a list of numbers or a mask selects."""
+    numbers = np.atleast_1d(np.arange(size)[selection])
+    if numbers.ndim > 1:
+        raise IndexError("Select with a number, a slice, a flat list or a mask.")
+    return numbers
 
 
 def _pick(track: Array | None, selection: Array) -> Array | None:

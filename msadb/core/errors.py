@@ -2,13 +2,29 @@
 
 
 class MsadbError(Exception):
-    """Base of every error that msadb raises on purpose."""
+    """The base of every error that msadb raises on purpose. `exit_code` is the command's.
+
+    Examples
+    --------
+    >>> try:
+    ...     msadb.align("missing.fa")
+    ... except msadb.MsadbError as error:
+    ...     print(error)
+    missing.fa: no such file. Check the name and the folder.
+    """
 
     exit_code = 1
 
 
 class InputError(MsadbError, ValueError):
-    """A file, name or option is wrong. Nothing was stored."""
+    """A file, name or option is wrong. Nothing was stored. It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> msadb.align(["MKVL", "MKL"], "clustal")
+    Traceback (most recent call last):
+    msadb.core.errors.InputError: Unknown method 'clustal'...
+    """
 
     exit_code = 2
 
@@ -18,7 +34,15 @@ class NotFoundError(InputError):
 
 
 class TooLargeError(InputError):
-    """The job was refused before it started: too large for its method or for the memory."""
+    """The job was refused before it started: too large for its method or for the memory.
+
+    Examples
+    --------
+    >>> with msadb.connect("lab.sqlite", memory="1M") as workspace:
+    ...     workspace.align(["MKVLAWEEDQ", "MKVLWEEDQ"])
+    Traceback (most recent call last):
+    msadb.core.errors.TooLargeError: ...
+    """
 
 
 class AccessError(InputError):
@@ -42,7 +66,16 @@ class JobError(MsadbError):
 
 
 class CancelledError(JobError):
-    """The user stopped the job."""
+    """The job, or its monitor, was cancelled. A store keeps the pairs that were finished.
+
+    Examples
+    --------
+    >>> monitor = msadb.Monitor()
+    >>> monitor.cancel()
+    >>> msadb.align(["MKVLAWEEDQ", "MKVLWEEDQ"], monitor=monitor)
+    Traceback (most recent call last):
+    msadb.core.errors.CancelledError: The job was cancelled. Its finished pairs are kept.
+    """
 
 
 def error_named(kind: str, message: str) -> MsadbError:

@@ -14,6 +14,15 @@ class Job(Record):
     `share` (0 to 1) and `seconds_left` are those of the current `stage`. A `stalled` job has no
     live worker to go on with it. `error` says why the job failed or, while it is unfinished, why
     it had to start again. Once it is done, `run` and the four fields after it are set.
+
+    Examples
+    --------
+    >>> with msadb.connect("lab.sqlite") as workspace:
+    ...     added = workspace.add("kinases", ["MKVLAWEEDQ", "MKVLWEEDQ"])
+    ...     run = workspace.run("kinases")
+    ...     job = workspace.submit("kinases")  # The store has the answer already.
+    >>> job.state, job.run == run.run
+    ('done', True)
     """
 
     job: int
@@ -41,5 +50,15 @@ class Job(Record):
 
     @property
     def active(self) -> bool:
-        """Whether the job is queued or running."""
+        """Whether the job is queued or running.
+
+        Examples
+        --------
+        >>> with msadb.connect("lab.sqlite") as workspace:
+        ...     added = workspace.add("kinases", ["MKVLAWEEDQ", "MKVLWEEDQ"])
+        ...     run = workspace.run("kinases")
+        ...     job = workspace.submit("kinases")  # The store has the answer already.
+        >>> job.active
+        False
+        """
         return self.state in ("queued", "running")

@@ -40,7 +40,25 @@ WORK_CLOCK = WorkClock()
 
 
 class Monitor:
-    """A silent monitor. Front ends and workers subclass it to show or store what they hear."""
+    """Follows long work, and can cancel it. Pass one as `monitor=`.
+
+    This class is silent. Override `changed` to show progress, and `notice` to receive notices.
+
+    Attributes
+    ----------
+    stage
+        What is being done now, in words.
+
+    Examples
+    --------
+    >>> class Stages(msadb.Monitor):
+    ...     seen = set()
+    ...     def changed(self):
+    ...         self.seen.add(self.stage)
+    >>> alignment = msadb.align(["MKVLAWEEDQ", "MKVLWEEDQ"], monitor=Stages())
+    >>> len(Stages.seen) > 0
+    True
+    """
 
     def __init__(self) -> None:
         self.stage = ""
@@ -51,7 +69,27 @@ class Monitor:
         self._cancelled = threading.Event()
 
     def begin(self, stage: str, total: float) -> None:
-        """Start a stage of `total` units, which should each take about equally long."""
+        """Start a stage of the work.
+
+        Parameters
+        ----------
+        stage
+            What is being done, for the user to read.
+        total
+            The stage's number of units, which should each take about equally long.
+
+        Raises
+        ------
+        CancelledError
+            The work has been cancelled.
+
+        Examples
+        --------
+        >>> monitor = msadb.Monitor()
+        >>> monitor.begin("Aligning pairs", 4)
+        >>> monitor.stage
+        'Aligning pairs'
+        """
         self.stage, self.done, self.total = stage + self._part, 0.0, float(total)
         self._began = WORK_CLOCK.now()
         self.advance(0)
@@ -66,7 +104,26 @@ class Monitor:
             self._part = ""
 
     def advance(self, units: float = 1) -> None:
-        """Count finished work. Call it at least once a second: it raises once cancelled."""
+        """Count finished work. Call it at least once a second, so that cancelling is prompt.
+
+        Parameters
+        ----------
+        units
+            How many of the stage's units were finished since the last call.
+
+        Raises
+        ------
+        CancelledError
+            The work has been cancelled.
+
+        Examples
+        --------
+        >>> monitor = msadb.Monitor()
+        >>> monitor.begin("Aligning pairs", 4)
+        >>> monitor.advance(3)
+        >>> monitor.share()
+        0.75
+        """
         self.done += units
         self.changed()
         if self._cancelled.is_set():
@@ -80,23 +137,72 @@ class Monitor:
         self.advance(0)
 
     def share(self) -> float:
-        """How much of the stage is done, from 0 to 1."""
+        """Return how much of the stage is done, from 0 to 1.
+
+        Examples
+        --------
+        >>> monitor = msadb.Monitor()
+        >>> monitor.begin("Aligning pairs", 4)
+        >>> monitor.share()
+        0.0
+        """
         return min(1.0, self.done / self.total) if self.total > 0 else 0.0
 
     def seconds_left(self) -> float | None:
-        """The stage's remaining time at its pace so far, once there is a pace."""
+        """Return the stage's remaining time at its pace so far, or None until a unit is done.
+
+        Examples
+        --------
+        >>> monitor = msadb.Monitor()
+        >>> monitor.begin("Aligning pairs", 4)
+        >>> monitor.advance(4)
+        >>> monitor.seconds_left()
+        0.0
+        """
         share = self.share()
         return (WORK_CLOCK.now() - self._began) * (1 - share) / share if share > 0 else None
 
     def cancel(self) -> None:
-        """Make the work stop at its next step. Safe from any thread."""
+        """Make the work raise `CancelledError` at its next step. Any thread may call this.
+
+        Examples
+        --------
+        >>> monitor = msadb.Monitor()
+        >>> monitor.cancel()
+        >>> monitor.advance()
+        Traceback (most recent call last):
+        msadb.core.errors.CancelledError: ...
+        """
         self._cancelled.set()
 
     def changed(self) -> None:
-        """Called whenever the stage or the count has moved."""
+        """Called whenever the stage or its progress changes. Override it, and keep it quick.
+
+        Examples
+        --------
+        >>> class Printer(msadb.Monitor):
+        ...     def changed(self):
+        ...         print(f"{self.stage}: {self.share():.0%}")
+        >>> Printer().begin("Aligning pairs", 4)
+        Aligning pairs: 0%
+        """
 
     def notice(self, message: str) -> None:
-        """Called with something that the user should read, though it is no error."""
+        """Called with something that the user should know, though it is no error. Override it.
+
+        Parameters
+        ----------
+        message
+            One or more full sentences.
+
+        Examples
+        --------
+        >>> class Printer(msadb.Monitor):
+        ...     def notice(self, message):
+        ...         print("note:", message)
+        >>> alignment = msadb.align(["MKV-LAW", "MKVLW"], monitor=Printer())
+        note: ...gap...
+        """
 
 
 class WarningMonitor(Monitor):

@@ -17,7 +17,19 @@ RESERVED_NAMES = (
 
 
 class Options(BaseModel):
-    """Base of every option model. Each field has a default and a description."""
+    """The base of a method's options: a frozen Pydantic model that refuses unknown names.
+
+    Give each field a default and a description. It then becomes a `--set` option, a keyword in
+    Python, and a field of the terminal UI's form.
+
+    Examples
+    --------
+    >>> from pydantic import Field
+    >>> class BandOptions(msadb.plugin.Options):
+    ...     band: int = Field(default=20, ge=1, description="The band's width.")
+    >>> BandOptions(band="30").band
+    30
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -38,7 +50,24 @@ class Options(BaseModel):
 
 
 def file_option(description: str) -> Any:
-    """A field that holds a file's text. Front ends read the file; methods never see a path."""
+    """Declare an option that takes a file. The method receives its text, never its path.
+
+    Parameters
+    ----------
+    description
+        The option's help.
+
+    Returns
+    -------
+    A Pydantic field, for an attribute of type `str | None`. Its default is None.
+
+    Examples
+    --------
+    >>> class GuidedOptions(msadb.plugin.Options):
+    ...     tree: str | None = msadb.plugin.file_option("A Newick guide tree.")
+    >>> GuidedOptions().tree is None
+    True
+    """
     return Field(default=None, description=description, json_schema_extra={FILE_CONTENT: True})
 
 

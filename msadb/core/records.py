@@ -8,10 +8,16 @@ from pydantic import BaseModel, ConfigDict
 from msadb.core.segment import Segments
 
 
+def _cut_python_sections(schema: dict[str, Any]) -> None:
+    """Keep a docstring's Python example out of the description in the HTTP API."""
+    if "description" in schema:
+        schema["description"] = schema["description"].partition("\n\nExamples\n")[0]
+
+
 class Record(BaseModel):
     """Base of every reply."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, defer_build=True, json_schema_extra=_cut_python_sections)
 
 
 class Project(Record):
@@ -72,7 +78,17 @@ class MemberSegments(Member):
 class Run(Record):
     """A stored alignment's record. What only its method reports stands beside these fields.
 
-    `from_store` says that an identical request had been answered before, so nothing was computed.
+    `run` is its number, and `parent` that of the run which it extends or refines. `sequences` and
+    `columns` are the alignment's size. `pairs_computed`, `pairs_reused` and `seconds` are what it
+    cost. `out_of_date` says that the project has changed since. `from_store` says that an
+    identical request had been answered before, so nothing was computed.
+
+    Examples
+    --------
+    >>> with msadb.connect("lab.sqlite") as workspace:
+    ...     run = workspace.align(["MKVLAWEEDQ", "MKVLWEEDQ"], "center-star")
+    >>> run.run, run.method, run.sequences, run.columns, run.pairs_computed
+    (1, 'center-star', 2, 10, 1)
     """
 
     model_config = ConfigDict(extra="allow")
@@ -99,7 +115,15 @@ class Run(Record):
 
     @property
     def details(self) -> dict[str, Any]:
-        """The fields that only this run's method reports."""
+        """The fields that only this run's method reports. They may change between versions.
+
+        Examples
+        --------
+        >>> with msadb.connect("lab.sqlite") as workspace:
+        ...     run = workspace.align(["MKVLAWEEDQ", "MKVLWEEDQ"], "exact")
+        >>> run.details["optimal"]
+        True
+        """
         return dict(self.model_extra or {})
 
 

@@ -9,7 +9,23 @@ MAX_WEIGHT = 10.0
 
 @dataclass(frozen=True, slots=True, order=True)
 class Segment:
-    """Residues `start` to `end`, from 0 and without the end, with a weight from 1 to 10."""
+    """An annotated range of a sequence, as in `Alignment.segments`.
+
+    Attributes
+    ----------
+    start, end
+        The residues, as a Python slice: counted from 0, and without the end.
+    type
+        "helix", "strand", or any other name.
+    weight
+        How much the annotation is trusted, from 1 to 10.
+
+    Examples
+    --------
+    >>> sequences = {"a": "MKVLAWEEDQ", "b": "MKVLWEEDQ"}
+    >>> msadb.align(sequences, annotations={"a": [(1, 8, "helix")]}).segments[0]
+    (Segment(start=1, end=8, type='helix', weight=10.0),)
+    """
 
     start: int
     end: int

@@ -9,7 +9,21 @@ from msadb.core.errors import InputError, NotFoundError
 
 @dataclass(frozen=True, slots=True)
 class Sequence:
-    """A whole header, and residues in their original spelling, without gaps."""
+    """A named sequence. Its `len` is its number of residues.
+
+    Parameters
+    ----------
+    name
+        The whole header, without the `>`.
+    residues
+        The letters in their original case, without gaps. They are checked when they are aligned
+        or stored, not here.
+
+    Examples
+    --------
+    >>> len(msadb.Sequence("HBA_HUMAN haemoglobin alpha", "VLSPADKTNV"))
+    10
+    """
 
     name: str
     residues: str

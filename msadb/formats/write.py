@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
+from msadb.core.colours import colour_groups
 from msadb.core.errors import InputError
-from msadb.formats.colours import colour_groups
 from msadb.formats.output import COMPRESSED_SUFFIXES
 
 
@@ -80,7 +80,7 @@ def write_alignment(
 ) -> list[str]:
     """Write the rows in the order that they have. Returns notices for the user.
 
-    `colours` is one of `msadb.formats.colours.SCHEMES`, for HTML and SVG.
+    `colours` is one of `msadb.core.colours.SCHEMES`, for HTML and SVG.
     """
     format = choose_format(None, format)
     if not len(alignment):

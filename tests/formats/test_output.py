@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from msadb.core.errors import InputError, MsadbError
-from msadb.formats.escaping import printable, spreadsheet_safe
+from msadb.core.escaping import printable, spreadsheet_safe
 from msadb.formats.output import atomic_output, check_writable
 from msadb.formats.text import read_text
 

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import assume, given, note
 from hypothesis import strategies as st
 
+from msadb.core.escaping import printable
 from msadb.core.sequence import first_word
 from msadb.formats.annotations import (
     EXPORT_FORMATS,
@@ -19,7 +20,6 @@ from msadb.formats.annotations import (
     read_annotations,
     write_annotations,
 )
-from msadb.formats.escaping import printable
 from msadb.formats.matrix_text import parse_matrix
 from msadb.formats.newick import parse_newick
 from msadb.formats.output import COMPRESSED_SUFFIXES, atomic_output

@@ -17,11 +17,11 @@ from Bio.SeqUtils.CheckSum import gcg
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import AMINO_ACIDS, Alphabet
+from msadb.core.colours import residue_colours
 from msadb.core.errors import InputError
 from msadb.core.segment import Segment
 from msadb.core.tree import Tree
 from msadb.formats import columns
-from msadb.formats.colours import residue_colours
 from msadb.formats.newick import parse_newick
 from msadb.formats.read import read_alignment
 from msadb.formats.write import OUTPUT_FORMATS, choose_format

@@ -34,7 +34,10 @@ SNAPSHOT = Path(__file__).with_suffix(".txt")
 
 # The built-in methods and the workers use more of a monitor than docs/python.md promises.
 _MONITOR = ("stage", "share", "seconds_left", "cancel", "changed", "notice", "begin", "advance")
-_PROTOCOLS = ("__enter__", "__exit__", "__iter__", "__len__")
+_PROTOCOLS = (
+    *("__enter__", "__exit__", "__iter__", "__len__"),
+    *("__getitem__", "__array_interface__", "_repr_html_"),
+)
 _MADE_BY_USERS = (msadb.Sequence, msadb.Monitor)
 
 _FAMILY = ">a\nMKVLAWEEDQ\n>b\nMKVLWEEDQ\n>c\nMKVLAWEDQH\n"
@@ -120,11 +123,11 @@ def _object(name, thing):
     elif inspect.isclass(thing) and thing is not plugin.Options:
         if thing in _MADE_BY_USERS:
             yield from _signature(name, thing)
-        for member in _members(thing):
+        for member in members_of(thing):
             yield from _object(f"{name}.{member}", inspect.getattr_static(thing, member, None))
 
 
-def _members(kind):
+def members_of(kind):
     if kind is msadb.Monitor:
         return [name for name in _MONITOR if hasattr(kind(), name)]
     if issubclass(kind, BaseModel):

@@ -9,9 +9,9 @@ from textual.containers import Horizontal
 from textual.widgets import Button, Input, Label, Select
 
 from msadb.core.arrays import Array
+from msadb.core.colours import SCHEMES
 from msadb.core.errors import InputError
 from msadb.core.units import counted
-from msadb.formats.colours import SCHEMES
 from msadb.formats.output import atomic_output
 from msadb.formats.write import OUTPUT_FORMATS, choose_format, write_alignment
 from msadb.tui.dialogs.dialog import Dialog

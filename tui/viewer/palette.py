@@ -7,14 +7,14 @@ from rich.style import Style
 from textual.content import Content
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.segment import HELIX, STRAND
-from msadb.formats.colours import (
+from msadb.core.colours import (
     SCHEMES,
     TEXT_COLOUR,
     colour_groups,
     residue_colours,
     segment_colours,
 )
+from msadb.core.segment import HELIX, STRAND
 
 PLAIN = "plain"
 CURSOR = Style(color="#ffffff", bgcolor="#0b3bd6", bold=True)

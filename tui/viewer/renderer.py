@@ -7,7 +7,7 @@ from itertools import groupby
 from rich.segment import Segment
 from rich.style import Style
 
-from msadb.formats.colours import SCHEMES
+from msadb.core.colours import SCHEMES
 from msadb.tui.text import fitted
 from msadb.tui.viewer import palette
 from msadb.tui.viewer.tiles import NOT_YET

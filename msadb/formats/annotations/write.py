@@ -11,12 +11,12 @@ from urllib.parse import quote
 
 from msadb.core.annotation import MIN_WEIGHT
 from msadb.core.errors import InputError
+from msadb.core.escaping import spreadsheet_safe
 from msadb.core.layout import Layout
 from msadb.core.segment import MAX_WEIGHT, Segment, Segments
 from msadb.core.sequence import Sequence, first_word
 from msadb.core.units import listed
 from msadb.formats.annotations.intervals import BED_FULL_SCORE, COLUMN_COORDINATES
-from msadb.formats.escaping import spreadsheet_safe
 from msadb.formats.output import COMPRESSED_SUFFIXES
 
 EXPORT_FORMATS = {"gff3": (".gff3", ".gff"), "bed": (".bed",), "table": (".tsv", ".tab", ".txt")}

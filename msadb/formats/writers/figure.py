@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from html import escape
 
 from msadb.core.alignment import Alignment
+from msadb.core.colours import segment_colours
+from msadb.core.escaping import printable
 from msadb.core.units import counted
-from msadb.formats.colours import segment_colours
-from msadb.formats.escaping import printable
 
 _MOST_LANES = 6
 

@@ -7,9 +7,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from msadb.core import colours as palette
 from msadb.core.alignment import Alignment
 from msadb.core.errors import TooLargeError
-from msadb.formats import colours as palette
 from msadb.formats import limits
 from msadb.formats.columns import consensus
 from msadb.formats.writers.figure import bar_colours, bars, display_width, markup_safe, summary

@@ -14,9 +14,9 @@ import numpy as np
 from msadb.core.alignment import Alignment
 from msadb.core.arrays import Array
 from msadb.core.errors import TooLargeError
+from msadb.core.escaping import printable, spreadsheet_safe
 from msadb.formats import limits
 from msadb.formats.columns import row_blocks
-from msadb.formats.escaping import printable, spreadsheet_safe
 from msadb.formats.writers.names import TREE_SYNTAX, one_word_names
 
 _STEPS = 10_000

@@ -7,11 +7,11 @@ import numpy as np
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import RESIDUE_LETTERS
 from msadb.core.arrays import Array
+from msadb.core.colours import CONFIDENCE_COLOUR, FAINT_TEXT_COLOUR, TEXT_COLOUR, residue_colours
 from msadb.core.errors import TooLargeError
+from msadb.core.escaping import printable
 from msadb.formats import limits
-from msadb.formats.colours import CONFIDENCE_COLOUR, FAINT_TEXT_COLOUR, TEXT_COLOUR, residue_colours
 from msadb.formats.columns import column_blocks
-from msadb.formats.escaping import printable
 from msadb.formats.writers.figure import Bar, bar_colours, bars, display_width, markup_safe, summary
 
 _BLOCK_COLUMNS = 60
