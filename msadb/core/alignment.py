@@ -83,7 +83,7 @@ class Alignment(public.Alignment):
     def __contains__(self, item: object) -> bool:
         if isinstance(item, str):
             return bool(self._name_index.matches(item))
-        return item in iter(self)
+        return any(item == row for row in self)
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Integral):
