@@ -14,6 +14,7 @@ TableRow = tuple[int, list[str]]  # A line number, and the cells that start on i
 _SAMPLED_LINES = 200
 _SPACE = re.compile(r"[^\S ]")
 _TSV = re.compile(r'[^\t]*+(?:\t(?:"(?:[^"]++|"")*+"|[^" \t][^\t]*+)?)++')
+_COMMENT_OR_EMPTY = re.compile(r'[\s"]*+#|[\s,;|"]*+$')
 _QUOTED_CELL = re.compile(r'"[^"]*"')
 
 
@@ -45,6 +46,28 @@ def delimited_rows(text: Text, least_cells: int) -> Iterator[TableRow]:
         raise text.error(
             pending[0], f"the table cannot be read: {error}. Check the quotation marks."
         ) from None
+
+
+def data_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines of an option's text, without comments and rows of empty cells."""
+    for number, line in enumerate(text.removeprefix("\ufeff").splitlines(), start=1):
+        if not _COMMENT_OR_EMPTY.match(line):
+            yield number, line.strip(" ")
+
+
+def splittings(line: str, delimiters: str) -> Iterator[list[str]]:
+    """The cells of a line under each delimiter that it holds, or under tabs if it has any.
+
+    This is for files whose names may hold any of the delimiters, so that only the caller can tell
+    which splitting makes sense. A space stands for any white space, and is always tried.
+    """
+    for delimiter in "\t" if "\t" in line else delimiters:
+        if delimiter in line or delimiter == " ":
+            cells = line.split(None if delimiter == " " else delimiter)
+            yield [cell.strip() for cell in cells]
+            if '"' in line and len(line) <= csv.field_size_limit():
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+                yield [cell.strip() for cell in cells]
 
 
 def column_key(title: str) -> str:

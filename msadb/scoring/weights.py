@@ -6,17 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.core.errors import InputError
 from msadb.core.sequence import NameIndex
+from msadb.formats.weights import MIN_WEIGHT, parse_weights
 from msadb.scoring.columns import Columns
 
 # Weights are rounded, so that the exact search, in whole numbers, and `score` agree.
 ROW_DECIMALS, PAIR_DECIMALS = 2, 4
-_SMALLEST, _LARGEST = 0.01, 100
-_LAYOUT_HELP = (
-    f"Write NAME WEIGHT or NAME NAME WEIGHT, with a weight from {_SMALLEST} to {_LARGEST}; "
-    "put tabs between names that hold spaces."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +30,7 @@ class Weights:
     @classmethod
     def rounded(cls, rows: Array) -> "Weights":
         """From weights of any precision."""
-        return cls(rows.round(ROW_DECIMALS).clip(_SMALLEST))
+        return cls(rows.round(ROW_DECIMALS).clip(MIN_WEIGHT))
 
     def square(self) -> Array:
         """The rows × rows table, with a zero diagonal."""
@@ -68,31 +63,8 @@ def position_weights(columns: Columns) -> Weights:
 def read_weights(text: str, names: Iterable[str], ignored: Iterable[str] = ()) -> Weights:
     """The weights in a user's file. A row that it does not name weighs 1."""
     names = list(names)
-    if len(text.split()) < 2:
-        raise InputError(
-            f"The weights {text.strip()[:60]!r} are neither a file nor a known kind. "
-            "Use equal, tree or a file; score also takes positions."
-        )
-    index = NameIndex([*names, *ignored])
     rows, pairs = np.ones(len(names)), {}
-    for number, line in enumerate(text.splitlines(), start=1):
-        if not line.strip() or line.startswith("#"):
-            continue
-        *labels, word = (
-            part.strip() for part in line.strip().split("\t" if "\t" in line else None)
-        )
-        try:
-            weight = float(word)
-        except ValueError:
-            weight = 0.0
-        if len(labels) not in (1, 2) or not _SMALLEST <= weight <= _LARGEST:
-            raise InputError(f"Line {number} of the weights is {line[:60]!r}. {_LAYOUT_HELP}")
-        try:
-            found = sorted(index.find(label) for label in labels)
-        except InputError as error:
-            raise InputError(f"Line {number} of the weights: {error}") from None
-        if len(set(found)) < len(found):
-            raise InputError(f"Line {number} of the weights names one row twice. {_LAYOUT_HELP}")
+    for found, weight in parse_weights(text, NameIndex([*names, *ignored])):
         if found[-1] >= len(names):
             continue
         if len(found) == 1:

@@ -1,6 +1,5 @@
-"""Anchors: residues that the user requires to share a column. Reading and checking them."""
+"""Anchors: residues that the user requires to share a column. Checking them."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +12,9 @@ from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.family import Family
 from msadb.core.sequence import NameIndex, first_word
+from msadb.formats.anchors import ResidueRange, parse_anchors
 from msadb.formats.text import excerpt
 
-_PLACE = re.compile(r"(?P<name>.+):(?P<letter>[A-Za-z])?(?P<first>\d{1,9})(?:-(?P<last>\d{1,9}))?")
-_HOW = "Write each anchor as a line like `seq1:42 seq2:H57`, or `seq1:10-14 seq2:20-24`."
 _MOST_RESIDUES = 2_000_000
 # Following a sequence costs next to nothing, so that a shortest path uses the fewest anchors.
 _ORDER_COST = 1e-9
@@ -74,17 +72,9 @@ class _Demands:
     def read(cls, text: str, family: Family, skip_absent: bool) -> "_Demands":
         names, parts, total = NameIndex(family.names), [np.empty((3, 0), np.int64)], 0
         lines: list[int] = []
-        for number, line in enumerate(text.splitlines(), start=1):
-            if not line.strip() or line.lstrip().startswith("#"):
-                continue
+        for number, ranges in parse_anchors(text):
             where = f"The anchors, line {number}"
-            fields = [own.strip() for own in line.split("\t" if "\t" in line else None)]
-            if len(fields := [field for field in fields if field]) < 2:
-                raise InputError(
-                    f"{where}: {excerpt(line)} is neither an existing file nor an anchor of two "
-                    f"or more residues. {_HOW}"
-                )
-            places = list(_places(fields, where, names, family, skip_absent))
+            places = list(_places(ranges, where, names, family, skip_absent))
             if len({len(span) for _, span in places}) > 1:
                 raise InputError(f"{where}: the ranges differ in length. Give equally long ones.")
             for member, span in places:
@@ -99,28 +89,22 @@ class _Demands:
 
 
 def _places(
-    fields: list[str], where: str, names: NameIndex, family: Family, skip_absent: bool
+    ranges: list[ResidueRange], where: str, names: NameIndex, family: Family, skip_absent: bool
 ) -> Iterator[tuple[int, Array]]:
-    for field in fields:
-        if not (place := _PLACE.fullmatch(field)):
-            raise InputError(f"{where}: {excerpt(field)} is no NAME:POSITION. {_HOW}")
-        if skip_absent and not names.matches(place["name"]):
+    for name, letter, first, last, field in ranges:
+        if skip_absent and not names.matches(name):
             continue
         try:
-            member = names.find(place["name"])
+            member = names.find(name)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-        first, last, codes = (
-            int(place["first"]),
-            int(place["last"] or place["first"]),
-            family[member],
-        )
+        codes = family[member]
         if not 1 <= first <= last <= len(codes):
             raise InputError(
                 f"{where}: {excerpt(field)} is out of range: the sequence has residues 1 to "
                 f"{len(codes):,}. Count residues, not alignment columns."
             )
-        if place["letter"] and family.alphabet.to_codes(place["letter"])[0] != codes[first - 1]:
+        if letter and family.alphabet.to_codes(letter)[0] != codes[first - 1]:
             raise InputError(
                 f"{where}: {excerpt(field)} does not fit: residue {first} is "
                 f"{family.alphabet.letters[codes[first - 1]]}. Count from 1 in this very sequence."
