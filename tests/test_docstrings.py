@@ -1,7 +1,7 @@
 """The examples in docstrings run as they stand.
 
 Each runs in an empty folder that holds `examples/`, with a scratch store as the default one. It
-sees its module's names and `msadb`.
+sees its module's names and `msadb`. That of a method of `Workspace` continues the class's example.
 """
 
 import doctest
@@ -34,13 +34,17 @@ DOCSTRINGS = list(docstrings_with_examples())
 
 
 @pytest.mark.parametrize("docstring", DOCSTRINGS, ids=lambda docstring: docstring.name)
-def test_example(docstring, monkeypatch, tmp_path):
+def test_example(docstring, monkeypatch, request, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     docstring.globs["msadb"] = msadb
     if docstring.name.startswith("msadb.plugin."):
         family, _ = family_of(["MKVLAWEEDQ", "MKVLWEEDQ"])
         docstring.globs["family"] = plugin.Family(family, Context())
+    if docstring.name.startswith("msadb.workspace.interface.") and docstring.name.count(".") > 3:
+        for example in doctest.DocTestParser().get_examples(msadb.Workspace.__doc__):
+            exec(example.source, docstring.globs)
+        request.addfinalizer(docstring.globs["workspace"].close)
     report = []
     result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(docstring, out=report.append)
     assert not result.failed, "".join(report)
@@ -61,5 +65,4 @@ def promised_objects():
 
 def test_everything_promised_has_an_example_that_runs():
     promised = {f"{thing.__module__}.{thing.__qualname__}" for thing in promised_objects()}
-    promised = {name for name in promised if not name.startswith("msadb.workspace.")}
     assert promised - {docstring.name for docstring in DOCSTRINGS} == set()

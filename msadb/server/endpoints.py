@@ -51,7 +51,7 @@ class Endpoint:
             if f"{{{name}}}" in route.path or not route.has_body
         }
         in_body = {name: field for name, field in fields.items() if name not in self.in_address}
-        self.body = _body_model(self.operation.__name__, in_body) if in_body else None
+        self.body = _body_model(route.operation_id, in_body) if in_body else None
 
     def add_to(self, app: FastAPI) -> None:
         """Serve and document the route."""
@@ -73,8 +73,8 @@ class Endpoint:
             PREFIX + route.path,
             respond,
             methods=[route.verb],
-            operation_id=self.operation.__name__,
-            name=self.operation.__name__,
+            operation_id=route.operation_id,
+            name=route.operation_id,
             summary=summary,
             description=details.strip() or None,
             tags=[route.operation.partition(".")[0]],

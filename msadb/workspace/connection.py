@@ -21,12 +21,42 @@ def connect(
     scheduler: str | None = None,
     token: str | None = None,
 ) -> Workspace:
-    """Open a store: a SQLite file's path, made on first use, a `postgresql://` URL, or a server.
+    """Open a store, on this machine or through a server.
 
-    Without a target, `MSADB_DB` names it, or else it lies in the user's data folder. `threads`
-    and `memory` (bytes, or a size such as "4G") cap what alignments may use, and `scheduler` is
-    the address of a Dask cluster for their pairs. A server (`http://`, `https://`) has its own
-    settings for these, and needs `token` or else `MSADB_TOKEN`.
+    Parameters
+    ----------
+    target
+        The path of a SQLite file, which is created if needed, a PostgreSQL address, or the
+        `http://` or `https://` address of `msadb serve`. By default `MSADB_DB` names it, or else it
+        is a file in the user's data folder.
+    threads
+        The most threads that an alignment may use. By default all that are available.
+    memory
+        The most memory that an alignment may use, in bytes or as a size such as "4G".
+    scheduler
+        The address of a Dask cluster that computes the pairs.
+    token
+        The access token for a server. By default `MSADB_TOKEN`. A server has its own settings for
+        threads, memory and cluster.
+
+    Returns
+    -------
+    Workspace
+        Close it when done, or use it in a `with` block.
+
+    Raises
+    ------
+    InputError
+        If the address is invalid, or the database is another program's or a newer msadb's.
+    MsadbError
+        If the database cannot be opened. A server is not contacted until the first call.
+
+    Examples
+    --------
+    >>> import msadb
+    >>> with msadb.connect("new.sqlite", threads=2) as workspace:
+    ...     workspace.add("primers", {"x": "ACGTTGCA", "y": "ACGTGCA"}).added
+    2
     """
     return open_workspace(
         chosen_target(target), Resources.chosen(threads, memory), scheduler, token

@@ -26,7 +26,7 @@ def score(
     monitor: Monitor | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """What `Workspace.score` gives, keeping nothing. The pairs for a bound are computed afresh."""
+    """Like `Workspace.score`, without a store. The pairs for a bound are computed each time."""
     from msadb.pairwise.executor import Threads
     from msadb.pairwise.source import PairSource
     from msadb.scoring.options import ScoreOptions

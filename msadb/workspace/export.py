@@ -23,10 +23,32 @@ def write(
     *,
     monitor: Monitor | None = None,
 ) -> None:
-    """Write a file as `msadb export` does: whole or not at all, and compressed by its extension.
+    """Write an alignment to a file, as `msadb export` does. It appears whole or not at all.
 
-    The format is the named one, else that of the extension, else FASTA. `newick` is the guide
-    tree. The path `-` is standard output.
+    Parameters
+    ----------
+    alignment
+        An alignment from `align` or from a workspace.
+    path
+        The file to write, or "-" for standard output. An extension such as `.gz` compresses it.
+    format
+        One of the formats in docs/formats.md; "newick" writes the guide tree. By default the
+        extension decides, and FASTA is the fallback.
+    monitor
+        Receives notices, such as that names were shortened. By default they are warnings.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown or cannot hold this alignment, or the path is invalid.
+
+    Examples
+    --------
+    >>> import msadb
+    >>> from pathlib import Path
+    >>> msadb.write(msadb.align({"a": "MKVLAWEEDQ", "b": "MKVLWEEDQ"}), "pair.fasta")
+    >>> Path("pair.fasta").read_text().split()
+    ['>a', 'MKVLAWEEDQ', '>b', 'MKVL-WEEDQ']
     """
     whole, chosen = as_internal(alignment), choose_format(Path(path), format)
     with atomic_output(Path(path)) as stream:

@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 from msadb.workspace.inputs.options import with_file_contents
-from msadb.workspace.interface import RunLike, Workspace, run_id
+from msadb.workspace.interface import Workspace
+from msadb.workspace.interface.base import RunLike, run_id
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
@@ -28,14 +29,14 @@ def submit_refine(workspace: Workspace, run: RunLike, **options: Any) -> "Job":
     return workspace._backend.submit(refine_run, run_id(run), with_file_contents(options))
 
 
-def estimate_building(
+def estimate_derived_run(
     workspace: Workspace, run: RunLike, method: Literal["extend", "refine"], **options: Any
 ) -> "Estimate":
     """Like `Workspace.estimate`, for the method `extend` or `refine` on a run."""
     from msadb.workspace.operations import derived_runs
 
     values = with_file_contents(options)
-    return workspace._backend.call(derived_runs.estimate_building, run_id(run), method, values)
+    return workspace._backend.call(derived_runs.estimate_derived_run, run_id(run), method, values)
 
 
 def resume_jobs(workspace: Workspace) -> bool:

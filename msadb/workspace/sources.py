@@ -14,7 +14,7 @@ from msadb.workspace import internal
 from msadb.workspace.interface import Workspace
 from msadb.workspace.operations import viewing
 
-MOST_SKETCH_ROWS, MOST_SKETCH_BINS = viewing.MOST_SKETCH_ROWS, viewing.MOST_SKETCH_BINS
+MOST_OVERVIEW_ROWS, MOST_OVERVIEW_BINS = viewing.MOST_OVERVIEW_ROWS, viewing.MOST_OVERVIEW_BINS
 
 
 class Source(Protocol):
@@ -71,10 +71,10 @@ class RunSource:
         return as_internal(self._workspace.alignment(self.run, rows=rows))
 
     def column_summary(self, every_row: bool = False) -> Survey:
-        return self._call(viewing.survey_run, self.run, every_row)
+        return self._call(viewing.get_column_summary, self.run, every_row)
 
     def overview(self, rows: list[int], bins: int) -> Sketch:
-        return self._call(viewing.sketch_run, self.run, rows, bins)
+        return self._call(viewing.get_overview, self.run, rows, bins)
 
     def rows_by_name(self) -> list[int]:
         return self._call(viewing.rows_by_name, self.run)

@@ -26,14 +26,46 @@ def align(
     monitor: Monitor | None = None,
     **options: Any,
 ) -> Alignment:
-    """Align sequences, keeping nothing. The result is the same as through a store.
+    """Align sequences without a store. The result is the same as with one.
 
-    `sequences` is a file's path, a mapping of names to residues, or an iterable of strings,
-    `(name, residues)` pairs or Biopython records. `annotations` is a file of segments, several,
-    or a mapping of names to `(start, end, type)` slices. Other keywords are the method's options.
+    Parameters
+    ----------
+    sequences
+        A file's path, a mapping from names to residues, or an iterable of strings, `(name,
+        residues)` pairs or Biopython records.
+    method
+        The name of an alignment method. `msadb methods` lists them.
+    alphabet
+        "protein" or "nucleotide". By default it is detected.
+    annotations
+        Annotations that guide the alignment: a file's path, several paths, or a mapping from
+        sequence names to `(start, end, type)` tuples, which count as Python slices do.
+    threads
+        The most threads to use. By default all that are available.
+    monitor
+        Receives progress and notices. By default notices are issued as warnings.
+    **options
+        The method's options. One that takes a file is a `pathlib.Path`, or the text itself.
 
-    >>> align({"a": "ACGTTGCA", "b": "ACGTGCA"}, "center-star", scheme="unit").width
-    8
+    Returns
+    -------
+    Alignment
+        A row for each sequence, in the order given.
+
+    Raises
+    ------
+    InputError
+        If the sequences cannot be read, or the method or an option is invalid.
+    TooLargeError
+        If the input is too large for the method or for the memory.
+    CancelledError
+        If the monitor is cancelled.
+
+    Examples
+    --------
+    >>> import msadb
+    >>> msadb.align({"a": "MKVLAWEEDQ", "b": "MKVLWEEDQ"}).rows
+    ['MKVLAWEEDQ', 'MKVL-WEEDQ']
     """
     monitor, resources = monitor or WarningMonitor(), Resources.chosen(threads)
     given, values = as_sequences(sequences, monitor), with_file_contents(options)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from msadb.workspace.internal import estimate_building
+from msadb.workspace.internal import estimate_derived_run
 from msadb.workspace.sources import RunSource
 from tests.families import related_sequences
 
@@ -15,7 +15,7 @@ def test_estimates_for_extend_and_refine_come_true(workspace):
         ("refine", lambda: workspace.refine(first)),
         ("extend", lambda: workspace.extend("p", first)),
     ):
-        estimate, run = estimate_building(workspace, first, method), build()
+        estimate, run = estimate_derived_run(workspace, first, method), build()
         assert estimate.sequences == run.sequences and estimate.pairs_stored == 10
         assert estimate.pairs == run.pairs_reused + run.pairs_computed
 

@@ -21,7 +21,7 @@ from msadb.tui.launch.form import OptionForm, with_files
 from msadb.tui.text import literal, one_line
 from msadb.tui.widgets.page import Page
 from msadb.workspace.interface import Workspace
-from msadb.workspace.internal import estimate_building, submit_extend, submit_refine
+from msadb.workspace.internal import estimate_derived_run, submit_extend, submit_refine
 
 # An estimate reads the whole project, so it waits for a pause in the typing.
 _PAUSE_SECONDS = 0.25
@@ -235,7 +235,7 @@ class BuildScreen(LaunchScreen):
 
     def cost(self, method: str, options: dict[str, Any]) -> Content:
         builder: Literal["extend", "refine"] = "extend" if method == "extend" else "refine"
-        estimate = estimate_building(self.workspace, self._parent_run, builder, **options)
+        estimate = estimate_derived_run(self.workspace, self._parent_run, builder, **options)
         return Content(f"{counted(estimate.sequences, 'sequence')} · ") + _described(estimate)
 
     def submit(self, method: str, options: dict[str, Any]) -> Job:

@@ -22,7 +22,7 @@ from msadb.tui.keys import key
 from msadb.tui.viewer.status import StatusLine
 from msadb.tui.viewer.view import View
 from msadb.tui.widgets.page import Page
-from msadb.workspace.sources import MOST_SKETCH_BINS, MOST_SKETCH_ROWS
+from msadb.workspace.sources import MOST_OVERVIEW_BINS, MOST_OVERVIEW_ROWS
 
 _SHADES = " ░▒▓█"
 _STEPS = 6
@@ -51,7 +51,7 @@ class OverviewMap(Widget, can_focus=True):
 
     def on_resize(self) -> None:
         source, width = self._view.source, self.size.width
-        height = min(self.size.height, source.height * _MOST_LINES_PER_ROW, MOST_SKETCH_ROWS // 2)
+        height = min(self.size.height, source.height * _MOST_LINES_PER_ROW, MOST_OVERVIEW_ROWS // 2)
         if not (width and height):
             return
         lines = (2 * np.arange(2 * height) + 1) * source.height // (4 * height)
@@ -69,7 +69,7 @@ class OverviewMap(Widget, can_focus=True):
 
         fetch(
             self,
-            lambda: source.overview(rows.tolist(), min(width, MOST_SKETCH_BINS)),
+            lambda: source.overview(rows.tolist(), min(width, MOST_OVERVIEW_BINS)),
             draw,
             topic="map",
         )

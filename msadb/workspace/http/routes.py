@@ -12,6 +12,12 @@ from typing import Any, Literal
 
 PREFIX = "/api/v1"
 _PACKAGE = "msadb.workspace.operations."
+# Release 0.1.0 published these operations under other names, which generated clients rely on.
+_PUBLISHED_NAMES = {
+    "estimate_derived_run": "estimate_building",
+    "get_column_summary": "survey_run",
+    "get_overview": "sketch_run",
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,12 @@ class Route:
     def has_body(self) -> bool:
         """Whether the arguments travel as JSON."""
         return self.verb in ("POST", "PUT")
+
+    @property
+    def operation_id(self) -> str:
+        """The operation's name in the OpenAPI document."""
+        name = self.operation.rpartition(".")[2]
+        return _PUBLISHED_NAMES.get(name, name)
 
     def function(self) -> Callable[..., Any]:
         """The operation. Only the server loads them all."""
@@ -56,7 +68,7 @@ ROUTES = (
     Route("POST", "/project/run", "aligning.align_project", writes=True),
     Route("POST", "/project/extend", "derived_runs.extend_run", writes=True),
     Route("POST", "/runs/{run}/refine", "derived_runs.refine_run", writes=True),
-    Route("POST", "/runs/{run}/estimate", "derived_runs.estimate_building"),
+    Route("POST", "/runs/{run}/estimate", "derived_runs.estimate_derived_run"),
     Route("POST", "/project/import", "importing.import_alignment", writes=True),
     Route("POST", "/project/simulate", "importing.simulate_project", writes=True),
     Route("POST", "/project/compare", "scores.compare"),
@@ -67,8 +79,8 @@ ROUTES = (
     Route("POST", "/runs/{run}/alignment", "runs.get_alignment"),
     Route("GET", "/runs/{run}/window", "windows.get_window"),
     Route("POST", "/runs/{run}/window", "windows.get_window_of_rows"),
-    Route("GET", "/runs/{run}/survey", "viewing.survey_run"),
-    Route("POST", "/runs/{run}/sketch", "viewing.sketch_run"),
+    Route("GET", "/runs/{run}/survey", "viewing.get_column_summary"),
+    Route("POST", "/runs/{run}/sketch", "viewing.get_overview"),
     Route("GET", "/runs/{run}/by-name", "viewing.rows_by_name"),
     Route("GET", "/runs/{run}/tree", "viewing.get_tree"),
     Route("POST", "/runs/{run}/find-names", "viewing.find_names"),

@@ -87,7 +87,7 @@ def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None =
     return prepare(plan, project_id, state, stored.members, run)
 
 
-def estimate_building(
+def estimate_derived_run(
     local: LocalResources,
     run: int,
     method: Literal["extend", "refine"],

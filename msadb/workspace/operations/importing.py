@@ -32,7 +32,7 @@ def import_alignment(
 def simulate_project(
     local: LocalResources, project: str, options: dict[str, Any] | None = None
 ) -> Run:
-    """Put a simulated family into a project, with its true alignment as the reference."""
+    """Store a simulated family in a project, with its true alignment as the reference."""
     from msadb.simulate.family import simulate
     from msadb.simulate.options import SimulateOptions
 

@@ -83,7 +83,7 @@ def changed_name_notices(changes: members.MemberChanges, project: str) -> list[s
 def remove_members(
     local: LocalResources, project: str, names: list[str], member_ids: list[int] | None = None
 ) -> Project:
-    """Take members out of a project, by name or by id. Earlier runs keep them."""
+    """Remove members from a project, by name or by id. Earlier runs keep them."""
     with local.store.writing() as connection:
         row = projects.find_project(connection, project, lock=True)
         current = members.list_members(connection, row.id)

@@ -17,11 +17,11 @@ from msadb.workspace.backend import LocalResources
 from msadb.workspace.operations.runs import get_alignment, get_run
 
 SAMPLE_CELLS = 8_000_000
-MOST_SKETCH_ROWS = 400
-MOST_SKETCH_BINS = 1000
+MOST_OVERVIEW_ROWS = 400
+MOST_OVERVIEW_BINS = 1000
 
 
-def survey_run(local: LocalResources, run: int, every_row: bool = False) -> Survey:
+def get_column_summary(local: LocalResources, run: int, every_row: bool = False) -> Survey:
     """Each column's consensus and conservation; of a large run, from evenly spread rows."""
     record = get_run(local, run)
     starts = np.arange(0, record.sequences, ROWS_PER_BLOCK)
@@ -32,11 +32,11 @@ def survey_run(local: LocalResources, run: int, every_row: bool = False) -> Surv
     return summaries.column_summary(parts, Alphabet(record.alphabet), record.columns)
 
 
-def sketch_run(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Sketch:
+def get_overview(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Sketch:
     """The given rows, zoomed out to at most `bins` columns."""
-    if not (0 < len(rows) <= MOST_SKETCH_ROWS and 0 < bins <= MOST_SKETCH_BINS):
+    if not (0 < len(rows) <= MOST_OVERVIEW_ROWS and 0 < bins <= MOST_OVERVIEW_BINS):
         raise InputError(
-            f"A sketch has 1 to {MOST_SKETCH_ROWS} rows and 1 to {MOST_SKETCH_BINS:,} bins. "
+            f"An overview has 1 to {MOST_OVERVIEW_ROWS} rows and 1 to {MOST_OVERVIEW_BINS:,} bins. "
             "Ask for a size within those."
         )
     return summaries.overview(get_alignment(local, run, rows), bins)

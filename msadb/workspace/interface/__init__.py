@@ -1,0 +1,42 @@
+"""The `Workspace` class, with one module per topic. Every public method is a promise.
+
+A method imports a heavy operation only when called, so that quick commands do not load Numba.
+"""
+
+from msadb.workspace.interface.aligning import AligningMethods
+from msadb.workspace.interface.annotations import AnnotationMethods
+from msadb.workspace.interface.jobs import JobMethods
+from msadb.workspace.interface.maintenance import MaintenanceMethods
+from msadb.workspace.interface.projects import ProjectMethods
+from msadb.workspace.interface.runs import RunMethods
+from msadb.workspace.interface.scores import ScoreMethods
+
+
+class Workspace(
+    ProjectMethods,
+    AnnotationMethods,
+    AligningMethods,
+    JobMethods,
+    RunMethods,
+    ScoreMethods,
+    MaintenanceMethods,
+):
+    """A store of projects, runs and cached pairs, local or behind a server.
+
+    Get one from `msadb.connect`. Threads may share it. An option that takes a file, such as `tree`
+    or `matrix`, is given as a `pathlib.Path` or as the text itself.
+
+    Besides the errors that it lists, any method raises `MsadbError` if the store or the server
+    cannot be used, and `InputError` if the server refuses the token.
+
+    Examples
+    --------
+    The example of each method continues from this one.
+
+    >>> import msadb
+    >>> workspace = msadb.connect("lab.sqlite")
+    >>> family = {"a": "MKVLAWEEDQ", "b": "MKVLWEEDQ", "c": "MKVLAWEDQH"}
+    >>> run = workspace.align(family, project="demo")
+    >>> run.run, workspace.alignment(run).names
+    (1, ['a', 'b', 'c'])
+    """

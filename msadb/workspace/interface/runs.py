@@ -1,0 +1,163 @@
+"""The methods of `Workspace` for stored runs."""
+
+from typing import Any
+
+from msadb.core import public
+from msadb.core.monitor import WarningMonitor
+from msadb.core.records import Run
+from msadb.workspace.inputs.options import with_file_contents
+from msadb.workspace.inputs.sequences import AlignmentLike, as_alignment
+from msadb.workspace.interface.base import RunLike, WorkspaceBase, run_id
+from msadb.workspace.operations import runs
+
+
+class RunMethods(WorkspaceBase):
+    def runs(
+        self, project: str | None = None, *, offset: int = 0, limit: int | None = None
+    ) -> list[Run]:
+        """List runs, the newest first.
+
+        Parameters
+        ----------
+        project
+            List only this project's runs.
+        offset, limit
+            Skip this many, and list at most this many. By default all are listed.
+
+        Returns
+        -------
+        list of Run
+            Their records, without the alignments.
+
+        Raises
+        ------
+        InputError
+            If there is no such project.
+
+        Examples
+        --------
+        >>> [(run.run, run.out_of_date) for run in workspace.runs("demo")]
+        [(1, False)]
+        """
+        return self._backend.call(runs.list_runs, project, offset, limit)
+
+    def record(self, run: RunLike) -> Run:
+        """Get a run's record: its method, options, size, cost and parent.
+
+        Parameters
+        ----------
+        run
+            A run or its number.
+
+        Returns
+        -------
+        Run
+            The record. `out_of_date` tells whether the project has changed since.
+
+        Raises
+        ------
+        InputError
+            If there is no such run.
+
+        Examples
+        --------
+        >>> workspace.record(1).project
+        'demo'
+        """
+        return self._backend.call(runs.get_run, run_id(run))
+
+    def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> public.Alignment:
+        """Load a run's alignment.
+
+        Parameters
+        ----------
+        run
+            A run or its number.
+        rows
+            Load only these rows, counted from 0, in this order. All columns are kept.
+
+        Returns
+        -------
+        Alignment
+            The rows, with their confidence and annotations if the run has any.
+
+        Raises
+        ------
+        InputError
+            If there is no such run or row.
+
+        Examples
+        --------
+        >>> [row.replace("-", "") for row in workspace.alignment(1, rows=[1, 0]).rows]
+        ['MKVLWEEDQ', 'MKVLAWEEDQ']
+        """
+        return self._backend.call(runs.get_alignment, run_id(run), rows)
+
+    def import_alignment(
+        self, project: str, alignment: AlignmentLike, *, reference: bool = False, label: str = ""
+    ) -> Run:
+        """Store an alignment that was made elsewhere as a run, to score, extend or refine it.
+
+        Parameters
+        ----------
+        project
+            The project's name. It is created if needed, and gets the sequences that it lacks.
+        alignment
+            An `Alignment`, a file's path, or gapped rows in any form that `add` takes.
+        reference
+            If true, it is a trusted alignment, against which `compare` measures accuracy.
+        label
+            A name to show for the run, such as that of the program that made it.
+
+        Returns
+        -------
+        Run
+            The new run, or the earlier one if the same was imported before.
+
+        Raises
+        ------
+        InputError
+            If the alignment cannot be read, or a row has other residues than the member of its
+            name.
+
+        Examples
+        --------
+        >>> rows = {"x": "ACGTTGCA", "y": "ACG-TGCA"}
+        >>> workspace.import_alignment("primers", rows, label="published").columns
+        8
+        """
+        from msadb.workspace.operations.importing import import_alignment
+
+        given = as_alignment(alignment, WarningMonitor(), reference=reference)
+        return self._backend.call(import_alignment, project, given, reference, label)
+
+    def simulate(self, project: str, **options: Any) -> Run:
+        """Simulate a family, and store it in a project with its true alignment as the reference.
+
+        Parameters
+        ----------
+        project
+            The project's name. It is created if needed.
+        **options
+            Such as `count`, `length` and `seed`. docs/simulation.md lists them all.
+
+        Returns
+        -------
+        Run
+            The true alignment's run.
+
+        Raises
+        ------
+        InputError
+            If an option is invalid, or the sequences would be unrelated and so have no true
+            alignment.
+
+        Examples
+        --------
+        >>> truth = workspace.simulate("simulated", count=5, length=40, seed=1)
+        >>> truth.sequences, truth.reference
+        (5, True)
+        """
+        from msadb.workspace.operations.importing import simulate_project
+
+        return self._backend.call(simulate_project, project, with_file_contents(options))
