@@ -23,6 +23,7 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.methods.base import Context
 from msadb.methods.consistency.annotation_check import with_credible_annotations
+from msadb.methods.consistency.method import align_distinct
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.pairwise.annotation_prior import FITTED, STRUCTURE, AnnotationPrior, Factors
 from msadb.pairwise.posteriors import PosteriorScheme
@@ -80,7 +81,7 @@ def mean_accuracy(families: list[AnnotatedFamily], factors: Factors) -> Array:
         progression = setup.progression(setup.distinct, Context())
         progression.scheme = PosteriorScheme(PROTEIN, factors)
         progression = with_credible_annotations(progression)
-        layout, _ = progression.align(progression.guide_tree())
+        layout, _, _ = align_distinct(progression, setup.drafted)
         rows = tuple(own.sequences[row] for row in order[setup.distinct].tolist())
         scored = accuracy(Alignment(rows, layout, PROTEIN), own.reference)
         found.append((scored.sp, scored.tc))

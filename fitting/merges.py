@@ -23,6 +23,7 @@ from msadb.formats.read import read_alignment, read_sequences
 from msadb.methods.base import Context
 from msadb.methods.consistency.choices import LARGE_FAMILY
 from msadb.methods.consistency.confidence import column_support, confidences
+from msadb.methods.consistency.method import align_distinct
 from msadb.methods.consistency.parameters import FITTED, Parameters
 from msadb.methods.consistency.progression import Progression
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
@@ -44,6 +45,7 @@ class Case:
     """A family with its pairs, and the trusted residues: their flat positions and true columns."""
 
     progression: Progression
+    drafted: int
     residues: Array
     true_columns: Array
 
@@ -63,12 +65,12 @@ class Case:
         trusted = (trusted if reference.core is None else trusted & reference.core)[
             reference.layout.columns
         ]
-        return cls(progression, residues[trusted], reference.layout.columns[trusted])
+        return cls(progression, setup.drafted, residues[trusted], reference.layout.columns[trusted])
 
     def align(self, parameters: Parameters) -> tuple[Layout, Array]:
         """The layout and its support under these parameters. The pairs are computed only once."""
         progression = replace(self.progression, parameters=parameters)
-        return progression.align(progression.guide_tree())
+        return align_distinct(progression, self.drafted)[:2]
 
     def together(self, layout: Layout) -> tuple[Array, Array, Array]:
         """Per trusted residue: how many share both its columns, its true one, and its found one."""

@@ -18,6 +18,13 @@ class Tree:
     children: Array
     lengths: Array
 
+    @classmethod
+    def ladder(cls, leaves: int) -> "Tree":
+        """The tree in which each leaf in turn joins all those before it."""
+        below = np.r_[0, leaves : 2 * leaves - 2][: leaves - 1]
+        children = np.column_stack([below, np.arange(1, leaves)]).astype(np.int32)
+        return cls(children, np.zeros(2 * leaves - 1))
+
     @property
     def leaves(self) -> int:
         """The number of leaves."""
@@ -57,6 +64,17 @@ class Tree:
     def leaf_order(self) -> Array:
         """The leaves from left to right."""
         return np.argsort(self.first_positions()[: self.leaves])
+
+    def depth_first_joins(self) -> list[int]:
+        """Joins in post-order with the larger child first: at most log2 K groups wait at a time."""
+        sizes, children = self.sizes().tolist(), self.children.tolist()
+        order, stack = [], [self.root]
+        while stack:
+            join = stack.pop() - self.leaves
+            if join >= 0:
+                order.append(join)
+                stack += sorted(children[join], key=sizes.__getitem__, reverse=True)
+        return order[::-1]
 
     def relabelled(self, new_labels: Array) -> "Tree":
         """The same tree, with leaf i called `new_labels[i]`."""

@@ -5,8 +5,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.jit import brief_kernel, helper, kernel
-
-_MOST_DOUBLINGS = 12
+from msadb.kernels.word_chains import bit_length
 
 
 @kernel
@@ -90,30 +89,30 @@ def link_scores(
 
 @brief_kernel
 def drop_stranded_ends(
-    partners: Array, scores: Array, first: Array, second: Array, weights: float, worth: float
+    partners: Array, scores: Array, first: Array, second: Array, weights: float, costs: Array
 ) -> None:
     """Unlink an end of a chain that lies across a gap and is too weak to pay for it.
 
     A link counts as its score over its two columns' occupancies: the last entries of the profiles
-    `first` and `second`, over the product of their `weights`. A gap of g columns needs the links
-    beyond it to add up to `worth` for each doubling of g.
+    `first` and `second`, over the product of their `weights`. The links beyond a gap must add up to
+    `costs` at the bit length of its size, or else outweigh the rest of the chain.
     """
-    rows = len(partners)
+    rows, gains, rest = len(partners), np.zeros(len(partners)), 0.0
+    for row in range(rows):
+        if partners[row] >= 0:
+            gains[row] = scores[row] / max(
+                first[row, -1] * second[partners[row], -1] / weights, 1e-9
+            )
+            rest += gains[row]
     for from_end in range(2):
         earned, last_row, cut = 0.0, -1, 0
         for position in range(rows):
             row = rows - 1 - position if from_end else position
             if partners[row] < 0:
                 continue
-            if last_row >= 0:
-                gap, doublings = abs(partners[row] - partners[last_row] - row + last_row), 0
-                while gap >> doublings > 1:
-                    doublings += 1
-                if earned < worth * doublings:
-                    cut, earned = position, 0.0
-            earned += scores[row] / max(first[row, -1] * second[partners[row], -1] / weights, 1e-9)
-            last_row = row
-            if earned > _MOST_DOUBLINGS * worth:
-                for dropped in range(cut):
-                    partners[rows - 1 - dropped if from_end else dropped] = -1
-                break
+            gap = abs(partners[row] - partners[last_row] - row + last_row) if last_row >= 0 else 0
+            if earned < min(costs[bit_length(gap)], rest - earned):
+                cut, rest, earned = position, rest - earned, 0.0
+            earned, last_row = earned + gains[row], row
+        for dropped in range(cut):
+            partners[rows - 1 - dropped if from_end else dropped] = -1

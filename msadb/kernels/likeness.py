@@ -3,9 +3,9 @@
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.kernels.anchors import extend_word, word_slot
 from msadb.kernels.bits import add_wide, set_bits
 from msadb.kernels.jit import kernel
+from msadb.kernels.word_chains import extend_word, word_slot
 
 _LETTERS = 32
 _TOGETHER = 4

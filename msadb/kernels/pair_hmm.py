@@ -3,13 +3,14 @@
 With i over the target, j over the query, and k over a short and a long kind of gap:
 
     M[i,j]  = odds[i,j] · (H[i-1,j-1] + begin[i]·begin[j])
-    Dk[i,j] = M[i-1,j] + extend_k · Dk[i-1,j]
-    Rk[i,j] = M[i,j-1] + extend_k · Rk[i,j-1]
+    Dk[i,j] = rate · M[i-1,j] + extend_k · Dk[i-1,j]
+    Rk[i,j] = rate · M[i,j-1] + extend_k · Rk[i,j-1]
     H[i,j]  = M[i,j] + Σk open_k · (gap[j]·Dk[i,j] + gap[i]·Rk[i,j])
     Z       = Σ M[i,j] · end[i]·end[j]
 
 `odds` is a substitution table times the dot product of the two residues' context classes. The
-backward pass is the same recurrence from the other end.
+backward pass is the same recurrence from the other end. Each lane has its own level of
+divergence, which chooses the substitution table and the gaps' parameters.
 
 Each lane is rescaled by a power of two at fixed rows, so its result does not depend on its
 neighbours. The weight of beginning never falls below a floor, which keeps denormals away. If the
@@ -17,7 +18,7 @@ arithmetic loses the true path, the two passes disagree on Z, and the pair is re
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,6 +56,56 @@ _TOTAL, _UNIT, _EXPONENT, _SPARE, STATE_HEAD = 0, 1, 2, 3, 4
 # No entry is added to a record this long. Only failed arithmetic gets there.
 WORDS_PER_RESIDUE = 40
 _AGREEMENT = 0.01
+# A level's gap parameters. The long opening is relative to the short one.
+SHORT_EXTEND, LONG_EXTEND, LONG_OPEN, GAP_RATE, GAP_PARAMETERS = range(5)
+
+
+class Query(NamedTuple):
+    """One side of many pairs.
+
+    `symbols` has each residue's column of `odds`, or past those a row of `annotated` (letter and
+    annotation kind), whose odds are multiplied by `factors`. `odds` has a row for each letter of
+    the targets, level after level, and `gaps` a row for each level.
+    """
+
+    symbols: Array
+    features: Array
+    odds: Array
+    gaps: Array
+    annotated: Array = np.empty((0, 2), np.int64)
+    factors: Array = np.empty((0, 0), np.float32)
+
+
+class Targets(NamedTuple):
+    """A family's residues, and some of its sequences, sorted by length, each with its level.
+
+    `features` and the annotation `kinds` have one more row, which pads short lanes.
+    """
+
+    codes: Array
+    features: Array
+    kinds: Array
+    starts: Array
+    lengths: Array
+    levels: Array
+
+
+class Tables(NamedTuple):
+    """Working memory. Values are rescaled to 2^`top`, and a beginning weighs at least `floor`.
+
+    The `forward` table is kept for `block_rows` rows at a time, and recomputed from checkpoints.
+    `states` has a row for each pass, one for scratch, and one for each checkpoint. `limits` has an
+    element for each lane, and `records` a row.
+    """
+
+    top: int
+    floor: float
+    block_rows: int
+    states: Array
+    profile: Array
+    forward: Array
+    limits: Array
+    records: Array
 
 
 @helper
@@ -69,27 +120,30 @@ def _fill_row(
     kinds: Array,
     symbols: Array,
     factors: Array,
+    first_rows: Array,
     letter_rows: Array,
 ) -> None:
     """One residue per lane: its features, its odds against each letter and annotated symbol."""
     transpose_into(shape, profile, at, features, residues, 0)
     lanes, vectors = len(shape), odds.shape[1] // LANES
     for lane in range(lanes):
-        letter_rows[lane] = codes[min(residues[lane], len(codes) - 1)] * vectors
+        letter_rows[lane] = (
+            first_rows[lane] + codes[min(residues[lane], len(codes) - 1)]
+        ) * vectors
     for part in range(vectors):
         transpose_into(shape, profile, at + FEATURES + part * LANES, odds, letter_rows, part)
     for symbol in range(len(symbols)):
-        own = at + FEATURES + odds.shape[1] + symbol
+        place = at + FEATURES + odds.shape[1] + symbol
         if symbol and symbols[symbol, 1] == symbols[symbol - 1, 1]:
             continue
         for lane in range(lanes):
-            profile[own * lanes + lane] = factors[symbols[symbol, 1], kinds[residues[lane]]]
-        factor = load(shape, profile, own)
+            profile[place * lanes + lane] = factors[symbols[symbol, 1], kinds[residues[lane]]]
+        factor = load(shape, profile, place)
         for same in range(symbol, len(symbols)):
             if symbols[same, 1] != symbols[symbol, 1]:
                 break
             plain = load(shape, profile, at + FEATURES + symbols[same, 0])
-            store(profile, own + same - symbol, plain * factor)
+            store(profile, place + same - symbol, plain * factor)
 
 
 @helper
@@ -125,7 +179,7 @@ def _forward_row(
     profile: Array,
     at: int,
     query: Array,
-    own: Array,
+    features: Array,
     gaps: Array,
     table: Array,
     row_at: int,
@@ -134,24 +188,26 @@ def _forward_row(
     class2, class3 = load(shape, profile, at + 2), load(shape, profile, at + 3)
     gap = load(shape, profile, at + GAP_AFTER)
     begin = load(shape, profile, at + BEGIN) * load(shape, state, _UNIT)
-    short, long, long_share = splat(shape, gaps[0]), splat(shape, gaps[1]), splat(shape, gaps[2])
+    short, long = load(shape, gaps, SHORT_EXTEND), load(shape, gaps, LONG_EXTEND)
+    long_share, rate = load(shape, gaps, LONG_OPEN), load(shape, gaps, GAP_RATE)
     diagonal = right1 = right2 = total = splat(shape, 0)
     for j in range(len(query)):
         cell = STATE_HEAD + 3 * j
-        context = fma(class1, splat(shape, own[j, 1]), class0 * splat(shape, own[j, 0]))
+        context = fma(class1, splat(shape, features[j, 1]), class0 * splat(shape, features[j, 0]))
         context = fma(
-            class3, splat(shape, own[j, 3]), fma(class2, splat(shape, own[j, 2]), context)
+            class3, splat(shape, features[j, 3]), fma(class2, splat(shape, features[j, 2]), context)
         )
         odds = context * load(shape, profile, at + FEATURES + query[j])
-        match = odds * fma(begin, splat(shape, own[j, BEGIN]), diagonal)
+        match = odds * fma(begin, splat(shape, features[j, BEGIN]), diagonal)
         diagonal = load(shape, state, cell)
         down1, down2 = load(shape, state, cell + 1), load(shape, state, cell + 2)
-        summed = fma(splat(shape, own[j, GAP_AFTER]), fma(long_share, down2, down1), match)
+        summed = fma(splat(shape, features[j, GAP_AFTER]), fma(long_share, down2, down1), match)
         store(state, cell, fma(gap, fma(long_share, right2, right1), summed))
-        store(state, cell + 1, fma(short, down1, match))
-        store(state, cell + 2, fma(long, down2, match))
-        right1, right2 = fma(short, right1, match), fma(long, right2, match)
-        total = fma(match, splat(shape, own[j, END]), total)
+        opened = match * rate
+        store(state, cell + 1, fma(short, down1, opened))
+        store(state, cell + 2, fma(long, down2, opened))
+        right1, right2 = fma(short, right1, opened), fma(long, right2, opened)
+        total = fma(match, splat(shape, features[j, END]), total)
         store_narrow(table, row_at + j, upper_halves(match))
     store(state, _TOTAL, fma(total, load(shape, profile, at + END), load(shape, state, _TOTAL)))
 
@@ -163,7 +219,7 @@ def _backward_row(
     profile: Array,
     at: int,
     query: Array,
-    own: Array,
+    features: Array,
     gaps: Array,
     table: Array,
     row_at: int,
@@ -176,26 +232,28 @@ def _backward_row(
     class2, class3 = load(shape, profile, at + 2), load(shape, profile, at + 3)
     gap = load(shape, profile, at + GAP_BEFORE)
     end = load(shape, profile, at + END) * load(shape, state, _UNIT)
-    short, long, long_share = splat(shape, gaps[0]), splat(shape, gaps[1]), splat(shape, gaps[2])
+    short, long = load(shape, gaps, SHORT_EXTEND), load(shape, gaps, LONG_EXTEND)
+    long_share, rate = load(shape, gaps, LONG_OPEN), load(shape, gaps, GAP_RATE)
     diagonal = right1 = right2 = total = splat(shape, 0)
     count = np.uint64(0)
     for back in range(len(query)):
         j = np.uint64(len(query) - 1 - back)
         cell = STATE_HEAD + 3 * back
-        context = fma(class1, splat(shape, own[j, 1]), class0 * splat(shape, own[j, 0]))
+        context = fma(class1, splat(shape, features[j, 1]), class0 * splat(shape, features[j, 0]))
         context = fma(
-            class3, splat(shape, own[j, 3]), fma(class2, splat(shape, own[j, 2]), context)
+            class3, splat(shape, features[j, 3]), fma(class2, splat(shape, features[j, 2]), context)
         )
-        after = fma(end, splat(shape, own[j, END]), diagonal)
+        after = fma(end, splat(shape, features[j, END]), diagonal)
         match = context * load(shape, profile, at + FEATURES + query[j]) * after
         diagonal = load(shape, state, cell)
         down1, down2 = load(shape, state, cell + 1), load(shape, state, cell + 2)
-        summed = fma(splat(shape, own[j, GAP_BEFORE]), fma(long_share, down2, down1), match)
+        summed = fma(splat(shape, features[j, GAP_BEFORE]), fma(long_share, down2, down1), match)
         store(state, cell, fma(gap, fma(long_share, right2, right1), summed))
-        store(state, cell + 1, fma(short, down1, match))
-        store(state, cell + 2, fma(long, down2, match))
-        right1, right2 = fma(short, right1, match), fma(long, right2, match)
-        total = fma(match, splat(shape, own[j, BEGIN]), total)
+        opened = match * rate
+        store(state, cell + 1, fma(short, down1, opened))
+        store(state, cell + 2, fma(long, down2, opened))
+        right1, right2 = fma(short, right1, opened), fma(long, right2, opened)
+        total = fma(match, splat(shape, features[j, BEGIN]), total)
         store(onward, np.int64(j), after)
         product = upper_halves(after) + load_widened(shape, table, row_at + np.int64(j))
         hits[count] = j
@@ -207,43 +265,24 @@ def _backward_row(
 @kernel
 def posterior_batch(
     shape: Any,
-    query: Array,
-    own: Array,
-    codes: Array,
-    features: Array,
-    all_starts: Array,
-    all_lengths: Array,
-    odds: Array,
-    gaps: Array,
-    kinds: Array,
-    symbols: Array,
-    factors: Array,
+    side: Query,
+    targets: Targets,
+    tables: Tables,
     threshold: float,
-    top: int,
-    floor: float,
-    block_rows: int,
-    states: Array,
-    profile: Array,
-    table: Array,
-    limits: Array,
-    records: Array,
     words: Array,
     sizes: Array,
     agreed: Array,
 ) -> tuple[int, int]:
-    """Write the records of targets, which are sorted by length, end to end into `words`.
+    """Write the targets' records end to end into `words`, and say which passes `agreed`.
 
-    It takes a vector at a time, each with a row of `records`, for as long as those would fit, and
-    returns the numbers of targets and of words.
-
-    `query` has each residue's symbol: its letter, or past the letters a row of `symbols` (letter
-    and annotation kind), whose odds are multiplied by `factors`. `own` is the query's features.
-    The last row of `features` pads short lanes. `gaps` holds the two extensions and the ratio of
-    the long opening to the short. The forward table is kept for `block_rows` rows at a time and
-    recomputed from checkpoints. `states` has a row for each pass, one for scratch, and one for
-    each checkpoint.
+    It takes a vector of targets at a time, for as long as their records would fit, and returns the
+    numbers of targets and of words.
     """
+    query, query_features, odds, level_gaps, symbols, factors = side
+    codes, features, kinds, all_starts, all_lengths, levels = targets
+    top, floor, block_rows, states, profile, table, limits, records = tables
     lanes, m, row_vectors = len(shape), len(query), FEATURES + odds.shape[1] + len(symbols)
+    gaps, first_rows = np.empty(GAP_PARAMETERS * lanes, states.dtype), np.empty(lanes, np.int64)
     forward, backward, onward = states[0], states[1], states[2]
     residues, letter_rows = np.empty(lanes, np.int64), np.empty(lanes, np.int64)
     exponents = np.empty((all_lengths[-1] // RESCALE_ROWS + 1, lanes))
@@ -256,6 +295,11 @@ def posterior_batch(
         filled = (len(all_starts) - done - 1) % lanes + 1
         starts, lengths = all_starts[done : done + filled], all_lengths[done : done + filled]
         n = lengths[-1]
+        for lane in range(lanes):
+            level = levels[done + min(lane, filled - 1)]
+            first_rows[lane] = level * (len(odds) // len(level_gaps))
+            for parameter in range(GAP_PARAMETERS):
+                gaps[parameter * lanes + lane] = level_gaps[level, parameter]
         blocks = (n + block_rows - 1) // block_rows
         _reset(shape, forward, m, top)
         _reset(shape, backward, m, top)
@@ -278,9 +322,11 @@ def posterior_batch(
                 at = (i - first) * row_vectors
                 _fill_row(
                     shape, profile, at, residues, codes, features, odds, kinds, symbols, factors,
-                    letter_rows,
+                    first_rows, letter_rows,
                 )  # fmt: skip
-                _forward_row(shape, forward, profile, at, query, own, gaps, table, (i - first) * m)
+                _forward_row(
+                    shape, forward, profile, at, query, query_features, gaps, table, (i - first) * m
+                )
             if visit < blocks - 1:
                 continue
             if visit == blocks - 1:
@@ -304,8 +350,8 @@ def posterior_batch(
                         )
                 at, row_at = (i - first) * row_vectors, (i - first) * m
                 count = _backward_row(
-                    shape, backward, profile, at, query, own, gaps, table, row_at, limits, onward,
-                    hits,
+                    shape, backward, profile, at, query, query_features, gaps, table, row_at,
+                    limits, onward, hits,
                 )  # fmt: skip
                 record_row(
                     shape, i, hits[:count], table, row_at, onward, threshold, writer, records,

@@ -1,7 +1,8 @@
 """The stored form of a pair's sparse posteriors, in 16-bit words.
 
 The header has two 32-bit numbers, low word first: the sum of the squared levels' squares, scaled
-to 1/256 of a certain match, and the pair's log-odds score in sixteenths of a bit. Each later word
+to 1/256 of a certain match, and the pair's log-odds score in sixteenths of a bit. The first
+number's top two bits are the pair's level of divergence. Each later word
 moves a cursor that starts past the end of both sequences: its top bit steps back one residue of
 the second sequence, and the next nine, less 256, move along the first. The low six bits are a
 level; unless it is 0, the residues at the cursor match with probability (level / 63)².
@@ -19,6 +20,7 @@ LEVELS = 63
 SHARPNESS_UNIT = 256
 SCORE_UNIT = 16
 STRIDE = 256
+DIVERGENCE_SHIFT = 14
 
 
 @helper

@@ -5,7 +5,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.kernels.group_profiles import SHAPE
 from msadb.kernels.jit import brief_kernel, helper, kernel
-from msadb.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER, LANES
+from msadb.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER, GAP_RATE, LANES
 from msadb.kernels.vector import fma, load, maximum, splat, store, transpose_into
 
 # The positions of the merge parameters in their array; see `methods.consistency.parameters`.
@@ -52,7 +52,7 @@ def doubtful_band(
 
 
 @helper
-def _column_weights(profile: Array, weight: float, given: Array) -> Array:
+def _column_weights(profile: Array, weight: float, given: Array, rate: float) -> Array:
     """Per column: the weights of beginning, ending and a gap after it, and its occupancy."""
     table, last = np.zeros((len(profile) + LANES + 1, 4)), profile.shape[1] - 1
     for column in range(len(profile)):
@@ -60,7 +60,7 @@ def _column_weights(profile: Array, weight: float, given: Array) -> Array:
         following = profile[column + 1, last] if column + 1 < len(profile) else own
         table[column, 0] = profile[column, BEGIN] / own
         table[column, 1] = profile[column, END] / own
-        table[column, 2] = profile[column, GAP_AFTER] / own * given[GAPS]
+        table[column, 2] = profile[column, GAP_AFTER] / own * given[GAPS] * rate
         table[column, 2] += given[EDGE_GAPS] * abs(following - own) / weight
         table[column, 3] = own / weight
     return table
@@ -164,8 +164,8 @@ def add_profile_posteriors(
     _fill_odds(
         first, second, first_weight, second_weight, log_odds, given, lows, starts, support, odds
     )
-    rows = _column_weights(first, first_weight, given)
-    columns = _column_weights(second, second_weight, given)
+    rows = _column_weights(first, first_weight, given, gaps[GAP_RATE])
+    columns = _column_weights(second, second_weight, given, gaps[GAP_RATE])
     short, long, long_share = np.float64(gaps[0]), np.float64(gaps[1]), np.float64(gaps[2])
 
     # Row i is scaled by shrink[i] more than the one before; the backward pass mirrors that.

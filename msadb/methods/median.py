@@ -171,4 +171,5 @@ METHOD = Method(
     align,
     _memory,
     _pairs,
+    version=2,
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.layout import Layout
-from msadb.core.path import FIRST_ONLY, SECOND_ONLY
+from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.tree import Tree
 
 
@@ -25,3 +25,20 @@ def merged_columns(tree: Tree, paths: list[Array]) -> list[Array]:
 def merged_layout(tree: Tree, paths: list[Array]) -> Layout:
     """The alignment of a tree whose leaves are single sequences."""
     return Layout.from_columns(merged_columns(tree, paths), len(paths[-1]))
+
+
+def paths_within(layout: Layout, tree: Tree) -> list[Array]:
+    """The path of each of the tree's joins, as a given alignment has it."""
+    used: dict[int, Array] = {}
+    paths = [np.empty(0, np.uint8)] * len(tree.children)
+    for join in tree.depth_first_joins():
+        first, second = (
+            layout.row(node) if node < tree.leaves else used.pop(node)
+            for node in tree.children[join].tolist()
+        )
+        used[tree.leaves + join] = both = np.union1d(first, second)
+        steps = np.full(len(both), SECOND_ONLY, np.uint8)
+        steps[np.searchsorted(both, first)] = FIRST_ONLY
+        steps[np.searchsorted(both, np.intersect1d(first, second, assume_unique=True))] = MATCH
+        paths[join] = steps
+    return paths

@@ -8,23 +8,23 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family, digest
-from msadb.kernels.anchors import ABSENT, doubt_lone_links, find_words, index_words
 from msadb.kernels.pair_hmm import LANES
 from msadb.kernels.posterior_records import HEADER_WORDS, record_of_cells
-from msadb.pairwise.cells import Cells, Chain
+from msadb.kernels.word_band import pair_band
+from msadb.pairwise.cells import Cells
+from msadb.pairwise.divergence import WORD_SIZE, levels_of
 from msadb.pairwise.pair_model import pair_model
-from msadb.pairwise.posteriors import THRESHOLD
+from msadb.pairwise.posteriors import THRESHOLD, with_levels
 from msadb.pairwise.profiles import BYTES_PER_BAND_CELL, Band, profile_of, with_posteriors
 from msadb.pairwise.records import Batch, Packed
 
-_KERNEL_VERSION = 1
-_WORD_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 11}
-_SLOTS_PER_WORD = 8
+_KERNEL_VERSION = 2
 # Where anchors fail, the band is narrowed about the straight line until it has this many cells.
 _LARGEST_BAND = 16_000_000
 _CELLS_PER_ROW = 2000
 # The profiles' posteriors alone, under the pair model as it is.
 _PLAIN_POSTERIORS = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0])
+_NO_CELLS = np.empty(0, np.int32), np.empty(0, np.float32)
 
 
 @dataclass(frozen=True)
@@ -50,45 +50,41 @@ class AnchoredScheme:
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
         query, states = family[batch.query], len(self.alphabet.states)
-        # Longer sequences need longer words, or most would repeat.
-        size = _WORD_SIZE[self.alphabet] + (len(query) > 50_000)
-        table = np.full(_SLOTS_PER_WORD * len(query), ABSENT, np.int32)
-        words = np.empty(len(query), np.int64)
-        index_words(query, states, size, table, words)
-        query_profile, records = profile_of(family, batch.query, 1.0), []
+        query_profile, records, levels = profile_of(family, batch.query, 1.0), [], []
         for target in batch.targets.tolist():
-            rows = int(family.lengths[target])
-            starts, columns = np.empty(rows + 1, np.int64), np.empty(rows, np.int32)
-            found = find_words(family[target], states, size, table, words, starts, columns)
-            hits = Cells(starts, columns[:found], np.ones(found, np.float32), len(query))
-            chain = hits.best_chain()
-            doubt_lone_links(chain.partners, size, chain.scores)
-            profile = profile_of(family, target, 1.0)
-            band = _narrowed(Band.around(chain, profile, query_profile, 0.5), chain)
+            rows, codes = int(family.lengths[target]), family[target]
+            # Longer sequences need longer words, or most would repeat.
+            size = WORD_SIZE[self.alphabet] + (min(len(query), rows) > 50_000)
+            lows, highs, chain, same, compared = pair_band(codes, query, states, size)
+            level = int(levels_of(self.alphabet, same, compared, min(len(query), rows)))
+            band = _narrowed(np.maximum(lows[1:] - 1, 0), highs[1:], chain, len(query))
+            nothing = Cells(np.zeros(rows + 1, np.int64), *_NO_CELLS, len(query))
+            profiles = profile_of(family, target, 1.0), query_profile
             cells = with_posteriors(
-                hits, profile, query_profile, band, self.alphabet, _PLAIN_POSTERIORS
+                nothing, *profiles, band, self.alphabet, _PLAIN_POSTERIORS, level=level
             )
             jumps = len(cells.columns) * (2 + int(np.diff(band.starts).max()) // 256)
             record = np.empty(HEADER_WORDS + rows + len(query) + jumps, np.uint16)
             records.append(record[: record_of_cells(*cells, THRESHOLD, record)].copy())
-        return Packed(np.concatenate(records), np.array([len(r) for r in records], np.uint32))
+            levels.append(level)
+        sizes = np.array([len(record) for record in records], np.uint32)
+        return with_levels(Packed(np.concatenate(records), sizes), np.array(levels))
 
 
-def _narrowed(band: Band, chain: Chain) -> Band:
-    """The fall-back for large stretches without anchors: a strip along the line across them."""
-    if band.size <= _LARGEST_BAND:
-        return band
-    rows, firm = len(band.lows), np.flatnonzero(chain.scores)
-    corners = np.r_[-1, firm, rows], np.r_[-1, chain.partners[firm], chain.width]
-    line = np.interp(np.arange(-1, rows + 1), *corners).astype(np.int64)
-    highs = band.lows + np.diff(band.starts)
-    reach = chain.width
+def _narrowed(lows: Array, highs: Array, chain: Array, width: int) -> Band:
+    """The band in whole vectors. If it is too large, it becomes a strip along the chain."""
+    rows, reach, line = len(lows), width, None
     while True:
-        reach = reach * 3 // 4
-        lows = np.maximum(band.lows, (line[:-2] - reach) // LANES * LANES)
-        sizes = np.minimum(highs, (line[2:] + reach) // LANES * LANES + LANES) - lows
+        firsts = lows // LANES * LANES
+        sizes = np.maximum(highs - 1, lows) // LANES * LANES + LANES - firsts
         if sizes.sum() <= _LARGEST_BAND or not reach:
-            return Band(lows, offsets_of(sizes))
+            return Band(firsts, offsets_of(sizes))
+        if line is None:
+            ends = np.stack([chain[:, :2], chain[:, :2] + chain[:, 2:] - 1], axis=1).reshape(-1, 2)
+            corners = np.r_[-1, ends[:, 0], rows], np.r_[-1, ends[:, 1], width]
+            line = np.interp(np.arange(-1, rows + 1), *corners).astype(np.int64)
+        reach = reach * 3 // 4
+        lows, highs = (line[:-2] - reach).clip(lows, highs), (line[2:] + reach).clip(lows, highs)
 
 
 def anchored_memory(family: Family, threads: int) -> int:

@@ -8,10 +8,10 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.kernels.pair_hmm import FEATURES, GAP_AFTER, GAP_BEFORE
+from msadb.kernels.pair_hmm import FEATURES, GAP_AFTER, GAP_BEFORE, Query
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.pair_model import letter_odds, pair_model
-from msadb.pairwise.posteriors import Query
+from msadb.pairwise.posteriors import posterior_records
 from msadb.pairwise.profiles import Profile
 from msadb.pairwise.records import Batch, Packed
 from msadb.pairwise.source import batches_of
@@ -83,5 +83,6 @@ class FamilyProfile:
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `Computation`. The profile stands in for the batch's query."""
         columns = np.arange(self.width, dtype=np.uint32)
-        features = pair_model(family.alphabet).features(family)
-        return Query(columns, self.features, self.odds).against(family, features, batch.targets)
+        model, levels = pair_model(family.alphabet), np.zeros(len(batch.targets), np.uint8)
+        query = Query(columns, self.features, self.odds, model.gaps[None])
+        return posterior_records(query, family, model.features(family), batch.targets, levels)

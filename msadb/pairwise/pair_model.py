@@ -61,7 +61,7 @@ def pair_model(alphabet: Alphabet) -> PairModel:
     text = (_MODELS / f"{alphabet}.json").read_bytes()
     fitted = {name: np.array(value) for name, value in json.loads(text).items()}
     states, letters, mixture = len(alphabet.states), len(alphabet.letters), _mixtures(alphabet)
-    odds = letter_odds(_by_letter(fitted["odds"], alphabet).T, alphabet)
+    odds = letter_odds(by_letter(fitted["odds"], alphabet).T, alphabet)
 
     if "window" in fitted:
         is_certain = mixture.max(axis=1) == 1
@@ -75,7 +75,7 @@ def pair_model(alphabet: Alphabet) -> PairModel:
         window, outputs = np.zeros((0, letters + 1, 0)), np.array([[-1.5] * GAP_AFTER + [0]])
     output = np.pad(outputs, ((0, 0), (0, FEATURES - outputs.shape[1])))
     opens = fitted["opens"]
-    gaps = np.array([*fitted["extends"], opens[1] / opens[0]])
+    gaps = np.array([*fitted["extends"], opens[1] / opens[0], 1])
     return PairModel(
         digest(json.dumps(json.loads(text)).encode()),
         odds,
@@ -86,16 +86,14 @@ def pair_model(alphabet: Alphabet) -> PairModel:
 
 def letter_odds(by_state: Array, alphabet: Alphabet) -> Array:
     """A table with a row per state, as the kernel reads it: a row per letter, in whole vectors."""
-    return _single(
-        np.pad(_by_letter(by_state, alphabet), ((0, 0), (0, -by_state.shape[1] % LANES)))
-    )
+    return _single(np.pad(by_letter(by_state, alphabet), ((0, 0), (0, -by_state.shape[1] % LANES))))
 
 
-def _by_letter(by_state: Array, alphabet: Alphabet) -> Array:
-    """An ambiguous letter has the mean odds of its states."""
+def by_letter(by_state: Array, alphabet: Alphabet, unknown: float = _UNKNOWN_ODDS) -> Array:
+    """A row per letter: the mean of its states' rows, and `unknown` for X or N."""
     mixture = _mixtures(alphabet)
     odds = (mixture[:, :, None] * by_state).sum(axis=1)
-    odds[(mixture > 0).all(axis=1)] = _UNKNOWN_ODDS
+    odds[(mixture > 0).all(axis=1)] = unknown
     return odds
 
 

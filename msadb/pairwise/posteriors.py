@@ -17,11 +17,14 @@ from msadb.kernels.pair_hmm import (
     RESCALE_ROWS,
     STATE_HEAD,
     WORDS_PER_RESIDUE,
+    Query,
+    Tables,
+    Targets,
     posterior_batch,
 )
 from msadb.kernels.path_records import HEADER_WORDS as PATH_HEADER_WORDS
 from msadb.kernels.posterior_paths import best_paths
-from msadb.kernels.posterior_records import SCORE_UNIT, SHARPNESS_UNIT
+from msadb.kernels.posterior_records import DIVERGENCE_SHIFT, SCORE_UNIT, SHARPNESS_UNIT
 from msadb.kernels.scratch import scratch
 from msadb.kernels.vector import compiles_for, shape_of
 from msadb.pairwise.annotation_prior import (
@@ -30,13 +33,14 @@ from msadb.pairwise.annotation_prior import (
     annotation_prior,
     fitted_factors,
 )
+from msadb.pairwise.divergence import divergence_levels, level_tables
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.paths import Paths
 from msadb.pairwise.records import Batch, Packed, PairRecords
 
 THRESHOLD = 0.06
-# Raise it when the kernels or the annotation prior would give other records.
-_KERNEL_VERSION = 1
+# Raise it when the kernels, the levels or the annotation prior would give other records.
+_KERNEL_VERSION = 2
 _TABLE_CELLS = 4_000_000
 _WORDS_PER_RESIDUE_TYPICAL = 2
 _WORDS_PER_CALL = 200_000
@@ -83,90 +87,101 @@ class PosteriorScheme:
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
-        query = Query.of(family, batch.query, self.factors)
-        return query.against(family, annotated_features(family, self.factors), batch.targets)
-
-
-class Query(NamedTuple):
-    """One side of many pairs, as `posterior_batch` takes it. `letters` are columns of `odds`."""
-
-    letters: Array
-    features: Array
-    odds: Array
-    symbols: Array = np.empty((0, 2), np.int64)
-    factors: Array = np.empty((0, 0), np.float32)
-
-    @classmethod
-    def of(cls, family: Family, member: int, factors: Factors) -> "Query":
-        """A member, with its annotations."""
-        residues = slice(family.offsets[member], family.offsets[member + 1])
-        letters, odds = family[member].astype(np.uint32), pair_model(family.alphabet).odds
-        features = annotated_features(family, factors)[residues]
-        if not family.segments[member]:
-            return cls(letters, features, odds)
-        prior, width = annotation_prior(family), odds.shape[1]
-        combined = prior.kinds[residues].astype(np.int64) * width + letters
-        distinct, numbers = np.unique(combined, return_inverse=True)
-        kinds, own_kinds = np.unique(distinct // width, return_inverse=True)
-        symbols = np.column_stack([distinct % width, own_kinds])
-        letters = (numbers + width).astype(np.uint32)
-        return cls(letters, features, odds, symbols, prior.rows(kinds, factors))
-
-    def against(self, family: Family, features: Array, targets: Array) -> Packed:
-        """The records with some members, shortest first. `features` are the whole family's."""
-        attempts = [
-            self._attempt(family, features, own, _SINGLE, lanes)
-            for own, lanes in _by_lanes(targets, len(self.letters) * family.lengths[targets[-1]])
-        ]
-        parts, agreed = [own for own, _ in attempts], np.concatenate([own for _, own in attempts])
-        if agreed.all():
-            return _joined(parts)
-        redone, _ = self._attempt(family, features, targets[~agreed], _DOUBLE, LANES)
-        order = np.arange(len(agreed))
-        order[~agreed] = len(agreed) + np.arange(len(redone.sizes))
-        words, sizes = _joined([*parts, redone])
-        return Packed(words[ragged_take(offsets_of(sizes), order)[0]], sizes[order])
-
-    def _attempt(
-        self, family: Family, features: Array, targets: Array, arithmetic: _Arithmetic, lanes: int
-    ) -> tuple[Packed, Array]:
-        """The targets' records, and whether the arithmetic sufficed for each."""
-        lengths, gaps = family.lengths[targets], pair_model(family.alphabet).gaps
-        columns, rows = len(self.letters), int(lengths[-1])
-        row_vectors = FEATURES + self.odds.shape[1] + len(self.symbols)
-        block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors, lanes)
-        capacity = (WORDS_PER_RESIDUE + 2 * RESCALE_ROWS) * (rows + columns)
-        records = scratch("words", lanes * capacity, np.uint16).reshape(lanes, capacity)
-        words = scratch("records", records.size + _WORDS_PER_CALL, np.uint16)
-        sizes, agreed = np.empty(len(targets), np.uint32), np.empty(len(targets), np.bool_)
-        own = shape_of(arithmetic.real, lanes), self.letters, self.features
-        rest = (
-            *(self.odds, gaps, annotation_prior(family).kinds, self.symbols, self.factors),
-            *(THRESHOLD, arithmetic.top, arithmetic.floor, block_rows),
-            scratch("rows", state_rows * state_size, arithmetic.real).reshape(state_rows, -1),
-            scratch("profile", block_rows * row_vectors * lanes, arithmetic.real),
-            scratch("table", block_rows * columns * lanes, arithmetic.half),
-            np.empty(lanes, arithmetic.whole),
-            *(records, words),
+        query = _query_of(family, batch.query, self.factors)
+        levels = divergence_levels(family, *batch)
+        features = annotated_features(family, self.factors)
+        return with_levels(
+            posterior_records(query, family, features, batch.targets, levels), levels
         )
-        starts, parts, done = family.offsets[targets], [], 0
-        while done < len(targets):
-            chosen = family.codes, features, starts[done:], lengths[done:]
-            count, size = posterior_batch(*own, *chosen, *rest, sizes[done:], agreed[done:])
-            parts.append(words[:size].copy())
-            done += count
-        return Packed(np.concatenate(parts), sizes), agreed
 
 
-def _by_lanes(targets: Array, most_cells: int) -> list[tuple[Array, int]]:
+def with_levels(packed: Packed, levels: Array) -> Packed:
+    """The same records, with each pair's level of divergence put into its header."""
+    packed.words[offsets_of(packed.sizes)[:-1] + 1] |= levels.astype(np.uint16) << DIVERGENCE_SHIFT
+    return packed
+
+
+def _query_of(family: Family, member: int, factors: Factors) -> Query:
+    """A member, with its annotations."""
+    residues = slice(family.offsets[member], family.offsets[member + 1])
+    letters, (odds, gaps) = family[member].astype(np.uint32), level_tables(family.alphabet)
+    features = annotated_features(family, factors)[residues]
+    if not family.segments[member]:
+        return Query(letters, features, odds, gaps)
+    prior, width = annotation_prior(family), odds.shape[1]
+    combined = prior.kinds[residues].astype(np.int64) * width + letters
+    distinct, numbers = np.unique(combined, return_inverse=True)
+    kinds, kind_numbers = np.unique(distinct // width, return_inverse=True)
+    annotated = np.column_stack([distinct % width, kind_numbers])
+    symbols = (numbers + width).astype(np.uint32)
+    return Query(symbols, features, odds, gaps, annotated, prior.rows(kinds, factors))
+
+
+def posterior_records(
+    query: Query, family: Family, features: Array, members: Array, levels: Array
+) -> Packed:
+    """The query's records with some members, shortest first. `features` are the whole family's."""
+    residues = family.codes, features, annotation_prior(family).kinds
+    targets = Targets(*residues, family.offsets[members], family.lengths[members], levels)
+    attempts = [
+        _attempt(query, _some(targets, part), _SINGLE, lanes)
+        for part, lanes in _by_lanes(len(members), len(query.symbols) * targets.lengths[-1])
+    ]
+    parts, agreed = [part for part, _ in attempts], np.concatenate([mask for _, mask in attempts])
+    if agreed.all():
+        return _joined(parts)
+    redone, _ = _attempt(query, _some(targets, ~agreed), _DOUBLE, LANES)
+    order = np.arange(len(agreed))
+    order[~agreed] = len(agreed) + np.arange(len(redone.sizes))
+    words, sizes = _joined([*parts, redone])
+    return Packed(words[ragged_take(offsets_of(sizes), order)[0]], sizes[order])
+
+
+def _some(targets: Targets, chosen: slice | Array) -> Targets:
+    *residues, starts, lengths, levels = targets
+    return Targets._make((*residues, starts[chosen], lengths[chosen], levels[chosen]))
+
+
+def _attempt(
+    query: Query, targets: Targets, arithmetic: _Arithmetic, lanes: int
+) -> tuple[Packed, Array]:
+    """The targets' records, and whether the arithmetic sufficed for each."""
+    count, columns, rows = len(targets.starts), len(query.symbols), int(targets.lengths[-1])
+    row_vectors = FEATURES + query.odds.shape[1] + len(query.annotated)
+    block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors, lanes)
+    capacity = (WORDS_PER_RESIDUE + 2 * RESCALE_ROWS) * (rows + columns)
+    tables = Tables(
+        arithmetic.top,
+        arithmetic.floor,
+        block_rows,
+        scratch("rows", state_rows * state_size, arithmetic.real).reshape(state_rows, -1),
+        scratch("profile", block_rows * row_vectors * lanes, arithmetic.real),
+        scratch("table", block_rows * columns * lanes, arithmetic.half),
+        np.empty(lanes, arithmetic.whole),
+        scratch("words", lanes * capacity, np.uint16).reshape(lanes, capacity),
+    )
+    words = scratch("records", tables.records.size + _WORDS_PER_CALL, np.uint16)
+    sizes, agreed = np.empty(count, np.uint32), np.empty(count, np.bool_)
+    shape, parts, done = shape_of(arithmetic.real, lanes), [], 0
+    while done < count:
+        rest = _some(targets, slice(done, None))
+        finished, size = posterior_batch(
+            shape, query, rest, tables, THRESHOLD, words, sizes[done:], agreed[done:]
+        )
+        parts.append(words[:size].copy())
+        done += finished
+    return Packed(np.concatenate(parts), sizes), agreed
+
+
+def _by_lanes(count: int, most_cells: int) -> list[tuple[slice, int]]:
     """A batch in one or two parts, each with its number of lanes, which no record depends on."""
-    suits_wide = len(targets) >= _FEWEST_FOR_WIDE and most_cells <= _MOST_CELLS_FOR_WIDE
+    suits_wide = count >= _FEWEST_FOR_WIDE and most_cells <= _MOST_CELLS_FOR_WIDE
     if not (suits_wide and compiles_for("avx512f")):
-        return [(targets, LANES)]
-    spare = len(targets) % _WIDE_LANES
+        return [(slice(count), LANES)]
+    spare = count % _WIDE_LANES
     if 0 < spare <= LANES:
-        return [(targets[:spare], LANES), (targets[spare:], _WIDE_LANES)]
-    return [(targets, _WIDE_LANES)]
+        return [(slice(spare), LANES), (slice(spare, count), _WIDE_LANES)]
+    return [(slice(count), _WIDE_LANES)]
 
 
 def _joined(parts: list[Packed]) -> Packed:
@@ -221,7 +236,7 @@ def most_accurate_paths(
 
 def sharpness(records: PairRecords) -> Array:
     """Each pair's sum of squared posteriors: about its residues aligned with certainty."""
-    return records.header(0) / SHARPNESS_UNIT
+    return (records.header(0) & (1 << 16 + DIVERGENCE_SHIFT) - 1) / SHARPNESS_UNIT
 
 
 def bit_scores(records: PairRecords) -> Array:

@@ -13,6 +13,7 @@ from msadb.kernels.pair_hmm import FEATURES, LANES
 from msadb.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
 from msadb.kernels.scratch import scratch
 from msadb.pairwise.cells import Cells, Chain
+from msadb.pairwise.divergence import level_tables
 from msadb.pairwise.pair_model import pair_model
 
 LARGEST_BAND = 8_000_000
@@ -65,16 +66,20 @@ def with_posteriors(
     alphabet: Alphabet,
     given: Array,
     log_odds: Array | None = None,
+    level: int = 0,
 ) -> Cells:
-    """The cells in the band, mixed with the profiles' posteriors; see the kernel for `given`."""
+    """The cells in the band, mixed with the profiles' posteriors at a `level` of divergence.
+
+    See the kernel for `given`.
+    """
     capacity = min(band.size, _KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
-    log_odds = state_log_odds(alphabet) if log_odds is None else log_odds
+    log_odds = state_log_odds(alphabet, level) if log_odds is None else log_odds
     starts = np.empty_like(band.starts)
     columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
     support, odds = scratch("profile", 2 * band.size, np.float32).reshape(2, band.size)
     made = add_profile_posteriors(
         *(first.sums, second.sums, first.weight, second.weight),
-        *(log_odds, pair_model(alphabet).gaps, given),
+        *(log_odds, level_tables(alphabet)[1][level], given),
         *(cells.starts, cells.columns, cells.scores, *band),
         *(support, odds, scratch("table", band.size, np.float64)),
         *(starts, columns, scores),
@@ -82,14 +87,14 @@ def with_posteriors(
     return Cells(starts, columns[capacity - made :], scores[capacity - made :], cells.width)
 
 
-def state_log_odds(alphabet: Alphabet) -> Array:
+def state_log_odds(alphabet: Alphabet, level: int = 0) -> Array:
     """Each state's log odds, in the layout of a profile's row past its features."""
-    return _tables(alphabet)[1]
+    return _tables(alphabet)[1][level]
 
 
 @cache
 def _tables(alphabet: Alphabet) -> tuple[Array, Array]:
-    """Each letter's part of a profile's row, and each state's log odds in the same layout."""
+    """Each letter's part of a profile's row, and each level's log odds in the same layout."""
     sets = alphabet.state_sets()
     states = sets.shape[1]
     size = states + 1 + -(states + 1) % LANES
@@ -97,6 +102,8 @@ def _tables(alphabet: Alphabet) -> tuple[Array, Array]:
     letter_rows[:, :states] = sets / sets.sum(axis=1, keepdims=True)
     letter_rows[sets.all(axis=1), :states] = 0
     letter_rows[:, -1] = 1
-    log_odds = np.zeros((states, size), np.float32)
-    log_odds[:, :states] = np.log(pair_model(alphabet).odds[:states, :states], dtype=float).round(6)
+    odds, gaps = level_tables(alphabet)
+    log_odds = np.zeros((len(gaps), states, size), np.float32)
+    by_level = odds.reshape(len(gaps), len(sets), -1)[:, :states, :states]
+    log_odds[:, :, :states] = np.log(by_level, dtype=float).round(6)
     return letter_rows, log_odds

@@ -15,21 +15,32 @@ LARGEST_TABLE, LARGEST_PART = 2000, 400
 SEEDS = 64
 _CANDIDATES = 256
 _FAR_ONE_IN = 3
-_FRAGMENT_SHARE = 0.45
+FRAGMENT_SHARE = 0.45
+
+
+def full_length(lengths: Array) -> Array:
+    """A mask of the sequences that are no fragments, as far as their lengths tell."""
+    return lengths >= FRAGMENT_SHARE * np.sort(lengths)[3 * (len(lengths) - 1) // 4]
 
 
 def quick_tree(family: Family, nearest_share: float, monitor: Monitor, threads: int = 1) -> Tree:
-    """A tree from quick distances, which fragments join last, the longest first.
+    """A tree from quick distances, which fragments join last."""
+    whole = np.flatnonzero(full_length(family.lengths))
+    part = family.take(whole) if len(whole) < len(family) else family
+    distances = quick_distances(part, monitor, threads)
+    tree = clustered_tree(len(whole), distances, nearest_share, monitor)
+    return with_fragments(tree, family.lengths)
+
+
+def with_fragments(tree: Tree, lengths: Array) -> Tree:
+    """The tree of the full-length sequences, with the fragments above it, the longest first.
 
     Two fragments of different regions look no less alike than distant relatives do, and merging
     them with each other would misplace one.
     """
-    is_whole = family.lengths >= _FRAGMENT_SHARE * np.quantile(family.lengths, 0.75, method="lower")
+    is_whole = full_length(lengths)
     whole, fragments = np.flatnonzero(is_whole), np.flatnonzero(~is_whole)
-    part = family.take(whole) if len(fragments) else family
-    distances = quick_distances(part, monitor, threads)
-    tree = clustered_tree(len(whole), distances, nearest_share, monitor)
-    longest_first = fragments[np.argsort(-family.lengths[fragments], kind="stable")]
+    longest_first = fragments[np.argsort(-lengths[fragments], kind="stable")]
     tree = tree.with_outgroups(len(fragments), float(tree.lengths[: tree.leaves].mean()) / 2)
     return tree.relabelled(np.concatenate([whole, longest_first]))
 

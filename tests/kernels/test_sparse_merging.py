@@ -6,6 +6,7 @@ import pytest
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import offsets_of
 from msadb.core.path import MATCH
+from msadb.kernels.chain import drop_stranded_ends
 from msadb.kernels.descent import descend, tabulate_matches
 from msadb.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER
 from msadb.methods.consistency.evidence import (
@@ -63,6 +64,15 @@ def test_the_chain_has_the_sum_of_the_full_table():
             rows, columns = (np.flatnonzero(steps[own] == MATCH) for own in child_columns(steps))
             assert tuple(map(len, child_columns(steps))) == table.shape
             assert table[rows, columns].sum() == pytest.approx(best[-1, -1], rel=1e-5)
+
+
+@pytest.mark.parametrize("strength", [1, 0.1])
+def test_only_a_weak_end_across_a_gap_is_unlinked(strength):
+    partners = np.array([0, 1, *range(100, 110), *range(200, 215)], np.int32)
+    scores = np.array([0.1, 0.1] + [strength] * 25, np.float32)
+    profiles = (np.full((columns, 1), 2, np.float32) for columns in (27, 215))
+    drop_stranded_ends(partners, scores, *profiles, 4.0, 0.1 * np.arange(64))
+    assert partners.tolist() == [-1, -1, *range(100, 110), *range(200, 215)]
 
 
 def test_evidence_multiplies_and_adds_as_matrices():
@@ -152,11 +162,16 @@ def test_a_matchs_support_is_its_score_among_the_residues_present():
     table, sides = random_table(rng, 20, 30), [random_table(rng, n, 2) + 0.1 for n in (20, 30)]
     steps = Cells(*sparse(table), 30).best_chain().steps()
     matches = np.empty((20, 3), np.float32)
-    count = tabulate_matches(steps, *sparse(table), *sides, 6.0, matches)
+    count = tabulate_matches(steps, *sparse(table), *sides, 6.0, 0.0, matches)
     rows, columns = (np.flatnonzero(steps[own] == MATCH) for own in child_columns(steps))
     weights = sides[0][rows, -1], sides[1][columns, -1]
     expected = 6 * table[rows, columns] / (weights[0] * weights[1]), *weights
     assert matches[:count] == pytest.approx(np.column_stack(expected), rel=1e-5)
+
+    tabulate_matches(steps, *sparse(table), *sides, 6.0, 0.1, matches)
+    trust = 0.1 * weights[0] * weights[1] / 6
+    share = (table[rows, columns] + trust) / (table[rows].sum(axis=1) + trust)
+    assert matches[:count, 0] == pytest.approx(share, rel=1e-4)
 
 
 def test_descent_weighs_support_by_the_other_side():

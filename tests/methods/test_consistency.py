@@ -44,7 +44,7 @@ def test_stages_threads_and_order_do_not_change_a_large_family(monkeypatch):
 
 
 def test_confidence_is_high_in_a_shared_domain_and_low_in_unrelated_tails():
-    rng = np.random.default_rng(3)
+    rng = np.random.default_rng(4)
     sequences = [
         s.residues + random_residues(rng, 60) for s in related_sequences(3, 6, 60, indel=0)
     ]

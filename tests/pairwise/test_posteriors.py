@@ -8,7 +8,9 @@ from msadb.core.segment import Segment
 from msadb.core.sequence import Sequence
 from msadb.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise import posteriors
+from msadb.pairwise.anchored import AnchoredScheme
 from msadb.pairwise.annotation_prior import AnnotationPrior, annotated_features, fitted_factors
+from msadb.pairwise.divergence import divergence_levels, level_tables
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD, PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.source import PairSource, all_pairs
@@ -30,7 +32,7 @@ def dense(record, first_length, second_length):
 def log_forward(odds, begins, row_gaps, column_gaps, gaps):
     """The logarithm of M, in double precision, a row at a time."""
     rows, columns = odds.shape
-    extends, opens = np.log(gaps[:2, None]), np.log([[1], [gaps[2]]])
+    extends, opens = np.log(gaps[:2, None]), np.log([[gaps[3]], [gaps[3] * gaps[2]]])
     ramp = extends * np.arange(columns)
     match, total = np.empty_like(odds), np.full(columns, -np.inf)
     down = np.full((2, columns), -np.inf)
@@ -44,13 +46,18 @@ def log_forward(odds, begins, row_gaps, column_gaps, gaps):
 
 
 def twin(family, first, second):
-    model, prior = pair_model(family.alphabet), AnnotationPrior.of(family)
+    (level,), prior = (
+        divergence_levels(family, first, np.array([second])),
+        AnnotationPrior.of(family),
+    )
+    all_odds, all_gaps = level_tables(family.alphabet)
+    table = np.split(all_odds, len(all_gaps))[level]
     spans = [slice(family.offsets[own], family.offsets[own + 1]) for own in (first, second)]
     x, y = (annotated_features(family, fitted_factors())[span].astype(float) for span in spans)
-    odds = model.odds[family[first]][:, family[second]] * (x[:, :4] @ y[:, :4].T)
+    odds = table[family[second]][:, family[first]].T * (x[:, :4] @ y[:, :4].T)
     factors = prior.rows(prior.kinds[spans[0]], fitted_factors())[:, prior.kinds[spans[1]]]
     odds = np.log(odds * factors)
-    x, y, gaps = np.log(x), np.log(y), model.gaps.astype(float)
+    x, y, gaps = np.log(x), np.log(y), all_gaps[level].astype(float)
     begins, ends = (np.add.outer(x[:, side], y[:, side]) for side in (BEGIN, END))
     forward = log_forward(odds, begins, x[:, GAP_AFTER], y[:, GAP_AFTER], gaps)
     backward = log_forward(
@@ -79,6 +86,31 @@ def test_posteriors_match_the_twin(alphabet):
     strings = [mutated(rng, ancestor, alphabet, 0.5)[rng.integers(20) :] for _ in range(8)]
     strings += [random_residues(rng, length, alphabet) for length in (1, 2, 40)] + ["NNXNRY"]
     check_against_twin(family_of(strings, alphabet)[0])
+
+
+@pytest.mark.parametrize("alphabet", [PROTEIN, DNA])
+def test_each_pair_has_the_model_of_its_own_divergence(alphabet):
+    rng = np.random.default_rng(7)
+    source = random_residues(rng, 300, alphabet)
+    middling = 0.35 if alphabet is PROTEIN else 0.2
+    copies = [mutated(rng, source, alphabet, rate, indel=0) for rate in (0.9, middling, 0.03)]
+    family, strings = family_of([source, *copies], alphabet)
+    targets = np.array([strings.index(copy) for copy in copies])
+    assert divergence_levels(family, strings.index(source), targets).tolist() == [0, 1, 2]
+    check_against_twin(family)
+
+
+@pytest.mark.parametrize("scheme", [PosteriorScheme, AnchoredScheme])
+def test_posteriors_cross_a_long_gap_and_find_a_short_overlap(scheme):
+    whole = random_residues(np.random.default_rng(8), 3000, DNA)
+    for places in ([np.r_[:3000], np.r_[:60, 2940:3000]], [np.r_[:700], np.r_[640:1340]]):
+        given = ["".join(whole[place] for place in row) for row in places]
+        family, strings = family_of(given, DNA)
+        first, second = (places[given.index(string)] for string in strings)
+        record = PairSource().records(scheme(DNA), family, *all_pairs(2))[0]
+        table, is_true = dense(record, *family.lengths), first[:, None] == second
+        assert table[is_true].mean() > 0.95
+        assert table[~is_true].sum() < 3
 
 
 def test_tandem_repeats_and_very_unequal_lengths():

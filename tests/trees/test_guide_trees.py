@@ -5,10 +5,12 @@ from scipy.spatial.distance import pdist, squareform
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
+from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.trees.building import average_linkage, neighbour_joining
 from msadb.trees.clustered import clustered_tree
+from msadb.trees.from_alignment import RowDistances
 from msadb.trees.given import given_tree
 from msadb.trees.quick_distances import SubsequenceDistances, WordDistances
 from msadb.trees.rooting import midpoint_rooted
@@ -105,3 +107,17 @@ def test_a_clustered_tree_keeps_far_groups_apart_without_a_full_table():
     assert sorted(order) == list(range(3000))
     assert np.count_nonzero(np.diff(groups[order])) == 4
     assert max(largest) < 3000**2 / 20
+
+
+@pytest.mark.parametrize("alphabet", list(Alphabet), ids=str)
+def test_row_distances_count_the_unambiguous_columns_that_both_have(alphabet):
+    rng = np.random.default_rng(9)
+    letters = rng.choice([*alphabet.states[-4:], alphabet.letters[-1], "-"], (5, 150))
+    family, strings = family_of(["".join(row).replace("-", "") for row in letters], alphabet)
+    given = ["".join(row).replace("-", "") for row in letters]
+    letters, rows = letters[[given.index(string) for string in strings]], np.arange(5)
+    is_known = np.isin(letters, list(alphabet.states))
+    both = is_known[:, None] & is_known
+    expected = ((letters[:, None] != letters) & both).sum(axis=2) / both.sum(axis=2)
+    distances = RowDistances(family, Layout.from_mask(letters != "-"), rows)
+    assert distances.shares(rows, rows) == pytest.approx(expected)

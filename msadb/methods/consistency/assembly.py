@@ -9,7 +9,6 @@ from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.kernels.descent import descend
 from msadb.methods.consistency.groups import Join
-from msadb.methods.consistency.schedule import depth_first_joins
 
 
 def assemble(
@@ -21,7 +20,7 @@ def assemble(
     tables = {tree.root: np.zeros((width, 3), np.float32)}
     tables[tree.root][:, 0] = np.arange(width)
     columns, support = np.empty(offsets[-1], np.int32), np.empty(offsets[-1], np.uint8)
-    for join in reversed(depth_first_joins(tree)):
+    for join in reversed(tree.depth_first_joins()):
         sides = children[join]
         widths = [
             lengths[n] if n < tree.leaves else len(joins[n - tree.leaves].steps) for n in sides

@@ -5,7 +5,9 @@ from typing import Literal
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
 from msadb.core.family import Family
+from msadb.trees.clustered import full_length
 from msadb.trees.quick_distances import WordDistances
 
 Preset = Literal["fast", "default", "accurate"]
@@ -30,6 +32,7 @@ _ANCHORED_IF_ALIKE = 1000
 # Sequences this close share a word every few residues: about 88% identity.
 _ALIKE_DISTANCE = 0.7
 _SAMPLE = 32
+_LONG_RATIO = 3
 
 
 def choose_pairs(family: Family) -> PairKind:
@@ -51,6 +54,18 @@ def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:
     count = next(count for most, count in _LANDMARKS[preset] if distinct <= most)
     affordable = int(_CELLS_PER_SEQUENCE[preset] / family.lengths.mean() ** 2)
     return min(distinct, count, max(affordable, _FEWEST_LANDMARKS))
+
+
+def pick_landmarks(lengths: Array, count: int) -> Array:
+    """Which of the distinct sequences are the landmarks, in rising order.
+
+    They are the first by digest, which ignores names and order and seldom changes as a family
+    grows. Fragments come last. Where most sequences are short beside the longest, as reads are
+    beside their references, up to a quarter of the places go to the long ones.
+    """
+    is_long = lengths >= max(_LONG_RATIO * np.quantile(lengths, 0.75), lengths.max() / 2)
+    is_first = is_long & (is_long.cumsum() <= max(1, count // 4))
+    return np.sort(np.lexsort((~full_length(lengths), ~is_first))[:count])
 
 
 def choose_draft(distinct: int, preset: Preset, pairs: PairKind) -> int:

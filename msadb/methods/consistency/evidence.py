@@ -8,6 +8,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.kernels import evidence as kernels
+from msadb.kernels.posterior_records import DIVERGENCE_SHIFT, HEADER_WORDS
 from msadb.pairwise.cells import Cells
 from msadb.pairwise.records import PairRecords
 
@@ -73,6 +74,12 @@ class MemberRecords(NamedTuple):
     starts: Array
     ends: Array
     roles: Array
+
+    def without_remote(self, chosen: Array) -> "MemberRecords":
+        """These records, with those of the `chosen` landmarks emptied if they are of level 0."""
+        is_remote = self.words[self.starts + 1] >> DIVERGENCE_SHIFT == 0
+        ends = np.minimum(self.ends, self.starts + HEADER_WORDS)
+        return self._replace(ends=np.where(chosen & is_remote, ends, self.ends))
 
 
 def records_by_member(

@@ -7,25 +7,20 @@ import numpy as np
 from pydantic import Field
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import Array, offsets_of, ragged_take
+from msadb.core.arrays import Array, ragged_take
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.path import SECOND_ONLY
-from msadb.core.tree import Tree
 from msadb.methods.base import DROPPED, Context, Method, PairRequest, Result, Start
-from msadb.methods.consistency.assembly import assemble
+from msadb.methods.consistency.addition import add_to_rows
+from msadb.methods.consistency.close.links import nearest_by_words
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.evidence import landmark_pairs
-from msadb.methods.consistency.groups import Group
 from msadb.methods.consistency.parameters import fitted_parameters
-from msadb.methods.consistency.refine import paths_within
-from msadb.methods.consistency.schedule import depth_first_joins
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.merging import child_columns
 from msadb.pairwise.cells import Chain
-from msadb.trees.clustered import quick_tree
 from msadb.trees.quick_distances import quick_distances
-from msadb.trees.weights import branch_sharing_weights
 
 _SAMPLED_ROWS = 100
 _CANDIDATES = 1500
@@ -50,9 +45,15 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     columns = np.empty(len(family.codes), np.int32)
     support = np.full(len(family.codes), FULL_CONFIDENCE, np.uint8)
     moves, width = np.arange(start.layout.width), start.layout.width
+    drafted = 0
     if len(new):
         sample = _sample(setup, start, new, context)
-        added, own_support, sample_moves = _add_to_sample(setup, start, sample, new, context)
+        held = np.unique(np.concatenate([sample, new, setup.landmarks]))
+        progression = setup.progression(held, context)
+        rows = start.layout.take(np.searchsorted(start.members, sample)).compacted()
+        old, fresh = Start(np.searchsorted(held, sample), rows), np.searchsorted(held, new)
+        added, own_support, sample_moves = add_to_rows(progression, old, fresh, setup.drafted)
+        drafted = progression.drafted
         places, moves, width = _place(start, sample, sample_moves, added.width, options.keep_length)
         positions, _ = ragged_take(family.offsets, new)
         columns[positions], support[positions] = places[added.columns], own_support
@@ -65,7 +66,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     placed = Layout(columns[own], np.array([0, len(own)]), width)
     by_column, support[own] = confidences(placed, support[own], fitted_parameters(family.alphabet))
     layout = Layout(columns, family.offsets, width)
-    return Result(layout, None, setup.details(), by_column, support, start_moves=moves)
+    return Result(layout, None, setup.details(drafted), by_column, support, start_moves=moves)
 
 
 def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairRequest]:
@@ -73,7 +74,7 @@ def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairR
     setup, (_, new) = Setup.of(family, options), _sources(family, start)
     if not len(new):
         return []
-    landmarks = setup.distinct[: setup.landmarks]
+    landmarks = setup.landmarks
     held = np.unique(np.concatenate([_sample(setup, start, new, Context()), new, landmarks]))
     return [PairRequest(setup.scheme, *landmark_pairs(family, landmarks, held))]
 
@@ -98,75 +99,8 @@ def _sample(setup: Setup, start: Start, new: Array, context: Context) -> Array:
     held = np.union1d(seekers, candidates)
     distances = quick_distances(family.take(held), context.monitor)
     table = distances(np.searchsorted(held, seekers), np.searchsorted(held, candidates))
-    return np.union1d(start.members[:_SAMPLED_ROWS], candidates[table.argmin(axis=1)])
-
-
-def _add_to_sample(
-    setup: Setup, start: Start, sample: Array, new: Array, context: Context
-) -> tuple[Layout, Array, Array]:
-    """The new members' layout and support, and where the sample's own columns lie in it."""
-    held = np.unique(np.concatenate([sample, new, setup.distinct[: setup.landmarks]]))
-    progression, monitor = setup.progression(held, context), context.monitor
-    tree = quick_tree(progression.family, progression.parameters.nearest_share, monitor)
-    old, fresh = np.searchsorted(held, sample), np.searchsorted(held, new)
-    weights = branch_sharing_weights(tree)
-    merger = progression.merger(weights)
-    posteriors, _ = progression.posteriors(np.arange(len(held)))
-
-    old_tree = tree.restricted(old)
-    paths = paths_within(start.layout.take(np.searchsorted(start.members, sample)), old_tree)
-    groups: dict[int, Group] = {}
-
-    def group_at(node: int) -> Group:
-        return (
-            groups.pop(node)
-            if node in groups
-            else merger.single(posteriors, old[node], weights[old[node]])
-        )
-
-    monitor.begin("Adding sequences", len(paths) + len(new))
-    for join in depth_first_joins(old_tree):
-        first, second = map(group_at, old_tree.children[join].tolist())
-        groups[old_tree.leaves + join] = merger.joined(first, second, paths[join])
-        monitor.advance()
-
-    order, joins = _order_of_adding(tree, fresh), {}
-    groups = {len(new): group_at(old_tree.root)}
-    offsets = offsets_of([*progression.family.lengths[fresh], groups[len(new)].width])
-    for join in depth_first_joins(order):
-        first, second = (
-            groups.pop(node)
-            if node in groups
-            else merger.single(posteriors, fresh[node], weights[fresh[node]])
-            for node in order.children[join].tolist()
-        )
-        groups[order.leaves + join], joins[join] = merger.merge(first, second)
-        monitor.advance()
-    layout, support = assemble(order, joins, offsets, monitor)
-    return layout.take(np.arange(len(new))), support[: offsets[-2]], layout.row(len(new))
-
-
-def _order_of_adding(tree: Tree, fresh: Array) -> Tree:
-    """Merges over the new members and, as the last leaf, all of the old ones together.
-
-    Clades of new members are aligned among themselves, then join the rest, the closest first.
-    """
-    numbers = {node: row for row, node in enumerate(fresh.tolist())}
-    depths, leaves = tree.sums_from_root(tree.lengths), len(fresh) + 1
-    children: list[list[int]] = []
-    clades = []
-    for node, pair in enumerate(tree.children.tolist(), start=tree.leaves):
-        own = [numbers[child] for child in pair if child in numbers]
-        if len(own) == 2:
-            numbers[node] = leaves + len(children)
-            children.append(own)
-        elif own:
-            clades.append((-depths[node], own[0]))
-    joined = len(fresh)
-    for _, clade in sorted(clades):
-        children.append([joined, clade])
-        joined = leaves + len(children) - 1
-    return Tree(np.array(children, np.int32), np.zeros(2 * leaves - 1))
+    nearest = candidates[table.argmin(axis=1)], nearest_by_words(family, seekers, start.members)
+    return np.unique(np.concatenate([start.members[:_SAMPLED_ROWS], *nearest]))
 
 
 def _place(
@@ -192,5 +126,11 @@ def _memory(family: Family, options: ExtendOptions, threads: int) -> int:
 
 
 METHOD = Method(
-    "extend", "New sequences put into a run.", ExtendOptions, align, _memory, uses_segments=True
+    "extend",
+    "New sequences put into a run.",
+    ExtendOptions,
+    align,
+    _memory,
+    uses_segments=True,
+    version=2,
 )

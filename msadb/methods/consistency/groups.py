@@ -18,13 +18,18 @@ from msadb.pairwise.annotated_profiles import TypePlaces
 from msadb.pairwise.annotation_prior import Factors, fitted_factors
 from msadb.pairwise.cells import Cells
 from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, with_posteriors
+from msadb.trees.clustered import FRAGMENT_SHARE
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
 _PRUNE = 0.06
 # A match below this share of its column's best is not worth the path search's time.
 _PRUNE_CELLS = 0.1
-# Certain links that an end of a path needs, per doubling of the gap that parts it from the rest.
-_END_WORTH = 0.18
+# The certain links that an end of a path needs, by the bit length of the gap that parts it from the
+# rest. A fragment was cut at random, so it is far less likely to end just past a long gap.
+_END_COSTS = 0.18 * (np.arange(64) - 1).clip(0)
+_FRAGMENT_END_COSTS = _END_COSTS + 0.6 * (np.arange(64) - 3).clip(0)
+# The support that a close path has of itself, beside the landmarks' total of at most 1.
+_TRUST = 0.02
 _SWAPPED = np.array([MATCH, SECOND_ONLY, FIRST_ONLY], np.uint8)
 
 
@@ -34,6 +39,8 @@ class Group:
 
     evidence: Evidence
     profile: Profile
+    # The members' mean number of residues.
+    length: float
 
     @property
     def width(self) -> int:
@@ -74,21 +81,33 @@ class Merger:
         profile = profile_of(posteriors.family, member, weight)
         if self.types:
             self.types.mark(profile, posteriors.family, member)
-        return Group(evidence, profile)
+        return Group(evidence, profile, evidence.width)
 
-    def merge(self, first: Group, second: Group, steps: Array | None = None) -> tuple[Group, Join]:
-        """The merged group along the best path, or along a given one."""
+    def merge(
+        self, first: Group, second: Group, steps: Array | None = None, is_close: bool = False
+    ) -> tuple[Group, Join]:
+        """The merged group along the best path, or along a given one.
+
+        A path between close sequences stands on its own, and the landmarks can only cast doubt on
+        it: a link's support is its share of all that they say about its column.
+        """
         if first.width > second.width:
-            merged, join = self.merge(second, first, None if steps is None else _SWAPPED[steps])
+            swapped = None if steps is None else _SWAPPED[steps]
+            merged, join = self.merge(second, first, swapped, is_close)
             return merged, Join(_SWAPPED[join.steps], join.matches.take((0, 2, 1), axis=1))
-        cells = self.scores(first, second)
+        if is_close:
+            cells = first.evidence.shared_with(second.evidence, self.row_weights)
+        else:
+            cells = self.scores(first, second)
         sides = first.profile.sums, second.profile.sums, first.weight * second.weight
         if steps is None:
             chain = cells.best_chain()
-            drop_stranded_ends(chain.partners, chain.scores, *sides, _END_WORTH)
+            is_fragment = first.width < FRAGMENT_SHARE * second.length
+            costs = _FRAGMENT_END_COSTS if is_fragment else _END_COSTS
+            drop_stranded_ends(chain.partners, chain.scores, *sides, costs)
             steps = chain.steps()
         matches = np.empty((first.width, 3), np.float32)
-        count = tabulate_matches(steps, cells.starts, cells.columns, cells.scores, *sides, matches)
+        count = tabulate_matches(steps, *cells[:3], *sides, _TRUST * is_close, matches)
         return self.joined(first, second, steps), Join(steps, matches[:count])
 
     def joined(self, first: Group, second: Group, steps: Array) -> Group:
@@ -97,7 +116,8 @@ class Merger:
         moves = np.empty(first.width, np.int32), np.empty(second.width, np.int32)
         add_profiles(first.profile.sums, second.profile.sums, steps, profile, *moves)
         evidence = first.evidence.plus(second.evidence, *moves, len(steps), _PRUNE)
-        return Group(evidence, Profile(profile, evidence.weight))
+        length = (first.length * first.weight + second.length * second.weight) / evidence.weight
+        return Group(evidence, Profile(profile, evidence.weight), length)
 
     def scores(
         self, first: Group, second: Group, limited: Callable[[Cells], Cells] | None = None

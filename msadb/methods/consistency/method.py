@@ -5,18 +5,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import ragged_take
+from msadb.core.arrays import Array, ragged_take
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.options import file_option
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, PairRequest, Result
-from msadb.methods.consistency.choices import Preset
+from msadb.methods.consistency.choices import LARGE_FAMILY, Preset
+from msadb.methods.consistency.close.clusters import close_clusters, founders_of
+from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
+from msadb.methods.consistency.merge_plan import MergePlan
+from msadb.methods.consistency.progression import Progression
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree
 
 if TYPE_CHECKING:
+    from msadb.methods.consistency.anchor_keeper import AnchorKeeper
     from msadb.methods.consistency.anchors import Anchors
 
 
@@ -44,8 +50,8 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         layout = Layout.ungapped(progression.family.offsets)
         columns, residues = np.ones(layout.width), np.full(layout.width, FULL_CONFIDENCE, np.uint8)
     else:
-        tree = users_tree.restricted(distinct) if users_tree else progression.guide_tree()
-        layout, support = progression.align(tree, keeper=keeper)
+        given = users_tree and users_tree.restricted(distinct)
+        layout, support, tree = align_distinct(progression, setup.drafted, given, keeper)
         columns, residues = confidences(layout, support, progression.parameters)
     if len(distinct) < len(family):
         originals = np.searchsorted(distinct, sources)
@@ -53,8 +59,34 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         layout = Layout(layout.columns[positions], offsets, layout.width)
         residues, copies = residues[positions], np.setdiff1d(np.arange(len(family)), distinct)
         tree = tree.with_twins(originals[copies]).relabelled(np.concatenate([distinct, copies]))
-    doubted = {"structure_left_aside": True} if progression.scheme != setup.scheme else {}
-    return Result(layout, users_tree or tree, setup.details() | doubted, columns, residues)
+    details = setup.details(progression.drafted)
+    if progression.scheme != setup.scheme:
+        details["structure_left_aside"] = True
+    return Result(layout, users_tree or tree, details, columns, residues)
+
+
+def align_distinct(
+    progression: Progression,
+    drafted: int,
+    given: Tree | None = None,
+    keeper: "AnchorKeeper | None" = None,
+) -> tuple[Layout, Array, Tree]:
+    """The layout of distinct sequences, its residues' support, and their tree."""
+    family, monitor = progression.family, progression.context.monitor
+    links = Links.of(family, monitor)
+    clusters = close_clusters(family, links, monitor, apart=keeper.nodes.tolist() if keeper else ())
+    progression.founders = founders = founders_of(clusters, len(family))
+    # A fragment that has joined a cluster says nothing about the tree or the family's profile.
+    is_placed = links.is_fragment & (founders != np.arange(len(family)))
+    whole, placed = np.flatnonzero(~is_placed), np.flatnonzero(is_placed)
+    if drafted and len(whole) >= LARGE_FAMILY and founders.min() < founders.max():
+        progression.add_family_profile(whole, drafted)
+    tree = given.restricted(whole) if given else progression.guide_tree(whole)
+    layout, support = progression.align(MergePlan.of(tree, whole, clusters, len(family)), keeper)
+    if not given:
+        tree = tree_of_close_rows(family, layout, whole, monitor) or tree
+    tree = tree.with_twins(np.searchsorted(whole, founders[placed]))
+    return layout, support, tree.relabelled(np.concatenate([whole, placed]))
 
 
 def checked_tree(family: Family, options: ConsistencyOptions) -> Tree | None:
@@ -98,4 +130,5 @@ METHOD = Method(
     memory,
     _pairs,
     uses_segments=True,
+    version=2,
 )

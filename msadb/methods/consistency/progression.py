@@ -19,14 +19,15 @@ from msadb.methods.consistency.evidence import (
     records_by_member,
 )
 from msadb.methods.consistency.groups import Group, Join, Merger
+from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.parameters import Parameters
 from msadb.methods.consistency.schedule import in_stages, run_joins
 from msadb.pairwise.family_profile import FamilyProfile
 from msadb.pairwise.posteriors import PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.records import PairRecords, PairScheme
 from msadb.trees.building import average_linkage
-from msadb.trees.clustered import quick_tree
-from msadb.trees.weights import branch_sharing_weights
+from msadb.trees.clustered import full_length, quick_tree, with_fragments
+from msadb.trees.from_alignment import RowDistances
 
 if TYPE_CHECKING:
     from msadb.methods.consistency.anchor_keeper import AnchorKeeper
@@ -41,7 +42,8 @@ _BITS_PER_IDENTITY = {Alphabet.PROTEIN: 2.2, Alphabet.NUCLEOTIDE: 1.0}
 class Progression:
     """One family's way to an alignment. `landmarks` are members, in rising order.
 
-    `kept` has the pairs of members that are needed more than once.
+    `kept` has the pairs of members that are needed more than once. `drafted` is the number of
+    members that gave `profile`, and `founders` has the founder of each member's cluster.
     """
 
     family: Family
@@ -51,29 +53,40 @@ class Progression:
     context: Context
     kept: dict[int, MemberRecords] = field(default_factory=dict)
     profile: FamilyProfile | None = None
-    _tree: Tree | None = field(init=False, default=None)
+    drafted: int = 0
+    founders: Array | None = None
+    _trees: dict[bytes, Tree] = field(init=False, default_factory=dict)
 
-    def guide_tree(self) -> Tree:
+    def guide_tree(self, members: Array) -> Tree:
         """From the posteriors if every pair has them in full, else from quick distances."""
-        # No `cached_property`: before Python 3.12, all instances share its lock.
-        self._tree = self._tree or self._built_tree()
-        return self._tree
+        key = members.tobytes()
+        if key not in self._trees:
+            self._trees[key] = self._built_tree(members)
+        return self._trees[key]
 
-    def _built_tree(self) -> Tree:
+    def _built_tree(self, members: Array) -> Tree:
         family, nearest_share = self.family, self.parameters.nearest_share
         if len(self.landmarks) < len(family) or not isinstance(self.scheme, PosteriorScheme):
-            return quick_tree(family, nearest_share, self.context.monitor, self.context.threads)
+            monitor, threads = self.context.monitor, self.context.threads
+            return quick_tree(self._part(members), nearest_share, monitor, threads)
         words, starts, ends, _ = zip(*self._records(family, self.landmarks), strict=True)
         records = PairRecords(words[0], np.concatenate(starts), np.concatenate(ends))
         shorter = np.minimum.outer(family.lengths, family.lengths).ravel()
         scores = bit_scores(records) / _BITS_PER_IDENTITY[family.alphabet]
         share = self.parameters.score_share
         alike = share * np.minimum(scores, shorter) + (1 - share) * sharpness(records)
-        return average_linkage((1 - alike / shorter).reshape(len(family), -1), nearest_share)
+        distances = (1 - alike / shorter).reshape(len(family), -1)
+        return average_linkage(distances[np.ix_(members, members)], nearest_share)
 
-    def add_family_profile(self, drafted: int) -> None:
-        """Align the first few members, and let their profile count as one more landmark."""
-        sample = np.union1d(np.arange(min(drafted, len(self.family))), self.landmarks)
+    def add_family_profile(self, members: Array, most: int) -> None:
+        """Align the first few of these members, and let their profile count as one more landmark.
+
+        Fragments are left out, since they would make the rest of each column look rare. If the
+        draft has all other members, their guide tree is made from it.
+        """
+        lengths, monitor = self.family.lengths[members], self.context.monitor
+        whole = members[full_length(lengths)]
+        sample = np.union1d(whole[:most], self.landmarks)
         part = self._part(sample)
         records = self._records(part, sample, keeps=True)
         # A draft by the landmarks alone takes half the time, and gives as good a profile.
@@ -81,8 +94,15 @@ class Progression:
             *(part, np.searchsorted(sample, self.landmarks), self.scheme),
             *(replace(self.parameters, share=0.0), self.context, dict(enumerate(records))),
         )
-        root, _ = draft._merged((self if part is self.family else draft).guide_tree(), "Drafting")
+        tree = (self if part is self.family else draft).guide_tree(np.arange(len(part)))
+        root, joins = draft._merged(MergePlan.along(tree), "Drafting")
         self.profile = FamilyProfile.of(root.profile, self.family.alphabet)
+        self.drafted = min(len(whole), most)
+        if len(whole) <= most:
+            layout, _ = assemble(tree, joins, part.offsets, monitor)
+            distances = RowDistances(part, layout, np.searchsorted(sample, whole))
+            tree = average_linkage(distances(np.arange(len(whole))), self.parameters.nearest_share)
+            self._trees[members.tobytes()] = with_fragments(tree, lengths)
 
     def posteriors(self, members: Array, keeps: bool = False) -> tuple[LandmarkPosteriors, Array]:
         """The posteriors of some members, and the members of the whole that their family has.
@@ -92,6 +112,12 @@ class Progression:
         held = np.union1d(members, self.landmarks)
         part, own = self._part(held), np.searchsorted(held, members)
         records = dict(zip(own.tolist(), self._records(part, members, keeps), strict=True))
+        if self.founders is not None:
+            # In one cluster, two sequences that are not alike do not overlap at all.
+            in_cluster = self.founders[members, None] == self.founders[self.landmarks]
+            in_cluster &= members[:, None] != self.landmarks
+            for row in np.flatnonzero(in_cluster.any(axis=1)).tolist():
+                records[own[row]] = records[own[row]].without_remote(in_cluster[row])
         if self.profile is None:
             return LandmarkPosteriors(part, offsets_of(self._widths()), records), held
         with_profile = self.profile.records(part, own, self.context.threads, self.context.monitor)
@@ -107,22 +133,16 @@ class Progression:
         factors = self.scheme.factors if isinstance(self.scheme, PosteriorScheme) else None
         return Merger(self.family, row_weights, self.parameters, factors)
 
-    def align(
-        self, tree: Tree, paths: list[Array] | None = None, keeper: "AnchorKeeper | None" = None
-    ) -> tuple[Layout, Array]:
-        """The layout and its residues' support. Given `paths` are followed instead of the best."""
-        _, joins = self._merged(tree, "Merging", paths, keeper)
-        return assemble(tree, joins, self.family.offsets, self.context.monitor)
+    def align(self, plan: MergePlan, keeper: "AnchorKeeper | None" = None) -> tuple[Layout, Array]:
+        """The layout and its residues' support."""
+        _, joins = self._merged(plan, "Merging", keeper)
+        return assemble(plan.order, joins, self.family.offsets, self.context.monitor)
 
     def _merged(
-        self,
-        tree: Tree,
-        label: str,
-        paths: list[Array] | None = None,
-        keeper: "AnchorKeeper | None" = None,
+        self, plan: MergePlan, label: str, keeper: "AnchorKeeper | None" = None
     ) -> tuple[Group, dict[int, Join]]:
         """The group of all members, and every merge."""
-        weights, monitor = branch_sharing_weights(tree), self.context.monitor
+        tree, weights, monitor = plan.order, plan.weights, self.context.monitor
         merger, children = self.merger(weights), tree.children.tolist()
         groups: dict[int, Group] = {}
         joins: dict[int, Join] = {}
@@ -134,12 +154,12 @@ class Progression:
                 else merger.single(posteriors, local[node], weights[node])
                 for node in children[join]
             )
-            node, steps = tree.leaves + join, None if paths is None else paths[join]
-            groups[node], joins[join] = (
-                keeper.merge(merger, first, second, children[join], node)
-                if keeper
-                else merger.merge(first, second, steps)
-            )
+            node, steps = tree.leaves + join, plan.paths.get(join)
+            if keeper and steps is None:
+                steps = keeper.path(merger, first, second, children[join])
+            groups[node], joins[join] = merger.merge(first, second, steps, join in plan.close)
+            if keeper:
+                keeper.follow(children[join], node, joins[join].steps)
 
         stages = self._stages(tree)
         for number, stage in enumerate(stages, start=1):

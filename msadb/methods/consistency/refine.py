@@ -14,15 +14,14 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.options import file_option
-from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, Result
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.evidence import Evidence
+from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.progression import Progression
-from msadb.methods.consistency.schedule import depth_first_joins
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.methods.merging import child_columns
+from msadb.methods.merging import child_columns, paths_within
 from msadb.trees.weights import branch_sharing_weights
 
 # Sums this small are rounding left over from a subtraction; gains this small are rounding too.
@@ -109,29 +108,15 @@ class Refiner:
         return True
 
 
-def paths_within(layout: Layout, tree: Tree) -> list[Array]:
-    """The path of each of the tree's joins, as a given alignment has it."""
-    used: dict[int, Array] = {}
-    paths = [np.empty(0, np.uint8)] * len(tree.children)
-    for join in depth_first_joins(tree):
-        first, second = (
-            layout.row(node) if node < tree.leaves else used.pop(node)
-            for node in tree.children[join].tolist()
-        )
-        used[tree.leaves + join] = both = np.union1d(first, second)
-        steps = np.full(len(both), SECOND_ONLY, np.uint8)
-        steps[np.searchsorted(both, first)] = FIRST_ONLY
-        steps[np.searchsorted(both, np.intersect1d(first, second, assume_unique=True))] = MATCH
-        paths[join] = steps
-    return paths
-
-
 def align(family: Family, options: RefineOptions, context: Context) -> Result:
     """Refine `context.start`, which has a row for every member."""
     assert context.start is not None
     setup, start = Setup.of(family, options), context.start.layout.compacted()
-    progression = setup.progression(np.arange(len(family)), context)
-    tree = progression.guide_tree()
+    everyone = np.arange(len(family))
+    progression = setup.progression(everyone, context)
+    if setup.drafted:
+        progression.add_family_profile(everyone, setup.drafted)
+    tree = progression.guide_tree(everyone)
     sizes, firsts, leaves = tree.sizes(), tree.first_positions(), tree.leaf_order()
     nodes = np.argsort(-sizes, kind="stable")[1 : options.splits + 1][::-1].tolist()
     refiner = Refiner(progression, tree, start, _anchor_test(family, options, start))
@@ -147,9 +132,9 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
             break
     after = refiner.objective()
     best = refiner.layout if after > before else start
-    layout, support = progression.align(tree, paths_within(best, tree))
+    layout, support = progression.align(MergePlan.along(tree, paths_within(best, tree)))
     scores = {"objective_before": round(before, 4), "objective": round(max(before, after), 4)}
-    details = setup.details() | scores | {"rounds_made": rounds}
+    details = setup.details(progression.drafted) | scores | {"rounds_made": rounds}
     return Result(layout, tree, details, *confidences(layout, support, progression.parameters))
 
 
@@ -171,5 +156,11 @@ def _memory(family: Family, options: RefineOptions, threads: int) -> int:
 
 
 METHOD = Method(
-    "refine", "Iterative refinement of a run.", RefineOptions, align, _memory, uses_segments=True
+    "refine",
+    "Iterative refinement of a run.",
+    RefineOptions,
+    align,
+    _memory,
+    uses_segments=True,
+    version=2,
 )

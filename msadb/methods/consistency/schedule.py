@@ -15,21 +15,9 @@ from msadb.pairwise.executor import POLL_SECONDS
 _FEWEST_FOR_THREADS = 3
 
 
-def depth_first_joins(tree: Tree) -> list[int]:
-    """Joins in post-order with the larger child first: at most log2 K groups wait at a time."""
-    sizes, children = tree.sizes().tolist(), tree.children.tolist()
-    order, stack = [], [tree.root]
-    while stack:
-        join = stack.pop() - tree.leaves
-        if join >= 0:
-            order.append(join)
-            stack += sorted(children[join], key=sizes.__getitem__, reverse=True)
-    return order[::-1]
-
-
 def in_stages(tree: Tree, costs: np.ndarray, budget: float) -> list[list[int]]:
     """The joins, cut into stretches whose leaves cost no more than about `budget`."""
-    order = np.array(depth_first_joins(tree))
+    order = np.array(tree.depth_first_joins())
     own = np.append(costs, np.zeros(tree.leaves))[tree.children[order]].sum(axis=1).cumsum()
     stages = int(np.ceil(own[-1] / budget))
     cuts = np.searchsorted(own, own[-1] * np.arange(1, stages) / stages)

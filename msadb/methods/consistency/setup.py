@@ -17,6 +17,7 @@ from msadb.methods.consistency.choices import (
     choose_draft,
     choose_landmarks,
     choose_pairs,
+    pick_landmarks,
 )
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import fitted_parameters
@@ -52,14 +53,14 @@ class LandmarkOptions(Options):
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """`distinct` are the members without an earlier copy; the first `landmarks` are landmarks.
+    """`distinct` are the members without an earlier copy, and `landmarks` are some of those.
 
-    The first `drafted` of them give the family's profile.
+    Both rise. Up to `drafted` members give the family's profile.
     """
 
     family: Family
     distinct: Array
-    landmarks: int
+    landmarks: Array
     pairs: PairKind
     drafted: int
     check_annotations: bool = True
@@ -71,7 +72,8 @@ class Setup:
         wanted = len(distinct) if options.landmarks == "all" else options.landmarks
         count = min(wanted or choose_landmarks(family, preset, pairs), len(distinct))
         drafted = choose_draft(len(distinct), preset, pairs)
-        return cls(family, distinct, count, pairs, drafted, options.check_annotations)
+        landmarks = distinct[pick_landmarks(family.lengths[distinct], count)]
+        return cls(family, distinct, landmarks, pairs, drafted, options.check_annotations)
 
     @property
     def scheme(self) -> PairScheme:
@@ -79,40 +81,36 @@ class Setup:
         kind = AnchoredScheme if self.pairs == "anchored" else PosteriorScheme
         return kind(self.family.alphabet)
 
-    def details(self) -> dict[str, Any]:
+    def details(self, drafted: int) -> dict[str, Any]:
         """The choices, for the run's record."""
-        is_all = self.landmarks == len(self.distinct)
-        landmarks = "all" if is_all else self.landmarks
-        return {"landmarks": landmarks, "pair_kind": self.pairs, "drafted": self.drafted}
+        landmarks = "all" if len(self.landmarks) == len(self.distinct) else len(self.landmarks)
+        return {"landmarks": landmarks, "pair_kind": self.pairs, "drafted": drafted}
 
     def progression(self, members: Array, context: Context) -> Progression:
         """The progression over some members, which rise and include the landmarks."""
         part = self.family if len(members) == len(self.family) else self.family.take(members)
-        landmarks = np.searchsorted(members, self.distinct[: self.landmarks])
+        landmarks = np.searchsorted(members, self.landmarks)
         made = Progression(part, landmarks, self.scheme, fitted_parameters(part.alphabet), context)
-        made = with_credible_annotations(made) if self.check_annotations else made
-        if self.drafted:
-            made.add_family_profile(self.drafted)
-        return made
+        return with_credible_annotations(made) if self.check_annotations else made
 
     def requests(self) -> list[PairRequest]:
         """Every distinct member with every landmark."""
-        pairs = landmark_pairs(self.family, self.distinct[: self.landmarks], self.distinct)
+        pairs = landmark_pairs(self.family, self.landmarks, self.distinct)
         return [PairRequest(self.scheme, *pairs)]
 
     def memory(self, threads: int, in_stages: bool = True) -> int:
         """Peak bytes: one stage's posteriors, the groups that wait, and every merge's path."""
-        family, count = self.family, len(self.distinct)
+        family, count, landmarks = self.family, len(self.distinct), len(self.landmarks)
         length = float(family.lengths[self.distinct].mean())
         held = float(count)
-        if in_stages and self.landmarks < count:
-            held = min(held, self.drafted + STAGE_RESIDUES / (length * self.landmarks))
-        records = records_memory(family, self.landmarks * (held - min(held, self.landmarks) / 2))
+        if in_stages and landmarks < count:
+            held = min(held, self.drafted + STAGE_RESIDUES / (length * landmarks))
+        records = records_memory(family, landmarks * (held - min(held, landmarks) / 2))
         if self.pairs == "anchored":
             working, records = anchored_memory(family, threads), records // 2
         else:
             working = posterior_memory(family, threads, with_profile=self.drafted > 0)
         waiting = np.log2(count) + 2 * min(threads, count)
-        groups = waiting * length * (self.landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
+        groups = waiting * length * (landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
         per_residue = held * _FEATURE_BYTES + count * _JOIN_BYTES
         return int(records + working + groups + length * per_residue)

@@ -28,6 +28,10 @@ _GAP_OPEN, _GAP_EXTEND = 10.0, 0.3
 # Gap costs are in the units of a matrix whose mean match is this far above its mean mismatch.
 _MATRIX_SPREAD = 7.5
 _MEAN_MISMATCH = 2.0
+# Between close groups a mismatch is rarer than a gap in an unlikely place. So from the first of
+# these identities to the second, the residues' factors fade, and an end gap comes to pay for its
+# opening. If it were free, the last few residues would rather mismatch than cross a gap.
+_REMOTE, _CLOSE = 0.5, 0.8
 
 
 def clustalw_costs(
@@ -41,7 +45,11 @@ def clustalw_costs(
     # Rounded, as the last bit of a logarithm differs between systems.
     opening = round((opening + log(shorter)) * (0.75 + identity), 4)
     extension = round(extension * (1 + log(longer / shorter)), 4)
-    gaps = [_gap_table(g, opening, extension, options, alphabet) for g in (first, second)]
+    closeness = min(max((identity - _REMOTE) / (_CLOSE - _REMOTE), 0), 1)
+    gaps = [
+        _gap_table(group, opening, extension, closeness, options, alphabet)
+        for group in (first, second)
+    ]
     return first.shares, np.einsum("ab,jb->aj", scores, second.shares), gaps[0], gaps[1]
 
 
@@ -64,7 +72,12 @@ def _scaled_matrix(name: str | None, alphabet: Alphabet) -> Array:
 
 
 def _gap_table(
-    group: Group, opening: float, extension: float, options: ProgressiveOptions, alphabet: Alphabet
+    group: Group,
+    opening: float,
+    extension: float,
+    closeness: float,
+    options: ProgressiveOptions,
+    alphabet: Alphabet,
 ) -> Array:
     columns = len(group.letters)
     opens, extends = np.ones(columns), np.ones(columns)
@@ -74,12 +87,14 @@ def _gap_table(
             factors = [_GAP_FACTORS.get(letter, 1.0) for letter in alphabet.letters]
             by_residue = (group.letters * factors).sum(axis=1) / group.letters.sum(axis=1)
             opens = np.where(group.in_loop > 0, 2 / 3, by_residue)
+            opens += closeness * (1 - opens)
         distance = _distance_to(gaps > 0)
         near = 2 + 2 * (_GAP_SEPARATION - distance) / _GAP_SEPARATION
         opens = np.where(distance <= _GAP_SEPARATION, near, opens)
         opens = np.where(gaps > 0, 0.3 * (1 - gaps / len(group.members)), opens)
         extends = np.where(gaps > 0, 0.5, 1.0)
-    table = np.zeros((3, columns + 1))  # The two ends stay free.
+    table = np.zeros((3, columns + 1))
+    table[0, [0, -1]] = opening * closeness
     table[0, 1:-1] = opening * np.minimum(opens[:-1], opens[1:])
     table[1, 1:-1] = extension * np.minimum(extends[:-1], extends[1:])
     table[2] = 1

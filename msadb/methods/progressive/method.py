@@ -116,4 +116,5 @@ METHOD = Method(
     align,
     _memory,
     _pairs,
+    version=2,
 )

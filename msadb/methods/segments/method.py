@@ -118,4 +118,5 @@ METHOD = Method(
     _memory,
     _pairs,
     uses_segments=True,
+    version=2,
 )

@@ -1,0 +1,1 @@
+"""Close sequences, which are aligned to each other before the landmarks have a say."""

@@ -1,0 +1,130 @@
+"""One sequence against a cluster: from shared words to a path, and how well it fits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
+from msadb.kernels.bits import set_bits
+from msadb.kernels.jit import helper, kernel
+from msadb.kernels.word_band import band_around
+from msadb.kernels.word_chains import chain_outside_repeats, identity_along
+from msadb.methods.consistency.close.kernels.counts import FIELDS, consensus, occupancies
+from msadb.methods.consistency.close.kernels.viterbi import BIT, best_path, column_scores
+
+LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
+_PART_OF_BOTH = 0.75
+_LEAST_DIVERGENCE, _MOST_DIVERGENCE = 0.003, 0.25
+# A letter agrees with a column if it has this share of the column's letters.
+_AGREEING_SHARE = 0.25
+# A gap is crowded if, within so many columns of it, mismatches exceed a few and thrice the usual.
+_NEAR, _FEW = 15, 2
+
+
+class CloseModel(NamedTuple):
+    """Odds of letters × states, for a residue that is unchanged and for one that is substituted.
+
+    `diverged` is the share of substitutions in a diverged stretch. Sequences of up to `short`
+    residues have too few words of `word_size` letters, and are tried against every column.
+    """
+
+    unchanged: Array
+    substituted: Array
+    diverged: float
+    word_size: int
+    short: int
+
+
+class Fit(NamedTuple):
+    """What a path says for a sequence. `length` is that of the cluster's consensus."""
+
+    bits: float
+    length: int
+    agreeing: int
+    compared: int
+    gaps: int
+    crowded_gaps: int
+
+
+@kernel
+def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple[Array, Fit]:
+    """The best path. It is empty if there is none, or if its band would be too large."""
+    states, shares = counts.shape[1] - FIELDS, occupancies(counts)
+    letters, columns = consensus(counts, shares, 2 * model.word_size)
+    chain = chain_outside_repeats(query, letters, states, model.word_size)
+    same, compared = identity_along(chain, query, letters, states)
+    is_short = len(query) <= model.short
+    if is_short and 10 * same < 9 * len(query):
+        chain, same, compared = chain[:0], 0, 0
+    # Ends that overlap may be only a repeat, in two sequences that match from end to end. And
+    # which copy of a repeat is meant, the annotations may know better than the words.
+    is_overlap = compared < _PART_OF_BOTH * min(len(query), len(letters))
+    if (is_overlap or types.max() > 0) and len(query) * len(counts) <= _CHEAP_TABLE:
+        chain = chain[:0]
+    lows, highs = band_around(chain, query, letters, columns, shares, states)
+    cells = 0
+    for i in range(len(lows)):
+        cells += highs[i] - lows[i] + 1
+    if cells > LARGEST_BAND or not (is_short or compared):
+        return np.empty(0, np.uint8), Fit(0.0, 0, 0, 0, 0, 0)
+
+    close = (compared - same + 0.3) / (compared + 10)
+    close = min(max(close, _LEAST_DIVERGENCE), _MOST_DIVERGENCE)
+    odds = np.empty((2, len(model.unchanged), states))
+    for letter in range(odds.shape[1]):
+        for state in range(states):
+            unchanged, substituted = (
+                model.unchanged[letter, state],
+                model.substituted[letter, state],
+            )
+            odds[0, letter, state] = unchanged + close * (substituted - unchanged)
+            odds[1, letter, state] = unchanged + model.diverged * (substituted - unchanged)
+    scores = column_scores(counts, shares, lows[0], highs[-1], query, odds)
+    steps, score = best_path(query, types, counts, scores, lows, highs)
+    agreement = _agreement(steps, query, counts, shares, model.unchanged)
+    return steps, Fit(score / BIT, len(letters), *agreement)
+
+
+@helper
+def _agreement(
+    steps: Array, query: Array, counts: Array, shares: Array, unchanged: Array
+) -> tuple[int, int, int, int]:
+    """The last fields of `Fit`. Residues inserted in the place of skipped columns disagree."""
+    states, gaps_by_mismatches = unchanged.shape[1], np.zeros(2 * _NEAR + 1, np.int64)
+    agreeing = compared = column = residue = inserted = skipped = run = 0
+    # A bit for each of the last matches that was a mismatch, and for each that followed a gap.
+    mismatches = gaps = np.uint64(0)
+    window, middle = np.uint64((1 << 2 * _NEAR) - 1), np.uint64(1 << _NEAR)
+    for step in steps:
+        if step == MATCH:
+            known = fitting = 0.0
+            allowed = 0
+            for state in range(states):
+                is_allowed = unchanged[query[residue], state] > 0
+                known, allowed = known + counts[column, state], allowed + is_allowed
+                fitting += counts[column, state] * is_allowed
+            is_compared = known > 0 and allowed < states and (shares[column] >= 0.5 or fitting > 0)
+            differs = is_compared and fitting < _AGREEING_SHARE * known
+            gaps = gaps + gaps + np.uint64(compared > 0 and not run)
+            mismatches = mismatches + mismatches + np.uint64(differs)
+            if gaps & middle:
+                gaps_by_mismatches[set_bits(mismatches & window)] += 1
+            agreeing += is_compared - differs
+            compared, run = compared + is_compared, run + 1
+            # A few matches between two gaps may be chance, and do not part them.
+            if run == _NEAR:
+                compared, inserted, skipped = compared + min(inserted, skipped), 0, 0
+        elif step == SECOND_ONLY or shares[column] >= 0.5:
+            inserted, skipped, run = (
+                inserted + (step == SECOND_ONLY),
+                skipped + (step == FIRST_ONLY),
+                0,
+            )
+        column, residue = column + (step != SECOND_ONLY), residue + (step != FIRST_ONLY)
+    compared += min(inserted, skipped)
+    usual, count, crowded = 2 * _NEAR * (1 - agreeing / max(compared, 1)), 0, 0
+    for near in range(len(gaps_by_mismatches)):
+        count += gaps_by_mismatches[near]
+        crowded += gaps_by_mismatches[near] * (near > _FEW + 3 * usual)
+    return agreeing, compared, count, crowded
