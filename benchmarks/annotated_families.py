@@ -14,8 +14,8 @@ from msadb.core.sequence import Sequence
 from msadb.formats.annotations import bind_annotations, read_annotations
 from msadb.formats.read import read_alignment, read_sequences
 from msadb.methods.base import Context
-from msadb.methods.pipeline import carry_out, make_plan
 from msadb.methods.registry import find_method
+from msadb.pipeline.plan import make_plan, run_plan
 from msadb.scoring.accuracy import accuracy
 
 # The options with which `segments` is the heuristic of its paper.
@@ -89,6 +89,6 @@ def accuracies(families: list[AnnotatedFamily], method: str, **options: Any) -> 
         is_refused = method == "segments" and not any(family.segments)
         name, values = ("progressive", {}) if is_refused else (method, options)
         plan = make_plan(family.sequences, find_method(name), values, None, family.segments)
-        scored = accuracy(carry_out(plan, Context()).alignment, family.reference)
+        scored = accuracy(run_plan(plan, Context()).alignment, family.reference)
         found.append((scored.sp, scored.tc))
     return np.array(found)

@@ -22,8 +22,8 @@ from msadb.methods.base import Context
 from msadb.methods.exact.method import ExactOptions
 from msadb.methods.exact.problem import whole_block
 from msadb.methods.exact.tables import table_size
-from msadb.methods.pipeline import make_plan
 from msadb.methods.registry import find_method
+from msadb.pipeline.plan import make_plan
 from msadb.scoring.accuracy import accuracy
 from msadb.scoring.report import score_alignment
 from msadb.simulate.family import simulate

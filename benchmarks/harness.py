@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from msadb.core.sequence import Sequence
 from msadb.methods.base import Context
-from msadb.methods.pipeline import Outcome, carry_out, make_plan
 from msadb.methods.registry import find_method
+from msadb.pipeline.plan import Outcome, make_plan, run_plan
 
 MSADB = [sys.executable, "-m", "msadb"]
 TIMES = ("wall s", "CPU s")
@@ -98,7 +98,7 @@ def best_in_turns(runs: Mapping[Label, Callable[[], Cost]], repeats: int) -> dic
 
 def aligned(sequences: Iterable[Sequence], method: str, **options: Any) -> Outcome:
     """A method's result in this process, on one thread and without a store."""
-    return carry_out(make_plan(list(sequences), find_method(method), options), Context())
+    return run_plan(make_plan(list(sequences), find_method(method), options), Context())
 
 
 def new_store(folder: Path) -> Path:

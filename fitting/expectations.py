@@ -20,7 +20,7 @@ def expectations(
 ) -> float:
     """Return log Z, and fill in its derivatives by the logarithm of each input.
 
-    The recurrence is that of `msadb.kernels.pair_hmm`. `first` and `second` have a row per
+    The recurrence is that of `msadb.pairwise.kernels.pair_hmm`. `first` and `second` have a row per
     residue: the weight of beginning there, of ending there, and of a gap after it. `gap_counts`
     has a row for `opens` and one for `extends`.
     """

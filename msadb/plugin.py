@@ -16,9 +16,9 @@ from msadb.core.monitor import Monitor
 from msadb.core.options import RESERVED_NAMES, Options, file_option
 from msadb.core.records import Record
 from msadb.methods.base import Context, Method, Result
-from msadb.methods.preparation import InputOptions
 from msadb.pairwise.paths import Mode, PathScheme
 from msadb.pairwise.scoring import ScoringOptions
+from msadb.pipeline.preparation import InputOptions
 
 __all__ = ["Family", "Options", "file_option", "method"]
 

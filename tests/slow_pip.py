@@ -12,8 +12,8 @@ from scipy.linalg import expm
 from msadb.core.alphabet import Alphabet
 from msadb.formats.newick import write_newick
 from msadb.methods.base import Context
-from msadb.methods.pipeline import carry_out, make_plan
 from msadb.methods.registry import find_method
+from msadb.pipeline.plan import make_plan, run_plan
 from msadb.simulate.family import simulate
 from msadb.simulate.options import SimulateOptions
 from msadb.trees.substitution import SubstitutionOptions
@@ -163,4 +163,4 @@ def small_tree_experiment(leaves, seed):
 
 def aligned(sequences, alphabet="dna", context=None, **options):
     plan = make_plan(list(sequences), find_method("pip"), options, alphabet)
-    return carry_out(plan, context or Context())
+    return run_plan(plan, context or Context())

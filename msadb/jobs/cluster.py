@@ -21,9 +21,9 @@ from msadb.core.family import Family
 from msadb.core.version import VERSION
 from msadb.jobs import relay
 from msadb.methods.base import Context
-from msadb.methods.pipeline import Outcome, Plan
 from msadb.pairwise.executor import POLL_SECONDS, Finished
 from msadb.pairwise.records import Batch, Packed, PairScheme
+from msadb.pipeline.plan import Outcome, Plan
 
 _CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
 # A task should outweigh the scheduler's work on it, yet leave every thread several.

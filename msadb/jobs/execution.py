@@ -11,10 +11,10 @@ from msadb.core.resources import Resources
 from msadb.jobs.parents import as_parent
 from msadb.jobs.task import Task
 from msadb.methods.base import Context
-from msadb.methods.pipeline import Outcome, Plan, carry_out, check_memory, make_plan
 from msadb.methods.registry import find_builder, find_method
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.plan import Outcome, Plan, check_memory, make_plan, run_plan
 from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
@@ -66,7 +66,7 @@ def execute(
     # A queued job's transaction may fail and be tried again, so its pairs do not wait for it.
     source = PairSource(monitor, executor, StoredPairs(store), defers=on_stored is None)
     outcome = _outcome(
-        runner or carry_out, plan, Context(source, resources.threads, resources.memory)
+        runner or run_plan, plan, Context(source, resources.threads, resources.memory)
     )
     new = NewRun(
         task.project_id,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from msadb.core.edits import Edits
-from msadb.methods.parent import Parent
+from msadb.pipeline.parent import Parent
 from msadb.store.alignments import StoredAlignment
 from msadb.store.database import Connection
 from msadb.store.runs import run_record

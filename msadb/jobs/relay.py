@@ -10,9 +10,9 @@ from msadb.core.errors import MsadbError
 from msadb.core.monitor import Monitor
 from msadb.core.resources import Resources
 from msadb.methods.base import Context
-from msadb.methods.pipeline import Outcome, Plan, carry_out, check_memory
 from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.plan import Outcome, Plan, check_memory, run_plan
 
 _REPLY_TIMEOUT_SECONDS = 300
 _PROGRESS_SECONDS = 1.0
@@ -63,7 +63,7 @@ def execute_remotely(plan: Plan, requests: str) -> tuple[Outcome, int, int]:
     store_side = _StoreProxy(requests)
     try:
         source = PairSource(store_side, cache=store_side)
-        outcome = carry_out(plan, Context(source, 1, resources.memory))
+        outcome = run_plan(plan, Context(source, 1, resources.memory))
     finally:
         store_side.close()
     return outcome, source.computed, source.reused

@@ -1,1 +1,1 @@
-"""Compiled loops: clean contiguous arrays in, arrays out."""
+"""What all compiled code shares. The kernels themselves lie beside the features that own them."""

@@ -1,1 +1,1 @@
-"""The alignment methods and their registry."""
+"""The alignment methods. `base` says what a method is, and `registry` lists them."""

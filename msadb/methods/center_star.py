@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from msadb.core.family import Family
-from msadb.kernels.star_merge import path_slots
-from msadb.methods.backbone import backbone_layout
 from msadb.methods.base import Context, Method, PairRequest, Result
+from msadb.methods.shared.backbone import backbone_layout
+from msadb.methods.shared.kernels.star_merge import path_slots
 from msadb.pairwise.paths import Mode, PathScheme, path_memory
 from msadb.pairwise.scoring import ScoringOptions
 from msadb.pairwise.source import all_pairs

@@ -18,7 +18,7 @@ _BUILT_IN = {
     "center-star": "msadb.methods.center_star",
     "exact": "msadb.methods.exact.method",
     "dca": "msadb.methods.exact.dca",
-    "median": "msadb.methods.median",
+    "median": "msadb.methods.median.method",
     "progressive": "msadb.methods.progressive",
     "pip": "msadb.methods.pip.method",
     "segments": "msadb.methods.segments.method",

@@ -8,11 +8,11 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family, digest
-from msadb.kernels.pair_hmm import LANES
-from msadb.kernels.posterior_records import HEADER_WORDS, record_of_cells
-from msadb.kernels.word_band import pair_band
 from msadb.pairwise.cells import Cells
 from msadb.pairwise.divergence import WORD_SIZE, levels_of
+from msadb.pairwise.kernels.kmer_band import pair_band
+from msadb.pairwise.kernels.pair_hmm import LANES
+from msadb.pairwise.kernels.posterior_records import HEADER_WORDS, record_of_cells
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD, with_levels
 from msadb.pairwise.profiles import BYTES_PER_BAND_CELL, Band, profile_of, with_posteriors

@@ -9,8 +9,8 @@ from collections import Counter
 import numpy as np
 
 from msadb.core.family import Family
-from msadb.kernels.pair_hmm import FEATURES, GAP_AFTER
 from msadb.pairwise.annotation_prior import Factors, annotation_prior
+from msadb.pairwise.kernels.pair_hmm import FEATURES, GAP_AFTER
 from msadb.pairwise.profiles import Profile, state_log_odds
 
 _PLACES = 3

@@ -12,8 +12,8 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND, Segment, Segments
-from msadb.kernels.pair_hmm import GAP_AFTER, GAP_BEFORE
 from msadb.kernels.vector import aligned_empty
+from msadb.pairwise.kernels.pair_hmm import GAP_AFTER, GAP_BEFORE
 from msadb.pairwise.pair_model import pair_model
 
 FITTED = Path(__file__).with_name("models") / "annotations.json"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.kernels.chain import chain_steps, heaviest_chain, link_scores
+from msadb.pairwise.kernels.chain import chain_steps, heaviest_chain, link_scores
 
 
 class Chain(NamedTuple):
@@ -16,7 +16,7 @@ class Chain(NamedTuple):
     width: int
 
     def steps(self, packs: bool = True) -> Array:
-        """The path, a step per column; see `kernels.chain.chain_steps`."""
+        """The path, a step per column; see `pairwise.kernels.chain.chain_steps`."""
         steps = np.empty(len(self.partners) + self.width, np.uint8)
         return steps[: chain_steps(self.partners, self.width, packs, steps)]
 

@@ -13,7 +13,7 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
-from msadb.kernels.word_chains import identities
+from msadb.pairwise.kernels.kmer_chains import identities
 from msadb.pairwise.pair_model import by_letter, letter_odds, pair_model
 
 WORD_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 11}

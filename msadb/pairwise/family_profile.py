@@ -8,8 +8,8 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.kernels.pair_hmm import FEATURES, GAP_AFTER, GAP_BEFORE, Query
 from msadb.pairwise.executor import Threads
+from msadb.pairwise.kernels.pair_hmm import FEATURES, GAP_AFTER, GAP_BEFORE, Query
 from msadb.pairwise.pair_model import letter_odds, pair_model
 from msadb.pairwise.posteriors import posterior_records
 from msadb.pairwise.profiles import Profile

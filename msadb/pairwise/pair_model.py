@@ -12,9 +12,9 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family, digest
-from msadb.kernels.pair_hmm import BEGIN, FEATURES, GAP_AFTER, LANES
-from msadb.kernels.residue_context import residue_features
 from msadb.kernels.vector import aligned_empty
+from msadb.pairwise.kernels.pair_hmm import BEGIN, FEATURES, GAP_AFTER, LANES
+from msadb.pairwise.kernels.residue_context import residue_features
 
 _MODELS = Path(__file__).with_name("models")
 # X and N are just below neutral, so that runs of them do not attract each other.

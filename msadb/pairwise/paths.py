@@ -10,10 +10,10 @@ from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.family import Family, digest
 from msadb.core.path import Path
-from msadb.kernels import pair_alignment
-from msadb.kernels.path_records import HEADER_WORDS, STEP_BITS, STEP_MASK
 from msadb.kernels.scratch import scratch
 from msadb.kernels.vector import shape_of
+from msadb.pairwise.kernels import pair_alignment
+from msadb.pairwise.kernels.path_records import HEADER_WORDS, STEP_BITS, STEP_MASK
 from msadb.pairwise.records import Batch, Packed, PairRecords
 from msadb.pairwise.scoring import Scoring
 

@@ -11,7 +11,16 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of, ragged_take
 from msadb.core.family import Family, digest
 from msadb.core.monitor import Monitor
-from msadb.kernels.pair_hmm import (
+from msadb.kernels.scratch import scratch
+from msadb.kernels.vector import compiles_for, shape_of
+from msadb.pairwise.annotation_prior import (
+    Factors,
+    annotated_features,
+    annotation_prior,
+    fitted_factors,
+)
+from msadb.pairwise.divergence import divergence_levels, level_tables
+from msadb.pairwise.kernels.pair_hmm import (
     FEATURES,
     LANES,
     RESCALE_ROWS,
@@ -22,18 +31,9 @@ from msadb.kernels.pair_hmm import (
     Targets,
     posterior_batch,
 )
-from msadb.kernels.path_records import HEADER_WORDS as PATH_HEADER_WORDS
-from msadb.kernels.posterior_paths import best_paths
-from msadb.kernels.posterior_records import DIVERGENCE_SHIFT, SCORE_UNIT, SHARPNESS_UNIT
-from msadb.kernels.scratch import scratch
-from msadb.kernels.vector import compiles_for, shape_of
-from msadb.pairwise.annotation_prior import (
-    Factors,
-    annotated_features,
-    annotation_prior,
-    fitted_factors,
-)
-from msadb.pairwise.divergence import divergence_levels, level_tables
+from msadb.pairwise.kernels.path_records import HEADER_WORDS as PATH_HEADER_WORDS
+from msadb.pairwise.kernels.posterior_paths import best_paths
+from msadb.pairwise.kernels.posterior_records import DIVERGENCE_SHIFT, SCORE_UNIT, SHARPNESS_UNIT
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.paths import Paths
 from msadb.pairwise.records import Batch, Packed, PairRecords

@@ -8,12 +8,12 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
-from msadb.kernels.group_profiles import sequence_profile
-from msadb.kernels.pair_hmm import FEATURES, LANES
-from msadb.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
 from msadb.kernels.scratch import scratch
 from msadb.pairwise.cells import Cells, Chain
 from msadb.pairwise.divergence import level_tables
+from msadb.pairwise.kernels.group_profiles import sequence_profile
+from msadb.pairwise.kernels.pair_hmm import FEATURES, LANES
+from msadb.pairwise.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
 from msadb.pairwise.pair_model import pair_model
 
 LARGEST_BAND = 8_000_000

@@ -9,8 +9,8 @@ import numpy as np
 from msadb.core.alignment import Alignment
 from msadb.core.arrays import Array, Codes, offsets_of
 from msadb.core.monitor import Monitor
-from msadb.kernels.column_sums import sort_by_column
 from msadb.pairwise.scoring import Scoring
+from msadb.scoring.kernels.column_sums import sort_by_column
 
 _RESIDUES_PER_CALL = 4_000_000
 

@@ -9,8 +9,8 @@ from msadb.core.arrays import Array
 from msadb.core.errors import TooLargeError
 from msadb.core.path import FIRST_ONLY, SECOND_ONLY
 from msadb.core.sequence import Sequence
-from msadb.kernels.profile_fit import fit_to_profile
 from msadb.scoring.columns import Columns, label_codes
+from msadb.scoring.kernels.profile_fit import fit_to_profile
 
 _MOST_CELLS = 250_000_000
 

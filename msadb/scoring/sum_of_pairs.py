@@ -9,11 +9,11 @@ from msadb.core.arrays import Array, offsets_of
 from msadb.core.errors import TooLargeError
 from msadb.core.family import Family
 from msadb.core.units import counted, format_bytes
-from msadb.kernels import column_sums
 from msadb.pairwise.paths import PathScheme, path_memory
 from msadb.pairwise.scoring import Scoring
 from msadb.pairwise.source import PairSource, all_pairs
 from msadb.scoring.columns import Columns, stretches
+from msadb.scoring.kernels import column_sums
 from msadb.scoring.weights import Weights
 
 _RESIDUES_PER_CALL = 20_000_000

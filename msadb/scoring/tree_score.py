@@ -4,8 +4,8 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.tree import Tree
-from msadb.kernels.parsimony import label_tree
 from msadb.scoring.columns import Columns, label_codes
+from msadb.scoring.kernels.parsimony import label_tree
 from msadb.trees.building import neighbour_joining
 from msadb.trees.rooting import midpoint_rooted
 

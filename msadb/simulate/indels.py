@@ -9,7 +9,7 @@ from math import exp, expm1
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.kernels.insertion_order import insertion_ranks
+from msadb.simulate.kernels import insertion_ranks
 
 INSERTED = -1
 _LARGEST_EXPONENT = 500.0

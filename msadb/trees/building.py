@@ -5,8 +5,8 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
-from msadb.kernels.average_linkage import link_averages
-from msadb.kernels.neighbour_joining import join_neighbours
+from msadb.trees.kernels.average_linkage import link_averages
+from msadb.trees.kernels.neighbour_joining import join_neighbours
 
 _COMPARISONS_PER_CALL = 200_000_000
 

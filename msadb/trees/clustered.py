@@ -6,8 +6,8 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
-from msadb.kernels.average_linkage import link_averages
 from msadb.trees.building import tree_of_heights
+from msadb.trees.kernels.average_linkage import link_averages
 from msadb.trees.quick_distances import Distances, quick_distances
 
 # A set this small gets a table of all its distances; the parts of a larger one are kept smaller.

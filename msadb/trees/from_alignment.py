@@ -11,9 +11,9 @@ from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
-from msadb.kernels.row_distances import count_differences, pack_rows
 from msadb.trees.building import neighbour_joining
 from msadb.trees.clustered import LARGEST_TABLE, clustered_tree
+from msadb.trees.kernels.row_distances import count_differences, pack_rows
 from msadb.trees.rooting import midpoint_rooted
 
 # Rows are close if half of a sample's pairs differ in no more than this share of their columns.

@@ -9,7 +9,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.kernels.likeness import common_subsequences, shared_words, word_sketches
+from msadb.trees.kernels.similarity import common_subsequences, shared_words, word_sketches
 
 # Beyond this mean length, comparing words is both quicker and more telling.
 _LONG = {Alphabet.PROTEIN: 3000, Alphabet.NUCLEOTIDE: 600}

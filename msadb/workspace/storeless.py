@@ -7,10 +7,10 @@ from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.public import Alignment
 from msadb.core.resources import Resources
 from msadb.methods.base import Context
-from msadb.methods.pipeline import carry_out, check_memory, make_plan
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.plan import check_memory, make_plan, run_plan
 from msadb.workspace.inputs.annotations import AnnotationsLike, MatchedAnnotations, as_entry_sets
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
@@ -75,7 +75,7 @@ def align(
     plan.notices.extend(bound.notices)
     check_memory(plan, resources)
     source = PairSource(monitor, Threads(resources.threads))
-    outcome = carry_out(plan, Context(source, resources.threads, resources.memory))
+    outcome = run_plan(plan, Context(source, resources.threads, resources.memory))
     check_faithful(outcome.alignment, given, outcome.edits, method)
     for notice in outcome.notices:
         monitor.notice(notice)

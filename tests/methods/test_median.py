@@ -5,9 +5,9 @@ import msadb
 from msadb.core.arrays import offsets_of
 from msadb.core.errors import InputError
 from msadb.core.tree import Tree
-from msadb.kernels.median_paths import match_opposite_gaps, median_slots
-from msadb.methods.backbone import backbone_layout
-from msadb.methods.median import root_weights
+from msadb.methods.median.kernels import match_opposite_gaps, median_slots
+from msadb.methods.median.method import root_weights
+from msadb.methods.shared.backbone import backbone_layout
 from tests.families import related_sequences, rows_of
 
 

@@ -10,11 +10,11 @@ from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.tree import Tree
-from msadb.methods.profile_path import profile_path
 from msadb.methods.progressive.clustalw import clustalw_costs
 from msadb.methods.progressive.group import Group
 from msadb.methods.progressive.method import delay_divergent
 from msadb.methods.progressive.options import ProgressiveOptions
+from msadb.methods.shared.profile_path import profile_path
 from tests.families import related_sequences
 
 PROTEIN = Alphabet.PROTEIN

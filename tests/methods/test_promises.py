@@ -15,7 +15,7 @@ from msadb.core.sequence import Sequence
 from msadb.methods import registry
 from msadb.methods.base import Method, Result
 from msadb.methods.consistency import setup
-from msadb.methods.pipeline import check_memory, make_plan
+from msadb.pipeline.plan import check_memory, make_plan
 from tests.families import related_sequences
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -4,8 +4,8 @@ from scipy.special import logsumexp
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.monitor import Monitor
-from msadb.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise.family_profile import FamilyProfile
+from msadb.pairwise.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD
 from msadb.pairwise.profiles import Profile, profile_of

@@ -6,11 +6,11 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.family import Family
 from msadb.core.segment import Segment
 from msadb.core.sequence import Sequence
-from msadb.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise import posteriors
 from msadb.pairwise.anchored import AnchoredScheme
 from msadb.pairwise.annotation_prior import AnnotationPrior, annotated_features, fitted_factors
 from msadb.pairwise.divergence import divergence_levels, level_tables
+from msadb.pairwise.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD, PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.source import PairSource, all_pairs

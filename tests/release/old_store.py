@@ -22,7 +22,7 @@ import msadb
 from msadb.core.errors import JobError
 from msadb.core.family import digest
 from msadb.formats.newick import write_newick
-from msadb.kernels.posterior_records import cells_of_record
+from msadb.pairwise.kernels.posterior_records import cells_of_record
 from msadb.pairwise.paths import Paths
 from msadb.pairwise.records import PackEntry, PairRecords
 from msadb.store import claims, jobs, schema, workers

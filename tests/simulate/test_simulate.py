@@ -5,9 +5,9 @@ import pytest
 
 from msadb.core.alignment import GAP_CODE
 from msadb.core.errors import InputError
-from msadb.kernels.insertion_order import insertion_ranks
 from msadb.simulate.family import simulate
 from msadb.simulate.indels import INSERTED, Tkf91
+from msadb.simulate.kernels import insertion_ranks
 from msadb.simulate.options import SimulateOptions
 from msadb.simulate.shapes import yule_tree
 

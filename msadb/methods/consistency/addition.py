@@ -13,7 +13,7 @@ from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.corridor import Corridor
 from msadb.methods.consistency.groups import Group, Join
 from msadb.methods.consistency.progression import Progression
-from msadb.methods.merging import child_columns, merged_columns, paths_within
+from msadb.methods.shared.merging import child_columns, merged_columns, paths_within
 from msadb.trees.weights import branch_sharing_weights
 
 

@@ -8,11 +8,11 @@ through other groups, leaves the graph without cycles, and so the last merge sat
 import numpy as np
 
 from msadb.core.arrays import Array, offsets_of
-from msadb.kernels.precedence import least_beyond
 from msadb.methods.consistency.anchors import Anchors
 from msadb.methods.consistency.corridor import Corridor
 from msadb.methods.consistency.groups import Group, Merger
-from msadb.methods.merging import child_columns
+from msadb.methods.consistency.kernels.precedence import least_beyond
+from msadb.methods.shared.merging import child_columns
 
 
 class AnchorKeeper:

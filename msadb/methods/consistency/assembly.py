@@ -7,8 +7,8 @@ from msadb.core.arrays import Array
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
-from msadb.kernels.descent import descend
 from msadb.methods.consistency.groups import Join
+from msadb.methods.consistency.kernels.descent import descend
 
 
 def assemble(

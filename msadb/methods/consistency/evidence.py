@@ -7,9 +7,9 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.family import Family
-from msadb.kernels import evidence as kernels
-from msadb.kernels.posterior_records import DIVERGENCE_SHIFT, HEADER_WORDS
+from msadb.methods.consistency.kernels import evidence as kernels
 from msadb.pairwise.cells import Cells
+from msadb.pairwise.kernels.posterior_records import DIVERGENCE_SHIFT, HEADER_WORDS
 from msadb.pairwise.records import PairRecords
 
 _NO_RECORD = np.empty(0, np.uint16)

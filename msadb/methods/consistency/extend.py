@@ -18,7 +18,7 @@ from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import fitted_parameters
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.methods.merging import child_columns
+from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.cells import Chain
 from msadb.trees.quick_distances import quick_distances
 

@@ -9,14 +9,14 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.chain import drop_stranded_ends
-from msadb.kernels.descent import tabulate_matches
-from msadb.kernels.group_profiles import add_profiles
 from msadb.methods.consistency.evidence import Evidence, LandmarkPosteriors
+from msadb.methods.consistency.kernels.descent import tabulate_matches
 from msadb.methods.consistency.parameters import Parameters
 from msadb.pairwise.annotated_profiles import TypePlaces
 from msadb.pairwise.annotation_prior import Factors, fitted_factors
 from msadb.pairwise.cells import Cells
+from msadb.pairwise.kernels.chain import drop_stranded_ends
+from msadb.pairwise.kernels.group_profiles import add_profiles
 from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, with_posteriors
 from msadb.trees.clustered import FRAGMENT_SHARE
 

@@ -16,7 +16,7 @@ FITTED = Path(__file__).with_name("parameters.json")
 
 @dataclass(frozen=True)
 class Parameters:
-    """The first seven enter `kernels.profile_posteriors`, whose formulas explain them."""
+    """The first seven enter `pairwise.kernels.profile_posteriors`, whose formulas explain them."""
 
     share: float = 0.25
     sharpness: float = 1.7

@@ -11,7 +11,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.family import Family
-from msadb.kernels.lattice import UNREACHABLE, Lattice
+from msadb.methods.exact.kernels.lattice import UNREACHABLE, Lattice
 from msadb.pairwise.scoring import Scoring
 from msadb.scoring.weights import PAIR_DECIMALS
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.kernels.cut_search import best_cut
-from msadb.kernels.lattice_search import WORK_PER_CHILD
 from msadb.methods.exact.block import Block
+from msadb.methods.exact.kernels.cut_search import best_cut
+from msadb.methods.exact.kernels.lattice_search import WORK_PER_CHILD
 from msadb.methods.exact.limits import ENDLESS, WORK_PER_SLICE, Limit, Limits
 from msadb.methods.exact.search import Outcome, solve
 from msadb.methods.exact.tables import AdditionalCosts

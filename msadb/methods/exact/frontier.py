@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.kernels import lattice_search as kernel
+from msadb.methods.exact.kernels import lattice_search as kernel
 from msadb.methods.exact.limits import ENDLESS, WORK_PER_SLICE, LimitReached, Limits
 from msadb.methods.exact.tables import Tables
 

@@ -9,8 +9,13 @@ from math import comb
 import numpy as np
 
 from msadb.core.arrays import Array, offsets_of
-from msadb.kernels.lattice import FIRST_AHEAD, SECOND_AHEAD, fill_additional, fill_tables
 from msadb.methods.exact.block import Block, ranks_after
+from msadb.methods.exact.kernels.lattice import (
+    FIRST_AHEAD,
+    SECOND_AHEAD,
+    fill_additional,
+    fill_tables,
+)
 from msadb.methods.exact.limits import WORK_PER_SLICE
 
 _WORK_PER_CELL = 12
@@ -78,7 +83,7 @@ def table_size(block: Block, size: int) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """The tables of some groups of one size; see `kernels.lattice.fill_tables`."""
+    """The tables of some groups of one size; see `methods.exact.kernels.lattice.fill_tables`."""
 
     block: Block
     groups: Array

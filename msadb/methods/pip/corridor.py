@@ -5,9 +5,9 @@ import numpy as np
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.pip_corridor import fill_corridor, match_ranges, trace_corridor
-from msadb.kernels.pip_passes import REACHED, mark_reached
 from msadb.methods.pip.gains import Gains
+from msadb.methods.pip.kernels.corridor import fill_corridor, match_ranges, trace_corridor
+from msadb.methods.pip.kernels.passes import REACHED, mark_reached
 
 # Fixed, not taken from the machine, so that results are the same everywhere. Together about 190 MB.
 MOST_CELLS = 1 << 20

@@ -8,7 +8,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.pip_passes import BY_SECOND, ROUNDER, fill_rows, match_odds, take_logs
+from msadb.methods.pip.kernels.passes import BY_SECOND, ROUNDER, fill_rows, match_odds, take_logs
 from msadb.scoring.pip.gaps import Patterns
 from msadb.scoring.pip.letters import Peeling
 from msadb.scoring.pip.rates import Rates

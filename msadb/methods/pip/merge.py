@@ -13,9 +13,9 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
-from msadb.kernels.pip_passes import QUANTUM, trace_moves
 from msadb.methods.pip.corridor import best_in_corridor
 from msadb.methods.pip.gains import Gains, quantised
+from msadb.methods.pip.kernels.passes import QUANTUM, trace_moves
 
 _MOST_PASSES = 12
 _STEERING_STEPS = 24

@@ -16,9 +16,9 @@ from msadb.core.tree import Tree
 from msadb.core.units import counted
 from msadb.formats.newick import write_newick
 from msadb.methods.base import Context, Method, PairRequest, Result
-from msadb.methods.merging import merged_layout
 from msadb.methods.pip.progression import Progression, progress
 from msadb.methods.pip.start import first_guess, wanted_pairs
+from msadb.methods.shared.merging import merged_layout
 from msadb.pairwise.paths import path_memory
 from msadb.scoring.pip.distances import alignment_tree
 from msadb.scoring.pip.joins import paths_of, with_usable_lengths

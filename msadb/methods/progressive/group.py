@@ -6,7 +6,7 @@ import numpy as np
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, Codes
-from msadb.methods.merging import child_columns
+from msadb.methods.shared.merging import child_columns
 
 _HYDROPHILIC = "DEGKNQPRS"
 _LOOP_LENGTH = 5

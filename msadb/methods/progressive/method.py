@@ -6,12 +6,12 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, PairRequest, Result
-from msadb.methods.merging import merged_layout
-from msadb.methods.profile_path import profile_path
 from msadb.methods.progressive.clustalw import clustalw_costs
 from msadb.methods.progressive.group import Group
 from msadb.methods.progressive.options import ProgressiveOptions
 from msadb.methods.progressive.plain import plain_costs
+from msadb.methods.shared.merging import merged_layout
+from msadb.methods.shared.profile_path import profile_path
 from msadb.pairwise.paths import PathScheme, path_memory
 from msadb.pairwise.source import all_pairs
 from msadb.trees.building import neighbour_joining, square

@@ -8,8 +8,8 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, Codes
 from msadb.core.family import Family, digest
-from msadb.kernels.local_segments import local_partners, score_segments
 from msadb.methods.segments.informative import Informative, Selection
+from msadb.methods.segments.kernels.local_segments import local_partners, score_segments
 from msadb.pairwise.matrices import default_matrix, load_matrix
 from msadb.pairwise.records import Batch, Packed
 

@@ -10,7 +10,6 @@ from msadb.core.errors import InputError, TooLargeError
 from msadb.core.family import Family
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, PairRequest, Result
-from msadb.methods.merging import merged_layout
 from msadb.methods.progressive.options import ProgressiveOptions
 from msadb.methods.segments.comparison import SegmentScheme
 from msadb.methods.segments.guide import blended_distances
@@ -18,6 +17,7 @@ from msadb.methods.segments.informative import Informative, Selection
 from msadb.methods.segments.neighbours import Neighbourhoods, SegmentScores, annotated_pairs
 from msadb.methods.segments.options import SegmentOptions
 from msadb.methods.segments.progression import Progression
+from msadb.methods.shared.merging import merged_layout
 from msadb.pairwise.paths import PathScheme, path_memory
 from msadb.pairwise.source import all_pairs
 from msadb.trees.building import neighbour_joining, square

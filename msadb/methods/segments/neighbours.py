@@ -6,8 +6,13 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
-from msadb.kernels.segment_scores import UNLIKE, consistency_rows, global_scores, spread_scores
 from msadb.methods.segments.informative import Informative
+from msadb.methods.segments.kernels.segment_scores import (
+    UNLIKE,
+    consistency_rows,
+    global_scores,
+    spread_scores,
+)
 from msadb.methods.segments.options import SegmentOptions
 from msadb.pairwise.records import PairRecords
 

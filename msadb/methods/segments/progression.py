@@ -6,7 +6,6 @@ from msadb.core.arrays import Array, ragged_take
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
-from msadb.methods.merging import child_columns
 from msadb.methods.progressive.clustalw import clustalw_costs
 from msadb.methods.progressive.group import Group
 from msadb.methods.progressive.options import ProgressiveOptions
@@ -16,6 +15,7 @@ from msadb.methods.segments.neighbours import SegmentScores
 from msadb.methods.segments.options import SegmentOptions
 from msadb.methods.segments.segment_columns import SegmentColumns
 from msadb.methods.segments.stitching import compatible_links, stitched_path
+from msadb.methods.shared.merging import child_columns
 
 # Each type is one more letter of the profiles, so only the commonest of a merge get a bonus.
 MOST_BONUS_TYPES = 32

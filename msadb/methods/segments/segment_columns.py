@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from msadb.core.arrays import Array, offsets_of
-from msadb.methods.merging import child_columns
 from msadb.methods.segments.neighbours import SegmentScores
+from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.cells import Cells, Chain
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.methods.profile_path import profile_path
+from msadb.methods.shared.profile_path import profile_path
 from msadb.pairwise.cells import Cells
 
 

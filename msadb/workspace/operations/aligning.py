@@ -12,9 +12,9 @@ from msadb.core.sequence import Sequence
 from msadb.jobs.execution import Prepared
 from msadb.jobs.task import Task
 from msadb.methods.base import PairRequest
-from msadb.methods.pipeline import Plan, check_memory, make_plan
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.plan import Plan, check_memory, make_plan
 from msadb.store import members, projects
 from msadb.store.annotations import load_segments, put_set, remove_sets, segments_of
 from msadb.store.pairs import StoredPairs

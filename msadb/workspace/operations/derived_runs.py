@@ -9,9 +9,9 @@ from msadb.core.records import Estimate, Run
 from msadb.core.segment import Segments
 from msadb.jobs.execution import Prepared
 from msadb.jobs.parents import as_parent
-from msadb.methods.pipeline import check_memory, make_plan
-from msadb.methods.preparation import InputOptions
 from msadb.methods.registry import find_builder
+from msadb.pipeline.plan import check_memory, make_plan
+from msadb.pipeline.preparation import InputOptions
 from msadb.store import members, projects, runs
 from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.annotations import segments_of

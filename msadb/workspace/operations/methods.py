@@ -4,8 +4,8 @@ import logging
 
 from msadb.core.errors import InputError
 from msadb.core.records import MethodInfo
-from msadb.methods.preparation import InputOptions
 from msadb.methods.registry import find_builder, find_method, is_builder, method_names
+from msadb.pipeline.preparation import InputOptions
 from msadb.workspace.backend import LocalResources
 
 

@@ -7,9 +7,9 @@ from msadb.core.errors import CancelledError, InputError, TooLargeError
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
 from msadb.methods.base import Context
-from msadb.methods.pipeline import carry_out, make_plan
 from msadb.methods.registry import find_method
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.plan import make_plan, run_plan
 from msadb.scoring.options import ScoreOptions
 from msadb.scoring.report import score_alignment
 from msadb.simulate.family import simulate
@@ -25,7 +25,7 @@ def strings(count, length, seed=1, process="random-strings"):
 
 
 def aligned(sequences, method, context=None, **values):
-    outcome = carry_out(make_plan(sequences, find_method(method), values), context or Context())
+    outcome = run_plan(make_plan(sequences, find_method(method), values), context or Context())
     assert outcome.alignment.layout.is_valid()
     assert outcome.alignment.layout.lengths.tolist() == [len(own) for own in sequences]
     return outcome

@@ -7,9 +7,9 @@ import pytest
 
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.pip_passes import BY_SECOND
 from msadb.methods.pip import corridor
 from msadb.methods.pip.gains import Gains
+from msadb.methods.pip.kernels.passes import BY_SECOND
 from msadb.methods.pip.merge import best_merge
 from tests.slow_pip import cubic_table
 

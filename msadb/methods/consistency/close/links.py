@@ -7,15 +7,15 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.kernels.neighbours import (
+from msadb.methods.consistency.close.model import close_model, is_close, is_enough
+from msadb.pairwise.divergence import WORD_SIZE, word_identities
+from msadb.pairwise.kernels.neighbours import (
     WordOwners,
     find_nearest,
     find_neighbours,
     no_owners,
     rate_typicality,
 )
-from msadb.methods.consistency.close.model import close_model, is_close, is_enough
-from msadb.pairwise.divergence import WORD_SIZE, word_identities
 
 _CANDIDATES = 6
 _RESIDUES_PER_CALL = 2_000_000

@@ -8,10 +8,10 @@ from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.bits import set_bits
 from msadb.kernels.jit import helper, kernel
-from msadb.kernels.word_band import band_around
-from msadb.kernels.word_chains import chain_outside_repeats, identity_along
 from msadb.methods.consistency.close.kernels.counts import FIELDS, consensus, occupancies
 from msadb.methods.consistency.close.kernels.viterbi import BIT, best_path, column_scores
+from msadb.pairwise.kernels.kmer_band import band_around
+from msadb.pairwise.kernels.kmer_chains import chain_outside_repeats, identity_along
 
 LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
 _PART_OF_BOTH = 0.75

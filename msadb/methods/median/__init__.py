@@ -1,0 +1,1 @@
+"""The method `median`: median warping."""

@@ -1,0 +1,1 @@
+"""The compiled parts of the steps that several methods share."""

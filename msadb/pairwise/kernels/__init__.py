@@ -1,0 +1,1 @@
+"""The compiled parts of comparing two sequences or profiles."""

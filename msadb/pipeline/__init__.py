@@ -1,0 +1,1 @@
+"""What happens around every method: checks and preparation before it, and the outcome after."""

@@ -1,0 +1,121 @@
+"""From a method's result, in the family's order, to the alignment that the user asked for."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from msadb.core.alignment import FULL_CONFIDENCE, Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array, offsets_of, ragged_take
+from msadb.core.edits import Edits
+from msadb.core.layout import Layout
+from msadb.core.tree import Tree
+from msadb.core.units import counted, listed
+from msadb.methods.base import DROPPED, Result
+from msadb.pipeline.parent import Parent
+from msadb.pipeline.preparation import Input
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An alignment in input order, and what is recorded with it."""
+
+    alignment: Alignment
+    edits: Edits = field(default_factory=Edits)
+    details: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    complete: bool = True
+
+
+def outcome_of(
+    result: Result, prepared: Input, alphabet: Alphabet, parent: Parent | None
+) -> Outcome:
+    """Rows back in input order, empty records included, and codons spelled out again."""
+    alignment, moves = _in_input_order(result, prepared, alphabet), result.start_moves
+    if prepared.translation is not None:
+        alignment = _spelled_out(alignment, prepared)
+        moves = None if moves is None else (3 * moves[:, None] + np.arange(3)).ravel()
+    details, notices = dict(result.details), list(prepared.notices)
+    if prepared.segments:
+        details["annotated_sequences"] = sum(map(bool, prepared.segments))
+    if prepared.edits.reversed:
+        details["reversed"] = [alignment.sequences[r].name for r in sorted(prepared.edits.reversed)]
+    if parent is not None and moves is not None:
+        alignment = parent.with_old_tracks(alignment, moves)
+        growth, advice = parent.growth(len(alignment))
+        details, notices = details | growth, notices + advice
+    outcome = Outcome(alignment, prepared.edits, details, notices, result.complete)
+    is_extension = moves is not None and alignment.layout.columns.min() == DROPPED
+    return _without_dropped(outcome) if is_extension else outcome
+
+
+def _in_input_order(result: Result, prepared: Input, alphabet: Alphabet) -> Alignment:
+    order, rows = prepared.order, len(prepared.shown)
+    positions, _ = ragged_take(result.layout.offsets, np.argsort(order))
+    lengths = np.zeros(rows, np.int64)
+    lengths[order] = result.layout.lengths
+    columns = result.layout.columns[positions].astype(np.int32, copy=False)
+    own = result.residue_confidence
+    if own is not None and own.dtype != np.uint8:
+        own = (own * FULL_CONFIDENCE).round().astype(np.uint8)
+    return Alignment(
+        tuple(prepared.shown),
+        Layout(columns, offsets_of(lengths), int(result.layout.width)),
+        alphabet,
+        confidence=None if result.confidence is None else result.confidence.astype(np.float32),
+        residue_confidence=None if own is None else own[positions],
+        tree=result.tree and _with_empty_rows(result.tree, order, rows),
+        segments=tuple(prepared.segments) if prepared.segments else None,
+    )
+
+
+def _with_empty_rows(tree: Tree, order: Array, rows: int) -> Tree:
+    empty = np.setdiff1d(np.arange(rows), order)
+    if len(empty):
+        tree = tree.with_twins(np.zeros(len(empty), np.int64))
+    return tree.relabelled(np.concatenate([order, empty]))
+
+
+def _spelled_out(by_codon: Alignment, prepared: Input) -> Alignment:
+    assert prepared.translation is not None
+    residues, places = prepared.translation.codon_of_bases()
+    codon_columns, own = by_codon.layout.columns[residues], by_codon.residue_confidence
+    columns = np.where(codon_columns == DROPPED, DROPPED, 3 * codon_columns + places)
+    return replace(
+        by_codon,
+        layout=Layout(columns.astype(np.int32), prepared.translation.offsets, 3 * by_codon.width),
+        confidence=None if by_codon.confidence is None else by_codon.confidence.repeat(3),
+        residue_confidence=None if own is None else own[residues],
+    )
+
+
+def _without_dropped(outcome: Outcome) -> Outcome:
+    alignment, layout = outcome.alignment, outcome.alignment.layout
+    stays, spans, listing = layout.columns != DROPPED, {}, []
+    for row in np.unique(layout.residue_rows()[~stays]).tolist():
+        borders = np.diff(layout.row(row) == DROPPED, prepend=False, append=False).nonzero()[0]
+        spans[row] = [(start, end) for start, end in borders.reshape(-1, 2).tolist()]
+        sequence = alignment.sequences[row]
+        listing += [
+            {"name": sequence.name, "start": start + 1, "residues": sequence.residues[start:end]}
+            for start, end in spans[row]
+        ]
+    drops, own, segments = Edits(dropped=spans), alignment.residue_confidence, alignment.segments
+    sequences = tuple(drops.apply(row, whole) for row, whole in enumerate(alignment.sequences))
+    shortened = replace(
+        alignment,
+        sequences=sequences,
+        layout=Layout(layout.columns[stays], offsets_of(list(map(len, sequences))), layout.width),
+        residue_confidence=None if own is None else own[stays],
+        segments=segments and tuple(drops.move(row, s, 0) for row, s in enumerate(segments)),
+    )
+    notice = (
+        f"To keep the length, {counted(int((~stays).sum()), 'residue')} of "
+        f"{listed([sequences[row].name for row in spans])} are left out. "
+        "The run's record lists them."
+    )
+    edits = replace(outcome.edits, dropped=outcome.edits.dropped | spans)
+    return Outcome(
+        shortened, edits, outcome.details | {"dropped": listing}, [*outcome.notices, notice]
+    )

@@ -1,0 +1,136 @@
+"""From sequences as users give them to an alignment: what happens around every method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.detection import detect_alphabet
+from msadb.core.edits import Edits
+from msadb.core.errors import InputError, TooLargeError
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.options import Options
+from msadb.core.resources import Resources
+from msadb.core.segment import Segments
+from msadb.core.sequence import Sequence
+from msadb.core.units import counted, format_bytes
+from msadb.methods.base import Context, Method, Result, Start
+from msadb.methods.registry import DEFAULT_METHOD, find_method
+from msadb.pipeline.outcome import Outcome, outcome_of
+from msadb.pipeline.parent import Parent
+from msadb.pipeline.preparation import Input, InputOptions, prepare, split_options
+
+PROGRAM_BYTES = 200_000_000
+_BYTES_PER_RESIDUE = 36
+_BYTES_PER_SEQUENCE = 1200
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A job that has been checked and not yet run, with its memory estimate in bytes."""
+
+    sequences: list[Sequence]
+    segments: list[Segments] | None
+    alphabet: Alphabet
+    method: Method[Any]
+    options: Options
+    input_options: InputOptions
+    prepared: Input
+    parent: Parent | None
+    start: Start | None
+    memory: int
+
+    @property
+    def family(self) -> Family:
+        """What the method gets."""
+        return self.prepared.family
+
+    @property
+    def notices(self) -> list[str]:
+        """What the run will tell its user; callers may add to it."""
+        return self.prepared.notices
+
+    def all_options(self) -> dict[str, Any]:
+        """Every option's value, defaults included."""
+        return self.options.model_dump(mode="json") | self.input_options.model_dump(mode="json")
+
+
+def make_plan(
+    sequences: list[Sequence],
+    method: Method[Any],
+    values: Mapping[str, Any],
+    alphabet: str | None = None,
+    segments: list[Segments] | None = None,
+    threads: int = 1,
+    parent: Parent | None = None,
+) -> Plan:
+    """Check everything that can be checked before the work starts, and estimate its memory."""
+    options, input_options = split_options(values, method.options, f"the method {method.name}")
+    if not any(sequence.residues for sequence in sequences):
+        raise InputError("There are no residues to align. Check that this is the right input.")
+    is_annotated = input_options.use_annotations and any(segments or ())
+    if not (method.uses_segments and is_annotated):
+        segments = None
+    detected = detect_alphabet(sequences, alphabet)
+    edits, settled = (parent.edits, parent.rows) if parent else (Edits(), None)
+    prepared = prepare(sequences, segments, detected, input_options, edits, settled)
+    if is_annotated and not method.uses_segments:
+        prepared.notices.append(
+            f"The method {method.name} ignores annotations; auto and segments use them."
+        )
+    memory = PROGRAM_BYTES + _BYTES_PER_RESIDUE * sum(map(len, sequences))
+    memory += _BYTES_PER_SEQUENCE * len(sequences)
+    if len(prepared.family) > 1:
+        memory += method.memory(prepared.family, options, threads)
+    start = parent.start(prepared) if parent else None
+    return Plan(
+        sequences,
+        segments,
+        detected,
+        method,
+        options,
+        input_options,
+        prepared,
+        parent,
+        start,
+        memory,
+    )
+
+
+def check_memory(plan: Plan, resources: Resources) -> None:
+    """Promise 5: refuse a job that would not fit, and name a way that would."""
+    if plan.memory <= resources.memory:
+        return
+    raise TooLargeError(
+        f"The method {plan.method.name} would need about {format_bytes(plan.memory)} for "
+        f"{counted(len(plan.sequences), 'sequence')} of up to "
+        f"{int(plan.family.lengths.max(initial=0)):,} residues, and "
+        f"{format_bytes(resources.memory)} is available. {_way_out(plan, resources)}"
+    )
+
+
+def _way_out(plan: Plan, resources: Resources) -> str:
+    default, needs = find_method(DEFAULT_METHOD), {}
+    for values, advice in (({}, "-m auto"), ({"preset": "fast"}, "-m auto --set preset=fast")):
+        for threads in dict.fromkeys((resources.threads, 1)):
+            way = advice + " --threads 1" * (threads < resources.threads)
+            lighter = make_plan(plan.sequences, default, values, plan.alphabet, None, threads)
+            if lighter.memory <= resources.memory:
+                return f"Use {way}, which needs about {format_bytes(lighter.memory)}."
+            needs[way] = lighter.memory
+    # Not always `fast`: with fewer landmarks, more sequences are held at a time.
+    lightest = min(needs, key=needs.__getitem__)
+    return (
+        f"The lightest choice, {lightest}, needs about "
+        f"{format_bytes(needs[lightest])}: allow more memory, or align fewer sequences."
+    )
+
+
+def run_plan(plan: Plan, context: Context) -> Outcome:
+    """Run the method, and turn its result into the alignment that was asked for."""
+    if len(plan.family) > 1:
+        result = plan.method.align(plan.family, plan.options, replace(context, start=plan.start))
+    else:
+        result = Result(Layout.ungapped(plan.family.offsets))
+    return outcome_of(result, plan.prepared, plan.alphabet, plan.parent)

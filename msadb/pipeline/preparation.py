@@ -1,0 +1,125 @@
+"""What happens to nucleotide sequences before any method sees them: strands and translation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.edits import Edits
+from msadb.core.errors import InputError
+from msadb.core.family import Family
+from msadb.core.options import Options
+from msadb.core.segment import Segments
+from msadb.core.sequence import Sequence
+from msadb.core.units import listed
+
+if TYPE_CHECKING:
+    from msadb.pipeline.codons import Translation
+
+# Shorter sequences have too few words to tell their strand.
+_SHORTEST_WITH_STRAND = 30
+
+
+class InputOptions(Options):
+    """The options that every method takes."""
+
+    strand: Literal["keep", "auto"] = Field(
+        default="keep",
+        description="With auto, nucleotide sequences are turned to the strand of the majority.",
+    )
+    codons: bool = Field(default=False, description="Align coding DNA by its translation.")
+    genetic_code: int = Field(
+        default=1, ge=1, le=99, description="NCBI's number of the genetic code, for codons."
+    )
+    use_annotations: bool = Field(
+        default=True, description="With false, the project's annotations are left aside."
+    )
+
+
+def split_options(
+    values: Mapping[str, Any], model: type[Options], owner: str
+) -> tuple[Options, InputOptions]:
+    """A method's own options, and those that every method takes."""
+    shared = {key for key in values if key in InputOptions.model_fields}
+    own = {key: value for key, value in values.items() if key not in shared}
+    chosen = model.parse(own, owner, also=list(InputOptions.model_fields))
+    return chosen, InputOptions.parse({key: values[key] for key in shared}, owner)
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """The rows as the alignment will show them, and the family that the method gets.
+
+    Family member i is row `order[i]`.
+    """
+
+    shown: list[Sequence]
+    segments: list[Segments] | None
+    edits: Edits
+    family: Family
+    order: Array
+    translation: "Translation | None" = None
+    notices: list[str] = field(default_factory=list)
+
+
+def prepare(
+    sequences: list[Sequence],
+    segments: list[Segments] | None,
+    alphabet: Alphabet,
+    options: InputOptions,
+    edits: Edits,
+    settled_rows: Array | None,
+) -> Input:
+    """Apply an earlier run's `edits`, then the options. `settled_rows` keep their strand."""
+    plain = _edited(sequences, segments, alphabet, edits)
+    if alphabet is Alphabet.PROTEIN:
+        if options.codons:
+            raise InputError("codons=true needs DNA or RNA, and these are proteins. Leave it out.")
+        return plain
+    prepared, turned = plain, _reversed_rows(plain, settled_rows)
+    names = listed([sequences[row].name for row in turned])
+    if turned and options.strand == "auto":
+        edits = replace(edits, reversed=edits.reversed | set(turned))
+        prepared = _edited(sequences, segments, alphabet, edits)
+        prepared.notices.append(f"Turned to the other strand: {names}.")
+    elif turned:
+        prepared.notices.append(
+            f"Likely on the other strand than the rest: {names}. --set strand=auto turns them."
+        )
+    return _translated(prepared, options.genetic_code) if options.codons else prepared
+
+
+def _edited(
+    sequences: list[Sequence], segments: list[Segments] | None, alphabet: Alphabet, edits: Edits
+) -> Input:
+    shown = [edits.apply(row, sequence) for row, sequence in enumerate(sequences)]
+    if segments:
+        pairs = enumerate(zip(segments, sequences, strict=True))
+        segments = [edits.move(row, own, len(sequence)) for row, (own, sequence) in pairs]
+    return Input(shown, segments, edits, *Family.of(shown, alphabet, segments))
+
+
+def _reversed_rows(plain: Input, settled_rows: Array | None) -> list[int]:
+    if len(plain.family) < 2 or plain.family.lengths.max() < _SHORTEST_WITH_STRAND:
+        return []
+    from msadb.pipeline.strands import reversed_members
+
+    settled = None if settled_rows is None else np.flatnonzero(np.isin(plain.order, settled_rows))
+    return sorted(plain.order[reversed_members(plain.family, settled)].tolist())
+
+
+def _translated(prepared: Input, genetic_code: int) -> Input:
+    from msadb.pipeline.codons import translate
+
+    translation = translate(prepared.shown, genetic_code)
+    segments = prepared.segments and [
+        tuple(replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in own)
+        for own, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)
+    ]
+    family, order = Family.of(translation.proteins, Alphabet.PROTEIN, segments)
+    notices = prepared.notices + translation.notices
+    return replace(prepared, family=family, order=order, translation=translation, notices=notices)
