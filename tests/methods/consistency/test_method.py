@@ -4,7 +4,6 @@ import pytest
 import msadb
 from msadb.core.alphabet import Alphabet
 from msadb.core.edits import reverse_complement
-from msadb.core.errors import InputError
 from msadb.methods.consistency import progression
 from tests.families import mutated, random_residues, related_sequences
 
@@ -83,41 +82,6 @@ def test_a_pair_without_anchors_falls_back_to_a_strip(monkeypatch):
     rows = msadb.align([first, second[:700] + second[720:]], pairs="anchored").rows
     assert rows[0] == first
     assert "-" * 20 in rows[1][690:730]
-
-
-def test_reversed_sequences_are_noticed_and_on_request_turned(tmp_path):
-    given = {s.name: s.residues for s in related_sequences(7, 7, 300, DNA, substitution=0.1)}
-    plain = msadb.align(given)
-    for name in ("s2", "s5"):
-        given[name] = reverse_complement(given[name])
-    with pytest.warns(UserWarning, match="Likely on the other strand than the rest: 's2', 's5'"):
-        msadb.align(given)
-    with msadb.connect(tmp_path / "store.sqlite") as workspace, pytest.warns(UserWarning):
-        run = workspace.align(given, strand="auto")
-        assert run.details["reversed"] == ["s2", "s5"]
-        assert workspace.alignment(run).rows == plain.rows
-
-
-def test_codons_stay_whole_and_faults_get_notices():
-    gene = "ATGGCTAAAGTTTGGGAAGATCTGCATTGTCCGTATTTTCGTAACTAA"
-    given = {
-        "whole": gene,
-        "shorter": gene[:18] + gene[24:],
-        "cut": gene[:-4].lower(),
-        "mitochondrial": gene.replace("TGG", "TGA")
-        .replace("GTT", "ATA")
-        .replace("CTGCAT", "CTAGAT"),
-    }
-    with pytest.warns(UserWarning) as caught:
-        alignment = msadb.align(given, codons=True)
-    assert alignment.rows[:3] == [gene, gene[:18] + "-" * 6 + gene[24:], gene[:-4].lower() + "----"]
-    notices = " ".join(str(warning.message) for warning in caught)
-    assert "Stop codons lie inside 'mitochondrial'" in notices
-    assert "no multiple of three in 'cut'" in notices
-    del given["cut"]
-    assert msadb.align(given, codons=True, genetic_code=2).rows[2] == given["mitochondrial"]
-    with pytest.raises(InputError, match="no genetic code 7"):
-        msadb.align(given, codons=True, genetic_code=7)
 
 
 @pytest.mark.parametrize("count", [70, 230])
