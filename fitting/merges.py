@@ -21,19 +21,19 @@ from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.formats.read import read_alignment, read_sequences
 from msadb.methods.base import Context
+from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.choices import LARGE_FAMILY
 from msadb.methods.consistency.confidence import column_support, confidences
 from msadb.methods.consistency.method import align_distinct
 from msadb.methods.consistency.parameters import FITTED, Parameters
-from msadb.methods.consistency.progression import Progression
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 
 STEPS = {
     "share": 0.1, "sharpness": 0.3, "context": 0.5, "offset": 0.12, "landmarks": 0.4, "gaps": 2.0,
-    "edge_gaps": 0.1, "own_share": 0.4, "nearest_share": 0.2, "score_share": 0.3,
+    "edge_gaps": 0.1, "self_share": 0.4, "nearest_share": 0.2, "score_share": 0.3,
 }  # fmt: skip
-# Two sequences have no other witness than themselves, so `own_share` must not vanish.
-LEAST_VALUES = {"offset": -np.inf, "own_share": 0.2}
+# Two sequences have no other witness than themselves, so `self_share` must not vanish.
+LEAST_VALUES = {"offset": -np.inf, "self_share": 0.2}
 # A step must gain this much, so that the search does not chase single columns.
 LEAST_GAIN = 0.001
 LARGEST_SEARCHED_RESIDUES = 12_000
@@ -44,7 +44,7 @@ KNOTS = 11
 class Case:
     """A family with its pairs, and the trusted residues: their flat positions and true columns."""
 
-    progression: Progression
+    aligner: LandmarkAligner
     drafted: int
     residues: Array
     true_columns: Array
@@ -56,8 +56,8 @@ class Case:
         reference: Alignment = read_alignment(file, "fasta", alphabet, reference=True).alignment
         family, _ = Family.of(sequences, alphabet)
         setup = Setup.of(family, LandmarkOptions())
-        progression = setup.progression(setup.distinct, Context())
-        part = progression.family
+        aligner = setup.aligner(setup.distinct, Context())
+        part = aligner.family
         rows = np.searchsorted(setup.distinct, family.first_copies)
         starts = dict(zip(family.names, part.offsets[rows].tolist(), strict=True))
         residues = np.concatenate([starts[s.name] + np.arange(len(s)) for s in reference.sequences])
@@ -65,12 +65,12 @@ class Case:
         trusted = (trusted if reference.core is None else trusted & reference.core)[
             reference.layout.columns
         ]
-        return cls(progression, setup.drafted, residues[trusted], reference.layout.columns[trusted])
+        return cls(aligner, setup.drafted, residues[trusted], reference.layout.columns[trusted])
 
     def align(self, parameters: Parameters) -> tuple[Layout, Array]:
         """The layout and its support under these parameters. The pairs are computed only once."""
-        progression = replace(self.progression, parameters=parameters)
-        return align_distinct(progression, self.drafted)[:2]
+        aligner = replace(self.aligner, parameters=parameters)
+        return align_distinct(aligner, self.drafted)[:2]
 
     def together(self, layout: Layout) -> tuple[Array, Array, Array]:
         """Per trusted residue: how many share both its columns, its true one, and its found one."""
@@ -179,9 +179,9 @@ def main() -> None:
     for folder in arguments.sets:
         for file, is_held_out in held_out_files(folder, arguments.alphabet).items():
             case = Case.load(file, arguments.alphabet)
-            if len(case.progression.family) >= LARGE_FAMILY:
+            if len(case.aligner.family) >= LARGE_FAMILY:
                 large[is_held_out].append(case)
-            elif len(case.progression.family.codes) <= LARGEST_SEARCHED_RESIDUES:
+            elif len(case.aligner.family.codes) <= LARGEST_SEARCHED_RESIDUES:
                 sides[is_held_out].append(case)
     searched = search(sides[False], Parameters(), arguments.rounds)
     fitted = calibrated(sides[False], large[False], searched)

@@ -1,4 +1,7 @@
-"""The default: `consistency`, with its landmarks and pairs chosen by a preset."""
+"""The default: `consistency`, with its landmarks and pairs chosen by a preset.
+
+See `methods.consistency.method` for the method and its sources.
+"""
 
 from dataclasses import replace
 

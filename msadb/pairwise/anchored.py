@@ -8,7 +8,6 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family, digest
-from msadb.pairwise.cells import Cells
 from msadb.pairwise.divergence import WORD_SIZE, levels_of
 from msadb.pairwise.kernels.kmer_band import pair_band
 from msadb.pairwise.kernels.pair_hmm import LANES
@@ -17,6 +16,7 @@ from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD, with_levels
 from msadb.pairwise.profiles import BYTES_PER_BAND_CELL, Band, profile_of, with_posteriors
 from msadb.pairwise.records import Batch, Packed
+from msadb.pairwise.sparse_scores import SparseScores
 
 _KERNEL_VERSION = 2
 # Where anchors fail, the band is narrowed about the straight line until it has this many cells.
@@ -58,7 +58,7 @@ class AnchoredScheme:
             lows, highs, chain, same, compared = pair_band(codes, query, states, size)
             level = int(levels_of(self.alphabet, same, compared, min(len(query), rows)))
             band = _narrowed(np.maximum(lows[1:] - 1, 0), highs[1:], chain, len(query))
-            nothing = Cells(np.zeros(rows + 1, np.int64), *_NO_CELLS, len(query))
+            nothing = SparseScores(np.zeros(rows + 1, np.int64), *_NO_CELLS, len(query))
             profiles = profile_of(family, target, 1.0), query_profile
             cells = with_posteriors(
                 nothing, *profiles, band, self.alphabet, _PLAIN_POSTERIORS, level=level

@@ -44,12 +44,12 @@ class Factors:
 
     def between(self, first: Array, second: Array) -> Array:
         """The factor of each two type numbers. Those of `STRUCTURE` come first."""
-        count, own = len(STRUCTURE), first[:, None]
+        count, rows = len(STRUCTURE), first[:, None]
         table, upper = np.empty((count, count)), np.triu_indices(count)
         table[upper] = table.T[upper] = astuple(self)[:6]
-        structural = table[own.clip(max=count - 1), second.clip(max=count - 1)]
-        named = np.where(own == second, self.same_type, 1.0)
-        return np.where((own < count) & (second < count), structural, named)
+        structural = table[rows.clip(max=count - 1), second.clip(max=count - 1)]
+        named = np.where(rows == second, self.same_type, 1.0)
+        return np.where((rows < count) & (second < count), structural, named)
 
 
 @cache
@@ -79,9 +79,9 @@ class AnnotationPrior:
         for start, segments in zip(family.offsets.tolist(), family.segments, strict=False):
             if not segments:
                 continue
-            for own in [*_loops(segments), *sorted(segments, key=lambda s: s.start - s.end)]:
-                described = types.setdefault(own.type, len(types)), round(own.weight)
-                kinds[start + own.start : start + own.end] = numbers.setdefault(
+            for segment in [*_loops(segments), *sorted(segments, key=lambda s: s.start - s.end)]:
+                described = types.setdefault(segment.type, len(types)), round(segment.weight)
+                kinds[start + segment.start : start + segment.end] = numbers.setdefault(
                     described, len(numbers)
                 )
         type_numbers, weights = np.array(list(numbers)).T
@@ -98,15 +98,15 @@ class AnnotationPrior:
         is_loop = self.types == STRUCTURE.index(_LOOP)
         inside = 1 + self.trust * (self.types < STRUCTURE.index(_LOOP)) * (factors.gap_inside - 1)
         at_loop = 1 + self.trust * is_loop * (factors.gap_at_loop - 1)
-        own, following = kinds[:-1], kinds[1:]
-        found = np.where(own == following, inside[own], 1.0)
-        found *= at_loop[np.where(is_loop[own], own, following)]
+        current, following = kinds[:-1], kinds[1:]
+        found = np.where(current == following, inside[current], 1.0)
+        found *= at_loop[np.where(is_loop[current], current, following)]
         return np.append(found, 1).astype(np.float32)
 
 
 def _loops(segments: Segments) -> list[Segment]:
     """The short stretches between helices and strands, as certain as their less certain side."""
-    elements = [own for own in segments if own.type in (HELIX, STRAND)]
+    elements = [segment for segment in segments if segment.type in (HELIX, STRAND)]
     return [
         Segment(before.end, after.start, _LOOP, min(before.weight, after.weight))
         for before, after in pairwise(elements)
@@ -134,8 +134,8 @@ def annotated_features(family: Family, factors: Factors) -> Array:
     if factors not in known:
         features = aligned_empty(plain.size, np.float32).reshape(plain.shape)
         features[:] = plain
-        for (start, end), own in zip(pairwise(family.offsets), family.segments, strict=True):
-            if own:
+        for (start, end), segments in zip(pairwise(family.offsets), family.segments, strict=True):
+            if segments:
                 after = annotation_prior(family).gap_factors(slice(start, end), factors)
                 features[start:end, GAP_AFTER] *= after
                 features[start + 1 : end, GAP_BEFORE] *= after[:-1]

@@ -21,7 +21,7 @@ _LEAST_OCCUPANCY = 0.3
 # How much of a column's odds comes from the substitution table, rather than from its own counts.
 _SMOOTHING = 0.7
 # A gap after a column weighs a multiple of its residues' own, and more where the family has one.
-_OWN_GAPS, _SEEN_GAPS = 2.0, 0.2
+_RESIDUE_GAPS, _SEEN_GAPS = 2.0, 0.2
 _TARGETS_PER_BATCH = 24
 
 
@@ -51,7 +51,7 @@ class FamilyProfile:
         features = sums[kept, :FEATURES] / sums[kept, -1:]
         inserted = np.maximum.reduceat(np.where(is_kept, 0, occupancy), kept)
         deleted = np.abs(np.diff(occupancy[kept], append=occupancy[kept[-1]]))
-        after = _OWN_GAPS * features[:, GAP_AFTER] + _SEEN_GAPS * (inserted + deleted)
+        after = _RESIDUE_GAPS * features[:, GAP_AFTER] + _SEEN_GAPS * (inserted + deleted)
         features[:, GAP_AFTER], features[:, GAP_BEFORE] = after, np.r_[after[0], after[:-1]]
         return cls(odds, features.astype(np.float32))
 

@@ -37,8 +37,10 @@ def load_matrix(name_or_text: str, alphabet: Alphabet) -> Array:
     mixture = np.zeros((len(alphabet.letters), len(letters)))
     for code, letter in enumerate(alphabet.letters):
         # The PFASUM tables give ambiguity codes the odds of a rare letter, far below any state's.
-        own = letter in letters and (letter in alphabet.states or not _is_pfasum(name_or_text))
-        meant = letter if own else alphabet.meaning(letter)
+        is_listed = letter in letters and (
+            letter in alphabet.states or not _is_pfasum(name_or_text)
+        )
+        meant = letter if is_listed else alphabet.meaning(letter)
         mixture[code, [letters.index(state) for state in meant]] = 1 / len(meant)
     expanded = mixture @ scores @ mixture.T
     derived = mixture.max(axis=1) < 1

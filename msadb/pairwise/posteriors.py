@@ -225,11 +225,11 @@ def most_accurate_paths(
     parts, sizes = [], np.empty(len(records), np.int64)
     monitor.begin("Finding paths", len(records))
     for start in range(0, len(records), _PATHS_PER_CALL):
-        own = slice(start, min(len(records), start + _PATHS_PER_CALL))
-        words = np.empty(bounds[own.stop] - bounds[start], np.uint16)
-        spans = records.starts[own], records.ends[own], lengths[0][own], lengths[1][own]
-        parts.append(words[: best_paths(records.words, *spans, words, sizes[own])].copy())
-        monitor.advance(own.stop - start)
+        block = slice(start, min(len(records), start + _PATHS_PER_CALL))
+        words = np.empty(bounds[block.stop] - bounds[start], np.uint16)
+        spans = records.starts[block], records.ends[block], lengths[0][block], lengths[1][block]
+        parts.append(words[: best_paths(records.words, *spans, words, sizes[block])].copy())
+        monitor.advance(block.stop - start)
     offsets = offsets_of(sizes)
     return Paths(PairRecords(np.concatenate(parts), offsets[:-1], offsets[1:]))
 

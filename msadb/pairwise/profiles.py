@@ -9,12 +9,12 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.kernels.scratch import scratch
-from msadb.pairwise.cells import Cells, Chain
 from msadb.pairwise.divergence import level_tables
 from msadb.pairwise.kernels.group_profiles import sequence_profile
 from msadb.pairwise.kernels.pair_hmm import FEATURES, LANES
 from msadb.pairwise.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
 from msadb.pairwise.pair_model import pair_model
+from msadb.pairwise.sparse_scores import Chain, SparseScores
 
 LARGEST_BAND = 8_000_000
 BYTES_PER_BAND_CELL = 16
@@ -59,7 +59,7 @@ def profile_of(family: Family, member: int, weight: float) -> Profile:
 
 
 def with_posteriors(
-    cells: Cells,
+    cells: SparseScores,
     first: Profile,
     second: Profile,
     band: Band,
@@ -67,7 +67,7 @@ def with_posteriors(
     given: Array,
     log_odds: Array | None = None,
     level: int = 0,
-) -> Cells:
+) -> SparseScores:
     """The cells in the band, mixed with the profiles' posteriors at a `level` of divergence.
 
     See the kernel for `given`.
@@ -84,7 +84,7 @@ def with_posteriors(
         *(support, odds, scratch("table", band.size, np.float64)),
         *(starts, columns, scores),
     )
-    return Cells(starts, columns[capacity - made :], scores[capacity - made :], cells.width)
+    return SparseScores(starts, columns[capacity - made :], scores[capacity - made :], cells.width)
 
 
 def state_log_odds(alphabet: Alphabet, level: int = 0) -> Array:

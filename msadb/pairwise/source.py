@@ -78,7 +78,7 @@ class PairSource:
     ) -> tuple[int, int]:
         """How many distinct pairs these are, and how many of them the cache holds."""
         wanted = np.unique(_pair_numbers(family, first, second))
-        slots = [own for _, own in self._stored_slots(scheme, family, wanted)]
+        slots = [places for _, places in self._stored_slots(scheme, family, wanted)]
         held = np.concatenate([np.empty(0, np.int64), *slots])
         return len(wanted), len(np.unique(held[held >= 0]))
 
@@ -115,7 +115,7 @@ class PairSource:
         stored = self._stored_slots(scheme, family, wanted)
         if self.cache is None or not stored:
             return
-        slots = {entry.id: own for entry, own in stored}
+        slots = {entry.id: places for entry, places in stored}
         self.monitor.begin("Reading pairs", len(stored))
         for pack, packed in self.cache.fetch([entry for entry, _ in stored]):
             found.add(slots[pack], packed)

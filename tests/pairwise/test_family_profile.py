@@ -25,7 +25,9 @@ def stacked(family, absent=slice(0)):
 @pytest.mark.parametrize("alphabet", list(Alphabet), ids=str)
 def test_posteriors_against_a_profile_match_the_twin(alphabet):
     profile = stacked(family_of(related_sequences(1, 8, 43, alphabet, indel=0), alphabet)[0])
-    strings = [own.residues for own in related_sequences(1, 10, 43, alphabet, substitution=0.5)]
+    strings = [
+        sequence.residues for sequence in related_sequences(1, 10, 43, alphabet, substitution=0.5)
+    ]
     family, _ = family_of([*strings, strings[0][:9], "NNRY"], alphabet)
     model, x = pair_model(alphabet), profile.features.astype(float)
     records = profile.records(family, np.arange(len(family)), 2, Monitor())
@@ -34,8 +36,8 @@ def test_posteriors_against_a_profile_match_the_twin(alphabet):
         y = model.features(family)[slice(*family.offsets[member : member + 2])].astype(float)
         odds = np.log(profile.odds[family[member], : profile.width].T * (x[:, :4] @ y[:, :4].T))
         begins, ends = (np.log(np.outer(x[:, side], y[:, side])) for side in (BEGIN, END))
-        after = (np.log(own[:, GAP_AFTER]) for own in (x, y))
-        before = (np.log(own[::-1, GAP_BEFORE]) for own in (x, y))
+        after = (np.log(side[:, GAP_AFTER]) for side in (x, y))
+        before = (np.log(side[::-1, GAP_BEFORE]) for side in (x, y))
         forward = log_forward(odds, begins, *after, model.gaps)
         backward = np.flip(log_forward(np.flip(odds), np.flip(ends), *before, model.gaps))
         expected = np.exp(forward + backward - odds - logsumexp(forward + ends))
@@ -53,6 +55,8 @@ def test_a_rare_insertion_is_left_out_and_makes_a_gap_there_cheaper():
 
 
 def test_a_conserved_column_favours_its_letter_more_than_the_table_does():
-    family, _ = family_of([f"{own.residues}A" for own in related_sequences(3, 8, 60, indel=0)])
+    family, _ = family_of(
+        [f"{sequence.residues}A" for sequence in related_sequences(3, 8, 60, indel=0)]
+    )
     letter = PROTEIN.to_codes("A")[0]
     assert stacked(family).odds[letter, 60] > 1.5 * pair_model(PROTEIN).odds[letter, letter]

@@ -52,7 +52,9 @@ def twin(family, first, second):
     )
     all_odds, all_gaps = level_tables(family.alphabet)
     table = np.split(all_odds, len(all_gaps))[level]
-    spans = [slice(family.offsets[own], family.offsets[own + 1]) for own in (first, second)]
+    spans = [
+        slice(family.offsets[member], family.offsets[member + 1]) for member in (first, second)
+    ]
     x, y = (annotated_features(family, fitted_factors())[span].astype(float) for span in spans)
     odds = table[family[second]][:, family[first]].T * (x[:, :4] @ y[:, :4].T)
     factors = prior.rows(prior.kinds[spans[0]], fitted_factors())[:, prior.kinds[spans[1]]]
@@ -150,7 +152,7 @@ def test_a_record_does_not_depend_on_the_number_of_lanes(monkeypatch):
     ancestor = random_residues(rng, 120)
     strings = [mutated(rng, ancestor)[: rng.integers(20, 120)] for _ in range(50)]
     segments = [(Segment(2, 12, "helix"),) * (member % 2) for member in range(50)]
-    family, _ = Family.of([Sequence("", own) for own in strings], PROTEIN, segments)
+    family, _ = Family.of([Sequence("", string) for string in strings], PROTEIN, segments)
     words = {}
     for has_avx512 in (False, True):
         monkeypatch.setattr(posteriors, "compiles_for", lambda _, answer=has_avx512: answer)

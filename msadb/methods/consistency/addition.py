@@ -7,32 +7,32 @@ from msadb.core.layout import Layout
 from msadb.core.path import MATCH
 from msadb.core.tree import Tree
 from msadb.methods.base import Start
+from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.assembly import assemble
 from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.corridor import Corridor
 from msadb.methods.consistency.groups import Group, Join
-from msadb.methods.consistency.progression import Progression
 from msadb.methods.shared.merging import child_columns, merged_columns, paths_within
 from msadb.trees.weights import branch_sharing_weights
 
 
 def add_to_rows(
-    progression: Progression, old: Start, new: Array, drafted: int
+    aligner: LandmarkAligner, old: Start, new: Array, drafted: int
 ) -> tuple[Layout, Array, Array]:
     """The new members' layout and support, and where the old rows' columns lie in it.
 
     A new member that is close to old rows follows them. The others go by the landmarks.
     """
-    family, monitor = progression.family, progression.context.monitor
-    clusters = _clusters(progression, old, new)
-    progression.founders = founders_of(clusters, len(family))
+    family, monitor = aligner.family, aligner.context.monitor
+    clusters = _clusters(aligner, old, new)
+    aligner.founders = founders_of(clusters, len(family))
     followers = [member for cluster in clusters for member in cluster.added]
     leaders, everyone = np.setdiff1d(new, followers), np.arange(len(family))
     if drafted and len(leaders):
-        progression.add_family_profile(everyone, drafted)
-    tree = progression.guide_tree(everyone)
-    merges = _Merges(progression, tree, new)
+        aligner.add_family_profile(everyone, drafted)
+    tree = aligner.guide_tree(everyone)
+    merges = _Merges(aligner, tree, new)
     monitor.begin("Adding sequences", len(old.members) - 1 + len(new))
     joined = merges.begin_with(old, tree.restricted(old.members))
     nodes = dict(zip(new.tolist(), range(len(new)), strict=True))
@@ -47,10 +47,10 @@ def add_to_rows(
     return merges.result()
 
 
-def _clusters(progression: Progression, old: Start, new: Array) -> list[Cluster]:
+def _clusters(aligner: LandmarkAligner, old: Start, new: Array) -> list[Cluster]:
     """The clusters among the old and the new members, without landmarks that are neither."""
-    members, monitor = np.union1d(old.members, new), progression.context.monitor
-    part, rows = progression.family.take(members), np.searchsorted(members, old.members)
+    members, monitor = np.union1d(old.members, new), aligner.context.monitor
+    part, rows = aligner.family.take(members), np.searchsorted(members, old.members)
     clusters = close_clusters(part, Links.of(part, monitor), monitor, Start(rows, old.layout))
     for cluster in clusters:
         cluster.founders = members[cluster.founders].tolist()
@@ -73,11 +73,11 @@ def _clades(tree: Tree, nodes: dict[int, int], merges: "_Merges") -> list[int]:
 class _Merges:
     """Merges over the new members and, as the last leaf, all of the old rows together."""
 
-    def __init__(self, progression: Progression, tree: Tree, new: Array) -> None:
-        self.new, self.monitor = new, progression.context.monitor
-        self.weights, self.lengths = branch_sharing_weights(tree), progression.family.lengths[new]
-        self.merger = progression.merger(self.weights)
-        self.posteriors, _ = progression.posteriors(np.arange(tree.leaves))
+    def __init__(self, aligner: LandmarkAligner, tree: Tree, new: Array) -> None:
+        self.new, self.monitor = new, aligner.context.monitor
+        self.weights, self.lengths = branch_sharing_weights(tree), aligner.family.lengths[new]
+        self.merger = aligner.merger(self.weights)
+        self.posteriors, _ = aligner.posteriors(np.arange(tree.leaves))
         self.groups: dict[int, Group] = {}
         self.children: list[tuple[int, int]] = []
         self.joins: dict[int, Join] = {}

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from msadb.core.arrays import Array
-from msadb.methods.consistency.progression import Progression
+from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.pairwise.annotation_prior import STRUCTURE, Factors, annotation_prior
 from msadb.pairwise.posteriors import PosteriorScheme
 
@@ -22,21 +22,19 @@ _CONFIDENT = 0.5
 _LEAST_EVIDENCE = 25
 
 
-def _structure_pairs(progression: Progression) -> Array:
+def _structure_pairs(aligner: LandmarkAligner) -> Array:
     """For each two of helix, strand and loop, how many confidently aligned residues have them."""
-    family, count = progression.family, len(STRUCTURE)
-    annotated = np.flatnonzero([bool(own) for own in family.segments])
-    if len(annotated) < 2 or not np.isin(progression.landmarks, annotated).any():
+    family, count = aligner.family, len(STRUCTURE)
+    annotated = np.flatnonzero([bool(segments) for segments in family.segments])
+    if len(annotated) < 2 or not np.isin(aligner.landmarks, annotated).any():
         return np.zeros((count, count))
     sample = annotated[:_SAMPLED_MEMBERS]
-    is_all = len(progression.landmarks) == len(family)
-    posteriors, held = progression.posteriors(
-        progression.landmarks if is_all else sample, keeps=True
-    )
+    is_all = len(aligner.landmarks) == len(family)
+    posteriors, held = aligner.posteriors(aligner.landmarks if is_all else sample, keeps=True)
     prior, offsets = annotation_prior(posteriors.family), posteriors.family.offsets
     types = np.where(prior.trust > 0, prior.types.clip(max=count), count)[prior.kinds]
-    landmarks = np.searchsorted(held, progression.landmarks).tolist()
-    of_landmarks = np.concatenate([types[offsets[own] : offsets[own + 1]] for own in landmarks])
+    landmarks = np.searchsorted(held, aligner.landmarks).tolist()
+    of_landmarks = np.concatenate([types[offsets[row] : offsets[row + 1]] for row in landmarks])
     table = np.zeros((count + 1) ** 2)
     for member in np.searchsorted(held, sample).tolist():
         evidence = posteriors.evidence(member, 1.0, 0.0)
@@ -59,16 +57,16 @@ def _doubt(table: Array) -> str | None:
     return f"their agreement κ is only {agreement:.2f}" if agreement < _LEAST_AGREEMENT else None
 
 
-def with_credible_annotations(progression: Progression) -> Progression:
-    """The progression itself, or one for which helices and strands say nothing."""
-    scheme = progression.scheme
+def with_credible_annotations(aligner: LandmarkAligner) -> LandmarkAligner:
+    """The aligner itself, or one for which helices and strands say nothing."""
+    scheme = aligner.scheme
     if not isinstance(scheme, PosteriorScheme):
-        return progression
-    if not (doubt := _doubt(_structure_pairs(progression))):
-        return progression
-    progression.context.monitor.notice(
+        return aligner
+    if not (doubt := _doubt(_structure_pairs(aligner))):
+        return aligner
+    aligner.context.monitor.notice(
         f"The helices and strands were left aside: where the sequences align well, {doubt}. "
         "--set check_annotations=false uses them all the same."
     )
     others = Factors(same_type=scheme.factors.same_type, in_profiles=scheme.factors.in_profiles)
-    return replace(progression, scheme=replace(scheme, factors=others), kept={})
+    return replace(aligner, scheme=replace(scheme, factors=others), kept={})

@@ -25,7 +25,7 @@ def assemble(
         widths = [
             lengths[n] if n < tree.leaves else len(joins[n - tree.leaves].steps) for n in sides
         ]
-        halves = [np.empty((own, 3), np.float32) for own in widths]
+        halves = [np.empty((size, 3), np.float32) for size in widths]
         descend(*joins.pop(join), tables.pop(tree.leaves + join), *halves)
         for node, half in zip(sides, halves, strict=True):
             if node < tree.leaves:

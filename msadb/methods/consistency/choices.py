@@ -63,7 +63,10 @@ def pick_landmarks(lengths: Array, count: int) -> Array:
     grows. Fragments come last. Where most sequences are short beside the longest, as reads are
     beside their references, up to a quarter of the places go to the long ones.
     """
-    is_long = lengths >= max(_LONG_RATIO * np.quantile(lengths, 0.75), lengths.max() / 2)
+    if count == len(lengths):
+        return np.arange(count)
+    ordered = np.sort(lengths)
+    is_long = lengths >= max(_LONG_RATIO * ordered[3 * len(lengths) // 4], ordered[-1] / 2)
     is_first = is_long & (is_long.cumsum() <= max(1, count // 4))
     return np.sort(np.lexsort((~full_length(lengths), ~is_first))[:count])
 

@@ -15,10 +15,10 @@ def column_support(layout: Layout, support: Array) -> Array:
     """The mean of a column's residues' support less its spread: one stray residue spoils it."""
     sums, squares = np.zeros(layout.width), np.zeros(layout.width)
     for start in range(0, len(support), 1 << 22):
-        own = slice(start, start + (1 << 22))
-        values = support[own].astype(np.float64)
-        sums += np.bincount(layout.columns[own], values, layout.width)
-        squares += np.bincount(layout.columns[own], values * values, layout.width)
+        block = slice(start, start + (1 << 22))
+        values = support[block].astype(np.float64)
+        sums += np.bincount(layout.columns[block], values, layout.width)
+        squares += np.bincount(layout.columns[block], values * values, layout.width)
     counts = np.maximum(layout.occupancy(), 1)
     spread = np.sqrt(np.maximum(squares / counts - (sums / counts) ** 2, 0))
     return np.maximum(sums / counts - spread, 0) / FULL_CONFIDENCE

@@ -7,7 +7,7 @@ import numpy as np
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.methods.consistency.groups import Group, Merger
-from msadb.pairwise.cells import Cells
+from msadb.pairwise.sparse_scores import SparseScores
 
 # The score of a link that is demanded: that of a certain one.
 _CERTAIN = 1.0
@@ -32,7 +32,7 @@ class Corridor:
         highs = np.minimum.accumulate(np.where(is_linked, partners, width)[::-1])[::-1] + is_linked
         return cls(lows, highs, np.flatnonzero(is_linked))
 
-    def cells_within(self, cells: Cells) -> Cells:
+    def cells_within(self, cells: SparseScores) -> SparseScores:
         """The cells that a path may use, with the demanded ones among them."""
         rows = np.repeat(np.arange(len(self.lows)), np.diff(cells.starts))
         kept = (self.lows[rows] <= cells.columns) & (cells.columns < self.highs[rows])
@@ -42,7 +42,7 @@ class Corridor:
         scores = np.concatenate([cells.scores[kept], np.full(len(self.rows), _CERTAIN, np.float32)])
         order = np.argsort(rows, kind="stable")
         starts = offsets_of(np.bincount(rows, minlength=len(self.lows)))
-        return Cells(starts, columns[order], scores[order], cells.width)
+        return SparseScores(starts, columns[order], scores[order], cells.width)
 
     def best_path(self, merger: Merger, first: Group, second: Group) -> Array:
         """The best path. Columns without a link are paired up only where that is allowed."""

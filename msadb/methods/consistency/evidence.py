@@ -8,9 +8,9 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.methods.consistency.kernels import evidence as kernels
-from msadb.pairwise.cells import Cells
 from msadb.pairwise.kernels.posterior_records import DIVERGENCE_SHIFT, HEADER_WORDS
 from msadb.pairwise.records import PairRecords
+from msadb.pairwise.sparse_scores import SparseScores
 
 _NO_RECORD = np.empty(0, np.uint16)
 
@@ -26,7 +26,7 @@ class Evidence:
     weight: float
 
     def plus(
-        self, other: "Evidence", own_moves: Array, other_moves: Array, width: int, prune: float
+        self, other: "Evidence", moves: Array, other_moves: Array, width: int, prune: float
     ) -> "Evidence":
         """Both groups' evidence with columns moved, less what is below `prune` of the weight."""
         capacity = len(self.columns) + len(other.columns) + 1
@@ -34,7 +34,7 @@ class Evidence:
         columns, weights = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
         weight = self.weight + other.weight
         size = kernels.add_evidence(
-            *(self.starts, self.columns, self.weights, own_moves),
+            *(self.starts, self.columns, self.weights, moves),
             *(other.starts, other.columns, other.weights, other_moves),
             prune * weight,
             starts,
@@ -47,7 +47,9 @@ class Evidence:
         """The same evidence with column c at `moves[c]`."""
         return Evidence(self.starts, moves[self.columns], self.weights, width, self.weight)
 
-    def shared_with(self, other: "Evidence", row_weights: Array, prune: float = 0.0) -> Cells:
+    def shared_with(
+        self, other: "Evidence", row_weights: Array, prune: float = 0.0
+    ) -> SparseScores:
         """For each two columns, the mean probability that they meet in one landmark residue.
 
         Those below `prune` of their row's largest are left out.
@@ -63,7 +65,7 @@ class Evidence:
                 *(scaled, other.width, prune, starts, columns, scores),
             )
             if size >= 0:
-                return Cells(starts, columns[:size], scores[:size], other.width)
+                return SparseScores(starts, columns[:size], scores[:size], other.width)
             capacity *= 4
 
 
@@ -86,12 +88,15 @@ def records_by_member(
     family: Family, landmarks: Array, members: Array, records: PairRecords
 ) -> list[MemberRecords]:
     """The records of `landmark_pairs`, for each member."""
-    own, other = family.first_copies[members, None], family.first_copies[landmarks]
+    member, other = family.first_copies[members, None], family.first_copies[landmarks]
     # The last role is for the family's profile, which is always the first side.
     roles = np.full((len(members), len(landmarks) + 1), kernels.AS_SECOND, np.uint8)
-    roles[:, :-1][own < other], roles[:, :-1][own == other] = kernels.AS_FIRST, kernels.AS_ITSELF
+    roles[:, :-1][member < other], roles[:, :-1][member == other] = (
+        kernels.AS_FIRST,
+        kernels.AS_ITSELF,
+    )
     starts, ends = np.zeros((2, len(members), len(landmarks)), np.int64)
-    starts[own != other], ends[own != other] = records.starts, records.ends
+    starts[member != other], ends[member != other] = records.starts, records.ends
     return [MemberRecords(records.words, *row) for row in zip(starts, ends, roles, strict=True)]
 
 
@@ -107,16 +112,16 @@ class LandmarkPosteriors:
     with_landmarks: dict[int, MemberRecords]
     with_profile: dict[int, Array] = field(default_factory=dict)
 
-    def evidence(self, member: int, weight: float, own_share: float) -> Evidence:
-        """The evidence of one sequence. As a landmark, it matches itself with `own_share`."""
-        own, length = self.with_landmarks[member], int(self.family.lengths[member])
+    def evidence(self, member: int, weight: float, self_share: float) -> Evidence:
+        """The evidence of one sequence. As a landmark, it matches itself with `self_share`."""
+        records, length = self.with_landmarks[member], int(self.family.lengths[member])
         last = self.with_profile.get(member, _NO_RECORD)
-        capacity = int((own.ends - own.starts).sum()) + len(last) + length
+        capacity = int((records.ends - records.starts).sum()) + len(last) + length
         starts = np.empty(self.offsets[-1] + 1, np.int32)
         columns, weights = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
         size = kernels.sequence_evidence(
-            *(own.words, own.starts, own.ends, last, own.roles, self.offsets),
-            *(length, weight, weight * own_share, starts, columns, weights),
+            *(records.words, records.starts, records.ends, last, records.roles, self.offsets),
+            *(length, weight, weight * self_share, starts, columns, weights),
         )
         return Evidence(starts, columns[:size], weights[:size], length, weight)
 

@@ -19,7 +19,7 @@ from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import fitted_parameters
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.shared.merging import child_columns
-from msadb.pairwise.cells import Chain
+from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.quick_distances import quick_distances
 
 _SAMPLED_ROWS = 100
@@ -49,22 +49,26 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     if len(new):
         sample = _sample(setup, start, new, context)
         held = np.unique(np.concatenate([sample, new, setup.landmarks]))
-        progression = setup.progression(held, context)
+        aligner = setup.aligner(held, context)
         rows = start.layout.take(np.searchsorted(start.members, sample)).compacted()
         old, fresh = Start(np.searchsorted(held, sample), rows), np.searchsorted(held, new)
-        added, own_support, sample_moves = add_to_rows(progression, old, fresh, setup.drafted)
-        drafted = progression.drafted
+        added, added_support, sample_moves = add_to_rows(aligner, old, fresh, setup.drafted)
+        drafted = aligner.drafted
         places, moves, width = _place(start, sample, sample_moves, added.width, options.keep_length)
         positions, _ = ragged_take(family.offsets, new)
-        columns[positions], support[positions] = places[added.columns], own_support
+        columns[positions], support[positions] = places[added.columns], added_support
     columns[ragged_take(family.offsets, start.members)[0]] = moves[start.layout.columns]
     positions, _ = ragged_take(family.offsets, source)
     columns, support = columns[positions], support[positions]
 
-    own = ragged_take(family.offsets, np.setdiff1d(np.arange(len(family)), start.members))[0]
-    own = own[columns[own] != DROPPED]
-    placed = Layout(columns[own], np.array([0, len(own)]), width)
-    by_column, support[own] = confidences(placed, support[own], fitted_parameters(family.alphabet))
+    added_residues = ragged_take(
+        family.offsets, np.setdiff1d(np.arange(len(family)), start.members)
+    )[0]
+    added_residues = added_residues[columns[added_residues] != DROPPED]
+    placed = Layout(columns[added_residues], np.array([0, len(added_residues)]), width)
+    by_column, support[added_residues] = confidences(
+        placed, support[added_residues], fitted_parameters(family.alphabet)
+    )
     layout = Layout(columns, family.offsets, width)
     return Result(layout, None, setup.details(drafted), by_column, support, start_moves=moves)
 

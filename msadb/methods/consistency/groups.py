@@ -14,10 +14,10 @@ from msadb.methods.consistency.kernels.descent import tabulate_matches
 from msadb.methods.consistency.parameters import Parameters
 from msadb.pairwise.annotated_profiles import TypePlaces
 from msadb.pairwise.annotation_prior import Factors, fitted_factors
-from msadb.pairwise.cells import Cells
 from msadb.pairwise.kernels.chain import drop_stranded_ends
 from msadb.pairwise.kernels.group_profiles import add_profiles
 from msadb.pairwise.profiles import LARGEST_BAND, Band, Profile, profile_of, with_posteriors
+from msadb.pairwise.sparse_scores import SparseScores
 from msadb.trees.clustered import FRAGMENT_SHARE
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
@@ -77,7 +77,7 @@ class Merger:
 
     def single(self, posteriors: LandmarkPosteriors, member: int, weight: float) -> Group:
         """The group of one member of the posteriors' family."""
-        evidence = posteriors.evidence(member, weight, self.parameters.own_share)
+        evidence = posteriors.evidence(member, weight, self.parameters.self_share)
         profile = profile_of(posteriors.family, member, weight)
         if self.types:
             self.types.mark(profile, posteriors.family, member)
@@ -120,8 +120,11 @@ class Merger:
         return Group(evidence, Profile(profile, evidence.weight), length)
 
     def scores(
-        self, first: Group, second: Group, limited: Callable[[Cells], Cells] | None = None
-    ) -> Cells:
+        self,
+        first: Group,
+        second: Group,
+        limited: Callable[[SparseScores], SparseScores] | None = None,
+    ) -> SparseScores:
         """What each two columns gain by a match. `limited` edits what the landmarks say first."""
         cells = first.evidence.shared_with(second.evidence, self.row_weights, _PRUNE_CELLS)
         cells = limited(cells) if limited else cells

@@ -1,4 +1,8 @@
-"""The method `consistency`."""
+"""The method `consistency`: clusters of close sequences first, then merges by landmarks.
+
+Consistency is the idea of T-Coffee (Notredame, Higgins and Heringa 2000), and its form on
+posteriors that of ProbCons (Do, Mahabhashyam, Brudno and Batzoglou 2005).
+"""
 
 from typing import TYPE_CHECKING
 
@@ -11,18 +15,18 @@ from msadb.core.layout import Layout
 from msadb.core.options import file_option
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, PairRequest, Result
+from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.choices import LARGE_FAMILY, Preset
 from msadb.methods.consistency.close.clusters import close_clusters, founders_of
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.merge_plan import MergePlan
-from msadb.methods.consistency.progression import Progression
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree
 
 if TYPE_CHECKING:
-    from msadb.methods.consistency.anchor_keeper import AnchorKeeper
+    from msadb.methods.consistency.anchor_constraints import AnchorConstraints
     from msadb.methods.consistency.anchors import Anchors
 
 
@@ -38,51 +42,56 @@ class ConsistencyOptions(LandmarkOptions):
 def align_family(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:
     """Align each distinct sequence once; its copies get the same row."""
     family, distinct = setup.family, setup.distinct
-    sources, keeper = family.first_copies, None
+    sources, constraints = family.first_copies, None
     if anchors := checked_anchors(family, options):
-        from msadb.methods.consistency.anchor_keeper import AnchorKeeper
+        from msadb.methods.consistency.anchor_constraints import AnchorConstraints
 
         distinct, sources = np.union1d(distinct, anchors.members), sources.copy()
-        sources[anchors.members], keeper = anchors.members, AnchorKeeper(anchors, distinct)
-    progression, users_tree = setup.progression(distinct, context), checked_tree(family, options)
+        sources[anchors.members], constraints = (
+            anchors.members,
+            AnchorConstraints(anchors, distinct),
+        )
+    aligner, users_tree = setup.aligner(distinct, context), checked_tree(family, options)
     if len(distinct) == 1:
         tree = Tree(np.empty((0, 2), np.int32), np.zeros(1))
-        layout = Layout.ungapped(progression.family.offsets)
+        layout = Layout.ungapped(aligner.family.offsets)
         columns, residues = np.ones(layout.width), np.full(layout.width, FULL_CONFIDENCE, np.uint8)
     else:
         given = users_tree and users_tree.restricted(distinct)
-        layout, support, tree = align_distinct(progression, setup.drafted, given, keeper)
-        columns, residues = confidences(layout, support, progression.parameters)
+        layout, support, tree = align_distinct(aligner, setup.drafted, given, constraints)
+        columns, residues = confidences(layout, support, aligner.parameters)
     if len(distinct) < len(family):
         originals = np.searchsorted(distinct, sources)
         positions, offsets = ragged_take(layout.offsets, originals)
         layout = Layout(layout.columns[positions], offsets, layout.width)
         residues, copies = residues[positions], np.setdiff1d(np.arange(len(family)), distinct)
         tree = tree.with_twins(originals[copies]).relabelled(np.concatenate([distinct, copies]))
-    details = setup.details(progression.drafted)
-    if progression.scheme != setup.scheme:
+    details = setup.details(aligner.drafted)
+    if aligner.scheme != setup.scheme:
         details["structure_left_aside"] = True
     return Result(layout, users_tree or tree, details, columns, residues)
 
 
 def align_distinct(
-    progression: Progression,
+    aligner: LandmarkAligner,
     drafted: int,
     given: Tree | None = None,
-    keeper: "AnchorKeeper | None" = None,
+    constraints: "AnchorConstraints | None" = None,
 ) -> tuple[Layout, Array, Tree]:
     """The layout of distinct sequences, its residues' support, and their tree."""
-    family, monitor = progression.family, progression.context.monitor
+    family, monitor = aligner.family, aligner.context.monitor
     links = Links.of(family, monitor)
-    clusters = close_clusters(family, links, monitor, apart=keeper.nodes.tolist() if keeper else ())
-    progression.founders = founders = founders_of(clusters, len(family))
+    clusters = close_clusters(
+        family, links, monitor, apart=constraints.nodes.tolist() if constraints else ()
+    )
+    aligner.founders = founders = founders_of(clusters, len(family))
     # A fragment that has joined a cluster says nothing about the tree or the family's profile.
     is_placed = links.is_fragment & (founders != np.arange(len(family)))
     whole, placed = np.flatnonzero(~is_placed), np.flatnonzero(is_placed)
     if drafted and len(whole) >= LARGE_FAMILY and founders.min() < founders.max():
-        progression.add_family_profile(whole, drafted)
-    tree = given.restricted(whole) if given else progression.guide_tree(whole)
-    layout, support = progression.align(MergePlan.of(tree, whole, clusters, len(family)), keeper)
+        aligner.add_family_profile(whole, drafted)
+    tree = given.restricted(whole) if given else aligner.guide_tree(whole)
+    layout, support = aligner.align(MergePlan.of(tree, whole, clusters, len(family)), constraints)
     if not given:
         tree = tree_of_close_rows(family, layout, whole, monitor) or tree
     tree = tree.with_twins(np.searchsorted(whole, founders[placed]))

@@ -28,7 +28,7 @@ class Parameters:
     # Links with at least this support bound the band in which the profiles are compared.
     anchor: float = 0.5
     # How much a landmark counts in its own merges, where it is no independent witness.
-    own_share: float = 0.6
+    self_share: float = 0.6
     # The weight of the family's profile among the landmarks, where there is one.
     profile_share: float = 0.5
     # How far the guide tree's average linkage leans towards single linkage.

@@ -16,10 +16,10 @@ from msadb.core.layout import Layout
 from msadb.core.options import file_option
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, Result
+from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.evidence import Evidence
 from msadb.methods.consistency.merge_plan import MergePlan
-from msadb.methods.consistency.progression import Progression
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.shared.merging import child_columns, paths_within
 from msadb.trees.weights import branch_sharing_weights
@@ -47,15 +47,15 @@ class Refiner:
     """An alignment under refinement, with the evidence of all its rows over its columns."""
 
     def __init__(
-        self, progression: Progression, tree: Tree, layout: Layout, may_become: _Test | None = None
+        self, aligner: LandmarkAligner, tree: Tree, layout: Layout, may_become: _Test | None = None
     ) -> None:
         self.may_become = may_become
-        self.layout, self.monitor = layout, progression.context.monitor
+        self.layout, self.monitor = layout, aligner.context.monitor
         self.everyone = np.arange(len(layout))
-        self.posteriors, _ = progression.posteriors(self.everyone)
+        self.posteriors, _ = aligner.posteriors(self.everyone)
         self.weights = branch_sharing_weights(tree)
-        self.row_weights = progression.merger(self.weights).row_weights
-        self.own_share = progression.parameters.own_share
+        self.row_weights = aligner.merger(self.weights).row_weights
+        self.self_share = aligner.parameters.self_share
         self.total, self.occupancy = self.evidence(self.everyone), layout.occupancy()
 
     def objective(self) -> float:
@@ -68,9 +68,9 @@ class Refiner:
         """The evidence of some rows over all of the alignment's columns."""
         width, same = self.layout.width, np.arange(self.layout.width, dtype=np.int32)
         if len(rows) == 1:
-            own = self.posteriors.evidence(rows[0], self.weights[rows[0]], self.own_share)
+            single = self.posteriors.evidence(rows[0], self.weights[rows[0]], self.self_share)
             self.monitor.advance(0)
-            return own.moved(self.layout.row(rows[0]), width)
+            return single.moved(self.layout.row(rows[0]), width)
         halves = (self.evidence(half) for half in np.array_split(rows, 2))
         return next(halves).plus(next(halves), same, same, width, 0.0)
 
@@ -81,10 +81,10 @@ class Refiner:
         negated = replace(inside, weights=-inside.weights, weight=-inside.weight)
         outside = self.total.plus(negated, same, same, layout.width, _NOISE)
         used = counts > 0, self.occupancy > counts
-        ranks = [(np.cumsum(own) - 1).clip(0).astype(np.int32) for own in used]
+        ranks = [(np.cumsum(mask) - 1).clip(0).astype(np.int32) for mask in used]
         inside, outside = (
-            side.moved(rank, int(own.sum()))
-            for side, rank, own in zip((inside, outside), ranks, used, strict=True)
+            side.moved(rank, int(mask.sum()))
+            for side, rank, mask in zip((inside, outside), ranks, used, strict=True)
         )
         cells = inside.shared_with(outside, self.row_weights)
         present = cells.along(np.where(used[1], ranks[1], -1)[used[0]].astype(np.int32))
@@ -92,7 +92,7 @@ class Refiner:
         if best.scores.sum(dtype=float) <= present.scores.sum(dtype=float) + _LEAST_GAIN:
             return False
         steps = best.steps()
-        moves = [own.astype(np.int32) for own in child_columns(steps)]
+        moves = [places.astype(np.int32) for places in child_columns(steps)]
         columns = moves[1][ranks[1]][layout.columns]
         for row in rows.tolist():
             columns[layout.offsets[row] : layout.offsets[row + 1]] = moves[0][
@@ -113,13 +113,13 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
     assert context.start is not None
     setup, start = Setup.of(family, options), context.start.layout.compacted()
     everyone = np.arange(len(family))
-    progression = setup.progression(everyone, context)
+    aligner = setup.aligner(everyone, context)
     if setup.drafted:
-        progression.add_family_profile(everyone, setup.drafted)
-    tree = progression.guide_tree(everyone)
+        aligner.add_family_profile(everyone, setup.drafted)
+    tree = aligner.guide_tree(everyone)
     sizes, firsts, leaves = tree.sizes(), tree.first_positions(), tree.leaf_order()
     nodes = np.argsort(-sizes, kind="stable")[1 : options.splits + 1][::-1].tolist()
-    refiner = Refiner(progression, tree, start, _anchor_test(family, options, start))
+    refiner = Refiner(aligner, tree, start, _anchor_test(family, options, start))
     before, rounds = refiner.objective(), 0
     while rounds < options.rounds:
         rounds += 1
@@ -132,10 +132,10 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
             break
     after = refiner.objective()
     best = refiner.layout if after > before else start
-    layout, support = progression.align(MergePlan.along(tree, paths_within(best, tree)))
+    layout, support = aligner.align(MergePlan.along(tree, paths_within(best, tree)))
     scores = {"objective_before": round(before, 4), "objective": round(max(before, after), 4)}
-    details = setup.details(progression.drafted) | scores | {"rounds_made": rounds}
-    return Result(layout, tree, details, *confidences(layout, support, progression.parameters))
+    details = setup.details(aligner.drafted) | scores | {"rounds_made": rounds}
+    return Result(layout, tree, details, *confidences(layout, support, aligner.parameters))
 
 
 def _anchor_test(family: Family, options: RefineOptions, start: Layout) -> _Test | None:

@@ -18,9 +18,9 @@ _FEWEST_FOR_THREADS = 3
 def in_stages(tree: Tree, costs: np.ndarray, budget: float) -> list[list[int]]:
     """The joins, cut into stretches whose leaves cost no more than about `budget`."""
     order = np.array(tree.depth_first_joins())
-    own = np.append(costs, np.zeros(tree.leaves))[tree.children[order]].sum(axis=1).cumsum()
-    stages = int(np.ceil(own[-1] / budget))
-    cuts = np.searchsorted(own, own[-1] * np.arange(1, stages) / stages)
+    spent = np.append(costs, np.zeros(tree.leaves))[tree.children[order]].sum(axis=1).cumsum()
+    stages = int(np.ceil(spent[-1] / budget))
+    cuts = np.searchsorted(spent, spent[-1] * np.arange(1, stages) / stages)
     return [stage.tolist() for stage in np.split(order, cuts) if len(stage)]
 
 

@@ -10,6 +10,7 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.options import Options
 from msadb.methods.base import Context, PairRequest
+from msadb.methods.consistency.aligner import STAGE_RESIDUES, LandmarkAligner
 from msadb.methods.consistency.annotation_check import with_credible_annotations
 from msadb.methods.consistency.choices import (
     PairKind,
@@ -21,7 +22,6 @@ from msadb.methods.consistency.choices import (
 )
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import fitted_parameters
-from msadb.methods.consistency.progression import STAGE_RESIDUES, Progression
 from msadb.pairwise.anchored import AnchoredScheme, anchored_memory
 from msadb.pairwise.posteriors import PosteriorScheme, posterior_memory, records_memory
 from msadb.pairwise.records import PairScheme
@@ -86,11 +86,13 @@ class Setup:
         landmarks = "all" if len(self.landmarks) == len(self.distinct) else len(self.landmarks)
         return {"landmarks": landmarks, "pair_kind": self.pairs, "drafted": drafted}
 
-    def progression(self, members: Array, context: Context) -> Progression:
-        """The progression over some members, which rise and include the landmarks."""
+    def aligner(self, members: Array, context: Context) -> LandmarkAligner:
+        """The aligner over some members, which rise and include the landmarks."""
         part = self.family if len(members) == len(self.family) else self.family.take(members)
         landmarks = np.searchsorted(members, self.landmarks)
-        made = Progression(part, landmarks, self.scheme, fitted_parameters(part.alphabet), context)
+        made = LandmarkAligner(
+            part, landmarks, self.scheme, fitted_parameters(part.alphabet), context
+        )
         return with_credible_annotations(made) if self.check_annotations else made
 
     def requests(self) -> list[PairRequest]:

@@ -7,7 +7,7 @@ import numpy as np
 from msadb.core.arrays import Array, offsets_of
 from msadb.methods.segments.neighbours import SegmentScores
 from msadb.methods.shared.merging import child_columns
-from msadb.pairwise.cells import Cells, Chain
+from msadb.pairwise.sparse_scores import Chain, SparseScores
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class SegmentColumns:
         rows, columns = np.nonzero(gains > 0)
         starts = offsets_of(np.bincount(rows, minlength=len(self)))
         values = gains[rows, columns].astype(np.float32)
-        return Cells(starts, columns.astype(np.int32), values, len(other)).best_chain()
+        return SparseScores(starts, columns.astype(np.int32), values, len(other)).best_chain()
 
     def joined(self, other: "SegmentColumns", matches: Chain, places: Array) -> "SegmentColumns":
         """Both, merged. Unmatched columns take turns by the `places` of their segments."""

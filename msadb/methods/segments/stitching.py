@@ -6,7 +6,7 @@ from msadb.core.arrays import Array, offsets_of
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.methods.shared.profile_path import profile_path
-from msadb.pairwise.cells import Cells
+from msadb.pairwise.sparse_scores import SparseScores
 
 
 def compatible_links(links: list[tuple[Array, Array, float]], rows: int, width: int) -> Array:
@@ -20,7 +20,9 @@ def compatible_links(links: list[tuple[Array, Array, float]], rows: int, width: 
     weights = np.concatenate([np.full(len(link[0]), link[2], np.float32) for link in links])
     order, starts = np.argsort(own, kind="stable"), offsets_of(np.bincount(own, minlength=rows))
     return (
-        Cells(starts, others[order].astype(np.int32), weights[order], width).best_chain().partners
+        SparseScores(starts, others[order].astype(np.int32), weights[order], width)
+        .best_chain()
+        .partners
     )
 
 

@@ -23,8 +23,8 @@ def sequence_profile(
     for residue in range(len(codes)):
         store(profile, residue * vectors, load(SHAPE, features, residue) * factor)
         for part in range(vectors - FEATURES // LANES):
-            own = load(SHAPE, letter_rows, codes[residue] * (vectors - 1) + part)
-            store(profile, residue * vectors + 1 + part, own * factor)
+            letter = load(SHAPE, letter_rows, codes[residue] * (vectors - 1) + part)
+            store(profile, residue * vectors + 1 + part, letter * factor)
 
 
 @brief_kernel

@@ -56,13 +56,13 @@ def _column_weights(profile: Array, weight: float, given: Array, rate: float) ->
     """Per column: the weights of beginning, ending and a gap after it, and its occupancy."""
     table, last = np.zeros((len(profile) + LANES + 1, 4)), profile.shape[1] - 1
     for column in range(len(profile)):
-        own = max(profile[column, last], 1e-9)
-        following = profile[column + 1, last] if column + 1 < len(profile) else own
-        table[column, 0] = profile[column, BEGIN] / own
-        table[column, 1] = profile[column, END] / own
-        table[column, 2] = profile[column, GAP_AFTER] / own * given[GAPS] * rate
-        table[column, 2] += given[EDGE_GAPS] * abs(following - own) / weight
-        table[column, 3] = own / weight
+        filled = max(profile[column, last], 1e-9)
+        following = profile[column + 1, last] if column + 1 < len(profile) else filled
+        table[column, 0] = profile[column, BEGIN] / filled
+        table[column, 1] = profile[column, END] / filled
+        table[column, 2] = profile[column, GAP_AFTER] / filled * given[GAPS] * rate
+        table[column, 2] += given[EDGE_GAPS] * abs(following - filled) / weight
+        table[column, 3] = filled / weight
     return table
 
 
@@ -103,8 +103,10 @@ def _fill_odds(
             for state in range(states):
                 share = load(SHAPE, turned, at + FEATURES + state)
                 score = fma(splat(SHAPE, expected[state]), share, score)
-            for own in range(GAP_AFTER):
-                context = fma(splat(SHAPE, first[row, own]), load(SHAPE, turned, at + own), context)
+            for feature in range(GAP_AFTER):
+                context = fma(
+                    splat(SHAPE, first[row, feature]), load(SHAPE, turned, at + feature), context
+                )
             both = splat(SHAPE, first[row, size - 1]) * load(SHAPE, turned, at + size - 1)
             # 2(c - 1)/(c + 1) stands for log c, and squaring for exp: both are exact everywhere.
             context = splat(SHAPE, 2 * given[CONTEXT]) * (context - both) / (context + both + tiny)

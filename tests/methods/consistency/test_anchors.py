@@ -27,7 +27,9 @@ def broken(alignment, text):
 
 def random_anchors(rng, sequences, count):
     """Anchors from a random alignment: they can all hold, though against the evidence."""
-    rows = [np.sort(rng.choice(60, len(own), replace=False)).tolist() for own in sequences]
+    rows = [
+        np.sort(rng.choice(60, len(sequence), replace=False)).tolist() for sequence in sequences
+    ]
     lines = []
     while len(lines) < count:
         column, chosen = rng.integers(60), rng.choice(len(rows), rng.integers(2, 4), replace=False)

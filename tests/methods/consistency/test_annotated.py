@@ -32,7 +32,7 @@ def annotated_family(seed, alphabet=Alphabet.PROTEIN):
     rng, family = np.random.default_rng(seed), related_sequences(seed, 5, 50, alphabet)
     family += [Sequence("twin", family[1].residues.lower()), Sequence("odd", family[2].residues)]
     segments = {
-        own.name: [
+        sequence.name: [
             (
                 start,
                 start + rng.integers(3, 14),
@@ -41,7 +41,7 @@ def annotated_family(seed, alphabet=Alphabet.PROTEIN):
             )
             for start in (0, 12, 24)
         ]
-        for own in family[1:]
+        for sequence in family[1:]
     }
     return [*family, Sequence("empty", "")], segments | {"twin": segments["s1"]}
 
@@ -74,7 +74,7 @@ def test_awkward_families(method, options):
 @pytest.mark.parametrize(("method", "pairs"), [("auto", 4), ("segments", 8)])
 def test_an_edit_recomputes_only_that_sequences_pairs(method, pairs, tmp_path):
     sequences = related_sequences(2, 5, 50)
-    segments = {own.name: [(5, 20, "helix")] for own in sequences}
+    segments = {sequence.name: [(5, 20, "helix")] for sequence in sequences}
     with msadb.connect(tmp_path / "store.sqlite") as workspace:
         workspace.align(sequences, method, annotations=segments)
         edited = segments | {"s3": [(5, 21, "helix")]}
@@ -102,8 +102,8 @@ def test_helices_and_strands_that_disagree_are_left_aside(options, tmp_path):
 
     def annotations(turn):
         return {
-            own.name: [(15 * n, 15 * n + 11, kinds[n + turn * row % 2]) for n in range(5)]
-            for row, own in enumerate(sequences)
+            sequence.name: [(15 * n, 15 * n + 11, kinds[n + turn * row % 2]) for n in range(5)]
+            for row, sequence in enumerate(sequences)
         }
 
     with msadb.connect(tmp_path / "store.sqlite") as workspace:
@@ -151,9 +151,9 @@ def test_the_prior_by_type_weight_and_loop():
         [Sequence("", "A" * 9), Sequence("", "C" * 9)], Alphabet.PROTEIN, [first, second]
     )
     prior = AnnotationPrior.of(family)
-    own, other = prior.kinds[:-1].reshape(2, 9)[np.argsort(order)]
+    first, other = prior.kinds[:-1].reshape(2, 9)[np.argsort(order)]
     factors = Factors(2, 0.2, 0.6, same_type=3, gap_inside=0.5, gap_at_loop=2)
-    table = prior.rows(own, factors)[:, other]
+    table = prior.rows(first, factors)[:, other]
     assert table[:, 0] == pytest.approx([2, 2, 0.8, 0.8, 0.6, 0.6, 1, 1, 1])
     assert table[:, 2] == pytest.approx([1] * 6 + [3, 3, 1]) and (table[:, [1, 8]] == 1).all()
     residues = slice(*family.offsets[np.argsort(order)[0] :][:2])
@@ -174,6 +174,6 @@ def test_thousands_of_type_names_that_nobody_shares_change_nothing(method):
     one = {"s0": [(0, 1, "lonely")]}
     options = {"tree": "(" * 29 + "s0" + "".join(f",s{n})" for n in range(1, 30)) + ";"}
     many, few = (
-        msadb.align(sequences, method, annotations=own, **options) for own in (segments, one)
+        msadb.align(sequences, method, annotations=given, **options) for given in (segments, one)
     )
     assert many.rows == few.rows

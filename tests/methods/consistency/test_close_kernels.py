@@ -59,8 +59,8 @@ def test_counts_are_those_of_the_rows(seed):
 
 @numba.njit
 def unbanded_path(query, counts, odds):
-    scores = v.column_scores(counts, occupancies(counts), 0, len(counts), query, odds)
     lows, highs = np.zeros(len(query) + 1, np.int64), np.full(len(query) + 1, len(counts))
+    scores = v.column_scores(counts, occupancies(counts), lows, highs, query, odds)
     return scores, *v.best_path(query, np.zeros(len(query), np.int32), counts, scores, lows, highs)
 
 

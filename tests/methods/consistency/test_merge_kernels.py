@@ -15,13 +15,13 @@ from msadb.methods.consistency.evidence import (
 from msadb.methods.consistency.kernels.descent import descend, tabulate_matches
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.anchored import AnchoredScheme
-from msadb.pairwise.cells import Cells
 from msadb.pairwise.kernels.chain import drop_stranded_ends
 from msadb.pairwise.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import PosteriorScheme
 from msadb.pairwise.profiles import Band, Profile, profile_of, with_posteriors
 from msadb.pairwise.source import PairSource, all_pairs
+from msadb.pairwise.sparse_scores import SparseScores
 from tests.families import family_of, related_sequences
 from tests.pairwise.test_posteriors import dense, log_forward
 
@@ -58,10 +58,10 @@ def test_the_chain_has_the_sum_of_the_full_table():
         best = np.zeros(np.add(table.shape, 1))
         for (i, j), score in np.ndenumerate(table):
             best[i + 1, j + 1] = max(best[i, j] + score, best[i, j + 1], best[i + 1, j])
-        chain = Cells(*sparse(table), table.shape[1]).best_chain()
+        chain = SparseScores(*sparse(table), table.shape[1]).best_chain()
         for packs in (False, True):
             steps = chain.steps(packs)
-            rows, columns = (np.flatnonzero(steps[own] == MATCH) for own in child_columns(steps))
+            rows, columns = (np.flatnonzero(steps[side] == MATCH) for side in child_columns(steps))
             assert tuple(map(len, child_columns(steps))) == table.shape
             assert table[rows, columns].sum() == pytest.approx(best[-1, -1], rel=1e-5)
 
@@ -86,7 +86,7 @@ def test_evidence_multiplies_and_adds_as_matrices():
     is_kept = product > 0.6 * product.max(axis=1, keepdims=True)
     assert table_of(*pruned) == pytest.approx(product * is_kept, abs=1e-4)
 
-    moves = [np.sort(rng.choice(210, own, replace=False)).astype(np.int32) for own in (30, 200)]
+    moves = [np.sort(rng.choice(210, width, replace=False)).astype(np.int32) for width in (30, 200)]
     expected = np.zeros((400, 210), np.float32)
     expected[:, moves[0]] += first
     expected[:, moves[1]] += second
@@ -102,14 +102,14 @@ def test_a_sequences_evidence_is_its_posteriors_with_each_landmark():
     records = PairSource().records(PosteriorScheme(PROTEIN), family, *pairs)
     by_member = dict(enumerate(records_by_member(family, everyone, everyone, records)))
     offsets, as_profile = offsets_of([*lengths, lengths[0]]), {1: records[2]}
-    own = LandmarkPosteriors(family, offsets, by_member, as_profile).evidence(1, 2.0, 0.5)
+    evidence = LandmarkPosteriors(family, offsets, by_member, as_profile).evidence(1, 2.0, 0.5)
     parts = (
         dense(records[2], *lengths[:2]),
         0.5 * np.eye(lengths[1]),
         dense(records[3], *lengths[1:]).T,
         dense(records[2], *lengths[:2]),
     )
-    found = table_of(own.starts, own.columns, own.weights, lengths[1])
+    found = table_of(evidence.starts, evidence.columns, evidence.weights, lengths[1])
     assert found == pytest.approx(2 * np.vstack(parts), abs=1e-6)
 
 
@@ -122,11 +122,11 @@ def test_profile_posteriors_match_the_formula_within_a_band():
     lows = np.arange(45).clip(8, 32) // 8 * 8 - 8
     band, support = Band(lows, offsets_of([24] * 45)), random_table(rng, 45, 45)
     share, sharpness, context, offset, landmarks, gaps, edge_gaps = given = rng.random(7)
-    found = with_posteriors(Cells(*sparse(support), 45), first, second, band, PROTEIN, given)
+    found = with_posteriors(SparseScores(*sparse(support), 45), first, second, band, PROTEIN, given)
 
     model = pair_model(PROTEIN)
-    x, y = (own.sums.astype(float) / own.sums[:, -1:] for own in (first, second))
-    filled = [own.sums[:, -1] / 2 for own in (first, second)]
+    x, y = (profile.sums.astype(float) / profile.sums[:, -1:] for profile in (first, second))
+    filled = [profile.sums[:, -1] / 2 for profile in (first, second)]
     both, states = np.outer(*filled), slice(FEATURES, FEATURES + 20)
     classes = x[:, :4] @ y[:, :4].T
     scores = sharpness * x[:, states] @ np.log(model.odds[:20, :20]) @ y[:, states].T
@@ -134,10 +134,10 @@ def test_profile_posteriors_match_the_formula_within_a_band():
     inside = (np.arange(45) >= lows[:, None]) & (np.arange(45) < lows[:, None] + 24)
     odds = np.where(inside, 64 * np.log1p((logs + landmarks * support) / 64), -300)
     after = [
-        np.log(gaps * own[:, GAP_AFTER] + edge_gaps * np.abs(np.diff(full, append=full[-1])))
-        for own, full in zip((x, y), filled, strict=True)
+        np.log(gaps * means[:, GAP_AFTER] + edge_gaps * np.abs(np.diff(full, append=full[-1])))
+        for means, full in zip((x, y), filled, strict=True)
     ]
-    before = [np.roll(own, 1)[::-1] for own in after]
+    before = [np.roll(weights, 1)[::-1] for weights in after]
     begins, ends = (np.log(np.outer(x[:, side], y[:, side])) for side in (BEGIN, END))
     forward = log_forward(odds, begins, *after, model.gaps)
     backward = np.flip(log_forward(np.flip(odds), np.flip(ends), *before, model.gaps))
@@ -160,10 +160,10 @@ def test_anchored_posteriors_are_close_to_the_full_ones():
 def test_a_matchs_support_is_its_score_among_the_residues_present():
     rng = np.random.default_rng(6)
     table, sides = random_table(rng, 20, 30), [random_table(rng, n, 2) + 0.1 for n in (20, 30)]
-    steps = Cells(*sparse(table), 30).best_chain().steps()
+    steps = SparseScores(*sparse(table), 30).best_chain().steps()
     matches = np.empty((20, 3), np.float32)
     count = tabulate_matches(steps, *sparse(table), *sides, 6.0, 0.0, matches)
-    rows, columns = (np.flatnonzero(steps[own] == MATCH) for own in child_columns(steps))
+    rows, columns = (np.flatnonzero(steps[side] == MATCH) for side in child_columns(steps))
     weights = sides[0][rows, -1], sides[1][columns, -1]
     expected = 6 * table[rows, columns] / (weights[0] * weights[1]), *weights
     assert matches[:count] == pytest.approx(np.column_stack(expected), rel=1e-5)

@@ -4,7 +4,7 @@ import pytest
 import msadb
 from msadb.core.alphabet import Alphabet
 from msadb.core.edits import reverse_complement
-from msadb.methods.consistency import progression
+from msadb.methods.consistency import aligner
 from tests.families import mutated, random_residues, related_sequences
 
 DNA = Alphabet.NUCLEOTIDE
@@ -38,7 +38,7 @@ def test_stages_threads_and_order_do_not_change_a_large_family(monkeypatch):
     sequences, places = known_family(2, 420, 50, substitution=0.15)
     whole = msadb.align(sequences, landmarks=4, threads=1)
     assert share_right(whole, places) > 0.9
-    monkeypatch.setattr(progression, "STAGE_RESIDUES", 20_000)
+    monkeypatch.setattr(aligner, "STAGE_RESIDUES", 20_000)
     assert msadb.align(sequences[::-1], landmarks=4, threads=3).rows[::-1] == whole.rows
 
 

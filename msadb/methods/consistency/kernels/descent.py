@@ -49,12 +49,12 @@ def descend(steps: Array, matches: Array, merged: Array, first: Array, second: A
     one, two, match = 0, 0, 0
     for column in range(len(steps)):
         step = steps[column]
-        for side, own, row in ((1, first, one), (2, second, two)):
+        for side, half, row in ((1, first, one), (2, second, two)):
             if step != (SECOND_ONLY if side == 1 else FIRST_ONLY):
                 weight = matches[match, 3 - side] if step == MATCH else 0.0
                 support = weight * matches[match, 0] if step == MATCH else 0.0
-                own[row, 0] = merged[column, 0]
-                own[row, 1], own[row, 2] = merged[column, 1] + support, merged[column, 2] + weight
+                half[row, 0] = merged[column, 0]
+                half[row, 1], half[row, 2] = merged[column, 1] + support, merged[column, 2] + weight
         one += step != SECOND_ONLY
         two += step != FIRST_ONLY
         match += step == MATCH

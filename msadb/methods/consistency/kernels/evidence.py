@@ -24,7 +24,7 @@ def sequence_evidence(
     landmark_offsets: Array,
     length: int,
     weight: float,
-    own_weight: float,
+    self_weight: float,
     starts: Array,
     columns: Array,
     weights: Array,
@@ -38,10 +38,10 @@ def sequence_evidence(
     size = 0
     for landmark in range(len(landmark_offsets) - 1):
         count = landmark_offsets[landmark + 1] - landmark_offsets[landmark]
-        own = starts[landmark_offsets[landmark] :]
+        cursors = starts[landmark_offsets[landmark] :]
         if roles[landmark] == AS_ITSELF:
             for residue in range(count):
-                own[residue], columns[size], weights[size] = size, residue, own_weight
+                cursors[residue], columns[size], weights[size] = size, residue, self_weight
                 size += 1
             continue
         if landmark < len(record_starts):
@@ -50,23 +50,23 @@ def sequence_evidence(
             record = last_record[HEADER_WORDS:]
         is_first = roles[landmark] == AS_FIRST
         for residue in range(count):
-            own[residue] = 0
+            cursors[residue] = 0
         first, second = (length, count) if is_first else (count, length)
         for word in record:
             first, second, level = read_entry(word, first, second)
             if level:
-                own[np.uint64(second if is_first else first)] += 1
+                cursors[np.uint64(second if is_first else first)] += 1
         for residue in range(count):
-            size += own[residue]
-            own[residue] = size
-        # Records run backwards, so each row fills from its end and `own` ends at its start.
+            size += cursors[residue]
+            cursors[residue] = size
+        # Records run backwards, so each row fills from its end and `cursors` ends at its start.
         first, second = (length, count) if is_first else (count, length)
         for word in record:
             first, second, level = read_entry(word, first, second)
             if level:
                 row = np.uint64(second if is_first else first)
-                own[row] -= 1
-                entry = np.uint64(own[row])
+                cursors[row] -= 1
+                entry = np.uint64(cursors[row])
                 columns[entry], weights[entry] = first if is_first else second, unit * level * level
     starts[landmark_offsets[-1]] = size
     return size
@@ -141,10 +141,10 @@ def shared_evidence(
     rows, factors = np.empty(entries, np.uint32), np.empty(entries, np.float32)
     for row in range(len(first_starts) - 1):
         for entry in range(np.uint64(first_starts[row]), np.uint64(first_starts[row + 1])):
-            own = np.uint64(first_columns[entry])
-            slot = np.uint64(ends[own])
+            column = np.uint64(first_columns[entry])
+            slot = np.uint64(ends[column])
             rows[slot], factors[slot] = row, first_weights[entry] * row_weights[row]
-            ends[own] += 1
+            ends[column] += 1
 
     sums, size, begin = np.zeros(second_width, np.float32), 0, 0
     for column in range(first_width):

@@ -80,7 +80,7 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
             )
             odds[0, letter, state] = unchanged + close * (substituted - unchanged)
             odds[1, letter, state] = unchanged + model.diverged * (substituted - unchanged)
-    scores = column_scores(counts, shares, lows[0], highs[-1], query, odds)
+    scores = column_scores(counts, shares, lows, highs, query, odds)
     steps, score = best_path(query, types, counts, scores, lows, highs)
     agreement = _agreement(steps, query, counts, shares, model.unchanged)
     return steps, Fit(score / BIT, len(letters), *agreement)

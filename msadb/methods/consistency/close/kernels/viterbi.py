@@ -71,14 +71,14 @@ def _quarter_bits(odds: float) -> float:
 
 @helper
 def column_scores(
-    counts: Array, shares: Array, first: int, last: int, query: Array, odds: Array
+    counts: Array, shares: Array, lows: Array, highs: Array, query: Array, odds: Array
 ) -> Scores:
-    """The scores of the columns between two borders. `odds` is regimes × letters × states."""
-    size, (_, letters, states) = last - first, odds.shape
-    matches = np.zeros((2, letters, size + 1), np.int32)
-    is_used = np.zeros(letters, np.bool_)
-    for letter in query:
-        is_used[letter] = True
+    """The scores that a band needs. `odds` is regimes × letters × states."""
+    first, size, (_, letters, states) = lows[0], highs[-1] - lows[0], odds.shape
+    matches, needed = np.zeros((2, letters, size + 1), np.int32), np.zeros(size + 1, np.int32)
+    for i in range(len(query)):
+        for at in range(np.uint64(lows[i + 1] - first), np.uint64(highs[i + 1] - first + 1)):
+            needed[at] |= 1 << query[i]
     costs = np.zeros((3, size + 2), np.int64)
     opens, closes, is_usual = costs[0], costs[1], costs[2]
     for at in range(size):
@@ -89,7 +89,7 @@ def column_scores(
         is_usual[at + 1] = shares[first + at] >= 0.5
         least = _NEVER if is_usual[at + 1] else -BIT
         for letter in range(letters):
-            if is_used[letter] and known:
+            if needed[at + 1] >> letter & 1 and known:
                 close = diverged = 0.0
                 for state in range(states):
                     close += column[state] * odds[0, letter, state]

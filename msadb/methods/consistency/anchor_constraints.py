@@ -15,7 +15,7 @@ from msadb.methods.consistency.kernels.precedence import least_beyond
 from msadb.methods.shared.merging import child_columns
 
 
-class AnchorKeeper:
+class AnchorConstraints:
     """Follows each anchored residue through the merges, which must come one at a time."""
 
     def __init__(self, anchors: Anchors, members: Array) -> None:
@@ -57,13 +57,16 @@ class AnchorKeeper:
         )
         passed_before = -_least_beyond(later, earlier, -column_of - 1, 0)
 
-        own_rows, first = np.unique(self.columns[sides[0]], return_index=True)
-        own_labels = self.labels[sides[0]][first]
+        anchored_rows, first = np.unique(self.columns[sides[0]], return_index=True)
+        row_labels = self.labels[sides[0]][first]
         # One more place at each end takes the bounds of rows that do not exist.
         lows, highs = np.zeros(rows + 2, np.int64), np.full(rows + 2, width)
-        lows[own_rows + 1], highs[own_rows + 1] = passed_before[own_labels], first_after[own_labels]
-        is_shared = column_of[own_labels] >= 0
-        matched, partners = own_rows[is_shared], column_of[own_labels[is_shared]]
+        lows[anchored_rows + 1], highs[anchored_rows + 1] = (
+            passed_before[row_labels],
+            first_after[row_labels],
+        )
+        is_shared = column_of[row_labels] >= 0
+        matched, partners = anchored_rows[is_shared], column_of[row_labels[is_shared]]
         for shift in (0, 1):
             np.maximum.at(lows, matched + 1 + shift, partners + shift)
             np.minimum.at(highs, matched + shift, partners + shift)

@@ -30,7 +30,7 @@ from msadb.trees.clustered import full_length, quick_tree, with_fragments
 from msadb.trees.from_alignment import RowDistances
 
 if TYPE_CHECKING:
-    from msadb.methods.consistency.anchor_keeper import AnchorKeeper
+    from msadb.methods.consistency.anchor_constraints import AnchorConstraints
 
 # Posteriors are held for this many residue-landmark pairs at a time: about 250 MB.
 STAGE_RESIDUES = 40_000_000
@@ -39,7 +39,7 @@ _BITS_PER_IDENTITY = {Alphabet.PROTEIN: 2.2, Alphabet.NUCLEOTIDE: 1.0}
 
 
 @dataclass(eq=False)
-class Progression:
+class LandmarkAligner:
     """One family's way to an alignment. `landmarks` are members, in rising order.
 
     `kept` has the pairs of members that are needed more than once. `drafted` is the number of
@@ -90,7 +90,7 @@ class Progression:
         part = self._part(sample)
         records = self._records(part, sample, keeps=True)
         # A draft by the landmarks alone takes half the time, and gives as good a profile.
-        draft = Progression(
+        draft = LandmarkAligner(
             *(part, np.searchsorted(sample, self.landmarks), self.scheme),
             *(replace(self.parameters, share=0.0), self.context, dict(enumerate(records))),
         )
@@ -110,36 +110,38 @@ class Progression:
         With `keeps`, their pairs stay in memory for later calls.
         """
         held = np.union1d(members, self.landmarks)
-        part, own = self._part(held), np.searchsorted(held, members)
-        records = dict(zip(own.tolist(), self._records(part, members, keeps), strict=True))
+        part, rows = self._part(held), np.searchsorted(held, members)
+        records = dict(zip(rows.tolist(), self._records(part, members, keeps), strict=True))
         if self.founders is not None:
             # In one cluster, two sequences that are not alike do not overlap at all.
             in_cluster = self.founders[members, None] == self.founders[self.landmarks]
             in_cluster &= members[:, None] != self.landmarks
             for row in np.flatnonzero(in_cluster.any(axis=1)).tolist():
-                records[own[row]] = records[own[row]].without_remote(in_cluster[row])
+                records[rows[row]] = records[rows[row]].without_remote(in_cluster[row])
         if self.profile is None:
             return LandmarkPosteriors(part, offsets_of(self._widths()), records), held
-        with_profile = self.profile.records(part, own, self.context.threads, self.context.monitor)
+        with_profile = self.profile.records(part, rows, self.context.threads, self.context.monitor)
         return LandmarkPosteriors(part, offsets_of(self._widths()), records, with_profile), held
 
     def merger(self, weights: Array) -> Merger:
         """What merges this family's groups, given its members' weights."""
         shares = weights[self.landmarks] / weights[self.landmarks].sum()
         if self.profile:
-            own = self.parameters.profile_share
-            shares = np.append(shares * (1 - own), own)
+            share = self.parameters.profile_share
+            shares = np.append(shares * (1 - share), share)
         row_weights = np.repeat(shares.astype(np.float32), self._widths())
         factors = self.scheme.factors if isinstance(self.scheme, PosteriorScheme) else None
         return Merger(self.family, row_weights, self.parameters, factors)
 
-    def align(self, plan: MergePlan, keeper: "AnchorKeeper | None" = None) -> tuple[Layout, Array]:
+    def align(
+        self, plan: MergePlan, constraints: "AnchorConstraints | None" = None
+    ) -> tuple[Layout, Array]:
         """The layout and its residues' support."""
-        _, joins = self._merged(plan, "Merging", keeper)
+        _, joins = self._merged(plan, "Merging", constraints)
         return assemble(plan.order, joins, self.family.offsets, self.context.monitor)
 
     def _merged(
-        self, plan: MergePlan, label: str, keeper: "AnchorKeeper | None" = None
+        self, plan: MergePlan, label: str, constraints: "AnchorConstraints | None" = None
     ) -> tuple[Group, dict[int, Join]]:
         """The group of all members, and every merge."""
         tree, weights, monitor = plan.order, plan.weights, self.context.monitor
@@ -155,11 +157,11 @@ class Progression:
                 for node in children[join]
             )
             node, steps = tree.leaves + join, plan.paths.get(join)
-            if keeper and steps is None:
-                steps = keeper.path(merger, first, second, children[join])
+            if constraints and steps is None:
+                steps = constraints.path(merger, first, second, children[join])
             groups[node], joins[join] = merger.merge(first, second, steps, join in plan.close)
-            if keeper:
-                keeper.follow(children[join], node, joins[join].steps)
+            if constraints:
+                constraints.follow(children[join], node, joins[join].steps)
 
         stages = self._stages(tree)
         for number, stage in enumerate(stages, start=1):
@@ -168,7 +170,7 @@ class Progression:
                 posteriors, held = self.posteriors(np.sort(nodes[nodes < tree.leaves]))
                 local = {member: position for position, member in enumerate(held.tolist())}
                 monitor.begin(label, len(stage))
-                run_joins(tree, stage, merge, 1 if keeper else self.context.threads, monitor)
+                run_joins(tree, stage, merge, 1 if constraints else self.context.threads, monitor)
             posteriors = None  # type: ignore[assignment]  # Freed before the next stage's are made.
         return groups[tree.root], joins
 
@@ -188,9 +190,9 @@ class Progression:
     def _records(self, part: Family, members: Array, keeps: bool = False) -> list[MemberRecords]:
         """Each member's pairs with the landmarks. `part` is the family of both together."""
         found = self.kept if keeps or part is self.family else dict(self.kept)
-        if missing := [own for own in members.tolist() if own not in found]:
+        if missing := [member for member in members.tolist() if member not in found]:
             held = np.union1d(members, self.landmarks)
             sides = part, np.searchsorted(held, self.landmarks), np.searchsorted(held, missing)
             records = self.context.pairs.records(self.scheme, part, *landmark_pairs(*sides))
             found.update(zip(missing, records_by_member(*sides, records), strict=True))
-        return [found[own] for own in members.tolist()]
+        return [found[member] for member in members.tolist()]

@@ -21,7 +21,7 @@ class Chain(NamedTuple):
         return steps[: chain_steps(self.partners, self.width, packs, steps)]
 
 
-class Cells(NamedTuple):
+class SparseScores(NamedTuple):
     """Row r has the cells `starts[r]` to `starts[r + 1]` (int64, with int32 and float32)."""
 
     starts: Array
