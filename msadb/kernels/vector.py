@@ -8,6 +8,7 @@ operations are exact IEEE ones, fused only by `fma`, so results are the same on 
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -15,7 +16,6 @@ import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
-from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 CACHE_LINE = 64
@@ -23,9 +23,18 @@ CACHE_LINE = 64
 
 @cache
 def compiles_for(feature: str) -> bool:
-    """Whether kernels may use this processor feature, by LLVM's name for it."""
-    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    return f"+{feature}" in features.split(",")
+    """Whether kernels may use this processor feature, by LLVM's name for it.
+
+    Only a private function of Numba can tell. Without it the answer is no, which costs only speed.
+    """
+    with suppress(Exception):
+        features = config.CPU_FEATURES
+        if features is None:
+            from numba.core.codegen import get_host_cpu_features
+
+            features = get_host_cpu_features()
+        return f"+{feature}" in features.split(",")
+    return False
 
 
 def shape_of(dtype: type, lanes: int) -> tuple[Any, ...]:
@@ -285,7 +294,7 @@ def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
             )
             for n in range(8)
         ]
-    return [vectors[own] for own in _TRANSPOSED_ORDER]
+    return [vectors[position] for position in _TRANSPOSED_ORDER]
 
 
 @intrinsic
