@@ -16,11 +16,12 @@ from typing import Any
 import numpy as np
 
 from benchmarks.aligners import align_all
-from benchmarks.annotated_families import AS_PUBLISHED, WRONG_SHARE, AnnotatedFamily, accuracies
+from benchmarks.annotated_families import AS_PUBLISHED, accuracies
 from benchmarks.experiments.segments import compare_scorings
 from benchmarks.families import family_files
 from benchmarks.harness import MSADB, TIMES, Cost, best_in_turns, measure, new_store
 from benchmarks.report import Report, command_line
+from fitting.annotated_families import WRONG_SHARE, AnnotatedFamily
 from fitting.references import held_out_files
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array

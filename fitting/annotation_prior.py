@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.annotated_families import AnnotatedFamily
+from fitting.annotated_families import AnnotatedFamily
 from fitting.references import held_out_files
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
@@ -45,7 +45,7 @@ def annotated_part(family: AnnotatedFamily) -> AnnotatedFamily:
     """A small family whole, and of a large one the first annotated sequences."""
     if len(family.sequences) <= MOST_SEQUENCES:
         return family
-    rows = [row for row, own in enumerate(family.segments) if own][:MOST_SEQUENCES]
+    rows = [row for row, segments in enumerate(family.segments) if segments][:MOST_SEQUENCES]
     return replace(
         family,
         sequences=[family.sequences[row] for row in rows],
@@ -56,12 +56,14 @@ def annotated_part(family: AnnotatedFamily) -> AnnotatedFamily:
 def counted_odds(families: list[AnnotatedFamily]) -> Array:
     """How much more often two structural types share a column than by chance within a family."""
     seen, expected = np.zeros((2, len(STRUCTURE), len(STRUCTURE)))
-    for own in families:
-        family, _ = Family.of(own.sequences, PROTEIN, own.segments)
-        prior, names = AnnotationPrior.of(family), own.reference.names
-        columns = own.reference.layout.take([names.index(name) for name in family.names]).columns
+    for annotated in families:
+        family, _ = Family.of(annotated.sequences, PROTEIN, annotated.segments)
+        prior, names = AnnotationPrior.of(family), annotated.reference.names
+        columns = annotated.reference.layout.take(
+            [names.index(name) for name in family.names]
+        ).columns
         kinds = prior.kinds[:-1]
-        table = np.zeros((own.reference.width, len(STRUCTURE)))
+        table = np.zeros((annotated.reference.width, len(STRUCTURE)))
         np.add.at(table, (columns[kinds > 0], prior.types[kinds[kinds > 0]]), 1)
         pairs = table.T @ table - np.diag(table.sum(axis=0))
         if not pairs.any():
@@ -75,27 +77,27 @@ def counted_odds(families: list[AnnotatedFamily]) -> Array:
 def mean_accuracy(families: list[AnnotatedFamily], factors: Factors) -> Array:
     """Mean SP and TC of the default method under these factors."""
     found = []
-    for own in families:
-        family, order = Family.of(own.sequences, PROTEIN, own.segments)
+    for annotated in families:
+        family, order = Family.of(annotated.sequences, PROTEIN, annotated.segments)
         setup = Setup.of(family, LandmarkOptions(check_annotations=False))
         aligner = setup.aligner(setup.distinct, Context())
         aligner.scheme = PosteriorScheme(PROTEIN, factors)
         aligner = with_credible_annotations(aligner)
         layout, _, _ = align_distinct(aligner, setup.drafted)
-        rows = tuple(own.sequences[row] for row in order[setup.distinct].tolist())
-        scored = accuracy(Alignment(rows, layout, PROTEIN), own.reference)
+        rows = tuple(annotated.sequences[row] for row in order[setup.distinct].tolist())
+        scored = accuracy(Alignment(rows, layout, PROTEIN), annotated.reference)
         found.append((scored.sp, scored.tc))
     return np.mean(found, axis=0)
 
 
-def search(merit: Callable[[dict[str, float]], float]) -> dict[str, float]:
+def search(objective: Callable[[dict[str, float]], float]) -> dict[str, float]:
     """Step each value up or down for as long as that gains."""
-    values, best = START, merit(START)
+    values, best = START, objective(START)
     for name, step in STEPS.items():
         for direction in (step, -step):
             before = best
             while (value := round(values[name] + direction, 3)) >= 0:
-                if (found := merit(values | {name: value})) < best + LEAST_GAIN:
+                if (found := objective(values | {name: value})) < best + LEAST_GAIN:
                     break
                 values, best = values | {name: value}, found
             if best > before:
@@ -112,15 +114,17 @@ def fit(right: list[AnnotatedFamily]) -> Factors:
         table = (values["scale"] * odds ** values["power"]).round(3).tolist()
         return replace(Factors(*table), **{name: values[name] for name in list(STEPS)[2:]})
 
-    def merit(factors: Factors, good: list[AnnotatedFamily], bad: list[AnnotatedFamily]) -> float:
+    def objective(
+        factors: Factors, good: list[AnnotatedFamily], bad: list[AnnotatedFamily]
+    ) -> float:
         gain, risk = (mean_accuracy(families, factors).mean() for families in (good, bad))
         print(f"right {gain:.4f}, degraded {risk:.4f}: {factors}", flush=True)
         return float(gain + risk) / 2
 
-    fitted = factors_of(search(lambda values: merit(factors_of(values), right, degraded)))
+    fitted = factors_of(search(lambda values: objective(factors_of(values), right, degraded)))
     renamed = [[family.renamed() for family in side] for side in (right, degraded)]
     trials = [replace(fitted, same_type=factor) for factor in SAME_TYPE]
-    return max(trials, key=lambda factors: merit(factors, *renamed))
+    return max(trials, key=lambda factors: objective(factors, *renamed))
 
 
 def main() -> None:

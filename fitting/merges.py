@@ -41,7 +41,7 @@ KNOTS = 11
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class TrainingFamily:
     """A family with its pairs, and the trusted residues: their flat positions and true columns."""
 
     aligner: LandmarkAligner
@@ -50,7 +50,7 @@ class Case:
     true_columns: Array
 
     @classmethod
-    def load(cls, file: Path, alphabet: Alphabet) -> "Case":
+    def load(cls, file: Path, alphabet: Alphabet) -> "TrainingFamily":
         """From a reference's file, and the input beside it."""
         sequences = read_sequences(file.parents[1] / "in" / file.name).sequences
         reference: Alignment = read_alignment(file, "fasta", alphabet, reference=True).alignment
@@ -72,22 +72,22 @@ class Case:
         aligner = replace(self.aligner, parameters=parameters)
         return align_distinct(aligner, self.drafted)[:2]
 
-    def together(self, layout: Layout) -> tuple[Array, Array, Array]:
+    def column_counts(self, layout: Layout) -> tuple[Array, Array, Array]:
         """Per trusted residue: how many share both its columns, its true one, and its found one."""
         found = layout.columns[self.residues].astype(np.int64)
         labels = found * 10**6 + self.true_columns, self.true_columns, found
-        groups = (np.unique(own, return_inverse=True, return_counts=True) for own in labels)
+        groups = (np.unique(label, return_inverse=True, return_counts=True) for label in labels)
         both, true, made = (counts[inverse] for _, inverse, counts in groups)
         return both, true, made
 
     def accuracy(self, parameters: Parameters) -> tuple[float, float]:
         """SP and TC."""
-        both, true, _ = self.together(self.align(parameters)[0])
+        both, true, _ = self.column_counts(self.align(parameters)[0])
         return (both - 1).sum() / (true - 1).sum(), ((both == true) / true).sum() / (1 / true).sum()
 
     def observations(self, layout: Layout, by_residue: Array, by_column: Array) -> list[Array]:
         """For residues, then for columns: rows of a value, how right it was, and a weight."""
-        both, _, made = self.together(layout)
+        both, _, made = self.column_counts(layout)
         judged = made > 1
         both, made, residues = both[judged], made[judged], self.residues[judged]
         ones = np.ones(len(made))
@@ -96,14 +96,14 @@ class Case:
         return [np.array(rows, dtype=float) for rows in (residue_rows, column_rows)]
 
 
-def mean_accuracy(cases: list[Case], parameters: Parameters) -> Array:
+def mean_accuracy(families: list[TrainingFamily], parameters: Parameters) -> Array:
     """Mean SP and TC."""
-    return np.mean([case.accuracy(parameters) for case in cases], axis=0)
+    return np.mean([family.accuracy(parameters) for family in families], axis=0)
 
 
-def search(cases: list[Case], parameters: Parameters, rounds: int) -> Parameters:
+def search(families: list[TrainingFamily], parameters: Parameters, rounds: int) -> Parameters:
     """Step each constant up or down for as long as that gains."""
-    best = mean_accuracy(cases, parameters).mean()
+    best = mean_accuracy(families, parameters).mean()
     for _ in range(rounds):
         for name, step in STEPS.items():
             for direction in (step, -step):
@@ -111,7 +111,7 @@ def search(cases: list[Case], parameters: Parameters, rounds: int) -> Parameters
                 least = LEAST_VALUES.get(name, 0)
                 while (value := round(getattr(parameters, name) + direction, 3)) >= least:
                     trial = replace(parameters, **{name: value})
-                    if (found := mean_accuracy(cases, trial).mean()) < best + LEAST_GAIN:
+                    if (found := mean_accuracy(families, trial).mean()) < best + LEAST_GAIN:
                         break
                     parameters, best = trial, found
                     print(f"{name} = {value}: {best:.4f}", flush=True)
@@ -120,13 +120,13 @@ def search(cases: list[Case], parameters: Parameters, rounds: int) -> Parameters
     return parameters
 
 
-def fitted_curves(cases: list[Case], parameters: Parameters) -> list[list[float]]:
+def fitted_curves(families: list[TrainingFamily], parameters: Parameters) -> list[list[float]]:
     """Rising curves from support to the share that was right: for residues, and for columns."""
     tables = []
-    for case in cases:
-        layout, support = case.align(parameters)
+    for family in families:
+        layout, support = family.align(parameters)
         by_column = column_support(layout, support)
-        tables.append(case.observations(layout, support / FULL_CONFIDENCE, by_column))
+        tables.append(family.observations(layout, support / FULL_CONFIDENCE, by_column))
     curves = []
     for support, right, weight in map(np.hstack, zip(*tables, strict=True)):
         near = np.maximum(1 - np.abs(support * (KNOTS - 1) - np.arange(KNOTS)[:, None]), 0) * weight
@@ -137,7 +137,9 @@ def fitted_curves(cases: list[Case], parameters: Parameters) -> list[list[float]
     return curves
 
 
-def calibrated(small: list[Case], large: list[Case], parameters: Parameters) -> Parameters:
+def calibrated(
+    small: list[TrainingFamily], large: list[TrainingFamily], parameters: Parameters
+) -> Parameters:
     """With its curves. Without large families, the small ones' curve serves for both."""
     residues, columns = fitted_curves(small, parameters)
     of_large = fitted_curves(large, parameters)[1] if large else columns
@@ -148,13 +150,13 @@ def calibrated(small: list[Case], large: list[Case], parameters: Parameters) -> 
     )
 
 
-def print_calibration(cases: list[Case], parameters: Parameters) -> None:
+def print_calibration(families: list[TrainingFamily], parameters: Parameters) -> None:
     """How often each level of confidence was right. Every family has the same weight."""
     tables = []
-    for case in cases:
-        layout, support = case.align(parameters)
+    for family in families:
+        layout, support = family.align(parameters)
         by_column, by_residue = confidences(layout, support, parameters)
-        tables.append(case.observations(layout, by_residue / FULL_CONFIDENCE, by_column))
+        tables.append(family.observations(layout, by_residue / FULL_CONFIDENCE, by_column))
     for kind, table in zip(("residues", "columns"), zip(*tables, strict=True), strict=True):
         confidence, right, weight = np.hstack(table)
         borders = [0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 1.001]
@@ -174,15 +176,15 @@ def main() -> None:
     parser.add_argument("sets", type=Path, nargs="+")
     parser.add_argument("--rounds", type=int, default=1)
     arguments = parser.parse_args()
-    sides: dict[bool, list[Case]] = {False: [], True: []}
-    large: dict[bool, list[Case]] = {False: [], True: []}
+    sides: dict[bool, list[TrainingFamily]] = {False: [], True: []}
+    large: dict[bool, list[TrainingFamily]] = {False: [], True: []}
     for folder in arguments.sets:
         for file, is_held_out in held_out_files(folder, arguments.alphabet).items():
-            case = Case.load(file, arguments.alphabet)
-            if len(case.aligner.family) >= LARGE_FAMILY:
-                large[is_held_out].append(case)
-            elif len(case.aligner.family.codes) <= LARGEST_SEARCHED_RESIDUES:
-                sides[is_held_out].append(case)
+            loaded = TrainingFamily.load(file, arguments.alphabet)
+            if len(loaded.aligner.family) >= LARGE_FAMILY:
+                large[is_held_out].append(loaded)
+            elif len(loaded.aligner.family.codes) <= LARGEST_SEARCHED_RESIDUES:
+                sides[is_held_out].append(loaded)
     searched = search(sides[False], Parameters(), arguments.rounds)
     fitted = calibrated(sides[False], large[False], searched)
     for label, parameters in (("start", Parameters()), ("fitted", fitted)):

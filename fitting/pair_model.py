@@ -29,14 +29,14 @@ LARGEST_TABLE = 250_000
 HIGHEST_IDENTITY = {Alphabet.PROTEIN: 0.35, Alphabet.NUCLEOTIDE: 0.8}
 PAIRS_PER_STEP = 8
 RATE = 0.01
-PACE = {"scores": 0.2, "window": 0.5, "flanks": 4, "opens": 2, "extends": 2}
+RATE_FACTORS = {"scores": 0.2, "window": 0.5, "flanks": 4, "opens": 2, "extends": 2}
 # Beyond this many missed residue pairs, a pair's loss grows only as their logarithm.
 DAMPING = 40.0
 # Consistency averages over many pairs, and does better with scores a little sharper than one
 # pair's best.
 SHARPENING = 1.1
 # The pull of each group of weights back to where it started.
-PULL = {"scores": 0.2, "window": 0.08, "output": 0.08}
+WEIGHT_DECAY = {"scores": 0.2, "window": 0.08, "output": 0.08}
 
 
 def starting_weights(alphabet: Alphabet, rng: np.random.Generator) -> Weights:
@@ -61,7 +61,7 @@ def starting_weights(alphabet: Alphabet, rng: np.random.Generator) -> Weights:
     }
 
 
-class Side:
+class SequenceFeatures:
     """One sequence's per-residue inputs to the model, and the way back to the weights."""
 
     def __init__(self, weights: Weights, codes: Array) -> None:
@@ -107,7 +107,7 @@ def log_odds(weights: Weights) -> Array:
 
 def loss_of(weights: Weights, pair: ReferencePair, gradient: Weights) -> tuple[float, float]:
     """The loss and the trusted pairs' mean posterior. The loss's gradient is added in."""
-    first, second = Side(weights, pair.first), Side(weights, pair.second)
+    first, second = SequenceFeatures(weights, pair.first), SequenceFeatures(weights, pair.second)
     context = first.classes @ second.classes.T
     odds = np.exp(np.pad(log_odds(weights), (0, 1)))[first.letters][:, second.letters] * context
     rewarded = odds.copy()
@@ -115,14 +115,15 @@ def loss_of(weights: Weights, pair: ReferencePair, gradient: Weights) -> tuple[f
     extends = 1 / (1 + np.exp(-weights["extends"]))
     logs, counts = [], []
     for table in (odds, rewarded):
-        own = [np.zeros_like(odds), first.table * 0, second.table * 0, np.zeros((2, 2))]
+        expected = [np.zeros_like(odds), first.table * 0, second.table * 0, np.zeros((2, 2))]
         opens = np.exp(weights["opens"])
-        logs.append(expectations(table, first.table, second.table, opens, extends, *own))
-        counts.append(own)
+        logs.append(expectations(table, first.table, second.table, opens, extends, *expected))
+        counts.append(expected)
     loss = (logs[0] - logs[1]) / REWARD + len(pair.matched[0])
     damping = 1 / REWARD / (1 + loss / DAMPING)
     by_odds, by_first, by_second, by_gaps = (
-        damping * (free - led) for free, led in zip(*counts, strict=True)
+        damping * (plain_counts - rewarded_counts)
+        for plain_counts, rewarded_counts in zip(*counts, strict=True)
     )
     states = np.eye(len(weights["scores"]) + 1)[:, :-1]
     by_scores = states[first.letters].T @ by_odds @ states[second.letters]
@@ -173,15 +174,17 @@ def fit(alphabet: Alphabet, folders: list[Path], steps: int) -> Weights:
         for pair in draw_pairs(rng, fitting, PAIRS_PER_STEP):
             loss_of(weights, pair, gradient)
         for name, value in weights.items():
-            slope = gradient[name] / PAIRS_PER_STEP + PULL.get(name, 0) * (value - anchors[name])
+            slope = gradient[name] / PAIRS_PER_STEP + WEIGHT_DECAY.get(name, 0) * (
+                value - anchors[name]
+            )
             means[name] += 0.1 * (slope - means[name])
             squares[name] += max(0.01, 1 / (step + 1)) * (slope**2 - squares[name])
-            rate = RATE * (1 - step / steps) * PACE.get(name, 1)
+            rate = RATE * (1 - step / steps) * RATE_FACTORS.get(name, 1)
             value -= rate * means[name] / (np.sqrt(squares[name]) + 1e-6)
     return weights
 
 
-def described(weights: Weights) -> dict[str, object]:
+def as_json(weights: Weights) -> dict[str, object]:
     """The weights as `msadb.pairwise.pair_model` reads them."""
     model = {
         "odds": np.exp(SHARPENING * log_odds(weights)),
@@ -207,7 +210,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=1600)
     arguments = parser.parse_args()
     weights = fit(arguments.alphabet, arguments.sets, arguments.steps)
-    arguments.output.write_text(json.dumps(described(weights), separators=(",", ":")) + "\n")
+    arguments.output.write_text(json.dumps(as_json(weights), separators=(",", ":")) + "\n")
 
 
 if __name__ == "__main__":

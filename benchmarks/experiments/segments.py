@@ -15,12 +15,13 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks import plots
-from benchmarks.annotated_families import AS_PUBLISHED, AnnotatedFamily, accuracies
+from benchmarks.annotated_families import AS_PUBLISHED, accuracies
 from benchmarks.families import family_files
 from benchmarks.harness import timed
 from benchmarks.means import with_error
 from benchmarks.report import Report
 from benchmarks.tables import Table
+from fitting.annotated_families import AnnotatedFamily
 from msadb.core.alignment import GAP_CODE
 
 PUBLISHED = "as published"
