@@ -16,12 +16,15 @@ from msadb.pairwise.source import PairSource
 # The column of a residue that the user asked to leave out.
 DROPPED = -1
 
-OwnOptions = TypeVar("OwnOptions", bound=Options)
+MethodOptions = TypeVar("MethodOptions", bound=Options)
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """An earlier alignment to build on: row i of `layout` is member `members[i]`, which rise."""
+    """An earlier alignment to build on.
+
+    Row i of `layout` is the family's member `members[i]`. `members` is in ascending order.
+    """
 
     members: Array
     layout: Layout
@@ -70,7 +73,7 @@ class PairRequest:
 
 
 @dataclass(frozen=True)
-class Method(Generic[OwnOptions]):
+class Method(Generic[MethodOptions]):
     """An alignment method. Its functions get a family of at least two sequences.
 
     `memory(family, options, threads)` is called first, before anything is stored. It returns the
@@ -82,9 +85,9 @@ class Method(Generic[OwnOptions]):
 
     name: str
     summary: str
-    options: type[OwnOptions]
-    align: Callable[[Family, OwnOptions, Context], Result]
-    memory: Callable[[Family, OwnOptions, int], int]
-    pairs: Callable[[Family, OwnOptions], list[PairRequest]] | None = None
+    options: type[MethodOptions]
+    align: Callable[[Family, MethodOptions, Context], Result]
+    memory: Callable[[Family, MethodOptions, int], int]
+    pairs: Callable[[Family, MethodOptions], list[PairRequest]] | None = None
     uses_segments: bool = False
     version: int = 1

@@ -1,7 +1,10 @@
-"""Centre star (Gusfield 1993): merge every sequence's optimal path to the most central one.
+"""Centre star: merge every sequence's optimal path to the most central one.
 
 Under a metric cost such as `scheme=unit`, with global paths, the sum of pairs is at most
 2(1 - 1/k) times the optimum.
+
+Gusfield (1993), Efficient methods for multiple sequence alignment with guaranteed error bounds.
+Bulletin of Mathematical Biology 55:141-154.
 """
 
 import numpy as np
@@ -9,8 +12,8 @@ from pydantic import Field
 
 from msadb.core.family import Family
 from msadb.methods.base import Context, Method, PairRequest, Result
-from msadb.methods.shared.backbone import backbone_layout
 from msadb.methods.shared.kernels.star_merge import path_slots
+from msadb.methods.shared.merging import backbone_layout
 from msadb.pairwise.paths import Mode, PathScheme, path_memory
 from msadb.pairwise.scoring import ScoringOptions
 from msadb.pairwise.source import all_pairs

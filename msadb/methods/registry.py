@@ -19,7 +19,7 @@ _BUILT_IN = {
     "exact": "msadb.methods.exact.method",
     "dca": "msadb.methods.exact.dca",
     "median": "msadb.methods.median.method",
-    "progressive": "msadb.methods.progressive",
+    "progressive": "msadb.methods.progressive.method",
     "pip": "msadb.methods.pip.method",
     "segments": "msadb.methods.segments.method",
 }

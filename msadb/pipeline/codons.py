@@ -37,8 +37,8 @@ class Translation:
     def protein_layout(self, layout: Layout, rows: Array) -> Layout | None:
         """The layout of these rows' proteins, if their DNA's layout keeps codons whole."""
         parts = []
-        for own, row in enumerate(rows.tolist()):
-            columns = layout.row(own)
+        for layout_row, row in enumerate(rows.tolist()):
+            columns = layout.row(layout_row)
             codon, place = np.divmod(np.arange(len(columns)) + self.paddings[row], 3)
             parts.append(np.unique(columns // 3))
             fits = len(parts[-1]) == len(self.proteins[row])

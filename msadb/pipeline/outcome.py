@@ -14,7 +14,7 @@ from msadb.core.tree import Tree
 from msadb.core.units import counted, listed
 from msadb.methods.base import DROPPED, Result
 from msadb.pipeline.parent import Parent
-from msadb.pipeline.preparation import Input
+from msadb.pipeline.preparation import PreparedInput
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +29,12 @@ class Outcome:
 
 
 def outcome_of(
-    result: Result, prepared: Input, alphabet: Alphabet, parent: Parent | None
+    result: Result, prepared: PreparedInput, alphabet: Alphabet, parent: Parent | None
 ) -> Outcome:
-    """Rows back in input order, empty records included, and codons spelled out again."""
+    """Rows back in input order, empty records included, and proteins back as their codons."""
     alignment, moves = _in_input_order(result, prepared, alphabet), result.start_moves
     if prepared.translation is not None:
-        alignment = _spelled_out(alignment, prepared)
+        alignment = _back_translated(alignment, prepared)
         moves = None if moves is None else (3 * moves[:, None] + np.arange(3)).ravel()
     details, notices = dict(result.details), list(prepared.notices)
     if prepared.segments:
@@ -42,7 +42,7 @@ def outcome_of(
     if prepared.edits.reversed:
         details["reversed"] = [alignment.sequences[r].name for r in sorted(prepared.edits.reversed)]
     if parent is not None and moves is not None:
-        alignment = parent.with_old_tracks(alignment, moves)
+        alignment = parent.with_old_confidence(alignment, moves)
         growth, advice = parent.growth(len(alignment))
         details, notices = details | growth, notices + advice
     outcome = Outcome(alignment, prepared.edits, details, notices, result.complete)
@@ -50,21 +50,21 @@ def outcome_of(
     return _without_dropped(outcome) if is_extension else outcome
 
 
-def _in_input_order(result: Result, prepared: Input, alphabet: Alphabet) -> Alignment:
+def _in_input_order(result: Result, prepared: PreparedInput, alphabet: Alphabet) -> Alignment:
     order, rows = prepared.order, len(prepared.shown)
     positions, _ = ragged_take(result.layout.offsets, np.argsort(order))
     lengths = np.zeros(rows, np.int64)
     lengths[order] = result.layout.lengths
     columns = result.layout.columns[positions].astype(np.int32, copy=False)
-    own = result.residue_confidence
-    if own is not None and own.dtype != np.uint8:
-        own = (own * FULL_CONFIDENCE).round().astype(np.uint8)
+    by_residue = result.residue_confidence
+    if by_residue is not None and by_residue.dtype != np.uint8:
+        by_residue = (by_residue * FULL_CONFIDENCE).round().astype(np.uint8)
     return Alignment(
         tuple(prepared.shown),
         Layout(columns, offsets_of(lengths), int(result.layout.width)),
         alphabet,
         confidence=None if result.confidence is None else result.confidence.astype(np.float32),
-        residue_confidence=None if own is None else own[positions],
+        residue_confidence=None if by_residue is None else by_residue[positions],
         tree=result.tree and _with_empty_rows(result.tree, order, rows),
         segments=tuple(prepared.segments) if prepared.segments else None,
     )
@@ -77,16 +77,16 @@ def _with_empty_rows(tree: Tree, order: Array, rows: int) -> Tree:
     return tree.relabelled(np.concatenate([order, empty]))
 
 
-def _spelled_out(by_codon: Alignment, prepared: Input) -> Alignment:
+def _back_translated(by_codon: Alignment, prepared: PreparedInput) -> Alignment:
     assert prepared.translation is not None
     residues, places = prepared.translation.codon_of_bases()
-    codon_columns, own = by_codon.layout.columns[residues], by_codon.residue_confidence
+    codon_columns, by_residue = by_codon.layout.columns[residues], by_codon.residue_confidence
     columns = np.where(codon_columns == DROPPED, DROPPED, 3 * codon_columns + places)
     return replace(
         by_codon,
         layout=Layout(columns.astype(np.int32), prepared.translation.offsets, 3 * by_codon.width),
         confidence=None if by_codon.confidence is None else by_codon.confidence.repeat(3),
-        residue_confidence=None if own is None else own[residues],
+        residue_confidence=None if by_residue is None else by_residue[residues],
     )
 
 
@@ -101,13 +101,17 @@ def _without_dropped(outcome: Outcome) -> Outcome:
             {"name": sequence.name, "start": start + 1, "residues": sequence.residues[start:end]}
             for start, end in spans[row]
         ]
-    drops, own, segments = Edits(dropped=spans), alignment.residue_confidence, alignment.segments
+    drops, by_residue, segments = (
+        Edits(dropped=spans),
+        alignment.residue_confidence,
+        alignment.segments,
+    )
     sequences = tuple(drops.apply(row, whole) for row, whole in enumerate(alignment.sequences))
     shortened = replace(
         alignment,
         sequences=sequences,
         layout=Layout(layout.columns[stays], offsets_of(list(map(len, sequences))), layout.width),
-        residue_confidence=None if own is None else own[stays],
+        residue_confidence=None if by_residue is None else by_residue[stays],
         segments=segments and tuple(drops.move(row, s, 0) for row, s in enumerate(segments)),
     )
     notice = (

@@ -9,7 +9,7 @@ from msadb.core.arrays import Array, ragged_take
 from msadb.core.edits import Edits
 from msadb.core.errors import InputError
 from msadb.methods.base import Start
-from msadb.pipeline.preparation import Input
+from msadb.pipeline.preparation import PreparedInput
 
 # Past this share of added rows, the old alignment no longer speaks for the family.
 _FULL_RUN_SHARE = 1 / 3
@@ -27,7 +27,7 @@ class Parent:
     edits: Edits
     added: int = 0
 
-    def start(self, prepared: Input) -> Start:
+    def start(self, prepared: PreparedInput) -> Start:
         """The parent's rows, as the method sees them."""
         layout = self.alignment.layout
         if prepared.translation is not None:
@@ -38,20 +38,20 @@ class Parent:
                     "Use --set codons=false, or make a full run with --set codons=true."
                 )
             layout = by_codon
-        own_row = np.full(len(prepared.shown), -1)
-        own_row[self.rows] = np.arange(len(self.rows))
-        members = np.flatnonzero(own_row[prepared.order] >= 0)
+        parent_row = np.full(len(prepared.shown), -1)
+        parent_row[self.rows] = np.arange(len(self.rows))
+        members = np.flatnonzero(parent_row[prepared.order] >= 0)
         if not len(members):
             raise InputError("None of that run's sequences is left to build on. Use `msadb run`.")
-        return Start(members, layout.take(own_row[prepared.order[members]]))
+        return Start(members, layout.take(parent_row[prepared.order[members]]))
 
-    def with_old_tracks(self, extended: Alignment, moves: Array) -> Alignment:
+    def with_old_confidence(self, extended: Alignment, moves: Array) -> Alignment:
         """The extension, with the confidence that the parent had in its own rows and columns."""
-        old, own = self.alignment, extended.residue_confidence
-        if old.confidence is None or old.residue_confidence is None or own is None:
+        old, by_residue = self.alignment, extended.residue_confidence
+        if old.confidence is None or old.residue_confidence is None or by_residue is None:
             return replace(extended, confidence=None, residue_confidence=None)
         assert extended.confidence is not None
-        own[ragged_take(extended.layout.offsets, self.rows)[0]] = old.residue_confidence
+        by_residue[ragged_take(extended.layout.offsets, self.rows)[0]] = old.residue_confidence
         extended.confidence[moves] = old.confidence
         return extended
 

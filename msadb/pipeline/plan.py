@@ -19,7 +19,7 @@ from msadb.methods.base import Context, Method, Result, Start
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pipeline.outcome import Outcome, outcome_of
 from msadb.pipeline.parent import Parent
-from msadb.pipeline.preparation import Input, InputOptions, prepare, split_options
+from msadb.pipeline.preparation import InputOptions, PreparedInput, prepare, split_options
 
 PROGRAM_BYTES = 200_000_000
 _BYTES_PER_RESIDUE = 36
@@ -36,7 +36,7 @@ class Plan:
     method: Method[Any]
     options: Options
     input_options: InputOptions
-    prepared: Input
+    prepared: PreparedInput
     parent: Parent | None
     start: Start | None
     memory: int
@@ -99,18 +99,18 @@ def make_plan(
 
 
 def check_memory(plan: Plan, resources: Resources) -> None:
-    """Promise 5: refuse a job that would not fit, and name a way that would."""
+    """Refuse a job that would not fit, and name a way that would."""
     if plan.memory <= resources.memory:
         return
     raise TooLargeError(
         f"The method {plan.method.name} would need about {format_bytes(plan.memory)} for "
         f"{counted(len(plan.sequences), 'sequence')} of up to "
         f"{int(plan.family.lengths.max(initial=0)):,} residues, and "
-        f"{format_bytes(resources.memory)} is available. {_way_out(plan, resources)}"
+        f"{format_bytes(resources.memory)} is available. {_lighter_choice(plan, resources)}"
     )
 
 
-def _way_out(plan: Plan, resources: Resources) -> str:
+def _lighter_choice(plan: Plan, resources: Resources) -> str:
     default, needs = find_method(DEFAULT_METHOD), {}
     for values, advice in (({}, "-m auto"), ({"preset": "fast"}, "-m auto --set preset=fast")):
         for threads in dict.fromkeys((resources.threads, 1)):

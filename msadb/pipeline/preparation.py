@@ -20,7 +20,7 @@ from msadb.core.units import listed
 if TYPE_CHECKING:
     from msadb.pipeline.codons import Translation
 
-# Shorter sequences have too few words to tell their strand.
+# Shorter sequences have too few k-mers to tell their strand.
 _SHORTEST_WITH_STRAND = 30
 
 
@@ -45,13 +45,13 @@ def split_options(
 ) -> tuple[Options, InputOptions]:
     """A method's own options, and those that every method takes."""
     shared = {key for key in values if key in InputOptions.model_fields}
-    own = {key: value for key, value in values.items() if key not in shared}
-    chosen = model.parse(own, owner, also=list(InputOptions.model_fields))
+    specific = {key: value for key, value in values.items() if key not in shared}
+    chosen = model.parse(specific, owner, also=list(InputOptions.model_fields))
     return chosen, InputOptions.parse({key: values[key] for key in shared}, owner)
 
 
 @dataclass(frozen=True, eq=False)
-class Input:
+class PreparedInput:
     """The rows as the alignment will show them, and the family that the method gets.
 
     Family member i is row `order[i]`.
@@ -73,7 +73,7 @@ def prepare(
     options: InputOptions,
     edits: Edits,
     settled_rows: Array | None,
-) -> Input:
+) -> PreparedInput:
     """Apply an earlier run's `edits`, then the options. `settled_rows` keep their strand."""
     plain = _edited(sequences, segments, alphabet, edits)
     if alphabet is Alphabet.PROTEIN:
@@ -95,15 +95,17 @@ def prepare(
 
 def _edited(
     sequences: list[Sequence], segments: list[Segments] | None, alphabet: Alphabet, edits: Edits
-) -> Input:
+) -> PreparedInput:
     shown = [edits.apply(row, sequence) for row, sequence in enumerate(sequences)]
     if segments:
         pairs = enumerate(zip(segments, sequences, strict=True))
-        segments = [edits.move(row, own, len(sequence)) for row, (own, sequence) in pairs]
-    return Input(shown, segments, edits, *Family.of(shown, alphabet, segments))
+        segments = [
+            edits.move(row, row_segments, len(sequence)) for row, (row_segments, sequence) in pairs
+        ]
+    return PreparedInput(shown, segments, edits, *Family.of(shown, alphabet, segments))
 
 
-def _reversed_rows(plain: Input, settled_rows: Array | None) -> list[int]:
+def _reversed_rows(plain: PreparedInput, settled_rows: Array | None) -> list[int]:
     if len(plain.family) < 2 or plain.family.lengths.max() < _SHORTEST_WITH_STRAND:
         return []
     from msadb.pipeline.strands import reversed_members
@@ -112,13 +114,15 @@ def _reversed_rows(plain: Input, settled_rows: Array | None) -> list[int]:
     return sorted(plain.order[reversed_members(plain.family, settled)].tolist())
 
 
-def _translated(prepared: Input, genetic_code: int) -> Input:
+def _translated(prepared: PreparedInput, genetic_code: int) -> PreparedInput:
     from msadb.pipeline.codons import translate
 
     translation = translate(prepared.shown, genetic_code)
     segments = prepared.segments and [
-        tuple(replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in own)
-        for own, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)
+        tuple(
+            replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in row_segments
+        )
+        for row_segments, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)
     ]
     family, order = Family.of(translation.proteins, Alphabet.PROTEIN, segments)
     notices = prepared.notices + translation.notices

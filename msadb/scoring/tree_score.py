@@ -6,7 +6,7 @@ from msadb.core.arrays import Array
 from msadb.core.tree import Tree
 from msadb.scoring.columns import Columns, label_codes
 from msadb.scoring.kernels.parsimony import label_tree
-from msadb.trees.building import neighbour_joining
+from msadb.trees.building import neighbour_joining, shared_columns
 from msadb.trees.rooting import midpoint_rooted
 
 _HUNDREDTHS = 100
@@ -48,13 +48,8 @@ def estimated_tree(columns: Columns) -> Tree:
         table = np.full((count, end - first), -1, np.int8)
         places = columns.rows[stretch], columns.residue_columns(first, end) - first
         table[places] = columns.codes[stretch]
-        shared += _shared_columns(table >= 0)
+        shared += shared_columns(table >= 0)
         for code in np.flatnonzero(columns.counts[first:end, :-1].any(axis=0)):
-            same += _shared_columns(table == code)
+            same += shared_columns(table == code)
         columns.monitor.advance(end - first)
     return midpoint_rooted(neighbour_joining(1 - same / shared.clip(1), columns.monitor))
-
-
-def _shared_columns(marked: Array) -> Array:
-    ones = marked.astype(np.float32)
-    return ones @ ones.T

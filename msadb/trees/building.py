@@ -20,6 +20,13 @@ def square(condensed: Array, count: int) -> Array:
     return matrix
 
 
+def shared_columns(marked: Array) -> Array:
+    """For each two rows of a boolean table, the number of columns that are true in both."""
+    # Whole numbers are summed exactly, so the result does not depend on the library's threads.
+    ones = marked.astype(np.float32)
+    return ones @ ones.T
+
+
 def neighbour_joining(distances: Array, monitor: Monitor | None = None) -> Tree:
     """The neighbour-joining tree, rooted at its last join. Negative branches become zero."""
     monitor = monitor or Monitor()

@@ -9,11 +9,11 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.trees.kernels.similarity import common_subsequences, shared_words, word_sketches
+from msadb.trees.kernels.similarity import common_subsequences, kmer_sketches, shared_kmers
 
-# Beyond this mean length, comparing words is both quicker and more telling.
+# Beyond this mean length, comparing k-mers is both quicker and more telling.
 _LONG = {Alphabet.PROTEIN: 3000, Alphabet.NUCLEOTIDE: 600}
-_WORD_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 12}
+_KMER_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 12}
 _LARGEST_SKETCH = 1024
 _CELLS_PER_CALL = 200_000_000
 
@@ -27,7 +27,7 @@ class Distances(Protocol):
 def quick_distances(family: Family, monitor: Monitor, threads: int = 1) -> Distances:
     """The measure that suits the family."""
     if family.lengths.mean() > _LONG[family.alphabet]:
-        return WordDistances(family)
+        return KmerDistances(family)
     return SubsequenceDistances(family, monitor, threads)
 
 
@@ -39,9 +39,9 @@ class SubsequenceDistances:
 
     def __call__(self, queries: Array, targets: Array | None = None) -> Array:
         family, others = self.family, queries if targets is None else targets
-        own_lengths, other_lengths = family.lengths[queries], family.lengths[others]
+        query_lengths, target_lengths = family.lengths[queries], family.lengths[others]
         common = np.zeros((len(queries), len(others)), np.int32)
-        stride = max(1, _CELLS_PER_CALL // int(own_lengths.max() * other_lengths.sum()))
+        stride = max(1, _CELLS_PER_CALL // int(query_lengths.max() * target_lengths.sum()))
         # The last rows of a triangle are the longest, and should not be left to one thread.
         starts = range(0, len(queries), stride)[::-1]
 
@@ -56,28 +56,28 @@ class SubsequenceDistances:
             for _ in pool.map(fill, starts) if is_shared else map(fill, starts):
                 self.monitor.advance(0)
         if targets is None:
-            common = common + common.T + np.diag(own_lengths)
+            common = common + common.T + np.diag(query_lengths)
         scales = [
-            (1 / np.sqrt(lengths)).astype(np.float32) for lengths in (own_lengths, other_lengths)
+            (1 / np.sqrt(lengths)).astype(np.float32) for lengths in (query_lengths, target_lengths)
         ]
         return 1 - common.astype(np.float32) * np.outer(*scales)
 
 
-class WordDistances:
-    """By the share of the smaller sample of words that the other sequence lacks."""
+class KmerDistances:
+    """By the share of the smaller sketch of k-mers that the other sequence lacks."""
 
     def __init__(self, family: Family) -> None:
         words = min(_LARGEST_SKETCH, int(family.lengths.max()) // 8 + 1)
         self._sketches = np.zeros((len(family), words), np.uint64)
         states = len(family.alphabet.states)
         slots = 64 * (int(family.lengths.max()) // 8 + 1)  # About one bit in eight gets set.
-        size = _WORD_SIZE[family.alphabet]
-        word_sketches(family.codes, family.offsets, states, size, slots, self._sketches)
+        size = _KMER_SIZE[family.alphabet]
+        kmer_sketches(family.codes, family.offsets, states, size, slots, self._sketches)
         self._sizes = np.bitwise_count(self._sketches).sum(axis=1)
 
     def __call__(self, queries: Array, targets: Array | None = None) -> Array:
         others = queries if targets is None else targets
         shared = np.empty((len(queries), len(others)), np.int32)
-        shared_words(self._sketches, queries, others, shared)
+        shared_kmers(self._sketches, queries, others, shared)
         smaller = np.minimum.outer(self._sizes[queries], self._sizes[others])
         return (1 - shared / np.maximum(smaller, 1)).astype(np.float32)

@@ -7,7 +7,7 @@ from msadb.core.errors import InputError
 from msadb.core.tree import Tree
 from msadb.methods.median.kernels import match_opposite_gaps, median_slots
 from msadb.methods.median.method import root_weights
-from msadb.methods.shared.backbone import backbone_layout
+from msadb.methods.shared.merging import backbone_layout
 from tests.families import related_sequences, rows_of
 
 
@@ -36,9 +36,9 @@ def test_the_papers_tables_give_its_alignment():
         [
             slot
             for u in range(5)
-            for slot in [2 * u] * runs[u] + [2 * u + 1] * (u < 4 and own[u] > 0)
+            for slot in [2 * u] * runs[u] + [2 * u + 1] * (u < 4 and matched[u] > 0)
         ]
-        for own, runs in zip(homologous, inserted, strict=True)
+        for matched, runs in zip(homologous, inserted, strict=True)
     ]
     layout = backbone_layout(np.concatenate(slots, dtype=np.int32), offsets_of([7, 6, 6]))
     assert rows_of(layout, ["ACAGTAT", "CTCCAG", "TCACCT"]) == [

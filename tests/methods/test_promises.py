@@ -1,7 +1,5 @@
 """Promises 1 to 3, for every registered method."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -10,12 +8,9 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.errors import JobError, TooLargeError
 from msadb.core.layout import Layout
 from msadb.core.options import Options
-from msadb.core.resources import Resources
 from msadb.core.sequence import Sequence
 from msadb.methods import registry
 from msadb.methods.base import Method, Result
-from msadb.methods.consistency import setup
-from msadb.pipeline.plan import check_memory, make_plan
 from tests.families import related_sequences
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -88,15 +83,6 @@ def test_a_job_too_large_for_the_memory_is_refused_with_nothing_stored(method, o
         with pytest.raises(TooLargeError, match=r"need.* \d+ MB"):
             workspace.align(related_sequences(1, 4, 30), method, **options)
         assert workspace.projects() == []
-
-
-def test_the_lightest_choice_needs_no_more_than_what_was_refused(monkeypatch):
-    monkeypatch.setattr(setup, "STAGE_RESIDUES", 1_000_000)
-    plan = make_plan(related_sequences(1, 4000, 100), registry.find_method("auto"), {})
-    with pytest.raises(TooLargeError) as refusal:
-        check_memory(plan, Resources(threads=1, memory=1))
-    own, lightest = map(int, re.findall(r"about (\d+) MB", str(refusal.value)))
-    assert lightest <= own
 
 
 def test_an_unfaithful_method_stores_no_run(monkeypatch, tmp_path):

@@ -12,7 +12,7 @@ from msadb.trees.building import average_linkage, neighbour_joining
 from msadb.trees.clustered import clustered_tree
 from msadb.trees.from_alignment import RowDistances
 from msadb.trees.given import given_tree
-from msadb.trees.quick_distances import SubsequenceDistances, WordDistances
+from msadb.trees.quick_distances import KmerDistances, SubsequenceDistances
 from msadb.trees.rooting import midpoint_rooted
 from msadb.trees.weights import branch_sharing_weights
 from tests.families import family_of, random_residues
@@ -90,7 +90,7 @@ def test_word_distances_follow_the_share_of_words():
     shared, *tails = (random_residues(rng, 10_000, alphabet) for _ in range(3))
     family, _ = family_of([shared + tail for tail in tails], alphabet)
     # Half of the words are shared, and of the rest about one in eight meets a set bit by chance.
-    assert WordDistances(family)(np.arange(2))[0, 1] == pytest.approx(0.5 * 7 / 8, abs=0.03)
+    assert KmerDistances(family)(np.arange(2))[0, 1] == pytest.approx(0.5 * 7 / 8, abs=0.03)
 
 
 def test_a_clustered_tree_keeps_far_groups_apart_without_a_full_table():

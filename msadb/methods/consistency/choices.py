@@ -8,7 +8,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.trees.clustered import full_length
-from msadb.trees.quick_distances import WordDistances
+from msadb.trees.quick_distances import KmerDistances
 
 Preset = Literal["fast", "default", "accurate"]
 PairKind = Literal["full", "anchored"]
@@ -42,7 +42,7 @@ def choose_pairs(family: Family) -> PairKind:
     if family.alphabet is Alphabet.PROTEIN or np.median(family.lengths) < _ANCHORED_IF_ALIKE:
         return "full"
     sample = family.take(np.unique(family.first_copies)[:_SAMPLE])
-    distances = WordDistances(sample)(np.arange(len(sample)))
+    distances = KmerDistances(sample)(np.arange(len(sample)))
     return "anchored" if np.quantile(distances, 0.9) < _ALIKE_DISTANCE else "full"
 
 

@@ -20,7 +20,10 @@ _CELLS_PER_STEP = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A lattice. For a whole family, an alignment's score is `top - unit * cost`."""
+    """Stretches of the sequences with their costs, which `lattice` holds as the kernels read them.
+
+    For a whole family, an alignment's score is `top - unit * cost`.
+    """
 
     lattice: Lattice
     top: Fraction
@@ -72,7 +75,7 @@ class Block:
 
     @property
     def is_affine(self) -> bool:
-        """Whether nodes need states."""
+        """Whether opening a gap has a cost, so that a node must record which gaps are open."""
         return self.lattice.opening > 0
 
     def score(self, cost: int) -> float:

@@ -1,4 +1,9 @@
-"""The method `dca`: cut the family into short blocks, and align each of them exactly."""
+"""The method `dca`: cut the family into short blocks, and align each of them exactly.
+
+Stoye (1997), Divide-and-conquer multiple sequence alignment. Report 97-02, Universität Bielefeld.
+Reinert, Stoye and Will (2000), An iterative method for faster sum-of-pairs multiple sequence
+alignment. Bioinformatics 16:808-814.
+"""
 
 import time
 
@@ -7,10 +12,14 @@ from pydantic import Field
 from msadb.core.errors import TooLargeError
 from msadb.core.family import Family
 from msadb.methods.base import Context, Method, Result
-from msadb.methods.exact.divide import DEFAULT_EFFORT, EFFORT_UNIT, Division, division_memory
+from msadb.methods.exact.divide import (
+    DEFAULT_EFFORT,
+    EFFORT_UNIT,
+    DivideAndConquer,
+    division_memory,
+)
 from msadb.methods.exact.options import SearchOptions
-from msadb.methods.exact.problem import weighing_pairs, whole_block
-from msadb.methods.exact.proof import proven_result
+from msadb.methods.exact.problem import pairs_for_weights, proven_result, whole_block
 
 # A move is the bits of one 64-bit word.
 MOST_SEQUENCES = 60
@@ -49,13 +58,13 @@ class DcaOptions(SearchOptions):
 
 
 def align(family: Family, options: DcaOptions, context: Context) -> Result:
-    """Divide, conquer, mend the cuts, and merge upwards if asked to."""
+    """Divide, conquer, realign around the cuts, and merge upwards if asked to."""
     block, tree = whole_block(family, options, context)
     started = time.perf_counter()
-    division = Division(block, options.limits(context), options.effort * EFFORT_UNIT)
+    division = DivideAndConquer(block, options.limits(context), options.effort * EFFORT_UNIT)
     division.conquer(options.stop_length)
     if options.window != 0:
-        division.mend_cuts(options.window or options.stop_length)
+        division.realign_cuts(options.window or options.stop_length)
     if options.anytime:
         division.merge_upwards()
     details = {
@@ -84,5 +93,5 @@ METHOD = Method(
     DcaOptions,
     align,
     _memory,
-    weighing_pairs,
+    pairs_for_weights,
 )

@@ -10,7 +10,7 @@ from msadb.methods.exact.block import Block
 from msadb.methods.exact.kernels.cut_search import best_cut
 from msadb.methods.exact.kernels.lattice_search import WORK_PER_CHILD
 from msadb.methods.exact.limits import ENDLESS, WORK_PER_SLICE, Limit, Limits
-from msadb.methods.exact.search import Outcome, solve
+from msadb.methods.exact.search import SearchResult, solve
 from msadb.methods.exact.tables import AdditionalCosts
 
 # Blocks and windows up to this size are always tried.
@@ -38,7 +38,7 @@ def c_optimal_cut(block: Block, costs: AdditionalCosts) -> tuple[Array, bool]:
     return cut, proved
 
 
-class Division:
+class DivideAndConquer:
     """An alignment of a whole family in the making. No alignment costs less than `bound`.
 
     A search of a small block gets a fixed `effort`, so that the result is the same everywhere.
@@ -81,7 +81,7 @@ class Division:
             self.splits.append(Split(start.sum(), (start + cut).sum(), end.sum()))
             waiting += [(start + cut, end), (start, start + cut)]
 
-    def mend_cuts(self, window: int) -> None:
+    def realign_cuts(self, window: int) -> None:
         """Align the columns around each cut again, in a narrower window if it is too hard."""
         self.limits.monitor.begin("Mending the cuts", len(self.splits))
         reach = float(window)
@@ -110,7 +110,7 @@ class Division:
         """The first border between columns that has so many residues to its left."""
         return int(np.searchsorted(np.append(0, self.columns.sum(axis=0).cumsum()), place))
 
-    def _realign(self, first: int, end: int, limits: Limits) -> Outcome:
+    def _realign(self, first: int, end: int, limits: Limits) -> SearchResult:
         left, middle, right = np.split(self.columns, [first, end], axis=1)
         start = left.sum(axis=1)
         block = self.whole.part(start, start + middle.sum(axis=1), left, right)
@@ -118,7 +118,7 @@ class Division:
         self.columns = np.hstack([left, outcome.columns, right])
         return outcome
 
-    def _solve(self, block: Block, start: Array, limits: Limits) -> Outcome:
+    def _solve(self, block: Block, start: Array, limits: Limits) -> SearchResult:
         outcome = solve(block, start, limits)
         self.expanded += outcome.expanded
         if np.array_equal(block.lengths, self.whole.lengths):

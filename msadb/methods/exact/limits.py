@@ -9,7 +9,8 @@ from msadb.core.monitor import Monitor
 Limit = Literal["time", "memory", "nodes", "effort"]
 
 ENDLESS = 1 << 62
-# Of simple steps: a fraction of a second, after which Python hears of Ctrl-C and the clock.
+# A kernel returns after this many steps, a fraction of a second, so that Python can notice
+# Ctrl-C and the time limit.
 WORK_PER_SLICE = 20_000_000
 
 
@@ -22,8 +23,9 @@ class LimitReached(Exception):
 
 @dataclass
 class Limits:
-    """`table_memory` and `effort` may shape a result, since they come from options alone.
+    """The time, memory and work that a search may use.
 
+    `table_memory` and `effort` may shape a result, since they come from options alone.
     The others only ever stop a search. `deadline` is on the clock of `time.monotonic`.
     """
 

@@ -1,4 +1,10 @@
-"""The method `exact`: the alignment with the best sum of pairs, and a proof that it is."""
+"""The method `exact`: the alignment with the best sum of pairs, and a proof that it is.
+
+Carrillo and Lipman (1988), The multiple sequence alignment problem in biology. SIAM Journal on
+Applied Mathematics 48:1073-1082.
+Reinert, Stoye and Will (2000), An iterative method for faster sum-of-pairs multiple sequence
+alignment. Bioinformatics 16:808-814.
+"""
 
 import time
 from dataclasses import replace
@@ -12,16 +18,15 @@ from msadb.core.family import Family
 from msadb.core.units import format_bytes, parse_bytes
 from msadb.methods.base import Context, Method, Result
 from msadb.methods.exact import dca
-from msadb.methods.exact.divide import EFFORT_UNIT, Division, division_memory
+from msadb.methods.exact.divide import EFFORT_UNIT, DivideAndConquer, division_memory
 from msadb.methods.exact.limits import ENDLESS
 from msadb.methods.exact.options import SearchOptions
-from msadb.methods.exact.problem import weighing_pairs, whole_block
-from msadb.methods.exact.proof import proven_result
+from msadb.methods.exact.problem import pairs_for_weights, proven_result, whole_block
 from msadb.methods.exact.search import Bounds, Strategy, solve
 from msadb.methods.exact.tables import table_size
 
 MOST_SEQUENCES = 16
-# The first alignment is only a ceiling, which the search lowers by itself.
+# The first alignment is only an upper bound, which the search lowers by itself.
 _FIRST_EFFORT = 10
 _ROOM_FOR_NODES = 64 << 20
 
@@ -60,11 +65,11 @@ def align(family: Family, options: ExactOptions, context: Context) -> Result:
     """Take a first alignment from divide and conquer; then find a better one, or prove it best."""
     block, tree = whole_block(family, options, context)
     started, limits = time.perf_counter(), options.limits(context)
-    first = Division(block, limits, _FIRST_EFFORT * EFFORT_UNIT)
+    first = DivideAndConquer(block, limits, _FIRST_EFFORT * EFFORT_UNIT)
     # Short blocks, so that this stays a small part of the work on short sequences too.
     stop_length = int(np.clip(block.lengths.max() // 2, 1, dca.DEFAULT_STOP_LENGTH))
     first.conquer(stop_length)
-    first.mend_cuts(stop_length)
+    first.realign_cuts(stop_length)
 
     limits = replace(limits, nodes=options.node_limit or ENDLESS).shown("Searching")
     found = solve(block, first.columns, limits, options.strategy, options.bounds)
@@ -112,5 +117,5 @@ METHOD = Method(
     ExactOptions,
     align,
     _memory,
-    weighing_pairs,
+    pairs_for_weights,
 )

@@ -15,7 +15,7 @@ _BESIDE_THE_SEARCH = 200_000_000
 
 
 class SearchOptions(SumOfPairsOptions):
-    """Options of both methods."""
+    """Options of `exact` and `dca`."""
 
     time_limit: float | None = Field(
         default=None,

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from msadb.core.arrays import Array
+from msadb.methods.exact.best_first import BestFirstSearch, GraphStrategy
 from msadb.methods.exact.block import Block
-from msadb.methods.exact.frontier import Frontier, GraphStrategy
 from msadb.methods.exact.limits import WORK_PER_SLICE, Limit, LimitReached, Limits
 from msadb.methods.exact.tables import Tables, all_groups, table_size
 
@@ -17,7 +17,7 @@ _TRIAL_SHARE = 0.1
 
 
 @dataclass(eq=False)
-class Outcome:
+class SearchResult:
     """The best alignment known. No alignment costs less than `bound`.
 
     `first_bound` is what the tables proved before any search, and `bounds` names those tables.
@@ -39,9 +39,9 @@ def solve(
     limits: Limits,
     strategy: Strategy = "astar",
     bounds: Bounds = "auto",
-) -> Outcome:
+) -> SearchResult:
     """Improve the alignment `start` to the optimum, or say which limit came first."""
-    outcome = Outcome(start, block.cost(start))
+    outcome = SearchResult(start, block.cost(start))
     try:
         limits.check()
         if strategy == "table":
@@ -60,7 +60,7 @@ def solve(
     return outcome
 
 
-def _pairs_then_triples(block: Block, outcome: Outcome, limits: Limits) -> None:
+def _pairs_then_triples(block: Block, outcome: SearchResult, limits: Limits) -> None:
     """Similar sequences are finished with pairs before the tables of triples would be."""
     memory, work = table_size(block, 3)
     if memory > limits.table_memory or work > limits.effort / 2:
@@ -78,26 +78,31 @@ def _pairs_then_triples(block: Block, outcome: Outcome, limits: Limits) -> None:
 
 
 def _search(
-    block: Block, size: int, strategy: GraphStrategy, outcome: Outcome, limits: Limits, effort: int
+    block: Block,
+    size: int,
+    strategy: GraphStrategy,
+    outcome: SearchResult,
+    limits: Limits,
+    effort: int,
 ) -> None:
     memory, work = table_size(block, size)
     if work > effort:
         raise LimitReached("effort")
     limits.reserve(memory)
     tables = Tables.filled(block, all_groups(len(block), size), limits.check)
-    frontier = Frontier(tables, strategy, outcome.cost, limits)
-    outcome.first_bound, outcome.bounds = frontier.bound, "pairs" if size == 2 else "triples"
+    search = BestFirstSearch(tables, strategy, outcome.cost, limits)
+    outcome.first_bound, outcome.bounds = search.bound, "pairs" if size == 2 else "triples"
     try:
-        frontier.run(effort - int(work), limits.nodes - outcome.expanded)
+        search.run(effort - int(work), limits.nodes - outcome.expanded)
     finally:
-        outcome.bound = max(outcome.bound, frontier.bound)
-        outcome.expanded += frontier.expanded
-        outcome.stored += frontier.stored
-        if frontier.best is not None:
-            outcome.columns, outcome.cost = frontier.best, block.cost(frontier.best)
+        outcome.bound = max(outcome.bound, search.bound)
+        outcome.expanded += search.expanded
+        outcome.stored += search.stored
+        if search.best is not None:
+            outcome.columns, outcome.cost = search.best, block.cost(search.best)
 
 
-def _full_table(block: Block, outcome: Outcome, limits: Limits) -> None:
+def _full_table(block: Block, outcome: SearchResult, limits: Limits) -> None:
     def count_slice() -> None:
         limits.monitor.advance()
         limits.check()

@@ -1,5 +1,9 @@
-"""Median warping (Arribas-Gil and Matias 2017): each sequence follows the median of its pairs."""
+"""Median warping: each sequence follows the median of its pairwise alignments.
 
+Arribas-Gil and Matias (2017), A time warping approach to multiple sequence alignment.
+"""
+
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Literal
 
@@ -7,14 +11,18 @@ import numpy as np
 from pydantic import Field
 
 from msadb.core.arrays import Array
+from msadb.core.errors import InputError
 from msadb.core.family import Family
+from msadb.core.layout import Layout
 from msadb.core.options import file_option
 from msadb.core.tree import Tree
+from msadb.core.units import listed
+from msadb.formats.read import read_alignment
+from msadb.formats.text import Content
 from msadb.methods.base import Context, Method, PairRequest, Result
 from msadb.methods.median.kernels import match_opposite_gaps, median_slots
-from msadb.methods.shared.backbone import backbone_layout
-from msadb.methods.shared.given_alignment import given_layout
 from msadb.methods.shared.kernels.star_merge import path_slots
+from msadb.methods.shared.merging import backbone_layout
 from msadb.pairwise.paths import Paths, PathScheme, path_memory
 from msadb.pairwise.posteriors import (
     PosteriorScheme,
@@ -29,7 +37,7 @@ from msadb.trees.given import given_tree
 from msadb.trees.rooting import midpoint_rooted
 
 # Gives a member's slots against every member, itself included: partners × residues.
-Warps = Callable[[int], Array]
+SlotsOfMember = Callable[[int], Array]
 
 _WEIGHT_UNITS = 1 << 20
 
@@ -74,10 +82,12 @@ def align(family: Family, options: MedianOptions, context: Context) -> Result:
     slots = np.empty(len(family.codes), np.int32)
     context.monitor.begin("Taking medians", len(family))
     for member in range(len(family)):
-        own = warps(member)
+        member_slots = warps(member)
         if options.match_gaps:
-            match_opposite_gaps(own, family.lengths)
-        median_slots(own, whole_weights, slots[family.offsets[member] : family.offsets[member + 1]])
+            match_opposite_gaps(member_slots, family.lengths)
+        median_slots(
+            member_slots, whole_weights, slots[family.offsets[member] : family.offsets[member + 1]]
+        )
         context.monitor.advance()
     return Result(backbone_layout(slots, family.offsets), tree)
 
@@ -103,7 +113,7 @@ def _computed_paths(family: Family, options: MedianOptions, context: Context) ->
     return most_accurate_paths(records, family, first, second, context.monitor)
 
 
-def _path_warps(paths: Paths, family: Family) -> Warps:
+def _path_warps(paths: Paths, family: Family) -> SlotsOfMember:
     count, records = len(family), paths.records
     pair_numbers = square(np.arange(len(records)), count)
 
@@ -121,8 +131,31 @@ def _path_warps(paths: Paths, family: Family) -> Warps:
     return warps
 
 
-def _given_warps(text: str, family: Family) -> Warps:
-    layout = given_layout(text, family)
+def _given_layout(text: str, family: Family) -> Layout:
+    """Each member's row, found by its residues; names decide among identical sequences."""
+    if "\n" not in text:
+        raise InputError(f"The alignment {text[:80]!r} is no file that exists. Check the path.")
+    alignment = read_alignment(
+        Content("the given alignment", text), None, family.alphabet
+    ).alignment
+    rows: dict[bytes, dict[str, int]] = defaultdict(dict)
+    for row, sequence in enumerate(alignment.sequences):
+        rows[family.alphabet.to_codes(sequence.residues).tobytes()][sequence.name] = row
+    found = [rows.get(family[member].tobytes()) for member in range(len(family))]
+    missing = [name for name, copies in zip(family.names, found, strict=True) if not copies]
+    if missing:
+        raise InputError(
+            f"The given alignment has no row with the residues of {listed(missing)}. "
+            "Give an alignment of these sequences."
+        )
+    named = zip(family.names, found, strict=True)
+    return alignment.layout.take(
+        [copies.get(name, copies[min(copies)]) for name, copies in named if copies]
+    )
+
+
+def _given_warps(text: str, family: Family) -> SlotsOfMember:
+    layout = _given_layout(text, family)
     present = layout.spread(np.ones(len(layout.columns), np.int32), 0)
     slots = 2 * present.cumsum(axis=1, dtype=np.int32) - present
     return lambda member: np.ascontiguousarray(slots[:, layout.row(member)])
@@ -134,7 +167,7 @@ def _given_tree(family: Family, options: MedianOptions) -> Tree | None:
     return given_tree(options.tree, family.names, family.empty_names, need_lengths=True)
 
 
-def _estimated_tree(warps: Warps, family: Family, context: Context) -> Tree:
+def _estimated_tree(warps: SlotsOfMember, family: Family, context: Context) -> Tree:
     distances = np.empty((len(family), len(family)))
     context.monitor.begin("Measuring distances", len(family))
     for member in range(len(family)):
@@ -152,7 +185,7 @@ def _memory(family: Family, options: MedianOptions, threads: int) -> int:
     pairs = len(family) * (len(family) - 1) // 2
     tables = 32 * pairs + 24 * len(family) * int(family.lengths.max())
     if options.alignment is not None:
-        return tables + 12 * len(family) * given_layout(options.alignment, family).width
+        return tables + 12 * len(family) * _given_layout(options.alignment, family).width
     if isinstance(_scheme(family, options), PosteriorScheme):
         return tables + posterior_memory(family, threads) + records_memory(family, pairs)
     return tables + path_memory(family, pairs, threads)

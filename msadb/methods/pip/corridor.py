@@ -36,11 +36,11 @@ def best_in_corridor(
     if offsets[-1] > MOST_ENTRIES:
         return None
 
-    matched, own_gains = sources[:, MATCH] >= 0, np.zeros(len(cells))
+    matched, cell_gains = sources[:, MATCH] >= 0, np.zeros(len(cells))
     rows, columns = np.divmod(cells[matched], stride)
-    own_gains[matched] = gains.at(rows - 1, columns - 1, monitor)
+    cell_gains[matched] = gains.at(rows - 1, columns - 1, monitor)
     table = np.empty(offsets[-1])
-    corridor = sources, own_gains, fewest, most, offsets[:-1] - fewest, table
+    corridor = sources, cell_gains, fewest, most, offsets[:-1] - fewest, table
     fill_corridor(*corridor)
     totals = table[offsets[-2] :] + length_terms[fewest[-1] : most[-1] + 1]
     matches = int(fewest[-1] + random.choice(np.flatnonzero(totals == totals.max())))

@@ -17,7 +17,7 @@ from msadb.scoring.pip.rates import Rates
 _CELLS_PER_BLOCK = 32_768
 _CELLS_PER_REPORT = 250_000
 # No bonus makes up for this, and it keeps gains within the range in which they can be rounded.
-_HOPELESS = -1e5
+_LOWEST_GAIN = -1e5
 
 
 def quantised(nats: Array | float) -> Array:
@@ -47,12 +47,12 @@ class Gains:
     ) -> "Gains":
         """From two subtrees, as seen from the node that joins them and counts as the root."""
         first, second = (
-            np.exp(own + peeling.log_prior / 2 - peeling.log_columns(own)[:, None, None])
-            for own in partials
+            np.exp(side + peeling.log_prior / 2 - peeling.log_columns(side)[:, None, None])
+            for side in partials
         )
         first_terms, second_terms = (
-            (own.inherited - own.at_root(rates.deletion, beside=other.lost)).clip(_HOPELESS)
-            for own, other in (patterns, patterns[::-1])
+            (side.inherited - side.at_root(rates.deletion, beside=other.lost)).clip(_LOWEST_GAIN)
+            for side, other in (patterns, patterns[::-1])
         )
         return cls(
             first.reshape(len(first), -1),

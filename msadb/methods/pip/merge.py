@@ -18,12 +18,15 @@ from msadb.methods.pip.gains import Gains, quantised
 from msadb.methods.pip.kernels.passes import QUANTUM, trace_moves
 
 _MOST_PASSES = 12
-_STEERING_STEPS = 24
+_BISECTION_STEPS = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Merge:
-    """A step per column, and the work. `shortfall` bounds the nats by which it misses the best."""
+    """The path of a merge, with a step per column, and the work that finding it took.
+
+    Its log-likelihood is at most `shortfall` below the optimum.
+    """
 
     steps: Array
     passes: int
@@ -42,7 +45,7 @@ def best_merge(
         if not search.shortfall():
             return Merge(search.steps, len(search.passes))
         bonus = search.next_bonus()
-    return search.settle()
+    return search.search_corridor()
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ def _tangent(columns: float) -> float:
 
 
 class _Search:
-    """The best merge so far, and a ceiling on the score of each number of matches."""
+    """The best merge so far, and an upper bound on the score of each number of matches."""
 
     def __init__(self, gains: Gains, random: np.random.Generator, monitor: Monitor) -> None:
         self.gains, self.random, self.monitor = gains, random, monitor
@@ -74,7 +77,7 @@ class _Search:
         # L(t) - L(0), from rounded slopes, so that it is exactly concave and its sums are exact.
         slopes = quantised(np.log(self.longest - self.counts[:-1]))
         self.length_terms = np.concatenate([[0.0], slopes.cumsum()])
-        self.ceilings = np.full(len(self.counts), np.inf)
+        self.upper_bounds = np.full(len(self.counts), np.inf)
         self.tolerance = 4 * QUANTUM * self.longest
         self.passes: list[_Pass] = []
         self.steps, self.score = np.empty(0, np.uint8), -np.inf
@@ -84,30 +87,30 @@ class _Search:
         steps = self._traced(0.5)
         found = _Pass(bonus, best, self.longest - len(steps))
         self.passes.append(found)
-        self.ceilings = np.minimum(self.ceilings, self._bounds(found))
-        self._offer(steps, found.gain)
+        self.upper_bounds = np.minimum(self.upper_bounds, self._bounds(found))
+        self._keep_if_better(steps, found.gain)
 
     def shortfall(self) -> float:
-        gap = float(self.ceilings.max()) - self.score
+        gap = float(self.upper_bounds.max()) - self.score
         return gap if gap > self.tolerance else 0.0
 
     def next_bonus(self) -> float | None:
         """The tangent at the last path; if the passes go round in a circle, the chord across it."""
         bonus = _tangent(self.longest - self.passes[-1].matches)
-        wanted = int(self.ceilings.argmax())
-        fewer = [own for own in self.passes if own.matches < wanted]
-        more = [own for own in self.passes if own.matches > wanted]
+        wanted = int(self.upper_bounds.argmax())
+        fewer = [earlier for earlier in self.passes if earlier.matches < wanted]
+        more = [earlier for earlier in self.passes if earlier.matches > wanted]
         if fewer and more:
-            low = max(fewer, key=lambda own: (own.matches, own.bonus))
-            high = min(more, key=lambda own: (own.matches, own.bonus))
+            low = max(fewer, key=lambda earlier: (earlier.matches, earlier.bonus))
+            high = min(more, key=lambda earlier: (earlier.matches, earlier.bonus))
             if not low.bonus < bonus < high.bonus:
                 bonus = float(quantised((low.gain - high.gain) / (high.matches - low.matches)))
-        return None if any(bonus == own.bonus for own in self.passes) else bonus
+        return None if any(bonus == earlier.bonus for earlier in self.passes) else bonus
 
-    def settle(self) -> Merge:
+    def search_corridor(self) -> Merge:
         """Search the paths that lose so little in one pass that they might still win."""
-        is_open = self.ceilings > self.score + self.tolerance
-        tightest = min(self.passes, key=lambda own: self._bounds(own)[is_open].max())
+        is_open = self.upper_bounds > self.score + self.tolerance
+        tightest = min(self.passes, key=lambda earlier: self._bounds(earlier)[is_open].max())
         slack = self._bounds(tightest)[is_open].max() - self.score + self.tolerance
         self.gains.fill(self.moves, tightest.bonus, float(slack), self.monitor)
         passes = len(self.passes) + 1
@@ -115,20 +118,20 @@ class _Search:
             self.gains, self.moves, self.length_terms, self.random, self.monitor
         )
         if found is None:
-            self._steer_through_ties(tightest.bonus)
+            self._bisect_ties(tightest.bonus)
             return Merge(self.steps, passes + 1, shortfall=self.shortfall())
         steps, entries = found
-        self._offer(steps, self.gains.along(steps, self.monitor))
+        self._keep_if_better(steps, self.gains.along(steps, self.monitor))
         return Merge(self.steps, passes, entries)
 
-    def _steer_through_ties(self, bonus: float) -> None:
+    def _bisect_ties(self, bonus: float) -> None:
         """A corridor is huge when most paths tie, as in runs of N. Then one of them will do."""
         self.gains.fill(self.moves, bonus, self.tolerance / self.longest, self.monitor)
-        wanted, low, high = int(self.ceilings.argmax()), 0.0, 1.0
-        for _ in range(_STEERING_STEPS):
+        wanted, low, high = int(self.upper_bounds.argmax()), 0.0, 1.0
+        for _ in range(_BISECTION_STEPS):
             chance = (low + high) / 2
             steps = self._traced(chance)
-            self._offer(steps, self.gains.along(steps, self.monitor))
+            self._keep_if_better(steps, self.gains.along(steps, self.monitor))
             low, high = (chance, high) if self.longest - len(steps) < wanted else (low, chance)
 
     def _bounds(self, found: _Pass) -> Array:
@@ -138,7 +141,7 @@ class _Search:
         steps = np.empty(self.longest, np.uint8)
         return steps[trace_moves(self.moves, self.draws, match_chance, steps) :]
 
-    def _offer(self, steps: Array, gain: float) -> None:
+    def _keep_if_better(self, steps: Array, gain: float) -> None:
         score = gain + float(self.length_terms[self.longest - len(steps)])
         if score > self.score:
             self.steps, self.score = steps, score

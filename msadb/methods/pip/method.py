@@ -16,8 +16,8 @@ from msadb.core.tree import Tree
 from msadb.core.units import counted
 from msadb.formats.newick import write_newick
 from msadb.methods.base import Context, Method, PairRequest, Result
-from msadb.methods.pip.progression import Progression, progress
-from msadb.methods.pip.start import first_guess, wanted_pairs
+from msadb.methods.pip.initial_estimates import initial_estimates, wanted_pairs
+from msadb.methods.pip.progressive import ProgressiveAlignment, align_along_tree
 from msadb.methods.shared.merging import merged_layout
 from msadb.pairwise.paths import path_memory
 from msadb.scoring.pip.distances import alignment_tree
@@ -52,15 +52,17 @@ class PipOptions(ProcessOptions):
 def align(family: Family, options: PipOptions, context: Context) -> Result:
     """Align, estimate what the options leave open, and align again."""
     monitor, model = context.monitor, options.substitution_model(family.alphabet)
-    tree, rates = first_guess(family, _given_tree(family, options), model, options, context.pairs)
+    tree, rates = initial_estimates(
+        family, _given_tree(family, options), model, options, context.pairs
+    )
     is_all_given = options.tree and options.insertion_rate and options.deletion_rate
     rounds = 1 if is_all_given else options.rounds
     with monitor.part(1, rounds):
-        found = progress(family, Process(tree, model, rates), options.seed, context)
+        found = align_along_tree(family, Process(tree, model, rates), options.seed, context)
     for number in range(2, rounds + 1):
         with monitor.part(number, rounds):
             process = _estimated(family, found, options, monitor)
-            found = progress(family, process, options.seed, context)
+            found = align_along_tree(family, process, options.seed, context)
     if unproved := [merge.shortfall for merge in found.merges if merge.shortfall]:
         monitor.notice(
             f"So many paths tie in {counted(len(unproved), 'merge')} that the best is not proved; "
@@ -72,7 +74,7 @@ def align(family: Family, options: PipOptions, context: Context) -> Result:
 
 
 def _estimated(
-    family: Family, found: Progression, options: PipOptions, monitor: Monitor
+    family: Family, found: ProgressiveAlignment, options: PipOptions, monitor: Monitor
 ) -> Process:
     tree, model, paths = found.process.tree, found.process.model, found.paths
     if options.tree is None:
@@ -82,7 +84,7 @@ def _estimated(
     return Process(tree, model, fitted_rates(tree, paths, family.lengths, options, monitor))
 
 
-def _details(family: Family, found: Progression, options: PipOptions) -> dict[str, Any]:
+def _details(family: Family, found: ProgressiveAlignment, options: PipOptions) -> dict[str, Any]:
     merges = found.merges
     return {
         "pip_log_likelihood": round(found.log_likelihood, 6),
@@ -112,7 +114,7 @@ def _memory(family: Family, options: PipOptions, threads: int) -> int:
     branches = np.full(2 * count - 2, _USUAL_BRANCH) if tree is None else tree.lengths
     inserted = -np.expm1(-(options.deletion_rate or _USUAL_DELETION_RATE) * branches).sum()
     added = inserted * family.lengths.mean() / 2
-    height, width = (min(own + added, len(family.codes)) for own in (longest, second))
+    height, width = (min(length + added, len(family.codes)) for length in (longest, second))
     partials = 8 * len(model.site_rates) * len(model.frequencies) * (height + width)
     merging = height * width + _COPIES_OF_PARTIALS * partials + 12 * len(family.codes)
     if tree is not None:

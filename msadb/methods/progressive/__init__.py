@@ -1,5 +1,1 @@
-"""Progressive alignment as in ClustalW (Thompson, Higgins and Gibson 1994), and its plain form."""
-
-from msadb.methods.progressive.method import METHOD
-
-__all__ = ["METHOD"]
+"""The method `progressive`: ClustalW's scheme, and its plain form."""

@@ -14,7 +14,12 @@ _LOOP_LENGTH = 5
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`letters` (columns × codes) sums weights. `counts` has plain counts per column, see below."""
+    """The profile of a subtree.
+
+    `letters` (columns × codes) sums the weights of the sequences with that letter. For each column,
+    `counts` has the number of residues, of first residues, of last residues, and of residues in a
+    hydrophilic stretch.
+    """
 
     members: Array
     weight: float

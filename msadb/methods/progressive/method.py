@@ -1,4 +1,9 @@
-"""Distances, the guide tree, and the merges along it."""
+"""Progressive alignment: distances, a guide tree, and profile merges from its leaves to its root.
+
+Thompson, Higgins and Gibson (1994), CLUSTAL W: improving the sensitivity of progressive multiple
+sequence alignment. Nucleic Acids Research 22:4673-4680. The plain form is that of Pryor (2021),
+Comparison of algorithms for multiple sequence alignment.
+"""
 
 import numpy as np
 
@@ -9,10 +14,10 @@ from msadb.methods.base import Context, Method, PairRequest, Result
 from msadb.methods.progressive.clustalw import clustalw_costs
 from msadb.methods.progressive.group import Group
 from msadb.methods.progressive.options import ProgressiveOptions
-from msadb.methods.progressive.plain import plain_costs
 from msadb.methods.shared.merging import merged_layout
 from msadb.methods.shared.profile_path import profile_path
 from msadb.pairwise.paths import PathScheme, path_memory
+from msadb.pairwise.scoring import Scoring
 from msadb.pairwise.source import all_pairs
 from msadb.trees.building import neighbour_joining, square
 from msadb.trees.given import given_tree
@@ -53,6 +58,25 @@ def align(family: Family, options: ProgressiveOptions, context: Context) -> Resu
         groups[node] = first.joined(second, paths[-1])
         context.monitor.advance()
     return Result(merged_layout(order, paths), tree)
+
+
+def plain_costs(first: Group, second: Group, scoring: Scoring) -> tuple[Array, Array, Array, Array]:
+    """The arguments of `profile_path` in the plain form (Pryor 2021, algorithms 3 and 4).
+
+    Two columns score the mean over all pairs of rows. A gap is one more letter, which is free
+    only against a gap.
+    """
+    letters = len(scoring.matrix)
+    scores = np.full((letters + 1, letters + 1), -scoring.gap_extend)
+    scores[:letters, :letters], scores[letters, letters] = scoring.matrix, 0
+    profiles, gaps = [], []
+    for group in (first, second):
+        filled = group.shares.sum(axis=1)
+        profiles.append(np.column_stack([group.shares, 1 - filled]))
+        table = np.zeros((3, len(filled) + 1))
+        table[0], table[1], table[2, 1:] = scoring.gap_open, scoring.gap_extend, filled
+        gaps.append(table)
+    return profiles[0], np.einsum("ab,jb->aj", scores, profiles[1]), gaps[0], gaps[1]
 
 
 def delay_divergent(tree: Tree, identities: Array, least: float) -> Tree:

@@ -8,7 +8,7 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, Codes
 from msadb.core.family import Family, digest
-from msadb.methods.segments.informative import Informative, Selection
+from msadb.methods.segments.informative import InformativeSegments, Selection
 from msadb.methods.segments.kernels.local_segments import local_partners, score_segments
 from msadb.pairwise.matrices import default_matrix, load_matrix
 from msadb.pairwise.records import Batch, Packed
@@ -50,12 +50,12 @@ class SegmentScheme:
 
     def work(self, family: Family, first: Array, second: Array) -> Array:
         """See `PairScheme`. A cell costs about ten of a vector kernel's, and is met up to twice."""
-        lengths = Informative.of(family, self.selection).sequence_lengths
+        lengths = InformativeSegments.of(family, self.selection).sequence_lengths
         return 20 * lengths[first] * lengths[second] + 1
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
-        found, query = Informative.of(family, self.selection), batch.query
+        found, query = InformativeSegments.of(family, self.selection), batch.query
         start, end = found.borders[found.firsts[query : query + 2]]
         profile = np.ascontiguousarray(self.matrix[:, found.codes[start:end]])
         counts, targets = np.diff(found.firsts), batch.targets.astype(np.int64)

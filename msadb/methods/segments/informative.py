@@ -27,14 +27,14 @@ def informative_spans(segments: Segments, selection: Selection) -> list[tuple[in
     Where segments overlap, the shorter one has the residues, as a motif within a domain.
     """
     heavy = [
-        own
-        for own in segments
-        if own.weight >= selection.alpha and own.end - own.start >= selection.min_length
+        segment
+        for segment in segments
+        if segment.weight >= selection.alpha and segment.end - segment.start >= selection.min_length
     ]
-    heavy.sort(key=lambda own: own.start - own.end)
-    owners = np.full(max((own.end for own in heavy), default=0), -1)
-    for number, own in enumerate(heavy):
-        owners[own.start : own.end] = number
+    heavy.sort(key=lambda segment: segment.start - segment.end)
+    owners = np.full(max((segment.end for segment in heavy), default=0), -1)
+    for number, segment in enumerate(heavy):
+        owners[segment.start : segment.end] = number
     borders = np.flatnonzero(np.diff(owners, prepend=-1, append=-1)).tolist()
     spans: list[tuple[int, int, str]] = []
     for start, end in pairwise(borders):
@@ -48,7 +48,7 @@ def informative_spans(segments: Segments, selection: Selection) -> list[tuple[in
 
 
 @dataclass(frozen=True, eq=False)
-class Informative:
+class InformativeSegments:
     """A family's informative segments. Member m has those from `firsts[m]` to `firsts[m + 1]`.
 
     Segment s begins at `starts[s]` in its sequence, and reads `codes[borders[s]:borders[s + 1]]`.
@@ -61,17 +61,17 @@ class Informative:
     codes: Codes
 
     @classmethod
-    def of(cls, family: Family, selection: Selection) -> "Informative":
+    def of(cls, family: Family, selection: Selection) -> "InformativeSegments":
         """Worked out once for all of a family's batches."""
         known = _found.setdefault(family, {})
         if selection not in known:
-            by_member = [informative_spans(own, selection) for own in family.segments]
+            by_member = [informative_spans(row, selection) for row in family.segments]
             numbers = {
-                name: n for n, name in enumerate(sorted({s[2] for o in by_member for s in o}))
+                name: n for n, name in enumerate(sorted({s[2] for row in by_member for s in row}))
             }
-            spans = [(start, end, numbers[kind]) for own in by_member for start, end, kind in own]
+            spans = [(start, end, numbers[kind]) for row in by_member for start, end, kind in row]
             starts, ends, types = np.array(spans, np.int64).reshape(-1, 3).T.copy()
-            counts, borders = [len(own) for own in by_member], offsets_of(ends - starts)
+            counts, borders = [len(row) for row in by_member], offsets_of(ends - starts)
             shifts = np.repeat(family.offsets[:-1], counts) + starts - borders[:-1]
             codes = family.codes[np.repeat(shifts, ends - starts) + np.arange(borders[-1])]
             known[selection] = cls(offsets_of(counts), starts, types, borders, codes)
@@ -100,4 +100,4 @@ class Informative:
         return np.diff(self.borders[self.firsts])
 
 
-_found: WeakKeyDictionary[Family, dict[Selection, Informative]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Family, dict[Selection, InformativeSegments]] = WeakKeyDictionary()

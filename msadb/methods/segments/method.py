@@ -6,17 +6,17 @@ alignment". docs/methods/segments.md has the steps, and where this departs from 
 
 import numpy as np
 
+from msadb.core.arrays import Array
 from msadb.core.errors import InputError, TooLargeError
 from msadb.core.family import Family
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, PairRequest, Result
 from msadb.methods.progressive.options import ProgressiveOptions
 from msadb.methods.segments.comparison import SegmentScheme
-from msadb.methods.segments.guide import blended_distances
-from msadb.methods.segments.informative import Informative, Selection
+from msadb.methods.segments.informative import InformativeSegments, Selection
 from msadb.methods.segments.neighbours import Neighbourhoods, SegmentScores, annotated_pairs
 from msadb.methods.segments.options import SegmentOptions
-from msadb.methods.segments.progression import Progression
+from msadb.methods.segments.progressive import ProgressiveAligner
 from msadb.methods.shared.merging import merged_layout
 from msadb.pairwise.paths import PathScheme, path_memory
 from msadb.pairwise.source import all_pairs
@@ -34,7 +34,7 @@ _MOST_CONSISTENCY_WORK = 5e11
 def align(family: Family, options: SegmentOptions, context: Context) -> Result:
     """Steps 1 to 10."""
     scheme, monitor = segment_scheme(family, options), context.monitor
-    found = Informative.of(family, scheme.selection)
+    found = InformativeSegments.of(family, scheme.selection)
     if np.count_nonzero(np.diff(found.firsts)) < 2:
         monitor.notice(
             f"Fewer than two sequences have a segment of weight {options.alpha:g} and length "
@@ -52,15 +52,33 @@ def align(family: Family, options: SegmentOptions, context: Context) -> Result:
         by_identity = square(1 - identical / shorter, len(family))
         distances = blended_distances(scores.distances(), by_identity, options.tree_share)
         tree = midpoint_rooted(neighbour_joining(distances, monitor))
-    progression = Progression(family, scheme, scores, options)
-    paths = progression.paths(tree, branch_sharing_weights(tree), identities, monitor)
+    aligner = ProgressiveAligner(family, scheme, scores, options)
+    paths = aligner.paths(tree, branch_sharing_weights(tree), identities, monitor)
     details = {
         "informative_segments": len(found),
         "neighbour_segments": len(scores.kept),
-        "segment_matches": progression.matched,
-        "fixed_matches": progression.fixed,
+        "segment_matches": aligner.matched,
+        "fixed_matches": aligner.fixed,
     }
     return Result(merged_layout(tree, paths), tree, details)
+
+
+def blended_distances(by_segments: Array, by_identity: Array, share: float) -> Array:
+    """A mix of both, and identity alone for pairs about which segments say nothing (NaN).
+
+    The segments' distances get the mean and the spread that identity has on the same pairs, so
+    that annotated and identity_distances sequences stand on one scale.
+    """
+    known = ~np.isnan(by_segments) & ~np.eye(len(by_segments), dtype=bool)
+    distances = by_identity.copy()
+    if known.any() and (spread := by_segments[known].std()) > 0:
+        segment_distances, identity_distances = by_segments[known], by_identity[known]
+        scaled = identity_distances.mean() + (segment_distances - segment_distances.mean()) * (
+            identity_distances.std() / spread
+        )
+        # Rounded, as the last bits of a long sum differ between processors.
+        distances[known] = (share * scaled.clip(0) + (1 - share) * identity_distances).round(9)
+    return distances
 
 
 def segment_scheme(family: Family, options: SegmentOptions) -> SegmentScheme:
@@ -88,7 +106,7 @@ def _memory(family: Family, options: SegmentOptions, threads: int) -> int:
             "with `msadb align --annotations FILE` or `msadb annotate PROJECT FILE`: GFF3, BED, "
             "PSIPRED, DSSP, or a table of name, start, end and type. -m auto needs none."
         )
-    found = Informative.of(family, segment_scheme(family, options).selection)
+    found = InformativeSegments.of(family, segment_scheme(family, options).selection)
     annotated = np.count_nonzero(np.diff(found.firsts))
     if options.pair_score != "progressive" and len(found) ** 2 * annotated > _MOST_CONSISTENCY_WORK:
         raise TooLargeError(
@@ -105,7 +123,7 @@ def _memory(family: Family, options: SegmentOptions, threads: int) -> int:
 def _pairs(family: Family, options: SegmentOptions) -> list[PairRequest]:
     scheme = segment_scheme(family, options)
     return [
-        PairRequest(scheme, *annotated_pairs(Informative.of(family, scheme.selection))),
+        PairRequest(scheme, *annotated_pairs(InformativeSegments.of(family, scheme.selection))),
         PairRequest(_path_scheme(family), *all_pairs(len(family))),
     ]
 

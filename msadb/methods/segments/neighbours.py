@@ -6,9 +6,9 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
-from msadb.methods.segments.informative import Informative
+from msadb.methods.segments.informative import InformativeSegments
 from msadb.methods.segments.kernels.segment_scores import (
-    UNLIKE,
+    INCOMPARABLE,
     consistency_rows,
     global_scores,
     spread_scores,
@@ -27,7 +27,7 @@ def information_threshold(divergence: Array) -> Array:
     return BLOSUM_BITS[np.searchsorted((BLOSUM_BITS[1:] + BLOSUM_BITS[:-1]) / 2, divergence)]
 
 
-def annotated_pairs(found: Informative) -> tuple[Array, Array]:
+def annotated_pairs(found: InformativeSegments) -> tuple[Array, Array]:
     """Every `first < second` of which both have informative segments."""
     members = np.flatnonzero(np.diff(found.firsts))
     first, second = np.triu_indices(len(members), 1)
@@ -38,17 +38,17 @@ def annotated_pairs(found: Informative) -> tuple[Array, Array]:
 class Neighbourhoods:
     """`seg[s, t]` in bits, and `is_neighbour[s, t]`: whether t is among the neighbours of s."""
 
-    found: Informative
+    found: InformativeSegments
     seg: Array
     is_neighbour: Array
 
     @classmethod
     def of(
-        cls, found: Informative, records: PairRecords, bits: float, strictness: float
+        cls, found: InformativeSegments, records: PairRecords, bits: float, strictness: float
     ) -> "Neighbourhoods":
         """From the records of `annotated_pairs`."""
         first, second = annotated_pairs(found)
-        seg = np.full((len(found), len(found)), UNLIKE, np.float32)
+        seg = np.full((len(found), len(found)), INCOMPARABLE, np.float32)
         scores, pairs = records.words.view(np.int32), np.column_stack([first, second])
         spread_scores(scores, records.starts // 2 + 1, pairs, found.firsts, found.types, bits, seg)
         shorter = np.minimum(found.sequence_lengths[first], found.sequence_lengths[second])
@@ -76,19 +76,21 @@ class SegmentScores:
 
     @classmethod
     def of(
-        cls, around: Neighbourhoods, options: SegmentOptions, monitor: Monitor
+        cls, neighbourhoods: Neighbourhoods, options: SegmentOptions, monitor: Monitor
     ) -> "SegmentScores":
         """Keep the segments that are some segment's neighbour, and score them."""
-        kept = np.flatnonzero(around.is_neighbour.any(axis=0))
-        firsts = np.searchsorted(kept, around.found.firsts)
+        kept = np.flatnonzero(neighbourhoods.is_neighbour.any(axis=0))
+        firsts = np.searchsorted(kept, neighbourhoods.found.firsts)
         gaps = np.zeros(len(kept))
         if options.gap_score == "max":
-            gaps += around.seg.max(axis=1, where=around.is_neighbour, initial=0)[kept]
-        pairs = seg = around.seg[np.ix_(kept, kept)]
+            gaps += neighbourhoods.seg.max(axis=1, where=neighbourhoods.is_neighbour, initial=0)[
+                kept
+            ]
+        pairs = seg = neighbourhoods.seg[np.ix_(kept, kept)]
         if options.pair_score in _POWERS:
-            as_neighbour = np.full_like(seg, UNLIKE)
-            np.copyto(as_neighbour, seg, where=around.is_neighbour[np.ix_(kept, kept)].T)
-            pairs, power = np.full_like(seg, UNLIKE), _POWERS[options.pair_score]
+            as_neighbour = np.full_like(seg, INCOMPARABLE)
+            np.copyto(as_neighbour, seg, where=neighbourhoods.is_neighbour[np.ix_(kept, kept)].T)
+            pairs, power = np.full_like(seg, INCOMPARABLE), _POWERS[options.pair_score]
             work = np.diff(firsts) * (len(kept) - firsts[1:])
             monitor.begin("Scoring segments", work.sum())
             for member in np.flatnonzero(work).tolist():

@@ -16,14 +16,12 @@ def compatible_links(links: list[tuple[Array, Array, float]], rows: int, width: 
     """
     if not links:
         return np.full(rows, -1, np.int32)
-    own, others = (np.concatenate([link[side] for link in links]) for side in (0, 1))
+    in_first, in_second = (np.concatenate([link[side] for link in links]) for side in (0, 1))
     weights = np.concatenate([np.full(len(link[0]), link[2], np.float32) for link in links])
-    order, starts = np.argsort(own, kind="stable"), offsets_of(np.bincount(own, minlength=rows))
-    return (
-        SparseScores(starts, others[order].astype(np.int32), weights[order], width)
-        .best_chain()
-        .partners
-    )
+    order = np.argsort(in_first, kind="stable")
+    starts = offsets_of(np.bincount(in_first, minlength=rows))
+    scores = SparseScores(starts, in_second[order].astype(np.int32), weights[order], width)
+    return scores.best_chain().partners
 
 
 def stitched_path(partners: Array, costs: tuple[Array, ...], monitor: Monitor) -> Array:

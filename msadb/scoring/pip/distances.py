@@ -8,7 +8,7 @@ from msadb.core.arrays import Array, Codes
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
-from msadb.trees.building import neighbour_joining
+from msadb.trees.building import neighbour_joining, shared_columns
 from msadb.trees.rooting import midpoint_rooted
 from msadb.trees.substitution import SubstitutionModel
 
@@ -52,15 +52,9 @@ def alignment_tree(
     monitor.begin("Comparing rows", layout.width * states)
     for start in range(0, layout.width, stride):
         block = table[:, start : start + stride]
-        compared += _shared_columns(block < states)
+        compared += shared_columns(block < states)
         for state in range(states):
-            same += _shared_columns(block == state)
+            same += shared_columns(block == state)
             monitor.advance(block.shape[1])
     distances = model_distances(same, compared, model)
     return distance_tree(distances, layout.lengths.mean(), monitor)
-
-
-def _shared_columns(marked: Array) -> Array:
-    # Whole numbers are summed exactly, so the result does not depend on the library's threads.
-    ones = marked.astype(np.float32)
-    return ones @ ones.T

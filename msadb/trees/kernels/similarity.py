@@ -38,19 +38,19 @@ def common_subsequences(
             target = codes[offsets[targets[column]] : offsets[targets[column] + 1]]
             common = 0
             for word in range(0, words, _TOGETHER):
-                own = matches[word * _LETTERS :]
+                masks = matches[word * _LETTERS :]
                 v0 = v1 = v2 = v3 = ones
                 if len(query) <= 128:
                     for letter in target:
                         at = np.uint64(letter * _TOGETHER)
-                        u0, u1 = v0 & own[at], v1 & own[at + one]
+                        u0, u1 = v0 & masks[at], v1 & masks[at + one]
                         s0 = v0 + u0
                         v0, v1 = s0 | (v0 - u0), (v1 + u1 + np.uint64(s0 < u0)) | (v1 - u1)
                 else:
                     for position in range(len(target)):
                         at = np.uint64(target[position] * _TOGETHER)
-                        u0, u1 = v0 & own[at], v1 & own[at + one]
-                        u2, u3 = v2 & own[at + one + one], v3 & own[at + one + one + one]
+                        u0, u1 = v0 & masks[at], v1 & masks[at + one]
+                        u2, u3 = v2 & masks[at + one + one], v3 & masks[at + one + one + one]
                         carry = np.uint64(carries[position] if word else 0)
                         s0, s1, s2, s3, carry = add_wide((v0, v1, v2, v3), (u0, u1, u2, u3), carry)
                         v0, v1, v2, v3 = (
@@ -65,10 +65,10 @@ def common_subsequences(
 
 
 @kernel
-def word_sketches(
+def kmer_sketches(
     codes: Array, offsets: Array, states: int, size: int, slots: int, sketches: Array
 ) -> None:
-    """Set a bit for each word of `size` letters whose slot, of `slots`, lies in the sketch."""
+    """Set a bit for each k-mer of `size` letters whose slot, of `slots`, lies in the sketch."""
     bits = sketches.shape[1] * 64
     for member in range(len(sketches)):
         word, run = 0, 0
@@ -80,11 +80,11 @@ def word_sketches(
 
 
 @kernel
-def shared_words(sketches: Array, queries: Array, targets: Array, counts: Array) -> None:
+def shared_kmers(sketches: Array, queries: Array, targets: Array, counts: Array) -> None:
     """The bits that each query's sketch shares with each target's."""
     for row in range(len(queries)):
         for column in range(len(targets)):
-            own, other, shared = sketches[queries[row]], sketches[targets[column]], 0
-            for word in range(len(own)):
-                shared += set_bits(own[word] & other[word])
+            query, other, shared = sketches[queries[row]], sketches[targets[column]], 0
+            for word in range(len(query)):
+                shared += set_bits(query[word] & other[word])
             counts[row, column] = shared

@@ -27,7 +27,7 @@ def strings(count, length, seed=1, process="random-strings"):
 def aligned(sequences, method, context=None, **values):
     outcome = run_plan(make_plan(sequences, find_method(method), values), context or Context())
     assert outcome.alignment.layout.is_valid()
-    assert outcome.alignment.layout.lengths.tolist() == [len(own) for own in sequences]
+    assert outcome.alignment.layout.lengths.tolist() == [len(sequence) for sequence in sequences]
     return outcome
 
 
@@ -135,7 +135,7 @@ def test_dca_cuts_again_where_its_effort_runs_out():
 @pytest.mark.parametrize("method", ["exact", "dca"])
 @pytest.mark.parametrize("residues", [["A", "C"], ["AAAA"] * 3, ["ACGTACGTAC", "", "T", "G"]])
 def test_the_smallest_families(method, residues):
-    outcome = aligned([Sequence(f"s{n}", own) for n, own in enumerate(residues)], method)
+    outcome = aligned([Sequence(f"s{n}", sequence) for n, sequence in enumerate(residues)], method)
     assert outcome.details["optimal"] and outcome.details["score"] == score_of(outcome)
 
 

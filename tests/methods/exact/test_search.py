@@ -6,9 +6,9 @@ import pytest
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.sequence import Sequence
-from msadb.methods.exact import frontier, tables
+from msadb.methods.exact import best_first, tables
 from msadb.methods.exact.block import Block
-from msadb.methods.exact.divide import Division, c_optimal_cut
+from msadb.methods.exact.divide import DivideAndConquer, c_optimal_cut
 from msadb.methods.exact.limits import Limits
 from msadb.methods.exact.search import solve
 from msadb.methods.exact.tables import AdditionalCosts, group_states, state_count
@@ -86,9 +86,9 @@ def test_strategies_agree_on_longer_strings_however_the_work_is_sliced(
     whole = [solve(block, block.ungapped(), Limits(), *search) for search in searches]
     assert len({found.cost for found in whole}) == 1
     monkeypatch.setattr(tables, "WORK_PER_SLICE", 1000)
-    monkeypatch.setattr(frontier, "WORK_PER_SLICE", 9_999)
-    monkeypatch.setattr(frontier, "_FIRST_ROWS", 128)
-    monkeypatch.setattr(frontier, "_LARGEST_COPY_BYTES", 10_000)
+    monkeypatch.setattr(best_first, "WORK_PER_SLICE", 9_999)
+    monkeypatch.setattr(best_first, "_FIRST_ROWS", 128)
+    monkeypatch.setattr(best_first, "_LARGEST_COPY_BYTES", 10_000)
     for search, expected in zip(searches, whole, strict=True):
         found = solve(block, block.ungapped(), Limits(), *search)
         assert np.array_equal(found.columns, expected.columns)
@@ -178,10 +178,10 @@ def test_the_texts_cuts_and_the_window_that_mends_the_worse():
 
     assert whole.cost(through(np.array([1, 1, 0]))) == 7
     assert whole.cost(through(np.array([1, 2, 1]))) == 6
-    division = Division(whole, Limits(), 10**6)
+    division = DivideAndConquer(whole, Limits(), 10**6)
     division.conquer(2)
     division.columns = through(np.array([1, 1, 0]))
-    division.mend_cuts(4)
+    division.realign_cuts(4)
     assert whole.cost(division.columns) == 6
 
 

@@ -36,10 +36,12 @@ def test_odds_are_a_matrix_product():
 @pytest.mark.parametrize("slack", [0.0, 1.0])
 def test_a_pass_marks_the_steps_within_the_slack_and_the_cells_that_they_reach(slack):
     rng = np.random.default_rng(3)
-    odds, own, other = (rng.integers(-2, 2, shape).astype(float) for shape in ((12, 17), 12, 17))
+    odds, row_terms, other = (
+        rng.integers(-2, 2, shape).astype(float) for shape in ((12, 17), 12, 17)
+    )
     best, expected = np.zeros((13, 18)), np.zeros((13, 18), np.uint8)
     for i, j in list(np.ndindex(13, 18))[1:]:
-        match = odds[i - 1, j - 1] + own[i - 1] + other[j - 1] + 2
+        match = odds[i - 1, j - 1] + row_terms[i - 1] + other[j - 1] + 2
         offers = [
             best[i - 1, j - 1] + match if i and j else -np.inf,
             best[i - 1, j] if i else -np.inf,
@@ -51,7 +53,7 @@ def test_a_pass_marks_the_steps_within_the_slack_and_the_cells_that_they_reach(s
     rows, moves = np.zeros((3, 18)), expected.copy()
     moves[1:] = 0
     for some in (slice(0, 5), slice(5, 12)):
-        pip_passes.fill_rows(odds[some], own[some], other, 2.0, slack, rows, moves[1:][some])
+        pip_passes.fill_rows(odds[some], row_terms[some], other, 2.0, slack, rows, moves[1:][some])
     assert np.array_equal(rows[0], best[-1])
     assert np.array_equal(moves, expected)
 

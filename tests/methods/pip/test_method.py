@@ -45,9 +45,9 @@ def assert_each_merge_is_the_cubic_tables(outcome, **model):
     substitution = ProcessOptions(**model).substitution_model(alignment.alphabet)
     for node in range(alignment.tree.leaves, alignment.tree.root + 1):
         slow = SlowPip(alignment.tree, substitution, *rates, root=node)
-        own = slow.log_likelihood(slow.columns(alignment.rows))
-        assert own == pytest.approx(slow.best_merge(alignment.rows), abs=1e-7)
-    assert outcome.details["pip_log_likelihood"] == pytest.approx(own, abs=1e-6)
+        likelihood = slow.log_likelihood(slow.columns(alignment.rows))
+        assert likelihood == pytest.approx(slow.best_merge(alignment.rows), abs=1e-7)
+    assert outcome.details["pip_log_likelihood"] == pytest.approx(likelihood, abs=1e-6)
 
 
 @pytest.mark.parametrize("leaves", [4, 5, 6, 7])
@@ -64,7 +64,7 @@ def test_the_papers_experiment(leaves):
 )
 def test_each_merge_equals_the_cubic_table(model):
     truth, _ = simulated(count=4, length=30, height=0.5, deletion_rate=0.4, **model)
-    sequences = [Sequence(own.name, own.residues + "B") for own in truth.sequences]
+    sequences = [Sequence(row.name, row.residues + "B") for row in truth.sequences]
     assert_each_merge_is_the_cubic_tables(aligned(sequences, truth.alphabet, **model), **model)
 
 
@@ -160,12 +160,12 @@ def test_no_underflow_in_large_families(count, length):
     truth, tree = simulated(count=count, length=length, height=0.3)
     options = {"tree": tree, "insertion_rate": 0.05 * length, "deletion_rate": 0.05}
     outcome = aligned(truth.sequences, **options)
-    own, true = (
+    likelihood, true = (
         score_alignment(each, ScoreOptions(**options))["pip_log_likelihood"]
         for each in (outcome.alignment, truth)
     )
-    assert outcome.details["pip_log_likelihood"] == pytest.approx(own, abs=1e-5)
-    assert own == pytest.approx(true, rel=0.03)
+    assert outcome.details["pip_log_likelihood"] == pytest.approx(likelihood, abs=1e-5)
+    assert likelihood == pytest.approx(true, rel=0.03)
     assert accuracy(outcome.alignment, truth).sp > 0.85
 
 
@@ -205,7 +205,7 @@ def test_a_merge_that_outgrows_the_memory_ends_the_job_with_a_message():
 def test_the_last_bits_of_a_processors_arithmetic_decide_nothing(monkeypatch):
     settings = {"count": 8, "length": 100, "height": 0.4, "deletion_rate": 0.2}
     families = [simulated(seed=seed, **settings)[0].sequences for seed in range(12)]
-    expected = [list(msadb.align(own, "pip").rows) for own in families]
+    expected = [list(msadb.align(family, "pip").rows) for family in families]
     exact, rng = SubstitutionModel.transitions, np.random.default_rng(1)
 
     def nearly(model, time):
@@ -213,4 +213,4 @@ def test_the_last_bits_of_a_processors_arithmetic_decide_nothing(monkeypatch):
         return chances * (1 + rng.integers(-2, 3, chances.shape) * 2.0**-52)
 
     monkeypatch.setattr(SubstitutionModel, "transitions", nearly)
-    assert [list(msadb.align(own, "pip").rows) for own in families] == expected
+    assert [list(msadb.align(family, "pip").rows) for family in families] == expected

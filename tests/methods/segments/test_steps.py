@@ -12,9 +12,8 @@ from msadb.core.family import Family
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.segment import Segment
-from msadb.methods.segments.guide import blended_distances
-from msadb.methods.segments.informative import Informative, Selection, informative_spans
-from msadb.methods.segments.method import segment_scheme
+from msadb.methods.segments.informative import InformativeSegments, Selection, informative_spans
+from msadb.methods.segments.method import blended_distances, segment_scheme
 from msadb.methods.segments.neighbours import (
     BLOSUM_BITS,
     Neighbourhoods,
@@ -53,8 +52,8 @@ def slow_local_score(first, second, matrix):
 
 def matchings(rows, columns):
     for size in range(min(len(rows), len(columns)) + 1):
-        for own, others in product(combinations(rows, size), combinations(columns, size)):
-            yield list(zip(own, others, strict=True))
+        for chosen, others in product(combinations(rows, size), combinations(columns, size)):
+            yield list(zip(chosen, others, strict=True))
 
 
 class Paper:
@@ -74,20 +73,22 @@ class Paper:
         ]
         self.family = family = Family.of(sequences, PROTEIN, [(), *segments])[0]
         self.scheme = scheme = segment_scheme(family, SegmentOptions())
-        self.found = found = Informative.of(family, scheme.selection)
+        self.found = found = InformativeSegments.of(family, scheme.selection)
         self.records = PairSource().records(scheme, family, *annotated_pairs(found))
         self.around = Neighbourhoods.of(found, self.records, scheme.bits, 1.0)
 
-        self.listed = [(m, own) for m, owns in enumerate(family.segments) for own in owns]
-        self.of = [[s for s, (m, _) in enumerate(self.listed) if m == own] for own in range(5)]
-        letters = [family[m][own.start : own.end] for m, own in self.listed]
+        self.listed = [(m, segment) for m, row in enumerate(family.segments) for segment in row]
+        self.of = [
+            [s for s, (m, _) in enumerate(self.listed) if m == member] for member in range(5)
+        ]
+        letters = [family[m][segment.start : segment.end] for m, segment in self.listed]
         self.seg = {
             (s, t): slow_local_score(letters[s], letters[t], scheme.matrix) / 2
             for (s, (i, one)), (t, (j, other)) in product(enumerate(self.listed), repeat=2)
             if i != j and one.type == other.type
         }
         whole = {
-            m: np.concatenate([letters[s] for s in own]) for m, own in enumerate(self.of) if own
+            m: np.concatenate([letters[s] for s in row]) for m, row in enumerate(self.of) if row
         }
         self.whole_scores, least = [], {}
         for i, j in combinations(whole, 2):
@@ -148,7 +149,10 @@ def paper(request):
     ],
 )
 def test_step_1_informative_segments(given, expected):
-    assert informative_spans(tuple(Segment(*own) for own in given), Selection(6, 5, 4)) == expected
+    assert (
+        informative_spans(tuple(Segment(*fields) for fields in given), Selection(6, 5, 4))
+        == expected
+    )
 
 
 def test_steps_2_and_3_local_scores(paper):
@@ -217,7 +221,7 @@ def test_step_10_groups_merge_with_the_best_sum_of_pairs(paper, pair_score, gap_
         total = 0
         for i, j in product(members[:2], members[2:]):
             pairs = [(s, t) for s, t in together if (owner[s], owner[t]) == (i, j)]
-            alone = {s for s, own in enumerate(owner) if own in (i, j)} - {*np.ravel(pairs)}
+            alone = {s for s, member in enumerate(owner) if member in (i, j)} - {*np.ravel(pairs)}
             total += sum(float(scores.pairs[pair]) for pair in pairs) - scores.gaps[[*alone]].sum()
         return total
 
@@ -251,7 +255,9 @@ def test_step_10_stitching_is_the_best_path_through_the_links():
         rows, columns = ((steps != skip).cumsum() - 1 for skip in (SECOND_ONLY, FIRST_ONLY))
         found = [*zip(rows[steps == MATCH], columns[steps == MATCH], strict=True)]
         assert (rows[-1], columns[-1]) == (5, 4) and {*links} <= {*found}
-        allowed = [own for own in matchings(range(6), range(5)) if {*links} <= {*own}]
+        allowed = [
+            matching for matching in matchings(range(6), range(5)) if {*links} <= {*matching}
+        ]
         # Each match spares two gaps, which cost 1 each.
-        best = max(sum(table[pair] + 2 for pair in own) for own in allowed)
+        best = max(sum(table[pair] + 2 for pair in matching) for matching in allowed)
         assert sum(table[pair] + 2 for pair in found) == best

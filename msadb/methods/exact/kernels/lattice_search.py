@@ -5,6 +5,8 @@ sequence's position and its rank by latest residue. `slots` is a hash table of r
 and `heap` holds (priority, row).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from msadb.core.arrays import Array
@@ -26,27 +28,35 @@ _WORK_PER_BATCH = 100_000
 _MIXER = -0x61C8864680B583EB
 
 
+class Heuristic(NamedTuple):
+    """The lower bounds that guide and prune a search. `search` explains the fields."""
+
+    groups: Array
+    first_cells: Array
+    table: Array
+    state_of: Array
+    successors: Array
+    share: int
+    guided: bool
+    additional: Array
+    spare: int
+
+
+class SearchState(NamedTuple):
+    """What a search keeps between calls."""
+
+    fields: Array
+    nodes: Array
+    slots: Array
+    heap: Array
+    stack: Array
+    progress: Array
+    quota: Array
+
+
 @kernel
 def search(
-    lattice: Lattice,
-    groups: Array,
-    first_cells: Array,
-    table: Array,
-    state_of: Array,
-    successors: Array,
-    share: int,
-    guided: bool,
-    additional: Array,
-    spare: int,
-    quota: Array,
-    fields: Array,
-    nodes: Array,
-    slots: Array,
-    heap: Array,
-    stack: Array,
-    progress: Array,
-    until_work: int,
-    until_expanded: int,
+    lattice: Lattice, heuristic: Heuristic, state: SearchState, until_work: int, until_expanded: int
 ) -> int:
     """Expand nodes until the end is `FOUND` (in `progress[NODE]`), or another status applies.
 
@@ -66,6 +76,8 @@ def search(
     `fields` holds the word, the shift and the position's bits for each sequence in a key, and
     its last row the bits of a rank.
     """
+    groups, first_cells, table, state_of, successors, share, guided, additional, spare = heuristic
+    fields, nodes, slots, heap, stack, progress, quota = state
     count = len(lattice.starts)
     positions, ranks = np.empty(count, np.int64), np.empty(count, np.int64)
     first_groups = np.zeros(count + 1, np.int64)
@@ -120,7 +132,7 @@ def search(
                 can_advance |= (positions[a] < lattice.lengths[a]) << a
             if not can_advance:
                 return FOUND
-            _price_pairs(lattice, positions, ranks, steps)
+            _pair_costs(lattice, positions, ranks, steps)
             if groups.shape[1] == 3:
                 _reduce_triples(
                     lattice.lengths, positions, steps, groups, first_cells,
@@ -141,7 +153,7 @@ def search(
         _write_keys(moves, found, fields, positions, ranks, renamed, children)
         # Most children are known already. With no branches here, their cache misses overlap.
         for child in range(found):
-            homes[child] = max(slots[_home(children, child, len(slots))], 1) - 1
+            homes[child] = max(slots[_hash(children, child, len(slots))], 1) - 1
         for child in range(found):
             rival = np.uint64(homes[child])
             is_new = estimate + moves[child, 1] < nodes[rival, ESTIMATE]
@@ -151,16 +163,16 @@ def search(
         for child in range(found):
             if not homes[child]:
                 continue
-            move, own = moves[child, 0], estimate + moves[child, 1]
-            priority, is_valid = (own + share - 1) // share, True
+            move, child_estimate = moves[child, 0], estimate + moves[child, 1]
+            priority, is_valid = (child_estimate + share - 1) // share, True
             for group in range(0 if guided else len(groups)):
                 a, b = groups[group, 0], groups[group, 1]
                 rest = ahead[group, move >> a & 1 | (move >> b & 1) << 1]
                 priority, is_valid = priority - rest, is_valid and rest >= 0
             slot = _slot_of(children, child, nodes, slots)
             row = slots[slot] - 1 if slots[slot] else progress[STORED]
-            if is_valid and (not slots[slot] or own < nodes[row, ESTIMATE]):
-                nodes[row, ESTIMATE], nodes[row, LINK] = own, 2 * node
+            if is_valid and (not slots[slot] or child_estimate < nodes[row, ESTIMATE]):
+                nodes[row, ESTIMATE], nodes[row, LINK] = child_estimate, 2 * node
                 for word in range(KEY, nodes.shape[1]):
                     nodes[row, word] = children[child, word]
                 progress[STORED] += not slots[slot]
@@ -178,7 +190,7 @@ def enter_nodes(nodes: Array, slots: Array, first: int, end: int) -> None:
 
 
 @helper
-def _price_pairs(lattice: Lattice, positions: Array, ranks: Array, steps: Array) -> None:
+def _pair_costs(lattice: Lattice, positions: Array, ranks: Array, steps: Array) -> None:
     """`steps[a, b]` gets the pair's state, then the costs of its moves 1 to 3."""
     codes, charged, starts, _, _, _, weights, matrix, shift, opening, extension = lattice
     for b in range(len(starts)):
@@ -279,9 +291,9 @@ def _next_moves(
         advancing, first = staying, first_groups[np.uint64(depth)]
         for number in range(first, first_groups[np.uint64(depth + 1)]):
             group = np.uint64(number)
-            own = move >> groups[group, 0] & 1 | (move >> groups[group, 1] & 1) << 1
-            staying += reduced[group, np.uint64(own)]
-            advancing += reduced[group, np.uint64(own | last_bit)]
+            group_move = move >> groups[group, 0] & 1 | (move >> groups[group, 1] & 1) << 1
+            staying += reduced[group, np.uint64(group_move)]
+            advancing += reduced[group, np.uint64(group_move | last_bit)]
             work += 2
         size, work = size - 1, work + 5
         may_stay = staying <= slack
@@ -332,7 +344,7 @@ def _write_keys(
 
 
 @helper
-def _home(keys: Array, row: int, slots: int) -> int:
+def _hash(keys: Array, row: int, slots: int) -> int:
     mixed = 0
     for word in range(KEY, keys.shape[1]):
         mixed = (mixed ^ mixed >> 32 ^ keys[np.uint64(row), np.uint64(word)]) * _MIXER
@@ -342,7 +354,7 @@ def _home(keys: Array, row: int, slots: int) -> int:
 @helper
 def _slot_of(keys: Array, row: int, nodes: Array, slots: Array) -> int:
     """The slot that holds the key of `keys[row]`, or else the free one where it belongs."""
-    slot = _home(keys, row, len(slots))
+    slot = _hash(keys, row, len(slots))
     while slots[slot]:
         difference = 0
         for word in range(KEY, nodes.shape[1]):

@@ -63,8 +63,8 @@ def trace_corridor(
         for step in range(3):
             source, before = sources[c, step], t - int(step == MATCH)
             if source >= 0 and fewest[source] <= before <= most[source]:
-                offer = table[bases[source] + before] + (gains[c] if step == MATCH else 0.0)
-                if offer == table[bases[c] + t] and draws[column, step] > rank:
+                candidate = table[bases[source] + before] + (gains[c] if step == MATCH else 0.0)
+                if candidate == table[bases[c] + t] and draws[column, step] > rank:
                     chosen, rank = step, draws[column, step]
         steps[column] = chosen
         c, t = sources[c, chosen], t - int(chosen == MATCH)

@@ -73,15 +73,15 @@ def fill_rows(
     width = len(second_terms)
     above, matched, current = rows[0], rows[1], rows[2]
     for i in range(len(first_terms)):
-        odds, own, entered = log_odds[i], first_terms[i], moves[i]
+        odds, row_term, entered = log_odds[i], first_terms[i], moves[i]
         for j in range(width):
-            gain = (odds[j] + own + second_terms[j] + ROUNDER) - ROUNDER
+            gain = (odds[j] + row_term + second_terms[j] + ROUNDER) - ROUNDER
             matched[j] = above[j] + gain + bonus
         # The running maximum is the one loop that cannot be vectorised, so it stands alone.
         best = current[0] = 0.0
         for j in range(width):
-            offer = matched[j] if matched[j] > above[j + 1] else above[j + 1]
-            best = offer if offer > best else best
+            candidate = matched[j] if matched[j] > above[j + 1] else above[j + 1]
+            best = candidate if candidate > best else best
             current[j + 1] = best
         entered[0] = BY_FIRST
         for j in range(width):

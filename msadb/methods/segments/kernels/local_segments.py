@@ -87,12 +87,12 @@ def local_partners(
             down[j] = max(down[j], above[j] - opening) - extension
             right = max(right, above[j - 1] - opening) - extension
             match = diagonal + matrix[first[i - 1], second[j - 1]]
-            diagonal, own = above[j], max(0, match, down[j], right)
-            if own > 0:
-                flags += _DIAGONAL if own == match else _DOWN if own == down[j] else _RIGHT
-            above[j], trace[i, j] = own, flags
-            if own > best:
-                best, last_row, last_column = own, i, j
+            diagonal, cell = above[j], max(0, match, down[j], right)
+            if cell > 0:
+                flags += _DIAGONAL if cell == match else _DOWN if cell == down[j] else _RIGHT
+            above[j], trace[i, j] = cell, flags
+            if cell > best:
+                best, last_row, last_column = cell, i, j
     i, j = last_row, last_column
     step = trace[i, j] & 3
     while step != _STOP:

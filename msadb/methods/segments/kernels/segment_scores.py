@@ -1,7 +1,7 @@
 """Neighbourhoods of segments, their consistency scores, and the alignment of segment lists.
 
 Segments are numbered member by member: member m has `firsts[m]` to `firsts[m + 1]`. Tables are
-segments × segments (float32, in bits), with `UNLIKE` for two types or for a single member.
+segments × segments (float32, in bits), with `INCOMPARABLE` for two types or for a single member.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.kernels.jit import kernel
 
-UNLIKE = -1e30
+INCOMPARABLE = -1e30
 
 
 @kernel
@@ -35,14 +35,14 @@ def consistency_rows(
 ) -> None:
     """SCORE between one member's segments and those of later members.
 
-    `as_neighbour[u, t]` is SEG(t, u) if u is a neighbour of t, and else `UNLIKE`.
+    `as_neighbour[u, t]` is SEG(t, u) if u is a neighbour of t, and else `INCOMPARABLE`.
 
         best_l(s,t) = max over u of member l of as_neighbour[u,s] + as_neighbour[u,t]
         SCORE(s,t)  = (1 + #{l: best_l exists}) ^ power · (SEG(s,t) + Σ_l best_l(s,t))
     """
-    start, unlike, zero = firsts[member + 1], np.float32(UNLIKE), np.float32(0)
+    start, incomparable, zero = firsts[member + 1], np.float32(INCOMPARABLE), np.float32(0)
     later = len(seg) - start
-    best, total = np.full(later, unlike), np.empty(later, np.float32)
+    best, total = np.full(later, incomparable), np.empty(later, np.float32)
     count = np.empty(later, np.float32)
     for s in range(firsts[member], start):
         for t in range(later):
@@ -50,21 +50,21 @@ def consistency_rows(
         for third in range(len(firsts) - 1):
             has_neighbour = False
             for u in range(firsts[third], firsts[third + 1]):
-                own, others = as_neighbour[u, s], as_neighbour[u, start:]
-                if own >= 0:
+                with_s, with_later = as_neighbour[u, s], as_neighbour[u, start:]
+                if with_s >= 0:
                     has_neighbour = True
                     for t in range(later):
-                        both = own + others[t]
+                        both = with_s + with_later[t]
                         best[t] = both if both > best[t] else best[t]
             if has_neighbour:
                 for t in range(later):
                     total[t] += best[t] if best[t] >= 0 else zero
                     count[t] += np.float32(best[t] >= 0)
-                    best[t] = unlike
+                    best[t] = incomparable
         for t in range(later):
             factor = count[t] if power == 1 else count[t] * count[t]
             score[s, start + t] = score[start + t, s] = (
-                factor * total[t] if total[t] >= 0 else unlike
+                factor * total[t] if total[t] >= 0 else incomparable
             )
 
 

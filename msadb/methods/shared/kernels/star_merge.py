@@ -15,7 +15,7 @@ from msadb.pairwise.kernels.path_records import HEADER_WORDS, STEP_BITS, STEP_MA
 @helper
 def read_slots(record: Array, is_first: bool, slots: Array) -> None:
     """The slots of one side of a path record, with the other side as the backbone."""
-    own_step = FIRST_ONLY if is_first else SECOND_ONLY
+    insertion_step = FIRST_ONLY if is_first else SECOND_ONLY
     residue, position = 0, 0
     for word in record[HEADER_WORDS:]:
         step, count = word & STEP_MASK, word >> STEP_BITS
@@ -23,7 +23,7 @@ def read_slots(record: Array, is_first: bool, slots: Array) -> None:
             for offset in range(count):
                 slots[residue + offset] = 2 * (position + offset) + 1
             residue, position = residue + count, position + count
-        elif step == own_step:
+        elif step == insertion_step:
             for offset in range(count):
                 slots[residue + offset] = 2 * position
             residue += count

@@ -18,7 +18,7 @@ from msadb.scoring.pip.likelihood import Process
 
 
 @dataclass(frozen=True, eq=False)
-class Progression:
+class ProgressiveAlignment:
     """The merge of each join, and the log-likelihood of the whole alignment."""
 
     process: Process
@@ -31,7 +31,9 @@ class Progression:
         return [merge.steps for merge in self.merges]
 
 
-def progress(family: Family, process: Process, seed: int, context: Context) -> Progression:
+def align_along_tree(
+    family: Family, process: Process, seed: int, context: Context
+) -> ProgressiveAlignment:
     """Align the family along the process's tree."""
     tree, rates, monitor = process.tree, process.rates, context.monitor
     peeling = Peeling(tree, process.model, family.codes, family.offsets, monitor)
@@ -39,15 +41,17 @@ def progress(family: Family, process: Process, seed: int, context: Context) -> P
     merges: dict[int, Merge] = {}
 
     def from_above(node: int) -> Patterns:
-        own = Patterns.of_leaf(family.lengths[node]) if node < tree.leaves else waiting.pop(node)
-        return own.above(tree.lengths[node], rates.deletion)
+        patterns = (
+            Patterns.of_leaf(family.lengths[node]) if node < tree.leaves else waiting.pop(node)
+        )
+        return patterns.above(tree.lengths[node], rates.deletion)
 
     monitor.begin("Merging", 2 * len(tree.children))
     for node, first, second in joins_of(tree):
         partials = peeling.from_above(first), peeling.from_above(second)
         left, right = from_above(first), from_above(second)
         gains = Gains.of(peeling, partials, (left, right), rates)
-        _check_room(*gains.shape, context.memory_limit)
+        _check_memory(*gains.shape, context.memory_limit)
         # The sides share the residues of this node that are lost on neither side.
         shared = family.lengths.mean() * np.expm1(left.lost) * np.expm1(right.lost)
         expected = sum(gains.shape) - min(shared, *gains.shape)
@@ -59,10 +63,12 @@ def progress(family: Family, process: Process, seed: int, context: Context) -> P
     in_order = [merges[node] for node in sorted(merges)]
     paths = [merge.steps for merge in in_order]
     gaps = GapFactor.of(tree, paths, family.lengths, rates.deletion, monitor)
-    return Progression(process, in_order, gaps.log_likelihood(rates.insertion) + peeling.at_root())
+    return ProgressiveAlignment(
+        process, in_order, gaps.log_likelihood(rates.insertion) + peeling.at_root()
+    )
 
 
-def _check_room(height: int, width: int, memory_limit: int) -> None:
+def _check_memory(height: int, width: int, memory_limit: int) -> None:
     """How wide the alignments grow cannot be known before the job starts."""
     if height * width > memory_limit:
         raise JobError(

@@ -1,4 +1,4 @@
-"""The growing memory of one best-first search."""
+"""Best-first search of the edit graph: its queue, its hash table, and how they grow."""
 
 from dataclasses import replace
 from typing import Literal
@@ -23,7 +23,7 @@ _SLOW_GROWTH, _FAST_GROWTH = 2.5, 6
 _NODES_PER_BEAM_NODE, _NARROWEST_BEAM = 8, 2
 
 
-class Frontier:
+class BestFirstSearch:
     """A search for an alignment that costs less than `upper`.
 
     `best` is the cheapest that it has found, if any, and `bound` is what it has proved.
@@ -73,7 +73,7 @@ class Frontier:
         while not self._explore(horizon, effort, most_nodes):
             self.bound = horizon + 1
             if self.bound < self.upper and self.stored > _SLOW_GROWTH * self._stored_at_beam:
-                self._lower_the_ceiling()
+                self._beam_search()
             if self.bound >= self.upper:
                 return
             if self.stored < _SLOW_GROWTH * earlier:
@@ -84,15 +84,15 @@ class Frontier:
             self._progress[[kernel.FLOOR, kernel.REVISIT, kernel.REVISIT_END]] = horizon, 0, earlier
             horizon = ceiling if horizon + 1.5 * step >= ceiling else horizon + step
 
-    def _lower_the_ceiling(self) -> None:
+    def _beam_search(self) -> None:
         """Look for a better alignment in a beam, with a small share of the work done so far."""
         levels = int(self.tables.block.lengths.sum()) + 1
         width = self.stored // (_NODES_PER_BEAM_NODE * levels)
         if width < _NARROWEST_BEAM:
             return
-        self._stored_at_beam, own = self.stored, self._bytes() - self.tables.entries.nbytes
-        limits = replace(self.limits, memory=self.limits.memory - own)
-        beam = Frontier(self.tables, "astar", self.upper, limits)
+        self._stored_at_beam, in_use = self.stored, self._bytes() - self.tables.entries.nbytes
+        limits = replace(self.limits, memory=self.limits.memory - in_use)
+        beam = BestFirstSearch(self.tables, "astar", self.upper, limits)
         beam._quota = np.full(levels, width)
         beam._start()
         try:
@@ -114,16 +114,19 @@ class Frontier:
     def _explore(self, horizon: int, effort: int, most_nodes: int) -> bool:
         """Whether the end lies within the horizon."""
         self._progress[kernel.HORIZON] = horizon
-        tables, progress, state_of = self.tables, self._progress, _states_by_code(self.tables)
+        tables, progress = self.tables, self._progress
+        heuristic = kernel.Heuristic(
+            tables.groups, tables.first_cells, tables.entries, _states_by_code(tables),
+            tables.states.successors, tables.share, guided=self.strategy == "astar",
+            additional=self._additional, spare=self.upper - 1 - self.first_bound,
+        )  # fmt: skip
         while True:
             until = min(effort, int(progress[kernel.WORK]) + WORK_PER_SLICE)
-            status = kernel.search(
-                tables.block.lattice, tables.groups, tables.first_cells, tables.entries,
-                state_of, tables.states.successors, tables.share, self.strategy == "astar",
-                self._additional, self.upper - 1 - self.first_bound, self._quota,
+            state = kernel.SearchState(
                 self._fields, self._nodes, self._slots, self._heap, self._stack, progress,
-                until, most_nodes,
+                self._quota,
             )  # fmt: skip
+            status = kernel.search(tables.block.lattice, heuristic, state, until, most_nodes)
             self.bound = max(self.bound, int(progress[kernel.REACHED]))
             if status == kernel.FOUND:
                 self.best, self.upper = self._trace(), int(progress[kernel.REACHED])

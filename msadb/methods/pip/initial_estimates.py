@@ -26,7 +26,7 @@ def wanted_pairs(family: Family, tree: Tree | None, options: ProcessOptions) -> 
     return [PairRequest(_scheme(family), *leftmost[tree.children].T)]
 
 
-def first_guess(
+def initial_estimates(
     family: Family,
     tree: Tree | None,
     model: SubstitutionModel,

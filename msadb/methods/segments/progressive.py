@@ -10,7 +10,7 @@ from msadb.methods.progressive.clustalw import clustalw_costs
 from msadb.methods.progressive.group import Group
 from msadb.methods.progressive.options import ProgressiveOptions
 from msadb.methods.segments.comparison import SegmentScheme
-from msadb.methods.segments.informative import Informative
+from msadb.methods.segments.informative import InformativeSegments
 from msadb.methods.segments.neighbours import SegmentScores
 from msadb.methods.segments.options import SegmentOptions
 from msadb.methods.segments.segment_columns import SegmentColumns
@@ -21,14 +21,14 @@ from msadb.methods.shared.merging import child_columns
 MOST_BONUS_TYPES = 32
 
 
-class Progression:
+class ProgressiveAligner:
     """One family's merges. `columns` has each informative residue's column in its group."""
 
     def __init__(
         self, family: Family, scheme: SegmentScheme, scores: SegmentScores, options: SegmentOptions
     ) -> None:
         self.family, self.scheme, self.scores, self.options = family, scheme, scores, options
-        self.found = found = Informative.of(family, scheme.selection)
+        self.found = found = InformativeSegments.of(family, scheme.selection)
         shifts = np.repeat(found.starts - found.borders[:-1], found.lengths)
         self.columns = shifts + np.arange(len(found.codes))
         self.types = np.repeat(found.types, found.lengths)
@@ -59,9 +59,11 @@ class Progression:
             costs = clustalw_costs(first, second, identity, profile_options, family.alphabet)
             bounds = found.borders[found.firsts]
             residues = [ragged_take(bounds, group.members)[0] for group in (first, second)]
-            own, other = self._type_shares([first, second], residues, residue_weights)
-            bonus = self.options.type_bonus * other.T
-            costs = np.hstack([costs[0], own]), np.vstack([costs[1], bonus]), *costs[2:]
+            first_types, second_types = self._type_shares(
+                [first, second], residues, residue_weights
+            )
+            bonus = self.options.type_bonus * second_types.T
+            costs = np.hstack([costs[0], first_types]), np.vstack([costs[1], bonus]), *costs[2:]
             paths.append(stitched_path(partners, costs, monitor))
 
             for side, moves in zip(residues, child_columns(paths[-1]), strict=True):
@@ -77,12 +79,12 @@ class Progression:
         """For each match, the local alignment of its best two segments, if it is strong enough."""
         links = []
         for column in np.flatnonzero(partners >= 0).tolist():
-            own, others = first[column], second[partners[column]]
-            table = self.scores.seg[np.ix_(own, others)]
-            row, at = divmod(int(table.argmax()), len(others))
+            in_first, in_second = first[column], second[partners[column]]
+            table = self.scores.seg[np.ix_(in_first, in_second)]
+            row, at = divmod(int(table.argmax()), len(in_second))
             self.matched += 1
             if (bits := float(table[row, at])) >= self.options.stitch_bits:
-                s, t = self.scores.kept[[own[row], others[at]]].tolist()
+                s, t = self.scores.kept[[in_first[row], in_second[at]]].tolist()
                 in_s, in_t = self.scheme.links(self.found.letters(s), self.found.letters(t))
                 borders = self.found.borders
                 links.append(
