@@ -1,12 +1,17 @@
-"""The four commands on tiny families, with a stand-in for a peer."""
+"""The commands on tiny families, with a stand-in for a peer."""
 
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from benchmarks import accuracy, growth, scale, speed
+from benchmarks import accuracy, fragments, growth, scale, speed
 from benchmarks.tables import Table
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.layout import Layout
+from msadb.core.sequence import Sequence
 
 # Pads the sequences to one length, and logs each family that it is given.
 PADDER = """#!{python} -IS
@@ -41,6 +46,16 @@ def test_accuracy_beside_a_peer_and_without_another(family_set, calls, without_p
     assert summary["aligner"] == ["msadb center-star", "MAFFT"]
     assert summary["SP"][0] > summary["SP"][1] > 0
     assert summary.notes[1] == "Peers: MAFFT 1.2.3"
+
+
+def test_fragments_are_cut_and_a_stranded_end_is_seen(family_set, calls):
+    assert fragments.main([str(family_set), "--aligners", "mafft"]) == 0
+    assert table("fragments/summary")["pieces"] == [6]
+    rows = {"whole": "A" * 60, "torn": "AA" + "-" * 30 + "A" * 28, "cut": "-" * 30 + "A" * 30}
+    layout = Layout.from_mask(np.array([list(row) for row in rows.values()]) != "-")
+    sequences = tuple(Sequence(name, row.replace("-", "")) for name, row in rows.items())
+    alignment = Alignment(sequences[:1] + sequences, layout.take([0, 0, 1, 2]), Alphabet.PROTEIN)
+    assert [fragments.is_stranded(alignment, name) for name in rows] == [False, True, False]
 
 
 def test_a_peers_work_is_kept_until_its_input_changes(family_set, calls, without_plots):
