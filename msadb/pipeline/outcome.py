@@ -101,11 +101,8 @@ def _without_dropped(outcome: Outcome) -> Outcome:
             {"name": sequence.name, "start": start + 1, "residues": sequence.residues[start:end]}
             for start, end in spans[row]
         ]
-    drops, by_residue, segments = (
-        Edits(dropped=spans),
-        alignment.residue_confidence,
-        alignment.segments,
-    )
+    drops = Edits(dropped=spans)
+    by_residue, segments = alignment.residue_confidence, alignment.segments
     sequences = tuple(drops.apply(row, whole) for row, whole in enumerate(alignment.sequences))
     shortened = replace(
         alignment,

@@ -85,17 +85,9 @@ def make_plan(
         memory += method.memory(prepared.family, options, threads)
     start = parent.start(prepared) if parent else None
     return Plan(
-        sequences,
-        segments,
-        detected,
-        method,
-        options,
-        input_options,
-        prepared,
-        parent,
-        start,
+        sequences, segments, detected, method, options, input_options, prepared, parent, start,
         memory,
-    )
+    )  # fmt: skip
 
 
 def check_memory(plan: Plan, resources: Resources) -> None:

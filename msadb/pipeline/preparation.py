@@ -99,9 +99,7 @@ def _edited(
     shown = [edits.apply(row, sequence) for row, sequence in enumerate(sequences)]
     if segments:
         pairs = enumerate(zip(segments, sequences, strict=True))
-        segments = [
-            edits.move(row, row_segments, len(sequence)) for row, (row_segments, sequence) in pairs
-        ]
+        segments = [edits.move(row, spans, len(sequence)) for row, (spans, sequence) in pairs]
     return PreparedInput(shown, segments, edits, *Family.of(shown, alphabet, segments))
 
 
@@ -119,10 +117,8 @@ def _translated(prepared: PreparedInput, genetic_code: int) -> PreparedInput:
 
     translation = translate(prepared.shown, genetic_code)
     segments = prepared.segments and [
-        tuple(
-            replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in row_segments
-        )
-        for row_segments, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)
+        tuple(replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in spans)
+        for spans, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)
     ]
     family, order = Family.of(translation.proteins, Alphabet.PROTEIN, segments)
     notices = prepared.notices + translation.notices

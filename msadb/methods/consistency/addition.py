@@ -13,7 +13,8 @@ from msadb.methods.consistency.close.clusters import Cluster, close_clusters, fo
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.corridor import Corridor
 from msadb.methods.consistency.groups import Group, Join
-from msadb.methods.shared.merging import child_columns, merged_columns, paths_within
+from msadb.methods.shared.merging import child_columns, merged_columns
+from msadb.trees.joins import paths_within
 from msadb.trees.weights import branch_sharing_weights
 
 

@@ -21,7 +21,8 @@ from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.evidence import Evidence
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.methods.shared.merging import child_columns, paths_within
+from msadb.methods.shared.merging import child_columns
+from msadb.trees.joins import paths_within
 from msadb.trees.weights import branch_sharing_weights
 
 # Sums this small are rounding left over from a subtraction; gains this small are rounding too.

@@ -12,12 +12,7 @@ from pydantic import Field
 from msadb.core.errors import TooLargeError
 from msadb.core.family import Family
 from msadb.methods.base import Context, Method, Result
-from msadb.methods.exact.divide import (
-    DEFAULT_EFFORT,
-    EFFORT_UNIT,
-    DivideAndConquer,
-    division_memory,
-)
+from msadb.methods.exact.divide import DEFAULT_EFFORT, EFFORT_UNIT, DivideAndConquer, dca_memory
 from msadb.methods.exact.options import SearchOptions
 from msadb.methods.exact.problem import pairs_for_weights, proven_result, whole_block
 
@@ -84,7 +79,7 @@ def _memory(family: Family, options: DcaOptions, threads: int) -> int:
             f"dca takes at most {MOST_SEQUENCES} sequences. With these {len(family):,}, each "
             f"column is one of 2^{len(family)} choices. Use {ALTERNATIVES}."
         )
-    return division_memory(whole_block(family, options)[0], options.effort)
+    return dca_memory(whole_block(family, options)[0], options.effort)
 
 
 METHOD = Method(

@@ -128,7 +128,7 @@ class DivideAndConquer:
         return outcome
 
 
-def division_memory(block: Block, effort: int) -> int:
+def dca_memory(block: Block, effort: int) -> int:
     """The peak bytes of divide and conquer: the first cut, or the search of one small block."""
     cut = AdditionalCosts.memory(block) + 8 * len(block) ** 2 * int(block.lengths.max())
     per_node = 2 * (48 + 2 * len(block))

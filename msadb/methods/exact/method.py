@@ -18,7 +18,7 @@ from msadb.core.family import Family
 from msadb.core.units import format_bytes, parse_bytes
 from msadb.methods.base import Context, Method, Result
 from msadb.methods.exact import dca
-from msadb.methods.exact.divide import EFFORT_UNIT, DivideAndConquer, division_memory
+from msadb.methods.exact.divide import EFFORT_UNIT, DivideAndConquer, dca_memory
 from msadb.methods.exact.limits import ENDLESS
 from msadb.methods.exact.options import SearchOptions
 from msadb.methods.exact.problem import pairs_for_weights, proven_result, whole_block
@@ -108,7 +108,7 @@ def _memory(family: Family, options: ExactOptions, threads: int) -> int:
             f"{what} would take {format_bytes(tables)}, and memory_limit is "
             f"{options.memory_limit}. Use {instead}, or raise memory_limit."
         )
-    return max(int(tables) + _ROOM_FOR_NODES, division_memory(block, _FIRST_EFFORT))
+    return max(int(tables) + _ROOM_FOR_NODES, dca_memory(block, _FIRST_EFFORT))
 
 
 METHOD = Method(

@@ -85,9 +85,8 @@ def align(family: Family, options: MedianOptions, context: Context) -> Result:
         member_slots = warps(member)
         if options.match_gaps:
             match_opposite_gaps(member_slots, family.lengths)
-        median_slots(
-            member_slots, whole_weights, slots[family.offsets[member] : family.offsets[member + 1]]
-        )
+        start, end = family.offsets[member : member + 2]
+        median_slots(member_slots, whole_weights, slots[start:end])
         context.monitor.advance()
     return Result(backbone_layout(slots, family.offsets), tree)
 
@@ -149,9 +148,8 @@ def _given_layout(text: str, family: Family) -> Layout:
             "Give an alignment of these sequences."
         )
     named = zip(family.names, found, strict=True)
-    return alignment.layout.take(
-        [copies.get(name, copies[min(copies)]) for name, copies in named if copies]
-    )
+    chosen = [copies.get(name, copies[min(copies)]) for name, copies in named if copies]
+    return alignment.layout.take(chosen)
 
 
 def _given_warps(text: str, family: Family) -> SlotsOfMember:

@@ -21,11 +21,11 @@ from msadb.methods.pip.progressive import ProgressiveAlignment, align_along_tree
 from msadb.methods.shared.merging import merged_layout
 from msadb.pairwise.paths import path_memory
 from msadb.scoring.pip.distances import alignment_tree
-from msadb.scoring.pip.joins import paths_of, with_usable_lengths
-from msadb.scoring.pip.likelihood import Process
+from msadb.scoring.pip.likelihood import Process, with_usable_lengths
 from msadb.scoring.pip.options import ProcessOptions
 from msadb.scoring.pip.rates import fitted_rates
 from msadb.trees.given import given_tree
+from msadb.trees.joins import paths_within
 
 # What the memory estimate assumes in place of options that are not given.
 _USUAL_DELETION_RATE = 0.1
@@ -52,9 +52,8 @@ class PipOptions(ProcessOptions):
 def align(family: Family, options: PipOptions, context: Context) -> Result:
     """Align, estimate what the options leave open, and align again."""
     monitor, model = context.monitor, options.substitution_model(family.alphabet)
-    tree, rates = initial_estimates(
-        family, _given_tree(family, options), model, options, context.pairs
-    )
+    given = _given_tree(family, options)
+    tree, rates = initial_estimates(family, given, model, options, context.pairs)
     is_all_given = options.tree and options.insertion_rate and options.deletion_rate
     rounds = 1 if is_all_given else options.rounds
     with monitor.part(1, rounds):
@@ -80,7 +79,7 @@ def _estimated(
     if options.tree is None:
         layout = merged_layout(tree, paths)
         tree = alignment_tree(family.codes, layout, model, monitor)
-        paths = paths_of(layout, tree, monitor)
+        paths = paths_within(layout, tree, monitor)
     return Process(tree, model, fitted_rates(tree, paths, family.lengths, options, monitor))
 
 

@@ -12,9 +12,9 @@ from msadb.methods.base import Context
 from msadb.methods.pip.gains import Gains
 from msadb.methods.pip.merge import Merge, best_merge
 from msadb.scoring.pip.gaps import GapFactor, Patterns
-from msadb.scoring.pip.joins import joins_of
 from msadb.scoring.pip.letters import Peeling
 from msadb.scoring.pip.likelihood import Process
+from msadb.trees.joins import joins_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +41,8 @@ def align_along_tree(
     merges: dict[int, Merge] = {}
 
     def from_above(node: int) -> Patterns:
-        patterns = (
-            Patterns.of_leaf(family.lengths[node]) if node < tree.leaves else waiting.pop(node)
-        )
-        return patterns.above(tree.lengths[node], rates.deletion)
+        below = Patterns.of_leaf(family.lengths[node]) if node < tree.leaves else waiting.pop(node)
+        return below.above(tree.lengths[node], rates.deletion)
 
     monitor.begin("Merging", 2 * len(tree.children))
     for node, first, second in joins_of(tree):
@@ -63,9 +61,8 @@ def align_along_tree(
     in_order = [merges[node] for node in sorted(merges)]
     paths = [merge.steps for merge in in_order]
     gaps = GapFactor.of(tree, paths, family.lengths, rates.deletion, monitor)
-    return ProgressiveAlignment(
-        process, in_order, gaps.log_likelihood(rates.insertion) + peeling.at_root()
-    )
+    log_likelihood = gaps.log_likelihood(rates.insertion) + peeling.at_root()
+    return ProgressiveAlignment(process, in_order, log_likelihood)
 
 
 def _check_memory(height: int, width: int, memory_limit: int) -> None:

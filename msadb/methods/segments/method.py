@@ -67,17 +67,15 @@ def blended_distances(by_segments: Array, by_identity: Array, share: float) -> A
     """A mix of both, and identity alone for pairs about which segments say nothing (NaN).
 
     The segments' distances get the mean and the spread that identity has on the same pairs, so
-    that annotated and identity_distances sequences stand on one scale.
+    that annotated and target sequences stand on one scale.
     """
     known = ~np.isnan(by_segments) & ~np.eye(len(by_segments), dtype=bool)
     distances = by_identity.copy()
     if known.any() and (spread := by_segments[known].std()) > 0:
-        segment_distances, identity_distances = by_segments[known], by_identity[known]
-        scaled = identity_distances.mean() + (segment_distances - segment_distances.mean()) * (
-            identity_distances.std() / spread
-        )
+        source, target = by_segments[known], by_identity[known]
+        scaled = target.mean() + (source - source.mean()) * (target.std() / spread)
         # Rounded, as the last bits of a long sum differ between processors.
-        distances[known] = (share * scaled.clip(0) + (1 - share) * identity_distances).round(9)
+        distances[known] = (share * scaled.clip(0) + (1 - share) * target).round(9)
     return distances
 
 

@@ -59,11 +59,9 @@ class ProgressiveAligner:
             costs = clustalw_costs(first, second, identity, profile_options, family.alphabet)
             bounds = found.borders[found.firsts]
             residues = [ragged_take(bounds, group.members)[0] for group in (first, second)]
-            first_types, second_types = self._type_shares(
-                [first, second], residues, residue_weights
-            )
-            bonus = self.options.type_bonus * second_types.T
-            costs = np.hstack([costs[0], first_types]), np.vstack([costs[1], bonus]), *costs[2:]
+            shares = self._type_shares([first, second], residues, residue_weights)
+            bonus = self.options.type_bonus * shares[1].T
+            costs = np.hstack([costs[0], shares[0]]), np.vstack([costs[1], bonus]), *costs[2:]
             paths.append(stitched_path(partners, costs, monitor))
 
             for side, moves in zip(residues, child_columns(paths[-1]), strict=True):

@@ -4,7 +4,7 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.layout import Layout
-from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
+from msadb.core.path import FIRST_ONLY, SECOND_ONLY
 from msadb.core.tree import Tree
 from msadb.methods.shared.kernels.star_merge import slots_to_columns
 
@@ -33,20 +33,3 @@ def backbone_layout(slots: Array, offsets: Array) -> Layout:
     columns = np.empty(len(slots), np.int32)
     width = slots_to_columns(slots, offsets, int(slots.max(initial=0)) // 2 + 1, columns)
     return Layout(columns, offsets, width)
-
-
-def paths_within(layout: Layout, tree: Tree) -> list[Array]:
-    """The path of each of the tree's joins, as a given alignment has it."""
-    used: dict[int, Array] = {}
-    paths = [np.empty(0, np.uint8)] * len(tree.children)
-    for join in tree.depth_first_joins():
-        first, second = (
-            layout.row(node) if node < tree.leaves else used.pop(node)
-            for node in tree.children[join].tolist()
-        )
-        used[tree.leaves + join] = both = np.union1d(first, second)
-        steps = np.full(len(both), SECOND_ONLY, np.uint8)
-        steps[np.searchsorted(both, first)] = FIRST_ONLY
-        steps[np.searchsorted(both, np.intersect1d(first, second, assume_unique=True))] = MATCH
-        paths[join] = steps
-    return paths

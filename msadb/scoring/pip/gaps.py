@@ -13,7 +13,7 @@ from msadb.core.arrays import Array
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.tree import Tree
-from msadb.scoring.pip.joins import joins_of
+from msadb.trees.joins import joins_of
 
 
 class Patterns(NamedTuple):

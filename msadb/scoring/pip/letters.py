@@ -10,8 +10,8 @@ from msadb.core.arrays import Array, Codes
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, SECOND_ONLY
 from msadb.core.tree import Tree
-from msadb.scoring.pip.joins import joins_of
 from msadb.scoring.pip.kernels import peel_branch
+from msadb.trees.joins import joins_of
 from msadb.trees.substitution import SubstitutionModel
 
 _ENTRIES_PER_CALL = 2_000_000

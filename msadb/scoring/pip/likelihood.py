@@ -3,18 +3,30 @@
 Bouchard-Côté and Jordan (2013), Evolutionary inference via the Poisson Indel Process, PNAS 110.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from msadb.core.alignment import Alignment
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.scoring.pip.gaps import GapFactor
-from msadb.scoring.pip.joins import paths_of, with_usable_lengths
 from msadb.scoring.pip.letters import Peeling
 from msadb.scoring.pip.options import ProcessOptions
 from msadb.scoring.pip.rates import Rates, fitted_rates
+from msadb.trees.joins import paths_within
 from msadb.trees.substitution import SubstitutionModel
+
+# Sequences that differ cannot be a distance of zero apart. Inner branches may stay zero.
+SHORTEST_LEAF_BRANCH = 1e-9
+# Far beyond saturation; it keeps rate × length within the range in which sums are exact.
+LONGEST_BRANCH = 1000.0
+
+
+def with_usable_lengths(tree: Tree) -> Tree:
+    """The tree on which every alignment has a finite log-likelihood."""
+    lengths = tree.lengths.clip(0, LONGEST_BRANCH)
+    lengths[: tree.leaves] = lengths[: tree.leaves].clip(SHORTEST_LEAF_BRANCH)
+    return replace(tree, lengths=lengths)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +57,14 @@ class Process:
         """The process that the options name. Rates that they omit are estimated from the data."""
         model, layout = options.substitution_model(alignment.alphabet), alignment.layout
         tree, monitor = with_usable_lengths(tree), monitor or Monitor()
-        paths = paths_of(layout, tree, monitor)
+        paths = paths_within(layout, tree, monitor)
         return cls(tree, model, fitted_rates(tree, paths, layout.lengths, options, monitor))
 
     def log_likelihood(self, alignment: Alignment, monitor: Monitor | None = None) -> float:
         """In nats, in time linear in columns and nodes. Columns without a residue do not count."""
         layout, monitor = alignment.layout, monitor or Monitor()
         monitor.begin("Computing the likelihood", 2 * len(self.tree.children))
-        paths = paths_of(layout, self.tree, monitor)
+        paths = paths_within(layout, self.tree, monitor)
         gaps = GapFactor.of(self.tree, paths, layout.lengths, self.rates.deletion, monitor)
         letters = Peeling(self.tree, self.model, alignment.residue_codes(), layout.offsets, monitor)
         return gaps.log_likelihood(self.rates.insertion) + letters.log_likelihood(paths)

@@ -43,9 +43,7 @@ def best_cut(
         if depth == count - 1:
             for b in range(count):
                 cut[b] = trial[b]
-            best = (
-                placed[depth] + loss - _local_search(additional, first_cells, lengths, order, cut)
-            )
+            best = placed[depth] + loss - _refine(additional, first_cells, lengths, order, cut)
             budget -= count * lengths.sum()
             continue
         below = depth + 1
@@ -81,9 +79,7 @@ def _line(first_cells: Array, lengths: Array, a: int, position: int, b: int) -> 
 
 
 @helper
-def _local_search(
-    additional: Array, first_cells: Array, lengths: Array, order: Array, cut: Array
-) -> int:
+def _refine(additional: Array, first_cells: Array, lengths: Array, order: Array, cut: Array) -> int:
     """Move one position at a time while that helps, and return the gain."""
     gain, before = 0, -1
     losses = np.empty(lengths.max() + 1, np.int64)

@@ -76,7 +76,7 @@ def search(
     `fields` holds the word, the shift and the position's bits for each sequence in a key, and
     its last row the bits of a rank.
     """
-    groups, first_cells, table, state_of, successors, share, guided, additional, spare = heuristic
+    groups, _, _, _, successors, share, guided, _, _ = heuristic
     fields, nodes, slots, heap, stack, progress, quota = state
     count = len(lattice.starts)
     positions, ranks = np.empty(count, np.int64), np.empty(count, np.int64)
@@ -134,15 +134,9 @@ def search(
                 return FOUND
             _pair_costs(lattice, positions, ranks, steps)
             if groups.shape[1] == 3:
-                _reduce_triples(
-                    lattice.lengths, positions, steps, groups, first_cells,
-                    table, state_of, successors, reduced,
-                )  # fmt: skip
+                _reduce_triples(lattice.lengths, positions, steps, heuristic, reduced)
             else:
-                _reduce_pairs(
-                    lattice.lengths, positions, steps, groups, first_cells,
-                    table, successors, additional, spare, reduced, ahead,
-                )  # fmt: skip
+                _reduce_pairs(lattice.lengths, positions, steps, heuristic, reduced, ahead)
 
         estimate = nodes[node, ESTIMATE]
         slack = progress[HORIZON] * share - estimate
@@ -209,16 +203,12 @@ def _reduce_pairs(
     lengths: Array,
     positions: Array,
     steps: Array,
-    groups: Array,
-    first_cells: Array,
-    table: Array,
-    successors: Array,
-    additional: Array,
-    spare: int,
+    heuristic: Heuristic,
     reduced: Array,
     ahead: Array,
 ) -> None:
     """Fill r_g, and `ahead` with H_g at each child, or -1 where Carrillo and Lipman rule it out."""
+    groups, first_cells, table, _, successors, _, _, additional, spare = heuristic
     states = len(successors)
     for group in range(len(groups)):
         a, b = np.uint64(groups[group, 0]), np.uint64(groups[group, 1])
@@ -237,17 +227,10 @@ def _reduce_pairs(
 
 @helper
 def _reduce_triples(
-    lengths: Array,
-    positions: Array,
-    steps: Array,
-    groups: Array,
-    first_cells: Array,
-    table: Array,
-    state_of: Array,
-    successors: Array,
-    reduced: Array,
+    lengths: Array, positions: Array, steps: Array, heuristic: Heuristic, reduced: Array
 ) -> None:
     """Fill r_g."""
+    groups, first_cells, table, state_of, successors, _, _, _, _ = heuristic
     states = len(successors)
     for group in range(len(groups)):
         a, b = np.uint64(groups[group, 0]), np.uint64(groups[group, 1])

@@ -1,7 +1,6 @@
 """An alignment seen along a tree: one path of steps for each join of two subtrees."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,35 +10,18 @@ from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.core.tree import Tree
 
-# Sequences that differ cannot be a distance of zero apart. Inner branches may stay zero.
-SHORTEST_LEAF_BRANCH = 1e-9
-# Far beyond saturation; it keeps rate × length within the range in which sums are exact.
-LONGEST_BRANCH = 1000.0
-
-
-def with_usable_lengths(tree: Tree) -> Tree:
-    """The tree on which every alignment has a finite log-likelihood."""
-    lengths = tree.lengths.clip(0, LONGEST_BRANCH)
-    lengths[: tree.leaves] = lengths[: tree.leaves].clip(SHORTEST_LEAF_BRANCH)
-    return replace(tree, lengths=lengths)
-
 
 def joins_of(tree: Tree) -> Iterator[tuple[int, int, int]]:
     """Each inner node after its two children, as `(node, first, second)`.
 
     The larger subtree is finished first, so at most log2(leaves) results wait at any time.
     """
-    children, sizes = tree.children.tolist(), tree.sizes().tolist()
-    pending, downwards = [tree.root], []
-    while pending:
-        if (node := pending.pop()) >= tree.leaves:
-            pair = children[node - tree.leaves]
-            downwards.append((node, *pair))
-            pending += sorted(pair, key=sizes.__getitem__, reverse=True)
-    return reversed(downwards)
+    children = tree.children.tolist()
+    for join in tree.depth_first_joins():
+        yield tree.leaves + join, children[join][0], children[join][1]
 
 
-def paths_of(layout: Layout, tree: Tree, monitor: Monitor) -> list[Array]:
+def paths_within(layout: Layout, tree: Tree, monitor: Monitor | None = None) -> list[Array]:
     """For each join, a step for every column that has a residue below it."""
     paths: list[Array] = [np.empty(0)] * len(tree.children)
     occupied = {leaf: layout.row(leaf) for leaf in range(tree.leaves)}
@@ -53,5 +35,6 @@ def paths_of(layout: Layout, tree: Tree, monitor: Monitor) -> list[Array]:
         places = columns.searchsorted(right)
         steps[places[steps[places] == FIRST_ONLY]] = MATCH
         paths[node - tree.leaves] = steps
-        monitor.advance(0)
+        if monitor:
+            monitor.advance(0)
     return paths
