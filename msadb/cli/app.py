@@ -12,8 +12,8 @@ from typer.core import TyperGroup
 from msadb.cli import (
     aligning,
     annotating,
-    building,
     cache,
+    derived_runs,
     lookup,
     projects,
     scoring,
@@ -85,8 +85,8 @@ def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
 _COMMANDS: dict[str, Callable[..., None]] = {
     "align": aligning.align,
     "run": aligning.run,
-    "extend": building.extend,
-    "refine": building.refine,
+    "extend": derived_runs.extend,
+    "refine": derived_runs.refine,
     "add": projects.add,
     "remove": projects.remove,
     "annotate": annotating.annotate,

@@ -1,7 +1,4 @@
-"""Summaries for a viewer, which never holds a whole alignment. Positions count from 0.
-
-The names `Survey` and `Sketch` are fixed by version 1 of the HTTP API.
-"""
+"""Summaries for a viewer, which never holds a whole alignment. Positions count from 0."""
 
 from msadb.core.records import Record
 
@@ -23,6 +20,11 @@ class Sketch(Record):
 
     filled: list[list[int]]
     agreeing: list[list[int]]
+
+
+# Version 1 of the HTTP API publishes the two classes' names. All other code uses these.
+ColumnSummary = Survey
+Overview = Sketch
 
 
 class Matches(Record):

@@ -23,7 +23,7 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
         with unnamed or hidden.open("xb") as file:
             _keep_permissions(file, target)
             yield file
-            _settle(file)
+            _flush_to_disk(file)
             if unnamed and _link(unnamed, target):
                 return
             # A link cannot take the place of an old file, and not every file system has links.
@@ -32,7 +32,7 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
                     _keep_permissions(copy, target)
                     unnamed.seek(0)
                     shutil.copyfileobj(unnamed, copy)
-                    _settle(copy)
+                    _flush_to_disk(copy)
         hidden.replace(target)
 
 
@@ -65,6 +65,6 @@ def _keep_permissions(file: BinaryIO, target: Path) -> None:
         os.fchmod(file.fileno(), stat.S_IMODE(target.stat().st_mode))
 
 
-def _settle(file: BinaryIO) -> None:
+def _flush_to_disk(file: BinaryIO) -> None:
     file.flush()
     os.fsync(file.fileno())

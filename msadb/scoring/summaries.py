@@ -7,11 +7,11 @@ import numpy as np
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
-from msadb.core.views import Differences, Sketch, Survey
+from msadb.core.views import ColumnSummary, Differences, Overview
 from msadb.formats.columns import commonest_codes, consensus_of, is_rna, letter_counts
 
 
-def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> Survey:
+def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> ColumnSummary:
     """The consensus as `export` writes it, and the conservation as `score` defines it."""
     counts = np.zeros((width, len(alphabet.letters)), np.int32)
     rows = with_residues = rna_rows = 0
@@ -26,14 +26,14 @@ def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -
     shares = definite / known.clip(1)[:, None]
     entropy = -(shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=1)
     conservation = known / max(1, with_residues) * (1 - entropy / np.log2(definite.shape[1]))
-    return Survey(
+    return ColumnSummary(
         rows=rows,
         consensus=consensus_of(counts, alphabet, with_residues, 2 * rna_rows > rows),
         conservation=conservation.clip(0, 1).round(3).tolist(),
     )
 
 
-def overview(alignment: Alignment, bins: int) -> Sketch:
+def overview(alignment: Alignment, bins: int) -> Overview:
     """Every row, over at most that many bins of nearly equal width."""
     layout, bins = alignment.layout, min(bins, alignment.width)
     bin_of = np.arange(layout.width, dtype=np.int64) * bins // max(1, layout.width)
@@ -43,7 +43,7 @@ def overview(alignment: Alignment, bins: int) -> Sketch:
     shape = len(alignment), bins
     residues = np.bincount(cells, minlength=shape[0] * bins).reshape(shape)
     agreeing = np.bincount(cells[agrees], minlength=shape[0] * bins).reshape(shape)
-    return Sketch(
+    return Overview(
         filled=(100 * residues // np.bincount(bin_of)).tolist(),
         agreeing=(100 * agreeing // residues.clip(1)).tolist(),
     )

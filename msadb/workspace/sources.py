@@ -7,7 +7,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Run
 from msadb.core.tree import Tree
-from msadb.core.views import Differences, Matches, Sketch, Survey
+from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.core.window import Window, cut_window
 from msadb.scoring import search, summaries
 from msadb.workspace import internal
@@ -32,10 +32,10 @@ class Source(Protocol):
     def alignment(self, rows: list[int] | None = None) -> Alignment:
         """All of it, or some rows."""
 
-    def column_summary(self, every_row: bool = False) -> Survey:
+    def column_summary(self, every_row: bool = False) -> ColumnSummary:
         """The consensus and conservation, which may come from a sample unless `every_row`."""
 
-    def overview(self, rows: list[int], bins: int) -> Sketch:
+    def overview(self, rows: list[int], bins: int) -> Overview:
         """Some rows, zoomed out."""
 
     def rows_by_name(self) -> list[int]:
@@ -70,10 +70,10 @@ class RunSource:
     def alignment(self, rows: list[int] | None = None) -> Alignment:
         return as_internal(self._workspace.alignment(self.run, rows=rows))
 
-    def column_summary(self, every_row: bool = False) -> Survey:
+    def column_summary(self, every_row: bool = False) -> ColumnSummary:
         return self._call(viewing.get_column_summary, self.run, every_row)
 
-    def overview(self, rows: list[int], bins: int) -> Sketch:
+    def overview(self, rows: list[int], bins: int) -> Overview:
         return self._call(viewing.get_overview, self.run, rows, bins)
 
     def rows_by_name(self) -> list[int]:
@@ -115,10 +115,10 @@ class MemorySource:
     def alignment(self, rows: list[int] | None = None) -> Alignment:
         return self._whole if rows is None else self._whole.take(rows)
 
-    def column_summary(self, every_row: bool = False) -> Survey:
+    def column_summary(self, every_row: bool = False) -> ColumnSummary:
         return summaries.column_summary([self._whole], self.alphabet, self.width)
 
-    def overview(self, rows: list[int], bins: int) -> Sketch:
+    def overview(self, rows: list[int], bins: int) -> Overview:
         return summaries.overview(self.alignment(rows), bins)
 
     def rows_by_name(self) -> list[int]:

@@ -218,7 +218,7 @@ class LaunchScreen(Page):
         )
 
 
-class BuildScreen(LaunchScreen):
+class DerivedRunScreen(LaunchScreen):
     """Starts `extend` or `refine` on a run. With nothing to choose, the list stays hidden."""
 
     AUTO_FOCUS = "#start"

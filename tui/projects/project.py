@@ -12,7 +12,7 @@ from msadb.core.records import Project
 from msadb.core.units import counted
 from msadb.tui.dialogs.files import FilePicker
 from msadb.tui.keys import key
-from msadb.tui.launch.screen import BuildScreen, LaunchScreen
+from msadb.tui.launch.screen import DerivedRunScreen, LaunchScreen
 from msadb.tui.projects import importing
 from msadb.tui.projects.comparison import CompareScreen
 from msadb.tui.projects.jobs import JobsPane
@@ -120,7 +120,7 @@ class ProjectScreen(LivePage[Project]):
         if builder == "extend" and has_all:
             self.notify(f"Run {run.run} has every sequence. Press a to add more.")
         else:
-            self.app.push_screen(BuildScreen(self.workspace, builder, run, self._watch_jobs))
+            self.app.push_screen(DerivedRunScreen(self.workspace, builder, run, self._watch_jobs))
 
     def action_compare(self) -> None:
         self.app.push_screen(CompareScreen(self.workspace, self.project, sorted(self.runs.marked)))

@@ -16,7 +16,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Static
 
-from msadb.core.views import Sketch
+from msadb.core.views import Overview
 from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.viewer.status import StatusLine
@@ -57,7 +57,7 @@ class OverviewMap(Widget, can_focus=True):
         lines = (2 * np.arange(2 * height) + 1) * source.height // (4 * height)
         rows, places = np.unique(self._view.tiles.order[lines], return_inverse=True)
 
-        def draw(overview: Sketch) -> None:
+        def draw(overview: Overview) -> None:
             bins = np.arange(width) * len(overview.filled[0]) // width
             filled, agreeing = (
                 np.rint(np.array(percentages)[places][:, bins] * _STEPS / 100).astype(int)

@@ -11,7 +11,7 @@ from textual.geometry import Region
 
 from msadb.core.arrays import Array
 from msadb.core.errors import NotFoundError
-from msadb.core.views import Matches, Survey
+from msadb.core.views import ColumnSummary, Matches
 from msadb.tui.background import fetch
 from msadb.tui.dialogs.dialog import Prompt
 from msadb.tui.keys import key
@@ -75,7 +75,7 @@ class ViewerScreen(Page):
         self._summarise()
         fetch(self, self.source.column_summary, self._set_column_summary, topic="summary")
 
-    def _set_column_summary(self, summary: Survey) -> None:
+    def _set_column_summary(self, summary: ColumnSummary) -> None:
         self.view.summary = summary
         if self.view.baseline is not None and self.view.baseline_row is None:
             self.view.baseline = summary.consensus

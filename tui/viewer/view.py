@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from msadb.core.views import Survey
+from msadb.core.views import ColumnSummary
 from msadb.tui.viewer.dendrogram import Dendrogram
 from msadb.tui.viewer.tiles import Tiles
 from msadb.workspace.sources import Source
@@ -28,7 +28,7 @@ class View:
     name_width: int = 12
     offered: set[str] = field(default_factory=lambda: {"consensus", "conservation"})
     hidden: set[str] = field(default_factory=set)
-    summary: Survey | None = None
+    summary: ColumnSummary | None = None
     baseline: str | None = None
     baseline_row: int | None = None
     matches: dict[int, list[tuple[int, int]]] = field(default_factory=dict)

@@ -1,4 +1,8 @@
-"""Preparing alignments. Everything is checked before anything is stored."""
+"""Preparing alignments. Everything is checked before anything is stored.
+
+Nothing is aligned here: the backend hands the `Prepared` task to `jobs.execution.execute`, or to
+the queue through `jobs.submission.submit`.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -9,7 +9,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Pair, Run
 from msadb.core.tree import Tree
-from msadb.core.views import Differences, Matches, Sketch, Survey
+from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.scoring import search, summaries
 from msadb.store.alignments import load_names, load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
@@ -21,7 +21,7 @@ MOST_OVERVIEW_ROWS = 400
 MOST_OVERVIEW_BINS = 1000
 
 
-def get_column_summary(local: LocalResources, run: int, every_row: bool = False) -> Survey:
+def get_column_summary(local: LocalResources, run: int, every_row: bool = False) -> ColumnSummary:
     """Each column's consensus and conservation; of a large run, from evenly spread rows."""
     record = get_run(local, run)
     starts = np.arange(0, record.sequences, ROWS_PER_BLOCK)
@@ -32,7 +32,7 @@ def get_column_summary(local: LocalResources, run: int, every_row: bool = False)
     return summaries.column_summary(parts, Alphabet(record.alphabet), record.columns)
 
 
-def get_overview(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Sketch:
+def get_overview(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Overview:
     """The given rows, zoomed out to at most `bins` columns."""
     if not (0 < len(rows) <= MOST_OVERVIEW_ROWS and 0 < bins <= MOST_OVERVIEW_BINS):
         raise InputError(
