@@ -133,6 +133,25 @@ def reads(draw):
     return rows
 
 
+def reads_with_adapters(draw):
+    rows, adapter = {"source": (source := draw.residues(900))}, draw.residues(30)
+    for number in range(10):
+        start = draw.randint(0, 700)
+        row = source[: start + 130] + adapter + source[start + 160 :]
+        rows[f"noisy{number}"] = only(row, start, draw.randint(145, 160))
+    return rows
+
+
+def slipping_reads(draw):
+    """Long reads that lose one residue in thirty."""
+    rows = {"source": (source := draw.residues(1000))}
+    for number in range(6):
+        read = draw.changed(source, 0.01)
+        row = "".join("-" if n % 30 == number else letter for n, letter in enumerate(read))
+        rows[f"noisy{number}"] = draw.piece(row, draw.randint(400, 1000))
+    return rows
+
+
 def reads_of_relatives(draw):
     """Reads of three sources that differ by a tenth and by deletions."""
     source = draw.residues(900)
@@ -185,6 +204,7 @@ def genomes(draw):
 
 KINDS = [
     *(deletions, edited_alleles, insertions, isoforms, transcripts, tagged_constructs, oligos),
+    *(reads_with_adapters, slipping_reads),
     *(reads, reads_of_relatives, distant_reads, tiles, mutants_among_homologues, genomes),
 ]
 

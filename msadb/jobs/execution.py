@@ -11,7 +11,7 @@ from msadb.core.resources import Resources
 from msadb.jobs.parents import as_parent
 from msadb.jobs.task import Task
 from msadb.methods.base import Context
-from msadb.methods.registry import find_builder, find_method
+from msadb.methods.registry import find_derived_method, find_method
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
 from msadb.pipeline.plan import Outcome, Plan, check_memory, make_plan, run_plan
@@ -122,7 +122,7 @@ def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
                 task.options.get("keep_length", True),
             )
             parent = as_parent(connection, task.parent, stored, task.members, keep_length)
-    method = find_builder(task.method) if parent else find_method(task.method)
+    method = find_derived_method(task.method) if parent else find_method(task.method)
     return make_plan(
         sequences, method, task.options, task.alphabet, task.segments, resources.threads, parent
     )

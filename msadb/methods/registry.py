@@ -54,7 +54,7 @@ def find_method(name: str) -> Method[Any]:
         ) from error
 
 
-def find_builder(name: str) -> Method[Any]:
+def find_derived_method(name: str) -> Method[Any]:
     """`extend` or `refine`."""
     return import_module(_BUILDERS[name]).METHOD
 

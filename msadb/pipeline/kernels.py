@@ -4,10 +4,13 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.kernels.jit import helper, kernel
-from msadb.pairwise.kernels.kmer_chains import chained, indexed, nucleotide_bits
+from msadb.pairwise.kernels.kmer_chains import chained, identity_along, indexed, nucleotide_bits
 from msadb.pairwise.kernels.neighbours import WordOwners, claim_words
 
 NEIGHBOUR, SAME_STRAND, OTHER_STRAND = range(3)
+# A hairpin matches on both strands. So bits on the strand as given count several times, if the
+# sequences are alike beyond their words as well.
+_ALIKE, _LEAST_COMPARED, _ALIKE_FACTOR = 0.55, 40, 5
 
 
 @helper
@@ -41,7 +44,12 @@ def compare_strands(
             index = indexed(turned if strand else query, table.states, table.size)
             for rank in range(len(chosen)):
                 target = codes[offsets[chosen[rank]] : offsets[chosen[rank] + 1]]
-                bits = nucleotide_bits(chained(index, target, np.bool_(False)))
+                chain = chained(index, target, np.bool_(False))
+                bits = nucleotide_bits(chain)
+                if not strand:
+                    same, compared = identity_along(chain, query, target, table.states)
+                    is_alike = compared >= _LEAST_COMPARED and same > _ALIKE * compared
+                    bits *= _ALIKE_FACTOR if is_alike else 1
                 found[position, rank, NEIGHBOUR] = chosen[rank]
                 found[position, rank, SAME_STRAND + strand] = bits
 

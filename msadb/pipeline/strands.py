@@ -22,8 +22,8 @@ _SHORT_WORD, _LONG_WORD, _RESIDUES_FOR_SHORT = 9, 11, 60_000
 _PRIMER, _SCANNED = 50, 2
 # The bits that a match needs beyond those that name its place, and more for each of its bases.
 _MARGIN_BITS, _BITS_PER_BASE, _MOST_BASES = 6, 0.15, 150
-# It needs so many times the bits of the strand as given. A hairpin matches on both.
-_LEAD_OVER_CHANCE, _LEAD = 1.3, 6
+# It needs so many times the bits of the strand as given.
+_LEAD, _PRIMER_LEAD = 2, 1.3
 
 
 def reversed_members(family: Family, settled: Array | None = None) -> Array:
@@ -36,7 +36,7 @@ def reversed_members(family: Family, settled: Array | None = None) -> Array:
     shorter, longer = family.lengths[pairs].T
     chance = np.frexp(shorter * longer)[1] + _MARGIN_BITS
     least = chance + _BITS_PER_BASE * np.minimum(shorter, _MOST_BASES)
-    lead = np.where(bits[:, 0] < chance, _LEAD_OVER_CHANCE, _LEAD)
+    lead = np.where(shorter <= _PRIMER, _PRIMER_LEAD, _LEAD)
     is_opposite = (bits[:, 1] > least) & (bits[:, 1] > lead * bits[:, 0])
     if not is_opposite.any():
         return np.zeros(len(family), bool)

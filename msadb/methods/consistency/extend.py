@@ -103,8 +103,10 @@ def _sample(setup: Setup, start: Start, new: Array, context: Context) -> Array:
     held = np.union1d(seekers, candidates)
     distances = quick_distances(family.take(held), context.monitor)
     table = distances(np.searchsorted(held, seekers), np.searchsorted(held, candidates))
-    nearest = candidates[table.argmin(axis=1)], nearest_by_words(family, seekers, start.members)
-    return np.unique(np.concatenate([start.members[:_SAMPLED_ROWS], *nearest]))
+    nearest = np.r_[
+        candidates[table.argmin(axis=1)], nearest_by_words(family, seekers, start.members)
+    ]
+    return np.union1d(start.members[:_SAMPLED_ROWS], nearest[nearest >= 0])
 
 
 def _place(

@@ -29,7 +29,7 @@ _PRUNE_CELLS = 0.1
 _END_COSTS = 0.18 * (np.arange(64) - 1).clip(0)
 _FRAGMENT_END_COSTS = _END_COSTS + 0.6 * (np.arange(64) - 3).clip(0)
 # The support that a close path has of itself, beside the landmarks' total of at most 1.
-_TRUST = 0.02
+_PRIOR_SUPPORT = 0.02
 _SWAPPED = np.array([MATCH, SECOND_ONLY, FIRST_ONLY], np.uint8)
 
 
@@ -107,7 +107,7 @@ class Merger:
             drop_stranded_ends(chain.partners, chain.scores, *sides, costs)
             steps = chain.steps()
         matches = np.empty((first.width, 3), np.float32)
-        count = tabulate_matches(steps, *cells[:3], *sides, _TRUST * is_close, matches)
+        count = tabulate_matches(steps, *cells[:3], *sides, _PRIOR_SUPPORT * is_close, matches)
         return self.joined(first, second, steps), Join(steps, matches[:count])
 
     def joined(self, first: Group, second: Group, steps: Array) -> Group:

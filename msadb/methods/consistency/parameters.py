@@ -16,14 +16,18 @@ FITTED = Path(__file__).with_name("parameters.json")
 
 @dataclass(frozen=True)
 class Parameters:
-    """The first seven enter `pairwise.kernels.profile_posteriors`, whose formulas explain them."""
+    """`parameters.json` overrides these defaults, for each alphabet.
+
+    The first seven enter `pairwise.kernels.profile_posteriors`, whose formulas explain them."""
 
     share: float = 0.25
     sharpness: float = 1.7
     context: float = 1.0
     offset: float = -0.1
     landmarks: float = 0.3
+    # A gap after a column weighs this multiple of the mean of its residues' gap weights,
     gaps: float = 3.0
+    # and this much more where the column's occupancy changes by all rows.
     edge_gaps: float = 0.2
     # Links with at least this support bound the band in which the profiles are compared.
     anchor: float = 0.5

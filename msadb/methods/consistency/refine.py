@@ -17,17 +17,21 @@ from msadb.core.options import file_option
 from msadb.core.tree import Tree
 from msadb.methods.base import Context, Method, Result
 from msadb.methods.consistency.aligner import LandmarkAligner
+from msadb.methods.consistency.close.clusters import close_clusters
+from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.evidence import Evidence
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.methods.shared.merging import child_columns
+from msadb.methods.shared.merging import child_columns, merged_columns
 from msadb.trees.joins import paths_within
 from msadb.trees.weights import branch_sharing_weights
 
 # Sums this small are rounding left over from a subtraction; gains this small are rounding too.
 _NOISE = 1e-6
 _LEAST_GAIN = 1e-4
+# The share of its residues that a row must have where its cluster would put them.
+_WELL_ALIGNED = 0.8
 
 _Test = Callable[[Array], bool]
 
@@ -121,13 +125,17 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
     sizes, firsts, leaves = tree.sizes(), tree.first_positions(), tree.leaf_order()
     nodes = np.argsort(-sizes, kind="stable")[1 : options.splits + 1][::-1].tolist()
     refiner = Refiner(aligner, tree, start, _anchor_test(family, options, start))
+    leaders = _leaders(aligner, start)
     before, rounds = refiner.objective(), 0
     while rounds < options.rounds:
         rounds += 1
         context.monitor.begin(f"Refining, round {rounds}", len(nodes))
         gains = 0
         for node in nodes:
-            gains += refiner.realign(leaves[firsts[node] : firsts[node] + sizes[node]])
+            rows = leaves[firsts[node] : firsts[node] + sizes[node]]
+            if leaders is not None:
+                rows = np.flatnonzero(np.isin(leaders, rows))
+            gains += 0 < len(rows) < len(family) and refiner.realign(rows)
             context.monitor.advance()
         if not gains:
             break
@@ -137,6 +145,25 @@ def align(family: Family, options: RefineOptions, context: Context) -> Result:
     scores = {"objective_before": round(before, 4), "objective": round(max(before, after), 4)}
     details = setup.details(aligner.drafted) | scores | {"rounds_made": rounds}
     return Result(layout, tree, details, *confidences(layout, support, aligner.parameters))
+
+
+def _leaders(aligner: LandmarkAligner, start: Layout) -> Array | None:
+    """The row with which each row moves, or None if each moves alone.
+
+    Close rows that are aligned well already stay together. The objective knows no cost of gaps,
+    and would tear them apart.
+    """
+    family, monitor = aligner.family, aligner.context.monitor
+    leaders = np.arange(len(family))
+    for cluster in close_clusters(family, Links.of(family, monitor), monitor):
+        members = cluster.founders + cluster.added
+        places = np.full(len(cluster.paths[-1]), -1)
+        rows = merged_columns(Tree.ladder(len(members)), cluster.paths)
+        for member, columns in zip(members, rows, strict=True):
+            known = places[columns] >= 0
+            if (places[columns] == start.row(member)).sum() >= _WELL_ALIGNED * known.sum():
+                leaders[member], places[columns[~known]] = members[0], start.row(member)[~known]
+    return None if (leaders == np.arange(len(family))).all() else leaders
 
 
 def _anchor_test(family: Family, options: RefineOptions, start: Layout) -> _Test | None:

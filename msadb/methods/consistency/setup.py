@@ -43,7 +43,7 @@ class LandmarkOptions(Options):
     pairs: PairKind | None = Field(
         default=None,
         description="Compare pairs in full, or only between shared words, which suits long "
-        "sequences. Default: by length and likeness.",
+        "sequences. Default: by length and similarity.",
     )
     check_annotations: bool = Field(
         default=True,

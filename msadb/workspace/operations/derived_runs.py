@@ -9,7 +9,7 @@ from msadb.core.records import Estimate, Run
 from msadb.core.segment import Segments
 from msadb.jobs.execution import Prepared
 from msadb.jobs.parents import as_parent
-from msadb.methods.registry import find_builder
+from msadb.methods.registry import find_derived_method
 from msadb.pipeline.plan import check_memory, make_plan
 from msadb.pipeline.preparation import InputOptions
 from msadb.store import members, projects, runs
@@ -28,7 +28,7 @@ def extend_run(
     options: dict[str, Any] | None = None,
 ) -> Prepared:
     """Add a project's new sequences to one of its runs, by default the newest."""
-    method = find_builder("extend")
+    method = find_derived_method("extend")
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
         found = (
@@ -79,7 +79,7 @@ def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None =
             current = members.list_members(connection, project_id)
             if {member.member for member in current} == set(stored.members):
                 state = row.state
-    method, values = find_builder("refine"), _inherited(record) | anchors | (options or {})
+    method, values = find_derived_method("refine"), _inherited(record) | anchors | (options or {})
     plan = make_plan(
         sequences, method, values, record.alphabet, segments, local.resources.threads, parent
     )

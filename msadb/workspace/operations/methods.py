@@ -4,14 +4,14 @@ import logging
 
 from msadb.core.errors import InputError
 from msadb.core.records import MethodInfo
-from msadb.methods.registry import find_builder, find_method, is_builder, method_names
+from msadb.methods.registry import find_derived_method, find_method, is_builder, method_names
 from msadb.pipeline.preparation import InputOptions
 from msadb.workspace.backend import LocalResources
 
 
 def get_method(local: LocalResources, name: str) -> MethodInfo:
     """A method, with the JSON schema of each option."""
-    method = find_builder(name) if is_builder(name) else find_method(name)
+    method = find_derived_method(name) if is_builder(name) else find_method(name)
     options = method.options.model_json_schema().get("properties", {})
     options |= InputOptions.model_json_schema()["properties"]
     return MethodInfo(name=name, summary=method.summary, options=options)

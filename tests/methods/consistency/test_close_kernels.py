@@ -14,7 +14,7 @@ from msadb.methods.consistency.close.model import close_model, letter_shares
 from tests.families import mutated, random_residues
 
 DNA = Alphabet.NUCLEOTIDE
-CLOSE, DIVERGED = "close", "diverged"
+CLOSE, DIVERGED, OPEN = "close", "diverged", 11 * v.BIT
 
 
 def counts_of(rows):
@@ -47,7 +47,7 @@ def test_counts_are_those_of_the_rows(seed):
     rows = random_rows(rng, random_residues(rng, 40, DNA))
     for column, found in enumerate(counts_of(rows)):
         sides = [(row[:column], row[column + 1 :]) for row in rows if row[column] != "-"]
-        expected = [sum(row[column] == base for row in rows) for base in "ACGT"] + [
+        expected = [2 * sum(row[column] == base for row in rows) for base in "ACGT"] + [
             len(sides),
             sum(not left.strip("-") for left, _ in sides),
             sum(not right.strip("-") for _, right in sides),
@@ -60,13 +60,15 @@ def test_counts_are_those_of_the_rows(seed):
 @numba.njit
 def unbanded_path(query, counts, odds):
     lows, highs = np.zeros(len(query) + 1, np.int64), np.full(len(query) + 1, len(counts))
-    scores = v.column_scores(counts, occupancies(counts), lows, highs, query, odds)
-    return scores, *v.best_path(query, np.zeros(len(query), np.int32), counts, scores, lows, highs)
+    scores = v.column_scores(counts, occupancies(counts), lows, highs, query, odds, OPEN)
+    return scores, *v.best_path(
+        query, np.zeros(len(query), np.int32), counts, occupancies(counts), scores, lows, highs
+    )
 
 
 def slow_score(query, scores, steps=None):
     """The recurrence as it is written. With `steps`, only that path's cells are open."""
-    _, matches, opens, closes, is_usual = scores
+    _, _, matches, opens, closes, is_usual = scores
     n, width, never = len(query), len(opens) - 2, -np.inf
     if steps is not None:
         ends = zip((steps != FIRST_ONLY).cumsum(), (steps != SECOND_ONLY).cumsum(), strict=True)
@@ -118,22 +120,24 @@ def slow_score(query, scores, steps=None):
         if not is_open(i, j, SECOND_ONLY):
             return never
         skipped = closed(i - 1, j, kind) - v.LONG_OPEN * (kind == "long")
-        opened = max(before_gap(i - 1, j, kind), skipped) - scaled(v.OPEN, kind)
+        opened = max(before_gap(i - 1, j, kind), skipped) - scaled(OPEN, kind)
         return max(opened, inserted(i - 1, j, kind)) - extension(kind)
 
     def ready(i, j, regime):
         if i == 0 or j == 0:
             return -v.OVERHANG * (i + j > 0) if regime == CLOSE else never
-        entry = (v.OPEN - v.SEEN) * (not is_usual[j + 1])
+        entry = (OPEN - v.SEEN) * (not is_usual[j + 1])
         return max(
             match(i, j, regime) - entry * is_usual[j],
             max(passed(i, j, regime), closed(i, j, regime)) - entry,
+            -v.CLIP if regime == CLOSE else never,
             *(inserted(i, j, kind) for kind in gap_kinds(regime)),
         )
 
     return max(
-        match(i, j, regime) - v.OVERHANG * ((i, j) != (n, width))
-        for i, j in [(i, width) for i in range(n + 1)] + [(n, j) for j in range(width)]
+        match(i, j, regime) - [v.CLIP, v.OVERHANG, 0][(i == n) + (j == width)]
+        for i in range(n + 1)
+        for j in range(width + 1)
         for regime in (CLOSE, DIVERGED)
     )
 

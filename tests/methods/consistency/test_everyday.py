@@ -49,6 +49,13 @@ def test_it_is_right_when_all_rows_but_one_come_by_extension(store, kind, letter
         assert not faults(truth, dict(zip(alignment.names, alignment.rows, strict=True)))
 
 
+@pytest.mark.parametrize("kind", [everyday.deletions, everyday.oligos, everyday.tiles])
+def test_refinement_keeps_it_right(store, kind):
+    truth = case(kind, BASES, 2)
+    alignment = store.alignment(store.refine(store.align(unaligned(truth))))
+    assert not faults(truth, dict(zip(alignment.names, alignment.rows, strict=True)))
+
+
 def test_the_judge_refuses_a_torn_deletion_and_a_shared_one_in_two_places():
     truth = {"source": "ACGTTGCAAAGTC", "shared1": "ACGTTGC-AAGTC", "shared2": "ACGTTGC-AAGTC"}
     assert not faults(truth, truth)
@@ -92,6 +99,10 @@ def test_a_shared_domain_does_not_push_the_remote_rest_apart():
         rows = msadb.align(given).rows
         together = sum("-" not in column for column in zip(*rows, strict=True))
         assert together > 80 + 100
+
+
+def test_even_ten_bases_keep_their_matches():
+    assert msadb.align(["TCAAAATACG", "TCAAATACG", "AAAATACG"]).rows[1] == "TC-AAATACG"
 
 
 def test_a_repeat_at_both_ends_is_no_overlap():
@@ -145,6 +156,17 @@ def test_unrelated_subfamilies_and_hairpins_keep_their_strand():
     for sources in (ancestors, [stem + "GAAA" + reverse_complement(stem)]):
         given = [mutated(rng, source, DNA, 0.1, 0.002) for source in sources for _ in range(5)]
         assert [row.replace("-", "") for row in msadb.align(given, strand="auto").rows] == given
+
+
+def test_a_palindrome_does_not_hide_that_two_reads_overlap_on_opposite_strands():
+    draw = Draw(7)
+    half = draw.residues(9)
+    whole = draw.residues(160) + half + reverse_complement(half) + draw.residues(160)
+    given = [whole[start : start + 150] for start in range(0, 200, 45)]
+    flipped = [reverse_complement(read) if n == 2 else read for n, read in enumerate(given)]
+    with pytest.warns(UserWarning, match="Turned"):
+        rows = msadb.align(flipped, strand="auto").rows
+    assert [row.strip("-") for row in rows] == given
 
 
 def splits(tree):

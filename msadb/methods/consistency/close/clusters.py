@@ -26,7 +26,7 @@ from msadb.methods.consistency.close.links import (
     has_remote_members,
     most_central,
 )
-from msadb.methods.consistency.close.model import close_model, is_plain, letter_shares
+from msadb.methods.consistency.close.model import close_model, letter_shares, may_join
 from msadb.pairwise.annotation_prior import annotation_prior
 
 # A sequence that was refused so often is left to the landmarks.
@@ -132,10 +132,14 @@ class _Builder:
         codes, counts = self.family[member], self.counts[cluster]
         steps, fit = place(codes, self._types(member), counts, self.model)
         self.monitor.advance(0)
-        if not is_plain(fit, len(codes), self.family.alphabet, self.has_remote):
+        if not may_join(fit, len(codes), self.family.alphabet, self.has_remote):
             return False
         rank = len(cluster.founders) + len(cluster.added) + 1
-        self.counts[cluster] = self._with_row(counts, member, steps, rank)
+        # An adapter's letters are not counted, or they would draw other reads' adapters to them.
+        is_astray = steps[steps != FIRST_ONLY] == MATCH
+        is_astray[fit.start : fit.end] = False
+        codes = np.where(is_astray, np.uint8(self.family.alphabet.unknown), codes)
+        self.counts[cluster] = self._with_row(counts, member, codes, steps, rank)
         cluster.added.append(member)
         cluster.paths.append(steps.copy())
         self.homes[member] = cluster
@@ -149,21 +153,21 @@ class _Builder:
         if self.start is None or cluster.founders[0] not in self.start.members:
             (founder,) = cluster.founders
             steps = np.full(self.family.lengths[founder], SECOND_ONLY, np.uint8)
-            return self._with_row(counts, founder, steps)
+            return self._with_row(counts, founder, self.family[founder], steps, 1)
         rows: Layout = self.start.layout.take(np.searchsorted(self.start.members, cluster.founders))
         cluster.old_columns, rows = np.flatnonzero(rows.occupancy()), rows.compacted()
         counts = np.zeros((rows.width, counts.shape[1]))
         for row, founder in enumerate(cluster.founders):
             steps = np.full(rows.width, FIRST_ONLY, np.uint8)
             steps[rows.row(row)] = MATCH
-            counts = self._with_row(counts, founder, steps, row + 1)
+            counts = self._with_row(counts, founder, self.family[founder], steps, row + 1)
         return counts
 
-    def _with_row(self, counts: Array, member: int, steps: Array, rank: int = 1) -> Array:
+    def _with_row(self, counts: Array, member: int, codes: Array, steps: Array, rank: int) -> Array:
         # The first rows are the most typical. They say which columns are the rule and which are
         # insertions, however many later rows lack some.
         weight = 1 / (rank * sqrt(rank))
-        return add_row(counts, self.family[member], self._types(member), steps, self.shares, weight)
+        return add_row(counts, codes, self._types(member), steps, self.shares, weight)
 
     def _types(self, member: int) -> Array:
         return self.types[self.family.offsets[member] : self.family.offsets[member + 1]]

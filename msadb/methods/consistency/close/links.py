@@ -24,7 +24,7 @@ _ROUGHNESS = 0.05
 # A sequence is a fragment of one that holds most of it, and is this much longer.
 _FRAGMENT_RATIO, _HELD_SHARE = 1.3, 0.8
 # A short sequence without any link is tried against so many of the longest.
-_BLIND_TRIES = 3
+_BLIND_TRIES, _MOST_SHORT = 3, 500
 _CENTRE_CANDIDATES, _CENTRE_SAMPLE = 8, 24
 
 
@@ -48,8 +48,8 @@ class Links:
         model, lengths = close_model(family.alphabet), family.lengths
         order = np.argsort(-lengths, kind="stable")
         found, typicality = _candidates(family, order, monitor)
-        longer, same, compared = found.reshape(-1, 3).T
-        shorter = order.repeat(_CANDIDATES)
+        found = np.column_stack([order.repeat(_CANDIDATES), found.reshape(-1, 3)])
+        shorter, longer, same, compared = np.vstack([found, *_sources_of_short(family)]).T
         kept = is_enough(same, lengths[shorter], family.alphabet)
         kept &= is_close(same + _ROUGHNESS * compared, compared, lengths[longer], family.alphabet)
         shorter, longer, same, compared = (part[kept] for part in (shorter, longer, same, compared))
@@ -127,12 +127,29 @@ def most_central(family: Family, members: list[int]) -> int:
 
 
 def nearest_by_words(family: Family, seekers: Array, others: Array) -> Array:
-    """Those of `others` that share most words with one of the seekers."""
+    """For each seeker, the one of `others` that shares most words with it, or -1."""
     # Mostly empty, or long sequences would win by collisions.
     residues, nearest = 16 * int(family.lengths[seekers].sum()), np.empty(len(seekers), np.int64)
     table = _empty_table(family, residues, len(seekers))
     find_nearest(family.codes, family.offsets, seekers, others, table, nearest)
-    return np.unique(nearest[nearest >= 0])
+    return nearest
+
+
+def _sources_of_short(family: Family) -> list[list[int]]:
+    """Links of primers and peptides to the sequences that hold them best.
+
+    They have so few words that the sequence that they came from may own none.
+    """
+    is_short = family.lengths <= close_model(family.alphabet).short
+    seekers = np.flatnonzero(is_short)[:_MOST_SHORT]
+    if is_short.all() or not len(seekers):
+        return []
+    nearest = nearest_by_words(family, seekers, np.flatnonzero(~is_short))
+    return [
+        [seeker, source, *word_identities(family, seeker, np.array([source])).ravel()]
+        for seeker, source in zip(seekers.tolist(), nearest.tolist(), strict=True)
+        if source >= 0
+    ]
 
 
 def _candidates(family: Family, order: Array, monitor: Monitor) -> tuple[Array, Array]:

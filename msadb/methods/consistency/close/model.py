@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
-from msadb.methods.consistency.close.kernels.placement import CloseModel, Fit
+from msadb.methods.consistency.close.kernels.placement import LEAST_SLIPS, CloseModel, Fit
 from msadb.pairwise.divergence import WORD_SIZE, substitution_odds
 from msadb.pairwise.pair_model import by_letter
 
@@ -21,7 +21,7 @@ _LEAST_SHARED, _SHARE_OF_SHORT = {Alphabet.PROTEIN: 10, Alphabet.NUCLEOTIDE: 18}
 # The bits that a path needs beyond those that name its place.
 _LEAST_BITS = 3
 # So many mismatches are what a further gap counts as, and a crowded one; see `placement`.
-_GAP_DOUBT, _CROWDED_DOUBT = 10, 400
+_MISMATCHES_PER_GAP, _MISMATCHES_PER_CROWDED_GAP = 10, 400
 _MOST_CHANGED_AMONG_REMOTE = {Alphabet.PROTEIN: 0.12, Alphabet.NUCLEOTIDE: 0.015}
 
 
@@ -37,23 +37,29 @@ def is_enough(same: Any, shorter: Any, alphabet: Alphabet) -> Any:
     return same >= np.minimum(_LEAST_SHARED[alphabet], _SHARE_OF_SHORT * shorter)
 
 
-def is_plain(fit: Fit, residues: int, alphabet: Alphabet, has_remote: bool) -> bool:
+def may_join(fit: Fit, residues: int, alphabet: Alphabet, has_remote: bool) -> bool:
     """Whether a sequence's path is no chance, and so clear that no other relative need be asked.
 
     That is not so where gaps and mismatches meet, as they do in a variable loop. If the family
     `has_remote` members, they know more of such places, and get the say sooner.
     """
-    if fit.bits < _LEAST_BITS + (residues + fit.length).bit_length():
-        return False
-    if not is_enough(fit.agreeing, min(residues, fit.length), alphabet):
+    if not is_enough(fit.agreeing, min(residues, fit.length), alphabet) or not fit.compared:
         return False
     longer, mismatches = max(residues, fit.length), fit.compared - fit.agreeing
     if fit.compared < _PART * longer:
+        if fit.bits < _LEAST_BITS + (residues + fit.length).bit_length():
+            return False
+        return bool(is_close(fit.agreeing, fit.compared, longer, alphabet))
+    # Evolution makes far more substitutions than gaps. Where it is otherwise, a sequencer erred.
+    if fit.slips >= max(LEAST_SLIPS, mismatches / 4):
         return bool(is_close(fit.agreeing, fit.compared, longer, alphabet))
     if has_remote and fit.gaps and mismatches > _MOST_CHANGED_AMONG_REMOTE[alphabet] * fit.compared:
         return False
-    doubt = _GAP_DOUBT * min(max(fit.gaps - 1, 0), mismatches) + _CROWDED_DOUBT * fit.crowded_gaps
-    return bool(is_close(fit.agreeing - doubt, fit.compared, longer, alphabet))
+    penalty = (
+        _MISMATCHES_PER_GAP * min(max(fit.gaps - 1, 0), mismatches)
+        + _MISMATCHES_PER_CROWDED_GAP * fit.crowded_gaps
+    )
+    return bool(is_close(fit.agreeing - penalty, fit.compared, longer, alphabet))
 
 
 @cache

@@ -14,14 +14,14 @@ def tabulate_matches(
     first: Array,
     second: Array,
     weights: float,
-    trust: float,
+    prior: float,
     matches: Array,
 ) -> int:
     """A row per matched column: its support, and each side's weight in it. Returns the rows.
 
     The support is the cell's score over the two columns' occupancies: the last entries of the
-    profiles `first` and `second`, over the product of their `weights`. With some `trust`, it is
-    (score + trust) / (the row's scores + trust) instead.
+    profiles `first` and `second`, over the product of their `weights`. With some `prior`, it is
+    (score + prior) / (the row's scores + prior) instead.
     """
     one, two, match = 0, 0, 0
     for step in steps:
@@ -32,7 +32,7 @@ def tabulate_matches(
                 total += scores[cell]
             matches[match, 1], matches[match, 2] = first[one, -1], second[two, -1]
             both = max(first[one, -1] * second[two, -1], 1e-12) / weights
-            doubt = (total - score) / (total + trust * both) if trust else 1 - score / both
+            doubt = (total - score) / (total + prior * both) if prior else 1 - score / both
             matches[match, 0] = 1 - doubt
             match += 1
         one += step != SECOND_ONLY

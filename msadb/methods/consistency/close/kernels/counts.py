@@ -24,7 +24,7 @@ def add_row(
     """The counts with one more row, which is the second side of `steps`.
 
     `shares` is letters × states, and spreads an ambiguous letter over its states. Letters count
-    once, and the other fields with the row's `weight`.
+    1 + `weight` times, and the other fields `weight` times.
     """
     merged = np.empty((len(steps), counts.shape[1]), np.float64)
     column, residue = 0, 0
@@ -40,7 +40,7 @@ def add_row(
             row[GAPS_BEFORE] = row[RESIDUES] - row[STARTS]
         if steps[at] != FIRST_ONLY:
             for state in range(shares.shape[1]):
-                row[state] += shares[codes[residue], state]
+                row[state] += (1 + weight) * shares[codes[residue], state]
             is_first, is_last = residue == 0, residue == len(codes) - 1
             row[RESIDUES] += weight
             row[STARTS] += weight * is_first

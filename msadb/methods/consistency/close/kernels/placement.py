@@ -9,12 +9,18 @@ from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.bits import set_bits
 from msadb.kernels.jit import helper, kernel
 from msadb.methods.consistency.close.kernels.counts import FIELDS, consensus, occupancies
-from msadb.methods.consistency.close.kernels.viterbi import BIT, best_path, column_scores
+from msadb.methods.consistency.close.kernels.viterbi import (
+    BIT,
+    best_path,
+    column_scores,
+    quarter_bits,
+)
 from msadb.pairwise.kernels.kmer_band import band_around
-from msadb.pairwise.kernels.kmer_chains import chain_outside_repeats, identity_along
+from msadb.pairwise.kernels.kmer_chains import COLUMN, ROW, chain_outside_repeats, identity_along
 
 LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
 _PART_OF_BOTH = 0.75
+_OPEN_BITS, _LEAST_OPEN_BITS, LEAST_SLIPS = 11.0, 6.0, 4
 _LEAST_DIVERGENCE, _MOST_DIVERGENCE = 0.003, 0.25
 # A letter agrees with a column if it has this share of the column's letters.
 _AGREEING_SHARE = 0.25
@@ -37,14 +43,21 @@ class CloseModel(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """What a path says for a sequence. `length` is that of the cluster's consensus."""
+    """What a path says for a sequence. `length` is that of the cluster's consensus.
+
+    `slips` are the shifts by one or two residues between shared words, as sequencers make them.
+    The residues before `start` and from `end` on agree too little to belong in their columns.
+    """
 
     bits: float
     length: int
+    slips: int
     agreeing: int
     compared: int
     gaps: int
     crowded_gaps: int
+    start: int
+    end: int
 
 
 @kernel
@@ -54,6 +67,10 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
     letters, columns = consensus(counts, shares, 2 * model.word_size)
     chain = chain_outside_repeats(query, letters, states, model.word_size)
     same, compared = identity_along(chain, query, letters, states)
+    slips = _slips(chain)
+    # A gap is cheaper in a read that often loses or gains a residue.
+    bits = quarter_bits(compared / slips) + 0.5 if slips >= LEAST_SLIPS else _OPEN_BITS
+    opening = int(BIT * min(max(bits, _LEAST_OPEN_BITS), _OPEN_BITS))
     is_short = len(query) <= model.short
     if is_short and 10 * same < 9 * len(query):
         chain, same, compared = chain[:0], 0, 0
@@ -67,7 +84,7 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
     for i in range(len(lows)):
         cells += highs[i] - lows[i] + 1
     if cells > LARGEST_BAND or not (is_short or compared):
-        return np.empty(0, np.uint8), Fit(0.0, 0, 0, 0, 0, 0)
+        return np.empty(0, np.uint8), Fit(0.0, 0, 0, 0, 0, 0, 0, 0, 0)
 
     close = (compared - same + 0.3) / (compared + 10)
     close = min(max(close, _LEAST_DIVERGENCE), _MOST_DIVERGENCE)
@@ -80,19 +97,29 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
             )
             odds[0, letter, state] = unchanged + close * (substituted - unchanged)
             odds[1, letter, state] = unchanged + model.diverged * (substituted - unchanged)
-    scores = column_scores(counts, shares, lows, highs, query, odds)
-    steps, score = best_path(query, types, counts, scores, lows, highs)
+    scores = column_scores(counts, shares, lows, highs, query, odds, opening)
+    steps, score = best_path(query, types, counts, shares, scores, lows, highs)
     agreement = _agreement(steps, query, counts, shares, model.unchanged)
-    return steps, Fit(score / BIT, len(letters), *agreement)
+    return steps, Fit(score / BIT, len(letters), slips, *agreement)
+
+
+@helper
+def _slips(chain: Array) -> int:
+    slips = 0
+    for run in range(1, len(chain)):
+        shift = chain[run, ROW] - chain[run, COLUMN] - chain[run - 1, ROW] + chain[run - 1, COLUMN]
+        slips += 0 < abs(shift) <= 2
+    return slips
 
 
 @helper
 def _agreement(
     steps: Array, query: Array, counts: Array, shares: Array, unchanged: Array
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int, int, int, int]:
     """The last fields of `Fit`. Residues inserted in the place of skipped columns disagree."""
     states, gaps_by_mismatches = unchanged.shape[1], np.zeros(2 * _NEAR + 1, np.int64)
     agreeing = compared = column = residue = inserted = skipped = run = 0
+    gained = best = begun = start = end = 0
     # A bit for each of the last matches that was a mismatch, and for each that followed a gap.
     mismatches = gaps = np.uint64(0)
     window, middle = np.uint64((1 << 2 * _NEAR) - 1), np.uint64(1 << _NEAR)
@@ -111,6 +138,11 @@ def _agreement(
             if gaps & middle:
                 gaps_by_mismatches[set_bits(mismatches & window)] += 1
             agreeing += is_compared - differs
+            gained += is_compared - 3 * differs
+            if gained < 0:
+                gained, begun = 0, residue + 1
+            elif gained >= best:
+                best, start, end = gained, begun, residue + 1
             compared, run = compared + is_compared, run + 1
             # A few matches between two gaps may be chance, and do not part them.
             if run == _NEAR:
@@ -127,4 +159,4 @@ def _agreement(
     for near in range(len(gaps_by_mismatches)):
         count += gaps_by_mismatches[near]
         crowded += gaps_by_mismatches[near] * (near > _FEW + 3 * usual)
-    return agreeing, compared, count, crowded
+    return agreeing, compared, count, crowded, start, end

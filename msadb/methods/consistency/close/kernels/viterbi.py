@@ -11,8 +11,9 @@ columns passed, and r either the close regime or a diverged stretch:
 
 The gaps g are short or long in the close regime, and short in a diverged stretch. A long gap is
 dear to open and then nearly free. A path begins at the start of either side and ends at the end of
-either, and an overhang costs the same at any length. Of equal paths, the one whose gaps lie
-farthest to the left wins.
+either, and an overhang costs the same at any length. For a price it may also begin or end anywhere;
+what is clipped, such as an adapter, then lies beside it without gaps. Of equal paths, the one whose
+gaps lie farthest to the left wins.
 
 A column that most rows skip is an insertion's. Passing it is free, and using it costs as much as
 a new insertion. The gaps of other rows only break ties, so that no row gives up a match for them.
@@ -34,12 +35,12 @@ from msadb.methods.consistency.close.kernels.counts import (
 )
 
 BIT = 1024
-OPEN, EXTEND = 11 * BIT, 6 * BIT // 10
+EXTEND = 6 * BIT // 10
 # What a long gap costs to open beyond a short one, and to extend.
 LONG_OPEN, LONG_EXTEND = 13 * BIT, 1
 # In a diverged stretch, opening and closing a gap cost so many quarters of the usual.
 DIVERGED_QUARTERS = 3
-SWITCH, OVERHANG, SAME_TYPE = 8 * BIT, 3 * BIT, BIT // 2
+SWITCH, OVERHANG, CLIP, SAME_TYPE = 8 * BIT, 3 * BIT, 15 * BIT, BIT // 2
 # What a gap saves at either end if any row has it, so that rows with one change get one gap.
 SEEN = BIT // 2
 _NEVER = -(1 << 60)
@@ -48,13 +49,14 @@ _NEVER = -(1 << 60)
 _CLOSE_H, _DIVERGED_H, _AFTER_DIVERGED, _STAYS_DIVERGED, _M_DIVERGED, _LONG_D = 0, 3, 6, 7, 8, 9
 _CLOSE_PASSED, _DIVERGED_PASSED, _CLOSE_D, _DIVERGED_D, _KEPT_D, _KEPT_I = 10, 11, 12, 13, 14, 17
 _SHORT, _LONG, _DIVERGED = range(3)
-_M, _P, _D, _I, _LONG_I = range(5)
+_M, _P, _D, _I, _LONG_I, _CLIPPED = range(6)
 
 
 class Scores(NamedTuple):
     """Scores of the columns from `first` on: regimes × letters × columns, and costs by border."""
 
     first: int
+    opening: int
     matches: Array
     opens: Array
     closes: Array
@@ -62,7 +64,7 @@ class Scores(NamedTuple):
 
 
 @helper
-def _quarter_bits(odds: float) -> float:
+def quarter_bits(odds: float) -> float:
     """log2, to a quarter of a bit, by arithmetic that is the same on every CPU."""
     mantissa, exponent = math.frexp(odds)
     near_one = mantissa * 2 - 1
@@ -71,7 +73,7 @@ def _quarter_bits(odds: float) -> float:
 
 @helper
 def column_scores(
-    counts: Array, shares: Array, lows: Array, highs: Array, query: Array, odds: Array
+    counts: Array, shares: Array, lows: Array, highs: Array, query: Array, odds: Array, opening: int
 ) -> Scores:
     """The scores that a band needs. `odds` is regimes × letters × states."""
     first, size, (_, letters, states) = lows[0], highs[-1] - lows[0], odds.shape
@@ -94,19 +96,25 @@ def column_scores(
                 for state in range(states):
                     close += column[state] * odds[0, letter, state]
                     diverged += column[state] * odds[1, letter, state]
-                matches[0, letter, at + 1] = max(BIT * _quarter_bits(close / known), least)
-                matches[1, letter, at + 1] = max(BIT * _quarter_bits(diverged / known), least)
-        opens[at + 1] = OPEN // 2 - SEEN * (column[GAPS_AFTER] > TINY)
-        closes[at] = OPEN // 2 - SEEN * (column[GAPS_BEFORE] > TINY)
-    return Scores(first, matches, opens, closes, is_usual)
+                matches[0, letter, at + 1] = max(BIT * quarter_bits(close / known), least)
+                matches[1, letter, at + 1] = max(BIT * quarter_bits(diverged / known), least)
+        opens[at + 1] = opening // 2 - SEEN * (column[GAPS_AFTER] > TINY)
+        closes[at] = opening // 2 - SEEN * (column[GAPS_BEFORE] > TINY)
+    return Scores(first, opening, matches, opens, closes, is_usual)
 
 
 @helper
 def best_path(
-    query: Array, types: Array, counts: Array, scores: Scores, lows: Array, highs: Array
+    query: Array,
+    types: Array,
+    counts: Array,
+    shares: Array,
+    scores: Scores,
+    lows: Array,
+    highs: Array,
 ) -> tuple[Array, int]:
     """The steps, with the cluster as their first side, and their score."""
-    n, width, (first, matches, opens, closes, is_usual) = len(query), len(counts), scores
+    n, width, (first, opening, matches, opens, closes, is_usual) = len(query), len(counts), scores
     starts = np.zeros(n + 2, np.int64)
     for i in range(n + 1):
         starts[i + 1] = starts[i] + highs[i] - lows[i] + 1
@@ -129,20 +137,22 @@ def best_path(
             flags = kept | (from_diverged > from_close) << _AFTER_DIVERGED
             flags |= (from_diverged > from_close - SWITCH) << _STAYS_DIVERGED
             from_close, from_diverged = above[at, 0], above[at, 1]
-            if i == n or j == width:
-                ending = max(close, diverged) - OVERHANG * (i < n or j < width)
-                if ending >= best:
-                    best, best_i, best_j, best_kind = ending, i, j, _DIVERGED * (diverged > close)
+            ending = max(close, diverged)
+            ending -= CLIP if i < n and j < width else OVERHANG * (i < n or j < width)
+            if ending >= best:
+                best, best_i, best_j, best_kind = ending, i, j, _DIVERGED * (diverged > close)
 
             if usual:
                 short, long, loose = short - EXTEND, long - LONG_EXTEND, loose - EXTEND
                 passed = passed_loosely = _NEVER
             skipped = max(short, long) - closes[at]
             skipped_loosely = loose - closes[at] * DIVERGED_QUARTERS // 4
-            entry = 0 if is_usual[at + np.uint64(1)] else OPEN - SEEN
+            entry = 0 if is_usual[at + np.uint64(1)] else opening - SEEN
             ready, source = _best_of(
                 close - entry * usual, passed - entry, skipped - entry, above[at, 2], above[at, 3]
             )
+            if ready < -CLIP:
+                ready, source = -CLIP, _CLIPPED
             above[at, 0], flags = ready if j else -OVERHANG, flags | source << _CLOSE_H
             ready, source = _best_of(
                 diverged - entry * usual, passed_loosely - entry, skipped_loosely - entry,
@@ -158,8 +168,8 @@ def best_path(
             flags |= (skipped_loosely > passed_loosely) << _DIVERGED_D
 
             # Whether the gaps below this cell and right of it go on, or open here.
-            opened = max(match, skipped) - OPEN
-            loosely = max(passed_loosely, skipped_loosely) - OPEN * DIVERGED_QUARTERS // 4
+            opened = max(match, skipped) - opening
+            loosely = max(passed_loosely, skipped_loosely) - opening * DIVERGED_QUARTERS // 4
             flags |= (above[at, 2] > opened) << _KEPT_I + _SHORT
             flags |= (above[at, 3] > opened - LONG_OPEN) << _KEPT_I + _LONG
             flags |= (above[at, 4] > loosely) << _KEPT_I + _DIVERGED
@@ -174,7 +184,7 @@ def best_path(
             trace[np.uint64(starts[i] - low + np.int64(at))] = flags
     if best <= _NEVER // 2:
         return np.empty(0, np.uint8), 0
-    return _traced(trace, starts, lows, width, best_i, best_j, best_kind), best
+    return _traced(trace, starts, lows, shares, best_i, best_j, best_kind), best
 
 
 @helper
@@ -194,14 +204,12 @@ def _best_of(match: int, passed: int, skipped: int, short: int, long: int) -> tu
 
 @helper
 def _traced(
-    trace: Array, starts: Array, lows: Array, width: int, i: int, j: int, kind: int
+    trace: Array, starts: Array, lows: Array, shares: Array, i: int, j: int, kind: int
 ) -> Array:
     """The steps of the path whose last match, in the regime of `kind`, ends at border (i, j)."""
-    n = len(lows) - 1
-    steps, start = np.empty(n + width, np.uint8), n + width
-    for count in range(n - i + width - j):
-        start -= 1
-        steps[start] = SECOND_ONLY if count < n - i else FIRST_ONLY
+    n, width = len(lows) - 1, len(shares)
+    steps, start = np.empty(n + width, np.uint8), i + j
+    end = _lay_beside(steps, start, np.int64(1), n - i, shares, j)
     state, flags = _M, trace[starts[i] + j - lows[i]]
     while True:
         start -= 1
@@ -213,6 +221,8 @@ def _traced(
         if state == _M:
             is_diverged = later >> (_STAYS_DIVERGED if is_diverged else _AFTER_DIVERGED) & 1
             source = flags >> (_DIVERGED_H if is_diverged else _CLOSE_H) & 7
+            if source == _CLIPPED:
+                break
             is_long = source == _LONG_I or (source == _D and flags >> _LONG_D & 1)
             state, kind = min(source, _I), _DIVERGED if is_diverged else _LONG * is_long
         elif (state == _D and later >> _KEPT_D + kind & 1) or (
@@ -225,7 +235,16 @@ def _traced(
             is_diverged = is_diverged or (state != _P and flags >> _M_DIVERGED & 1)
             has_passed = flags >> (_DIVERGED_PASSED if is_diverged else _CLOSE_PASSED) & 1
             state, kind = _P if has_passed else _M, _DIVERGED * is_diverged
-    for count in range(i + j):
-        start -= 1
-        steps[start] = SECOND_ONLY if count < i else FIRST_ONLY
-    return steps[start:]
+    return steps[_lay_beside(steps, start - 1, np.int64(-1), i, shares, j - 1) + 1 : end]
+
+
+@helper
+def _lay_beside(steps: Array, at: int, way: int, residues: int, shares: Array, column: int) -> int:
+    """Write the steps from a path's end outwards, and return the first place that is left free."""
+    while residues or 0 <= column < len(shares):
+        if not 0 <= column < len(shares):
+            steps[at] = SECOND_ONLY
+        else:
+            steps[at] = MATCH if residues and shares[column] >= 0.5 else FIRST_ONLY
+        residues, column, at = residues - (steps[at] != FIRST_ONLY), column + way, at + way
+    return at
