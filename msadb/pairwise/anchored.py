@@ -24,7 +24,6 @@ _LARGEST_BAND = 16_000_000
 _CELLS_PER_ROW = 2000
 # The profiles' posteriors alone, under the pair model as it is.
 _PLAIN_POSTERIORS = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0])
-_NO_CELLS = np.empty(0, np.int32), np.empty(0, np.float32)
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ class AnchoredScheme:
             lows, highs, chain, same, compared = pair_band(codes, query, states, size)
             level = int(levels_of(self.alphabet, same, compared, min(len(query), rows)))
             band = _narrowed(np.maximum(lows[1:] - 1, 0), highs[1:], chain, len(query))
-            nothing = SparseScores(np.zeros(rows + 1, np.int64), *_NO_CELLS, len(query))
+            nothing = SparseScores.empty(rows, len(query))
             profiles = profile_of(family, target, 1.0), query_profile
             cells = with_posteriors(
                 nothing, *profiles, band, self.alphabet, _PLAIN_POSTERIORS, level=level

@@ -29,6 +29,13 @@ class SparseScores(NamedTuple):
     scores: Array
     width: int
 
+    @classmethod
+    def empty(cls, rows: int, width: int) -> "SparseScores":
+        """A table without any cell."""
+        return cls(
+            np.zeros(rows + 1, np.int64), np.empty(0, np.int32), np.empty(0, np.float32), width
+        )
+
     def best_chain(self) -> Chain:
         """The rising chain of cells with the largest sum."""
         rows = len(self.starts) - 1

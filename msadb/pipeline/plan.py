@@ -21,7 +21,7 @@ from msadb.pipeline.outcome import Outcome, outcome_of
 from msadb.pipeline.parent import Parent
 from msadb.pipeline.preparation import InputOptions, PreparedInput, prepare, split_options
 
-PROGRAM_BYTES = 200_000_000
+PROGRAM_BYTES = 230_000_000
 _BYTES_PER_RESIDUE = 36
 _BYTES_PER_SEQUENCE = 1200
 

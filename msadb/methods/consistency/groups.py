@@ -60,6 +60,12 @@ class Join(NamedTuple):
     matches: Array
 
 
+def _is_gapless(steps: Array | None) -> bool:
+    """Whether a path has no inner gap, and so nothing that could lie elsewhere."""
+    matched = np.flatnonzero(steps == MATCH)
+    return not len(matched) or matched[-1] - matched[0] + 1 == len(matched)
+
+
 class Merger:
     """Makes and merges the groups of one family. Threads may share it."""
 
@@ -95,7 +101,9 @@ class Merger:
             swapped = None if steps is None else _SWAPPED[steps]
             merged, join = self.merge(second, first, swapped, is_close)
             return merged, Join(_SWAPPED[join.steps], join.matches.take((0, 2, 1), axis=1))
-        if is_close:
+        if is_close and _is_gapless(steps):
+            cells = SparseScores.empty(first.width, second.width)
+        elif is_close:
             cells = first.evidence.shared_with(second.evidence, self.row_weights)
         else:
             cells = self.scores(first, second)

@@ -30,6 +30,7 @@ _FEATURE_BYTES = 40
 _EVIDENCE_BYTES = 60
 _PROFILE_BYTES = 300
 _JOIN_BYTES = 14
+_SOURCE_RATIO = 20
 
 
 class LandmarkOptions(Options):
@@ -115,4 +116,7 @@ class Setup:
         waiting = np.log2(count) + 2 * min(threads, count)
         groups = waiting * length * (landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
         per_residue = held * _FEATURE_BYTES + count * _JOIN_BYTES
-        return int(records + working + groups + length * per_residue)
+        # A read's path is as long as its source.
+        longest = int(family.lengths.max())
+        paths = 2 * count * longest * (longest > _SOURCE_RATIO * length)
+        return int(records + working + groups + paths + length * per_residue)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
@@ -19,8 +20,8 @@ from msadb.pairwise.kernels.neighbours import (
 
 _CANDIDATES = 6
 _RESIDUES_PER_CALL = 2_000_000
-# Identity along a chain of words falls short of an alignment's by up to this.
-_ROUGHNESS = 0.05
+# Identity along a chain of words falls short of an alignment's by up to this, where gaps are many.
+_ROUGHNESS = {Alphabet.PROTEIN: 0.0, Alphabet.NUCLEOTIDE: 0.05}
 # A sequence is a fragment of one that holds most of it, and is this much longer.
 _FRAGMENT_RATIO, _HELD_SHARE = 1.3, 0.8
 # A short sequence without any link is tried against so many of the longest.
@@ -51,7 +52,8 @@ class Links:
         found = np.column_stack([order.repeat(_CANDIDATES), found.reshape(-1, 3)])
         shorter, longer, same, compared = np.vstack([found, *_sources_of_short(family)]).T
         kept = is_enough(same, lengths[shorter], family.alphabet)
-        kept &= is_close(same + _ROUGHNESS * compared, compared, lengths[longer], family.alphabet)
+        hoped = same + _ROUGHNESS[family.alphabet] * compared
+        kept &= is_close(hoped, compared, lengths[longer], family.alphabet)
         shorter, longer, same, compared = (part[kept] for part in (shorter, longer, same, compared))
         is_held = compared >= _HELD_SHARE * lengths[shorter]
         is_fragment = np.zeros(len(family), bool)
