@@ -101,6 +101,15 @@ def test_a_shared_domain_does_not_push_the_remote_rest_apart():
         assert together > 80 + 100
 
 
+def test_a_primer_goes_to_the_relative_that_holds_it_exactly():
+    draw = Draw(10)
+    ancestor = draw.residues(1500)
+    relatives = [draw.changed(ancestor, 0.1)[n:] for n in range(8)]
+    primers = [relatives[-1][start : start + 22] for start in range(50, 1400, 45)]
+    rows = msadb.align(relatives + primers).rows
+    assert [everyday.score(rows[7], row) for row in rows[8:]] == [22] * len(primers)
+
+
 def test_even_ten_bases_keep_their_matches():
     assert msadb.align(["TCAAAATACG", "TCAAATACG", "AAAATACG"]).rows[1] == "TC-AAATACG"
 

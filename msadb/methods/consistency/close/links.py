@@ -131,7 +131,7 @@ def most_central(family: Family, members: list[int]) -> int:
 def nearest_by_words(family: Family, seekers: Array, others: Array) -> Array:
     """For each seeker, the one of `others` that shares most words with it, or -1."""
     # Mostly empty, or long sequences would win by collisions.
-    residues, nearest = 16 * int(family.lengths[seekers].sum()), np.empty(len(seekers), np.int64)
+    residues, nearest = 512 * int(family.lengths[seekers].sum()), np.empty(len(seekers), np.int64)
     table = _empty_table(family, residues, len(seekers))
     find_nearest(family.codes, family.offsets, seekers, others, table, nearest)
     return nearest
