@@ -11,7 +11,9 @@ from msadb.core.errors import InputError
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 BASES = "ACGT"
 GAP_LETTERS = "-.~"
-RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*?"
+# Los Alamos HIV proteins have `#` for a broken codon and `$` for a stop.
+RESIDUE_SYMBOLS = "*?#$"
+RESIDUE_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz" + RESIDUE_SYMBOLS
 
 _AMBIGUOUS_AMINO_ACIDS = {"B": "DN", "Z": "EQ", "J": "IL", "U": "C", "O": "K"}
 _AMBIGUOUS_BASES = {
@@ -82,6 +84,7 @@ class Alphabet(StrEnum):
 
 @cache
 def _code_table(alphabet: Alphabet) -> bytes:
-    found = (alphabet.letters.find(alphabet.normalise(chr(byte))) for byte in range(128))
+    spellings = alphabet.normalise(bytes(range(128)).decode()).replace("$", "*")
+    found = map(alphabet.letters.find, spellings)
     known = bytes(code if code >= 0 else alphabet.unknown for code in found)
     return known.ljust(256, bytes([alphabet.unknown]))

@@ -24,7 +24,7 @@ _DIGITS = b"0123456789"
 # Text that was pasted from a web page or a word processor.
 _PASTED_SPACE = re.compile(r"[^\S\n]|[\u200b-\u200f\u2060\ufeff]")
 _PASTED_DASH = re.compile(r"[\u2010-\u2013\u2212]")
-_STRAY = re.compile(r"[^A-Za-z*?.~0-9\s-]", re.ASCII)
+_STRAY = re.compile(r"[^A-Za-z*?#$.~0-9\s-]", re.ASCII)
 _NUMBER_AFTER_LETTER = re.compile(r"\d(?<=[^\s\d]\d)\d*")
 _UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
 _LINE_BREAK = re.compile(r"[\r\n]+")

@@ -10,6 +10,8 @@ from msadb.formats.text import Text, excerpt, place
 
 _INDENTED_HEADER = re.compile(r"\n[^\S\n]+>")
 _COMMENT = re.compile(r"^[^\S\n]*+(?:[;#!]|//).*", re.MULTILINE)
+_BROKEN_CODON_FIRST = re.compile(r"#[A-Za-z*?#$.~-]*+")
+_USUAL_LINE_LENGTHS = (50, 60, 70, 80)
 _RESIDUES_ONLY = re.compile(r"^[ \t]*+([A-Z*-]{20,}+|[a-z*-]{30,}+)[ \t]*$", re.MULTILINE)
 # HH-suite keeps structure tracks in A3M files as if they were sequences.
 _TRACKS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp")
@@ -23,10 +25,30 @@ def read(text: Text) -> Iterator[Record]:
             tracks.append(name.split()[0])
             continue
         if ";" in body or "#" in body or "!" in body or "/" in body:
-            body = _COMMENT.sub("", body)
+            body = _without_comments(body)
         yield name, body, line
     if tracks:
         text.notice(f"left out the HH-suite structure tracks {listed(tracks)}.")
+
+
+def _without_comments(body: str) -> str:
+    """A wrapped protein may start a line with `#`, a broken codon. Such a line is no comment."""
+    rest = _COMMENT.sub("", body).strip()
+    is_upper_case = rest.isupper()
+
+    def kept(comment: re.Match[str]) -> str:
+        line = comment[0].rstrip()
+        if not _BROKEN_CODON_FIRST.fullmatch(line) or (is_upper_case and line != line.upper()):
+            return ""
+        if not rest or any(map(str.isalpha, line)):
+            return line
+        # Without a letter it is a ruled line, unless it goes on from a full line of residues.
+        end = max(0, comment.start() - 1)
+        above = body[body.rfind("\n", 0, end) + 1 : end].rstrip()
+        is_ruled = len(line) > 3 and len(set(line[1:])) == 1 and len(line) != len(above)
+        return line if len(above) in _USUAL_LINE_LENGTHS and not is_ruled else ""
+
+    return _COMMENT.sub(kept, body)
 
 
 def split_records(text: Text) -> Iterator[Record]:

@@ -5,10 +5,12 @@ from typing import BinaryIO
 import numpy as np
 
 from msadb.core.alignment import GAP, Alignment
+from msadb.core.alphabet import RESIDUE_SYMBOLS
 from msadb.core.arrays import Array
 from msadb.core.units import counted
 from msadb.formats.columns import row_blocks
 
+_IS_SYMBOL = np.isin(np.arange(256), list(RESIDUE_SYMBOLS.encode()))
 _IN_MATCH = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 _IN_INSERTION = np.frombuffer(bytes(range(256)).lower().replace(b"-", b"."), np.uint8)
 
@@ -30,10 +32,10 @@ def write_a3m(alignment: Alignment, stream: BinaryIO) -> list[str]:
 def _write(
     alignment: Alignment, stream: BinaryIO, matches: Array, format: str, dropped: bytes
 ) -> list[str]:
-    # `*` and `?` have no lower case, so readers count their columns as matches in any event.
+    # Symbols such as `*` have no lower case, so readers count their columns as matches in any event.
     matches = matches.copy()
     for _, block in row_blocks(alignment):
-        matches |= ((block == ord("*")) | (block == ord("?"))).any(axis=0)
+        matches |= _IS_SYMBOL[block].any(axis=0)
     recased = 0
     for rows, block in row_blocks(alignment):
         written = np.where(matches, _IN_MATCH[block], _IN_INSERTION[block])

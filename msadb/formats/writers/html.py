@@ -16,7 +16,7 @@ from msadb.formats.writers.figure import bar_colours, bars, display_width, marku
 
 _CELLS = str.maketrans(
     {letter: f"<i class={letter.upper()}>{letter}</i>" for letter in ascii_letters}
-    | {letter: f"<i>{letter}</i>" for letter in "*?"}
+    | {letter: f"<i>{letter}</i>" for letter in "*?#$"}
 )
 _GAP_RUN = re.compile(r"-+")
 _FONTS = 'ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace'
