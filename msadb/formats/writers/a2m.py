@@ -32,7 +32,7 @@ def write_a3m(alignment: Alignment, stream: BinaryIO) -> list[str]:
 def _write(
     alignment: Alignment, stream: BinaryIO, matches: Array, format: str, dropped: bytes
 ) -> list[str]:
-    # Symbols such as `*` have no lower case, so readers count their columns as matches in any event.
+    # Symbols such as `*` have no lower case, so readers always count their columns as matches.
     matches = matches.copy()
     for _, block in row_blocks(alignment):
         matches |= _IS_SYMBOL[block].any(axis=0)
