@@ -1,6 +1,7 @@
 """The default method on inputs whose right answer is plain to see."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -108,6 +109,14 @@ def test_a_primer_goes_to_the_relative_that_holds_it_exactly():
     primers = [relatives[-1][start : start + 22] for start in range(50, 1400, 45)]
     rows = msadb.align(relatives + primers).rows
     assert [everyday.score(rows[7], row) for row in rows[8:]] == [22] * len(primers)
+
+
+def test_pieces_of_a_protein_with_tandem_domains_are_stacked():
+    draw = Draw(11)
+    draw.letters = AMINO_ACIDS
+    domain = draw.residues(70)
+    copies = [draw.changed(domain, 0.25) for _ in range(7)]
+    assert msadb.align([one + two for one, two in pairwise(copies)]).width < 3 * 70 + 10
 
 
 def test_even_ten_bases_keep_their_matches():

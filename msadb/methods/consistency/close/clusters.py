@@ -12,6 +12,7 @@ from math import sqrt
 
 import numpy as np
 
+from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.layout import Layout
@@ -31,6 +32,7 @@ from msadb.pairwise.annotation_prior import annotation_prior
 
 # A sequence that was refused so often is left to the landmarks.
 _MOST_TRIES = 3
+_SHORTEST_DOMAIN, _REPEAT_BITS = 30, 12
 
 
 @dataclass(eq=False)
@@ -134,6 +136,8 @@ class _Builder:
         self.monitor.advance(0)
         if not may_join(fit, len(codes), self.family.alphabet, self.has_remote):
             return False
+        if self.family.alphabet is Alphabet.PROTEIN and self._repeats(codes, steps, counts):
+            return False
         rank = len(cluster.founders) + len(cluster.added) + 1
         # An adapter's letters are not counted, or they would draw other reads' adapters to them.
         is_astray = steps[steps != FIRST_ONLY] == MATCH
@@ -147,6 +151,22 @@ class _Builder:
             self.taken.add(cluster)
         self.monitor.advance()
         return True
+
+    def _repeats(self, codes: Array, steps: Array, counts: Array) -> bool:
+        """Whether a sequence that overlaps the cluster's end goes on with more of the same domain.
+
+        Pieces of a protein with tandem domains do overlap. But they belong above each other in
+        their domain's family, and not end to end.
+        """
+        if (steps[0] == SECOND_ONLY) == (steps[-1] == SECOND_ONLY):
+            return False
+        way = 1 if steps[0] == SECOND_ONLY else -1
+        overhang = codes[::way][: np.argmax(steps[::way] != SECOND_ONLY)][::way].copy()
+        if min(len(overhang), np.argmax(steps[::-way] != FIRST_ONLY)) < _SHORTEST_DOMAIN:
+            return False
+        anywhere = self.model._replace(short=len(overhang))
+        _, fit = place(overhang, np.zeros(len(overhang), np.int32), counts, anywhere)
+        return fit.bits > _REPEAT_BITS
 
     def _first_counts(self, cluster: Cluster) -> Array:
         counts = np.zeros((0, self.shares.shape[1] + FIELDS))
