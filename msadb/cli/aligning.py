@@ -31,7 +31,9 @@ def align(
     files: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="FILE...", help="Sequences in any common format; - is stdin.", readable=False
+            metavar="FILE...",
+            help="Sequences in any common format, or a folder; - is stdin.",
+            readable=False,
         ),
     ] = None,
     output: shared.Output = None,
@@ -62,6 +64,8 @@ def align(
     format: shared.OutputFormat = None,
     order: shared.RowOrder = "input",
     input_format: shared.InputFormat = None,
+    encoding: shared.Encoding = None,
+    trim_quality: shared.TrimQuality = None,
     alphabet: shared.AlphabetName = None,
     threads: shared.Threads = None,
     memory: shared.Memory = None,
@@ -73,25 +77,37 @@ def align(
     """Align sequences, reusing every stored pair."""
     files, values = shared.files_or_stdin(files), shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
+    label, files = shared.file_label(files[0]), shared.files_in_folders(files, encoding)
     if each:
         from msadb.cli.each import EachRequest, align_each
 
         request = EachRequest(
-            method, values, project, alphabet, input_format, format, order, annotations or []
+            method,
+            values,
+            project,
+            alphabet,
+            input_format,
+            format,
+            order,
+            annotations or [],
+            encoding,
+            trim_quality,
         )
         align_each(files, output, request, db, threads, memory, scheduler, as_json, quiet)
         return
+    from msadb.workspace.inputs.annotations import as_entry_sets
+
     destination = Destination.checked(output, format, order)
     destination.check_not_input([*files, *(annotations or [])])
-    sequences = shared.read_files(files, input_format)
+    sequences = shared.read_files(files, input_format, encoding, trim_quality)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.align(
                 sequences,
                 method,
                 project=project,
-                label=shared.file_label(files[0]),
-                annotations=annotations,
+                label=label,
+                annotations=as_entry_sets(annotations, monitor, encoding=encoding),
                 alphabet=alphabet,
                 monitor=monitor,
                 **shared.method_options(workspace, method, values),

@@ -24,7 +24,7 @@ def annotate(
         typer.Argument(
             metavar="FILE...",
             help="GFF3, BED, a table of name, start, end, type and weight, PSIPRED, DSSP, "
-            "UniProt, GenBank or Stockholm; - is stdin.",
+            "UniProt, GenBank, Stockholm, PDB, mmCIF or SnapGene; - is stdin.",
             readable=False,
         ),
     ],
@@ -39,6 +39,7 @@ def annotate(
         typer.Option("--update", help="Replace only the sequences that get segments in the files."),
     ] = False,
     input_format: shared.InputFormat = None,
+    encoding: shared.Encoding = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
@@ -46,10 +47,11 @@ def annotate(
 
     A set replaces the set of the same name. Later runs use all of the project's sets.
     """
+    from msadb.workspace.inputs.annotations import as_entry_sets
+
     with shared.open_workspace(db) as workspace, ConsoleMonitor(True) as monitor:
-        done = workspace.annotate(
-            project, files, name=name, update=update, format=input_format, monitor=monitor
-        )
+        sets = as_entry_sets(files, monitor, name, input_format, encoding)
+        done = workspace.annotate(project, sets, update=update, monitor=monitor)
     for message in done.notices:
         notice(message)
     if as_json:

@@ -48,6 +48,16 @@ InputFormat = Annotated[
     str | None,
     typer.Option(metavar="FORMAT", help="The input's format. Default: detected from its content."),
 ]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The input's encoding, such as gbk. Default: detected."),
+]
+TrimQuality = Annotated[
+    int | None,
+    typer.Option(
+        min=0, max=93, metavar="Q", help="Cut ends below this Phred quality off traces and FASTQ."
+    ),
+]
 AlphabetName = Annotated[
     str | None,
     typer.Option(
@@ -135,18 +145,37 @@ def method_options(workspace: "Workspace", method: str, values: dict[str, Any]) 
     return read_option_files(values, [key for key in schemas if schemas[key].get(FILE_CONTENT)])
 
 
-def read_files(files: list[Path], input_format: str | None) -> "CleanSequences":
+def read_files(
+    files: list[Path],
+    input_format: str | None,
+    encoding: str | None = None,
+    trim_quality: int | None = None,
+) -> "CleanSequences":
     """The sequences of all the files, with their notices shown. `-` is standard input."""
-    from msadb.formats.read import read_sequences
+    from msadb.formats.read import SequenceFile, read_sequences
     from msadb.workspace.inputs.sequences import CleanSequences
 
-    sequences = CleanSequences()
+    whole = SequenceFile([], [])
     for file in files:
-        read = read_sequences(file, input_format)
+        read = read_sequences(file, input_format, encoding=encoding, trim_quality=trim_quality)
         for message in read.notices:
             notice(message)
-        sequences += read.sequences
-    return sequences
+        whole.extend(read)
+    return CleanSequences.of(whole)
+
+
+def files_in_folders(files: list[Path], encoding: str | None) -> list[Path]:
+    """The same list, with the sequence files of each folder in its place."""
+    from msadb.formats.folders import sequence_files
+    from msadb.formats.read import is_folder
+
+    expanded = []
+    for file in files:
+        found, notices = sequence_files(file, encoding) if is_folder(file) else ([file], [])
+        for message in notices:
+            notice(message)
+        expanded += found
+    return expanded
 
 
 def files_or_stdin(files: list[Path] | None) -> list[Path]:
@@ -160,5 +189,7 @@ def file_label(file: Path) -> str:
     """A file's name without its extension and its compression's."""
     from msadb.formats.output import COMPRESSED_SUFFIXES
 
+    if file.name in ("", ".."):
+        return file.resolve().name or "sequences"
     plain = file.with_suffix("") if file.suffix.lower() in COMPRESSED_SUFFIXES else file
     return "stdin" if str(file) == "-" else plain.stem

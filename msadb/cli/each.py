@@ -16,6 +16,7 @@ from msadb.core.errors import InputError, MsadbError, StoreError
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.core.units import counted, listed
+from msadb.workspace.inputs.annotations import as_entry_sets
 from msadb.workspace.location import chosen_target, is_server
 
 _POLL_SECONDS = 0.2
@@ -36,6 +37,8 @@ class EachRequest:
     format: str | None
     order: str
     annotations: list[Path]
+    encoding: str | None
+    trim_quality: int | None
 
 
 def align_each(
@@ -70,11 +73,15 @@ def align_each(
 
         def align_file(file: Path) -> Run:
             run = workspace.align(
-                shared.read_files([file], request.input_format),
+                shared.read_files(
+                    [file], request.input_format, request.encoding, request.trim_quality
+                ),
                 request.method,
                 project=request.project,
                 label=shared.file_label(file),
-                annotations=annotations[file],
+                annotations=as_entry_sets(
+                    annotations[file], monitors[file], encoding=request.encoding
+                ),
                 alphabet=request.alphabet,
                 monitor=monitors[file],
                 **options,

@@ -22,11 +22,13 @@ def add(
         typer.Option("--replace", help="A changed sequence supersedes the member of its name."),
     ] = False,
     input_format: shared.InputFormat = None,
+    encoding: shared.Encoding = None,
+    trim_quality: shared.TrimQuality = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """Add sequences to a project, creating it if needed."""
-    given = shared.read_files(shared.files_or_stdin(files), input_format)
+    given = shared.read_files(shared.files_or_stdin(files), input_format, encoding, trim_quality)
     with shared.open_workspace(db) as workspace:
         added = workspace.add(project, given, replace=replace)
     for message in added.notices:

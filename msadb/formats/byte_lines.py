@@ -16,27 +16,28 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = (
-    (rb"PK\x03\x04", "a zip archive or an Office file. Unpack it, or save it as text or CSV"),
-    (rb"\xd0\xcf\x11\xe0", "a Word or Excel file. Save it as plain text or CSV"),
-    (rb"\{\\rtf", "rich text (RTF). Save it as plain text"),
+    (rb"\xd0\xcf\x11\xe0", "an old or locked Office file. Save it as text, CSV or .xlsx"),
     (rb"%PDF-", "a PDF document. Copy the data into a plain text file"),
     (rb"BAM\x01|CRAM[\x01-\x04]", "a BAM or CRAM file. Convert it with `samtools fasta`"),
     (rb"(?s).{257}ustar(?:\x00|  \x00)", "a tar archive. Unpack it and give the files in it"),
 )
 
 
-def line_blocks(chunks: Iterable[bytes], origin: str) -> Iterator[bytes]:
+def line_blocks(
+    chunks: Iterable[bytes], origin: str, encoding: str | None = None
+) -> Iterator[bytes]:
     """Blocks that each end in a line feed. What is too large or no text is refused."""
-    return _whole_lines(_ascii_compatible(iter(chunks), origin), origin)
+    return _whole_lines(_ascii_compatible(iter(chunks), origin, encoding), origin)
 
 
-def _ascii_compatible(chunks: Iterator[bytes], origin: str) -> Iterator[bytes]:
-    """The chunks, within the size limit, with UTF-16 and UTF-32 turned into UTF-8."""
+def _ascii_compatible(chunks: Iterator[bytes], origin: str, stated: str | None) -> Iterator[bytes]:
+    """The chunks, within the size limit, with UTF-16, UTF-32 or a stated encoding as UTF-8."""
     first = next(chunks, b"")
     for magic, advice in _NOT_TEXT:
         if re.match(magic, first):
             raise InputError(f"{origin} is {advice}.")
-    encoding = _wide_encoding(first)
+    wide = _wide_encoding(first)
+    encoding = wide or (None if first.startswith(codecs.BOM_UTF8) else stated)
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     size = 0
     for chunk in chain([first], chunks, [b""]):
@@ -49,6 +50,8 @@ def _ascii_compatible(chunks: Iterator[bytes], origin: str) -> Iterator[bytes]:
         try:
             yield decoder.decode(chunk, final=not chunk).encode() if decoder else chunk
         except UnicodeError:
+            if not wide:
+                raise InputError(f"{origin} is not {stated} text. Check --encoding.") from None
             raise InputError(
                 f"{origin} starts as {str(encoding).upper()} text, but is damaged or cut short. "
                 "Save it again, as UTF-8."

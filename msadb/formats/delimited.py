@@ -3,9 +3,10 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import compress, islice
 
+from msadb.core.units import listed
 from msadb.formats import limits
 from msadb.formats.text import Text
 
@@ -15,18 +16,26 @@ _SAMPLED_LINES = 200
 _SPACE = re.compile(r"[^\S ]")
 _TSV = re.compile(r'[^\t]*+(?:\t(?:"(?:[^"]++|"")*+"|[^" \t][^\t]*+)?)++')
 _COMMENT_OR_EMPTY = re.compile(r'[\s"]*+#|[\s,;|"]*+$')
+_MARKDOWN_RULE = re.compile(r"[ |]*+:?-{3,}+:? *+\|[ |:-]*+")
 _QUOTED_CELL = re.compile(r'"[^"]*"')
 
 
 def delimited_rows(text: Text, least_cells: int) -> Iterator[TableRow]:
     """The rows that hold anything, with their cells trimmed."""
-    delimiter = _delimiter(text.head, least_cells)
+    delimiter = text.delimiter or _delimiter(text.head, least_cells)
     # The csv module's limit, which is for the whole process, is below the length of a genome.
     csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_LENGTH))
     pending: list[int] = []  # The lines of the row being read: a quoted cell may span several.
 
+    ruled = delimiter == "|" and any(map(_MARKDOWN_RULE.fullmatch, text.head.split("\n")))
+
     def lines() -> Iterator[str]:
         for number, line in text.lines():
+            if delimiter == "|" and not pending:
+                if _MARKDOWN_RULE.fullmatch(line):
+                    continue
+                if len(framed := line.strip()) > 1 and framed[0] == framed[-1] == "|" and ruled:
+                    line = framed[1:-1]
             pending.append(number)
             if delimiter == " ":
                 line = _SPACE.sub(" ", line.strip())
@@ -46,6 +55,17 @@ def delimited_rows(text: Text, least_cells: int) -> Iterator[TableRow]:
         raise text.error(
             pending[0], f"the table cannot be read: {error}. Check the quotation marks."
         ) from None
+
+
+def tables_with(text: Text, fits: Callable[[Text], bool], content: str) -> Iterator[Text]:
+    """The text itself, or the sheets of a workbook that fit, with a notice of the others."""
+    fitting = [fits(sheet) for sheet in text.tables()] if len(text.sheets) > 1 else [True]
+    if not any(fitting):
+        raise text.error(None, f"no sheet holds {content}. Give the columns their usual titles.")
+    others = [name for name, fit in zip(text.sheets, fitting, strict=False) if not fit]
+    if others:
+        text.notice(f"left out the sheets without {content}: {listed(others)}.")
+    return compress(text.tables(), fitting)
 
 
 def data_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -1,20 +1,23 @@
 """Reading sequences and alignments, in any format."""
 
+import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
+from msadb.core.annotation import AnnotationEntry
 from msadb.core.arrays import Array
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
 from msadb.core.sequence import Sequence
 from msadb.formats.records import Record, Row, checked_rows, ungapped_sequences
 from msadb.formats.sniff import sniff_format
-from msadb.formats.text import Source, Text, excerpt, open_text
+from msadb.formats.text import STANDARD_STREAM, Source, Text, excerpt, open_text
 
 
 @dataclass(frozen=True)
@@ -42,21 +45,37 @@ INPUT_FORMATS = {
     "table": InputFormat("a table with a name and a sequence column", "table"),
     "csv": InputFormat("the same as table", "table"),
     "tsv": InputFormat("the same as table", "table"),
+    "abi": InputFormat("a Sanger trace", "abi"),
+    "snapgene": InputFormat("SnapGene, with its features", "snapgene"),
+    "pdb": InputFormat("the chains of a PDB file, with helices and strands", "pdb"),
+    "mmcif": InputFormat("the chains of an mmCIF file, with helices and strands", "mmcif"),
     "json": InputFormat("the JSON that msadb writes", "json"),
 }
 _OTHER_NAMES = {
     "fa": "fasta", "fq": "fastq", "gb": "genbank", "swiss": "uniprot", "aln": "clustal",
     "sto": "stockholm", "phy": "phylip", "phylip-relaxed": "phylip", "phylip-strict": "phylip",
-    "phylip-sequential": "phylip", "nex": "nexus", "tab": "table",
+    "phylip-sequential": "phylip", "nex": "nexus", "tab": "table", "xlsx": "table",
+    "ab1": "abi", "cif": "mmcif",
 }  # fmt: skip
 
 
 @dataclass(frozen=True)
 class SequenceFile:
-    """Sequences without gaps, and what the user should know about how they were read."""
+    """Sequences without gaps, and what the user should know about how they were read.
+
+    `annotations` has the segments that structures and SnapGene files bring, by the file's name.
+    """
 
     sequences: list[Sequence]
     notices: list[str]
+    annotations: dict[str, list[AnnotationEntry]] = field(default_factory=dict)
+
+    def extend(self, other: "SequenceFile") -> None:
+        """Add what another file holds."""
+        self.sequences.extend(other.sequences)
+        self.notices.extend(other.notices)
+        for name, entries in other.annotations.items():
+            self.annotations.setdefault(name, []).extend(entries)
 
 
 @dataclass(frozen=True)
@@ -67,12 +86,35 @@ class AlignmentFile:
     notices: list[str]
 
 
-def read_sequences(source: Source, format: str | None = None) -> SequenceFile:
-    """The sequences of a file or pipe. Its content tells the format, unless that is given."""
+def read_sequences(
+    source: Source,
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    trim_quality: int | None = None,
+) -> SequenceFile:
+    """The sequences of a file, pipe or folder. The content tells the format, unless it is given."""
     chosen = _known_format(format)
-    with open_text(source) as text:
-        rows = _rows(text, chosen or _guess(text))
-        return SequenceFile(ungapped_sequences(rows, text.origin, text.notices), text.notices)
+    if is_folder(source):
+        from msadb.formats.folders import sequence_files
+
+        files, notices = sequence_files(Path(str(source)), encoding)
+        whole = SequenceFile([], notices)
+        for file in files:
+            whole.extend(read_sequences(file, chosen, encoding=encoding, trim_quality=trim_quality))
+        return whole
+    with open_text(source, encoding) as text:
+        text.trim_quality, chosen = trim_quality, chosen or _guess(text)
+        if trim_quality is not None and chosen not in ("abi", "fastq"):
+            text.notice("has no qualities, so it was not trimmed.")
+        sequences = ungapped_sequences(_rows(text, chosen), text.origin, text.notices)
+    entries = [entry for entry in text.annotations if entry.segments]
+    return SequenceFile(sequences, text.notices, {text.origin: entries} if entries else {})
+
+
+def is_folder(source: Source) -> bool:
+    """Whether this names a folder. A path that cannot be looked at does not."""
+    return isinstance(source, Path) and source != STANDARD_STREAM and os.path.isdir(source)  # noqa: PTH112
 
 
 def clean_sequences(records: Iterable[tuple[str, str]], origin: str) -> SequenceFile:
@@ -88,10 +130,11 @@ def read_alignment(
     alphabet: str | None = None,
     *,
     reference: bool = False,
+    encoding: str | None = None,
 ) -> AlignmentFile:
     """The alignment in a file or pipe. In a `reference` of mixed case, upper case is the core."""
     chosen = _known_format(format)
-    with open_text(source) as text:
+    with open_text(source, encoding) as text:
         format = chosen or _guess(text)
         rows = list(_rows(text, format))
         if all(len(row) == len(rows[0][1]) for _, row in rows) and format != "a3m":

@@ -11,7 +11,7 @@ from msadb.core.errors import InputError
 from msadb.core.sequence import Sequence
 from msadb.core.units import counted, listed
 from msadb.formats import limits
-from msadb.formats.text import excerpt, place
+from msadb.formats.text import COLOUR_CODE, excerpt, place
 
 # A name, its letters as the file has them, and the line on which those start (0 if unknown).
 Record = tuple[str, str, int]
@@ -85,6 +85,7 @@ def tidy_row(record: Record, origin: str) -> tuple[str, bool]:
     name, raw, line = record
     if len(raw) > 3 * limits.MAX_SEQUENCE_LENGTH:
         raise too_long(name, place(origin, line))
+    raw = COLOUR_CODE.sub("", raw)
     if not raw.isascii():
         raw = _PASTED_DASH.sub("-", _PASTED_SPACE.sub(" ", raw))
     packed = raw.encode("ascii", "backslashreplace").translate(None, _ASCII_SPACES)

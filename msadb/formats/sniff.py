@@ -3,12 +3,17 @@
 import re
 
 from msadb.core.errors import InputError
-from msadb.formats.text import Text, excerpt
+from msadb.formats.text import COLOUR_CODE, Text, excerpt
 
 CLUSTAL_TITLE = (
     r"(?:CLUSTAL|MUSCLE \(|PROBCONS|MSAPROBS|Kalign \(|T-COFFEE).*$"
     r"|.*\d.* multiple sequence alignment[ \t]*$"
 )
+STRUCTURE_MARKS = {
+    "pdb": r"HEADER {4}.{40}\d\d-[A-Z]{3}-\d\d|SEQRES [ \d]{3} . [ \d]{4}  "
+    r"|(?:ATOM  |HETATM)[ \d]{5} .{10}[ \d-]{3}\d.{4}[ \d-]{4}\.\d{3}",
+    "mmcif": r"data_\S*+[ \t]*+\n(?:[ \t]*+(?:#.*+)?\n){0,200}+[ \t]*+(?:_\w|loop_)",
+}
 # The mark that comes first in the text decides, so a title above it does no harm.
 _CLEAR_MARKS = {
     "pir": r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);.*\n.*\n[^>*]*+\*",
@@ -20,6 +25,7 @@ _CLEAR_MARKS = {
     "uniprot": r"ID   .*\d AA\.[ \t]*$",
     "embl": r"ID   \S.*\n+[ \t]*(?:XX|AC|DE|SV|SQ|FH|FT)\b",
     "json": r'\{\s*"',
+    **STRUCTURE_MARKS,
 }
 # A title could look like one of these, so they yield to a clear mark further down.
 _FAINT_MARKS = {
@@ -34,7 +40,9 @@ _LIKE_A_ROW = ("fastq", "genbank", "uniprot", "embl", "json")
 
 def sniff_format(text: Text) -> str:
     """The name of the reader for this text."""
-    head = text.head
+    if text.binary_format or text.sheets:
+        return text.binary_format or _workbook_format(text)
+    head = COLOUR_CODE.sub("", text.head)
     clear = first_mark(_CLEAR_MARKS, head)
     if clear in _LIKE_A_ROW:
         clear = first_mark({**_FAINT_MARKS, clear: _CLEAR_MARKS[clear]}, head)
@@ -46,6 +54,13 @@ def sniff_format(text: Text) -> str:
     if re.search(r"[,;\t|]", head):
         return "table"
     raise unknown_format(text)
+
+
+def _workbook_format(text: Text) -> str:
+    """FASTA is sometimes pasted into a sheet, a line to a cell."""
+    lines = [line.strip() for line in text.head.strip().split("\n")]
+    is_fasta = lines[0].startswith(">") and not any("\t" in line for line in lines)
+    return "fasta" if is_fasta and len(text.sheets) == 1 else "table"
 
 
 def first_mark(marks: dict[str, str], head: str) -> str | None:

@@ -11,7 +11,12 @@ from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.source import PairSource
 from msadb.pipeline.plan import check_memory, make_plan, run_plan
-from msadb.workspace.inputs.annotations import AnnotationsLike, MatchedAnnotations, as_entry_sets
+from msadb.workspace.inputs.annotations import (
+    AnnotationsLike,
+    MatchedAnnotations,
+    as_entry_sets,
+    embedded_sets,
+)
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
 
@@ -69,7 +74,7 @@ def align(
     """
     monitor, resources = monitor or WarningMonitor(), Resources.chosen(threads)
     given, values = as_sequences(sequences, monitor), with_file_contents(options)
-    bound = MatchedAnnotations.of(as_entry_sets(annotations, monitor), given)
+    bound = MatchedAnnotations.of(embedded_sets(given) | as_entry_sets(annotations, monitor), given)
     segments = bound.joined_with([()] * len(given))
     plan = make_plan(given, find_method(method), values, alphabet, segments, resources.threads)
     plan.notices.extend(bound.notices)

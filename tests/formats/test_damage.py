@@ -23,6 +23,7 @@ from msadb.formats.newick import parse_newick
 from msadb.formats.read import INPUT_FORMATS, read_alignment, read_sequences
 from msadb.formats.text import read_text
 from tests.formats.examples import ANNOTATION_FILES, MATRICES, PAIR, SEQUENCE_FILES, TREES
+from tests.formats.lab_files import LAB_FILES, rezipped
 from tests.formats.strategies import damaged
 
 SEQUENCES = [Sequence(*pair) for pair in PAIR]
@@ -72,7 +73,11 @@ def check_sequences(path, format=None):
 
 
 def test_every_reader_has_a_file_to_damage():
-    readers = {INPUT_FORMATS[format].reader for format in SEQUENCE_FILES}
+    readers = {
+        INPUT_FORMATS[format].reader
+        for format in [*SEQUENCE_FILES, *LAB_FILES]
+        if format in INPUT_FORMATS
+    }
     assert readers == {format.reader for format in INPUT_FORMATS.values()}
 
 
@@ -96,6 +101,28 @@ def test_annotation_files(folder, name, data):
             for segment in segments:
                 assert 0 <= segment.start < segment.end <= len(SEQUENCES[position])
                 assert 1 <= segment.weight <= 10
+
+
+@pytest.mark.parametrize("kind", LAB_FILES)
+@given(data=st.data())
+def test_lab_files(folder, kind, data):
+    content = data.draw(damaged(LAB_FILES[kind]))
+    with reading(folder / "input", content) as path:
+        read = read_sequences(path, trim_quality=20)
+        for entries in read.annotations.values():
+            for entry in entries:
+                assert all(0 <= s.start < s.end <= len(entry.residues) for s in entry.segments)
+        check_sequences(path)
+    with reading(folder / "input", content) as path:
+        bind_annotations(read_annotations(path).entries, SEQUENCES)
+
+
+@given(data=st.data())
+def test_the_parts_of_a_workbook(folder, data):
+    part = data.draw(st.sampled_from(["sheet2.xml", "sharedStrings.xml", "workbook.xml"]))
+    content = rezipped(LAB_FILES["xlsx"], part, lambda xml: data.draw(damaged(xml)))
+    with reading(folder / "input", content) as path:
+        check_sequences(path)
 
 
 @pytest.mark.parametrize("kind", TREES)

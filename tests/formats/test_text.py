@@ -81,7 +81,7 @@ def test_standard_input_and_named_pipes(tmp_path, monkeypatch):
     [
         (b">a\nMK\0V\n", "line 2: this is binary"),
         (b"PK\x03\x04....", "zip archive"),
-        (b"{\\rtf1 >a", "rich text"),
+        (b"{\\rtf1 >a", "rich text is damaged"),
         (b"x" * 257 + b"ustar\0", "tar archive"),
         (TEXT.encode("utf-16")[:-1], "UTF-16 text, but is damaged"),
     ],

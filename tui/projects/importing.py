@@ -13,7 +13,7 @@ from msadb.workspace.interface import Workspace
 
 def _add_sequences(workspace: Workspace, project: str, path: Path) -> list[str]:
     read = read_sequences(path)
-    added = workspace.add(project, CleanSequences(read.sequences))
+    added = workspace.add(project, CleanSequences.of(read))
     known = f"; {added.unchanged:,} were there already" if added.unchanged else ""
     return [f"Added {counted(added.added, 'sequence')}{known}.", *read.notices, *added.notices]
 

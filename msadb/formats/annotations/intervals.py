@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from urllib.parse import unquote
 
@@ -14,8 +15,10 @@ from msadb.core.annotation import (
 from msadb.core.errors import InputError
 from msadb.core.segment import MAX_WEIGHT
 from msadb.core.units import counted
+from msadb.formats import limits
 from msadb.formats.annotations.counting import check_segments, count_ahead
 from msadb.formats.annotations.features import uniprot_gff_type
+from msadb.formats.annotations.gff import GffSpans
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.delimited import TableRow, column_key, delimited_rows
 from msadb.formats.text import Text, excerpt
@@ -23,6 +26,7 @@ from msadb.formats.text import Text, excerpt
 BED_FULL_SCORE = 1000
 COLUMN_COORDINATES = "# positions are alignment columns"
 
+_SAMPLED_ROWS = 1000
 _Labelled = tuple[str, AnnotatedSegment]
 _TITLES = {
     "name": ("name", "sequence", "seq", "id", "seqid", "sequenceid", "sequencename", "seqname",
@@ -47,17 +51,22 @@ def read_gff(text: Text) -> list[AnnotationEntry]:
     _check_ahead(text)
     labelled: list[_Labelled] = []
     left_out = 0
+    spans = GffSpans(text, text.read_ahead(limits.MAX_PARSED_LINES))
     for line, cells in _data_rows(text, _until_fasta(delimited_rows(text, 5)), 3, "GFF"):
-        label, source, kind, start, end, score, _, _, attributes = [*cells, "", "", "", ""][:9]
+        cells = [*cells, "", "", "", ""][:9]
+        label, source, kind, start, end, score, _, _, attributes = cells
         if source == "UniProtKB":
             kind = uniprot_gff_type(kind, attributes) or ""
             if not kind:
                 left_out += 1
                 continue
         weight = _number(score, MAX_WEIGHT, line, text)
-        labelled.append(
-            (unquote(label), _segment(start, end, 1, unquote(kind), weight, line, text))
-        )
+        for first, last in spans.of(
+            cells, _position(start, line, text), _position(end, line, text)
+        ):
+            segment = _segment(str(first), str(last), 1, unquote(kind), weight, line, text)
+            labelled.append((unquote(label), segment))
+    spans.report()
     if left_out:
         text.notice(f"left out {counted(left_out, 'feature')} such as variants and whole chains.")
     if odd := next((s for _, s in labelled if not MIN_WEIGHT <= s.weight <= MAX_WEIGHT), None):
@@ -79,7 +88,7 @@ def read_table(text: Text, *, may_be_bed: bool = False) -> list[AnnotationEntry]
     """Name, start, end, type and weight, in that order or under titles; counted as in GFF."""
     _check_ahead(text)
     rows = delimited_rows(text, 3)
-    sample = list(islice(rows, 1000))
+    sample = list(islice(rows, _SAMPLED_ROWS))
     for at, (line, cells) in enumerate(sample):
         keys = [column_key(cell) for cell in cells]
         if "startcolumn" in keys:
@@ -99,6 +108,15 @@ def read_table(text: Text, *, may_be_bed: bool = False) -> list[AnnotationEntry]
             "If it is BED, end its name in .bed."
         )
     return entries
+
+
+def has_segments(text: Text) -> bool:
+    """Whether a table, among others, has titles of positions or rows of name, start, end, type."""
+    return any(
+        _titled_columns([column_key(cell) for cell in cells])
+        or ([cell.isdecimal() for cell in cells[1:4]] == [True, True, False] and cells[3])
+        for _, cells in islice(delimited_rows(text, 3), _SAMPLED_ROWS)
+    )
 
 
 def _titled_columns(keys: list[str]) -> list[int] | None:
@@ -127,6 +145,7 @@ def _looks_like_bed(sample: list[TableRow]) -> bool:
 def _bed_entries(rows: Iterable[TableRow], text: Text) -> list[AnnotationEntry]:
     labelled: list[_Labelled] = []
     weights: dict[str, float] = {}
+    empty = 0
     for line, cells in _data_rows(text, rows, 1, "BED"):
         label, start, end, kind, score = [*cells, "", ""][:5]
         if score not in weights:
@@ -134,12 +153,41 @@ def _bed_entries(rows: Iterable[TableRow], text: Text) -> list[AnnotationEntry]:
             if not 0 <= share <= 1:
                 raise text.error(line, f"the score is {score}. BED scores run from 0 to 1,000.")
             weights[score] = weight_of_share(share)
-        labelled.append((label, _segment(start, end, 0, kind, weights[score], line, text)))
+        if start == end and start.isdecimal():
+            empty += 1
+            continue
+        whole = _segment(start, end, 0, kind, weights[score], line, text)
+        labelled += [(label, block) for block in _blocks(whole, cells[9:12], text)]
+        check_segments(len(labelled), text)
+    if empty:
+        text.notice(f"left out {counted(empty, 'feature')} of zero length.")
     all_zero = labelled and all(segment.weight == MIN_WEIGHT for _, segment in labelled)
     if all_zero and not _BED_USES_SCORES.search(text.head):
         text.notice("every score is 0, which BED uses for none, so every segment has weight 10.")
         labelled = _at_full_weight(labelled)
     return _entries(labelled, text)
+
+
+def _blocks(whole: AnnotatedSegment, cells: list[str], text: Text) -> list[AnnotatedSegment]:
+    """The blocks of BED12, from their count, sizes and starts; for other BED, the whole."""
+    if len(cells) < 3 or not all(re.fullmatch(r"\d[\d, ]*+", cell) for cell in cells):
+        return [whole]
+    check_segments(max(cell.count(",") for cell in cells), text)
+    count, sizes, starts = (
+        [_position(number, whole.line, text) for number in re.findall(r"\d+", cell)]
+        for cell in cells
+    )
+    blocks = [
+        replace(whole, start=whole.start + start, end=whole.start + start + size)
+        for start, size in zip(starts, sizes, strict=False)
+    ]
+    if count == [len(sizes)] == [len(starts)] and all(block.end <= whole.end for block in blocks):
+        return [block for block in blocks if block.start < block.end]
+    if not any("," in cell for cell in cells):
+        return [whole]  # Other programs keep their own numbers in these columns.
+    raise text.error(
+        whole.line, "the blocks do not fit their count or their feature. Check columns 10 to 12."
+    )
 
 
 def _table_entries(

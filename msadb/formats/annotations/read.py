@@ -1,6 +1,7 @@
 """Reading segment annotations, in any format."""
 
 from collections.abc import Iterable
+from importlib import import_module
 from pathlib import Path
 
 from msadb.core.annotation import AnnotationEntry, AnnotationFile
@@ -10,8 +11,9 @@ from msadb.formats.annotations.counting import counted_entries
 from msadb.formats.annotations.features import read_features
 from msadb.formats.annotations.macsim import read_macsim
 from msadb.formats.annotations.stockholm import read_stockholm
+from msadb.formats.delimited import tables_with
 from msadb.formats.output import COMPRESSED_SUFFIXES
-from msadb.formats.sniff import first_mark
+from msadb.formats.sniff import STRUCTURE_MARKS, first_mark
 from msadb.formats.text import STANDARD_STREAM, Source, Text, open_text, origin_of
 
 ANNOTATION_FORMATS = {
@@ -26,6 +28,9 @@ ANNOTATION_FORMATS = {
     "embl": "the features of EMBL",
     "stockholm": "the SS lines of Stockholm",
     "macsim": "the XML of BAliBASE",
+    "pdb": "the helices and strands of a PDB file",
+    "mmcif": "the helices and strands of an mmCIF file",
+    "snapgene": "the features of a SnapGene file",
 }
 _OTHER_NAMES = {"gff": "gff3", "gtf": "gff3", "csv": "table", "tsv": "table", "sto": "stockholm"}
 _MARKS = {
@@ -39,11 +44,16 @@ _MARKS = {
     "embl": r"ID   \S.*(?:AA|BP)\.[ \t]*$",
     "stockholm": r"(?i:#\s?STOCKHOLM)[ \t]+\d|#=G[FSRC][ \t]",
     "macsim": r".*?<macsim\b",
+    # DSSP starts with a HEADER line too.
+    "pdb": STRUCTURE_MARKS["pdb"].partition("|")[2],
+    "mmcif": STRUCTURE_MARKS["mmcif"],
     "fasta": r">[^\t,;\n]*+\n",
 }
 
 
-def read_annotations(source: Source, format: str | None = None) -> AnnotationFile:
+def read_annotations(
+    source: Source, format: str | None = None, encoding: str | None = None
+) -> AnnotationFile:
     """The annotations of a file or pipe, for `bind_annotations`."""
     chosen = _OTHER_NAMES.get(format.lower(), format.lower()) if format else "auto"
     if chosen != "auto" and chosen not in ANNOTATION_FORMATS:
@@ -55,9 +65,9 @@ def read_annotations(source: Source, format: str | None = None) -> AnnotationFil
         name = Path(name.stem)
     # `kinase.fasta.ss2` may stand for `kinase.fasta` or for `kinase`.
     stems = [] if source == STANDARD_STREAM else [name.stem, Path(name.stem).stem]
-    with open_text(source) as text:
+    with open_text(source, encoding) as text:
         if chosen == "auto":
-            mark = first_mark(_MARKS, text.head)
+            mark = text.binary_format or first_mark(_MARKS, text.head)
             chosen = mark if mark and mark != "delimited" else _by_extension(name)
         entries = list(counted_entries(_entries(text, chosen, stems), text))
     if not entries:
@@ -84,7 +94,16 @@ def _entries(text: Text, format: str, stems: list[str]) -> Iterable[AnnotationEn
         case "bed":
             return intervals.read_bed(text)
         case "table" | "delimited":
-            return intervals.read_table(text, may_be_bed=format == "delimited")
+            return [
+                entry
+                for table in tables_with(text, intervals.has_segments, "segments")
+                for entry in intervals.read_table(table, may_be_bed=format == "delimited")
+            ]
+        case "pdb" | "mmcif" | "snapgene":
+            list(import_module(f"msadb.formats.readers.{format}").read(text))
+            return text.annotations
+        case "abi":
+            raise text.error(None, "a trace has no annotations. Check the order of the files.")
         case "ss2":
             return structures.read_ss2(text, stems)
         case "horiz":

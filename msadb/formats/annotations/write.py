@@ -88,7 +88,8 @@ def _preamble(format: str, *, in_columns: bool) -> str:
 def _gff_line(label: str, segment: Segment) -> str:
     name, kind = quote(label, safe=_GFF_PLAIN), quote(segment.type, safe=_GFF_PLAIN + " /(),'")
     span = f"{segment.start + 1}\t{segment.end}"
-    return f"{name}\tmsadb\t{kind}\t{span}\t{segment.weight:g}\t.\t.\t.\n"
+    phase = "0" if segment.type == "CDS" else "."  # GFF3 requires one of every CDS.
+    return f"{name}\tmsadb\t{kind}\t{span}\t{segment.weight:g}\t.\t{phase}\t.\n"
 
 
 def _bed_score(segment: Segment) -> int:

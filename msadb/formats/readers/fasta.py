@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from msadb.core.units import listed
+from msadb.core.units import counted, listed
 from msadb.formats import limits
 from msadb.formats.records import Record, too_long
 from msadb.formats.text import Text, excerpt, place
@@ -12,6 +12,12 @@ _INDENTED_HEADER = re.compile(r"\n[^\S\n]+>")
 _COMMENT = re.compile(r"^[^\S\n]*+(?:[;#!]|//).*", re.MULTILINE)
 _BROKEN_CODON_FIRST = re.compile(r"#[A-Za-z*?#$.~-]*+")
 _USUAL_LINE_LENGTHS = (50, 60, 70, 80)
+# MACSE writes `!` for a frameshift, also at the start of a line, where it could open a comment.
+_FRAMESHIFTED = re.compile(
+    r"^[^\S\n]*+(?:[A-Za-z*?.~-].*+|!(?:[A-Z!*?.~-]*+|[A-Za-z!*?.~-]{20,}+"
+    r"|(?i:[acgtun!-][acgtun! -]*+))[^\S\n]*+)$",
+    re.MULTILINE,
+)
 _RESIDUES_ONLY = re.compile(r"^[ \t]*+([A-Z*-]{20,}+|[a-z*-]{30,}+)[ \t]*$", re.MULTILINE)
 # HH-suite keeps structure tracks in A3M files as if they were sequences.
 _TRACKS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp")
@@ -20,13 +26,19 @@ _TRACKS = ("ss_pred", "ss_conf", "ss_dssp", "sa_dssp")
 def read(text: Text) -> Iterator[Record]:
     """The records, without comment lines."""
     tracks = []
+    shifted = 0
     for name, body, line in split_records(text):
         if name.startswith(_TRACKS) and name.split()[0] in _TRACKS:
             tracks.append(name.split()[0])
             continue
+        if "!" in body:
+            marked, body = body, _FRAMESHIFTED.sub(lambda row: row[0].replace("!", "-"), body)
+            shifted += body != marked
         if ";" in body or "#" in body or "!" in body or "/" in body:
             body = _without_comments(body)
         yield name, body, line
+    if shifted:
+        text.notice(f"'!', MACSE's frameshift, was read as a gap in {counted(shifted, 'row')}.")
     if tracks:
         text.notice(f"left out the HH-suite structure tracks {listed(tracks)}.")
 

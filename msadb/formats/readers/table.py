@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from msadb.core.errors import InputError
 from msadb.core.units import counted
-from msadb.formats.delimited import TableRow, column_key, delimited_rows
-from msadb.formats.records import Record
+from msadb.formats.delimited import TableRow, column_key, delimited_rows, tables_with
+from msadb.formats.records import Record, tidy_row
 from msadb.formats.sniff import unknown_format
 from msadb.formats.text import Text, excerpt
 
@@ -22,15 +23,50 @@ _SEQUENCE_TITLE = re.compile(
 )
 # Words are letters too, so without a title a cell must look more like a sequence than a word.
 _RESIDUES = re.compile(r"[A-Z*?.~\s-]+|[ACGTUNacgtun.~\s-]+|[A-Za-z*?.~\n-]{20,}")
+_NUMBER = re.compile(r"[-+]?\d[\d.,' ]*+(?:[eE][-+]?\d+)?\s*+(?:%|aa|bp|nt|k?Da)?")
+_IDENTIFIER_TITLE = re.compile(
+    r".*(?<!ac)(?<!plasm)(?<!lip)id|.*(?:identifier|name|accession)|no|nr|num|number|gi"
+    r"|(?:sample|clone|strain|isolate|seq|sequence|construct)(?:no|nr|num|number)|clone"
+)
+_SUMMARY = re.compile(
+    r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|count|合计|总计|合計|합계|итого)"
+    r"(?:\s*[:=(].*|\s+\d.*)?"
+)
 
 
 def read(text: Text) -> Iterator[Record]:
-    """One record per row. Other columns are left out."""
-    rows = delimited_rows(text, least_cells=2)
+    """One record per row, of every sheet that has sequences. Other columns are left out."""
+    for table in tables_with(text, has_sequence_column, "sequences"):
+        for record in _records(table):
+            if text.sheets:
+                tidy_row(record, table.origin)  # Here an error can still name the sheet.
+            yield record
+
+
+def has_sequence_column(text: Text) -> bool:
+    """Whether a table, among others that hold notes or measurements, clearly has sequences."""
+    try:
+        titles, sample = _titles_and_sample(delimited_rows(text, least_cells=2))
+        titled = [at for at, title in enumerate(titles) if _SEQUENCE_TITLE.fullmatch(title)]
+        column = titled[0] if titled else _sequence_column(titles, sample, text)
+    except InputError:
+        return False
+    cells = [_cell(cells, column) for _, cells in sample]
+    if titled and not {"start", "from", "begin"} & set(titles):
+        return any(re.fullmatch(r"[A-Za-z*?.~\s-]+", cell) for cell in cells)
+    return any(_RESIDUES.fullmatch(cell) and len(max(cell.split(), key=len)) > 15 for cell in cells)
+
+
+def _titles_and_sample(rows: Iterator[TableRow]) -> tuple[list[str], list[TableRow]]:
     sample = list(islice(rows, _SAMPLED_ROWS))
     title_row = next((at for at, (_, cells) in enumerate(sample) if _is_title_row(cells)), -1)
     titles = [column_key(cell) for cell in sample[title_row][1]] if title_row >= 0 else []
-    sample = sample[title_row + 1 :]
+    return titles, sample[title_row + 1 :]
+
+
+def _records(text: Text) -> Iterator[Record]:
+    rows = delimited_rows(text, least_cells=2)
+    titles, sample = _titles_and_sample(rows)
     sequence_column = _sequence_column(titles, sample, text)
     name_column = _name_column(titles, sample, sequence_column)
     if not titles:
@@ -38,6 +74,10 @@ def read(text: Text) -> Iterator[Record]:
     skipped = []
     for number, cells in chain(sample, rows):
         name, letters = _cell(cells, name_column), _cell(cells, sequence_column)
+        label = next(filter(None, cells))
+        if _SUMMARY.fullmatch(label) and (label == letters or not _is_sequence(letters)):
+            text.notice(f"left out line {number}, {excerpt(label)}, which sums up the table.")
+            continue
         is_comment = cells[0].startswith("#") and not _RESIDUES.fullmatch(letters)
         if is_comment and letters:
             skipped.append(number)  # It may as well be a row that starts with `#N/A`.
@@ -65,8 +105,12 @@ def read(text: Text) -> Iterator[Record]:
         )
 
 
-def _cell(cells: list[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
+def _cell(cells: list[str], column: int | None) -> str:
+    return cells[column] if column is not None and column < len(cells) else ""
+
+
+def _is_sequence(cell: str) -> bool:
+    return bool(cell.strip("-. ")) and (cell.isalpha() or bool(_RESIDUES.fullmatch(cell)))
 
 
 def _is_title_row(cells: list[str]) -> bool:
@@ -88,7 +132,13 @@ def _holds_residues(cells: list[str]) -> bool:
 
 
 def _sequence_column(titles: list[str], sample: list[TableRow], text: Text) -> int:
-    titled = [column for column, title in enumerate(titles) if _SEQUENCE_TITLE.fullmatch(title)]
+    # A column such as `Residues` may hold counts.
+    titled = [
+        column
+        for column, title in enumerate(titles)
+        if _SEQUENCE_TITLE.fullmatch(title)
+        and not (sample and all(_NUMBER.fullmatch(_cell(cells, column)) for _, cells in sample))
+    ]
     if len(titled) > 1:
         text.notice(f"several columns hold sequences; column {titled[0] + 1} was read.")
     if titled:
@@ -107,15 +157,22 @@ def _sequence_column(titles: list[str], sample: list[TableRow], text: Text) -> i
     raise unknown_format(text)
 
 
-def _name_column(titles: list[str], sample: list[TableRow], sequence_column: int) -> int:
+def _name_column(titles: list[str], sample: list[TableRow], sequence_column: int) -> int | None:
     for title in _NAME_TITLES:
         if title in titles and titles.index(title) != sequence_column:
             return titles.index(title)
     # R and pandas write row numbers in a first column that has no title.
     others = [at for at, title in enumerate(titles) if title and at != sequence_column]
-    filled = (at for _, row in sample[-1:] for at, cell in enumerate(row) if cell)
+    rows = [cells for _, cells in sample if _is_sequence(_cell(cells, sequence_column))]
+    filled = (at for row in rows[-1:] for at, cell in enumerate(row) if cell)
     others += [at for at in filled if at != sequence_column]
-    return others[0] if others else int(sequence_column == 0)
+    for column in others[:_SAMPLED_ROWS]:
+        cells = [cell for row in rows if (cell := _cell(row, column))]
+        # A length or a mass is no name.
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+        if 2 * numbers < len(cells) or _IDENTIFIER_TITLE.fullmatch(_cell(titles, column)):
+            return column
+    return None
 
 
 def _without_preamble(sample: list[TableRow], column: int, text: Text) -> list[TableRow]:

@@ -1,8 +1,9 @@
 """Reading annotations from files or mappings, and matching them to sequences."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from msadb.core.monitor import Monitor
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 from msadb.core.units import counted
+from msadb.workspace.inputs.sequences import CleanSequences
 
 AnnotationsLike = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | Mapping[str, Any]
 EntrySets = dict[str, list[AnnotationEntry]]
@@ -20,11 +22,16 @@ _UNNAMED = "annotations"
 _MOST_NOTICES = 5
 
 
+class CleanEntrySets(EntrySets):
+    """Sets that have been read already, which `as_entry_sets` passes on unchanged."""
+
+
 def as_entry_sets(
     given: AnnotationsLike | None,
     monitor: Monitor,
     name: str | None = None,
     format: str | None = None,
+    encoding: str | None = None,
 ) -> EntrySets:
     """A set per file, under the file's name; or with `name`, one set of them all.
 
@@ -33,20 +40,39 @@ def as_entry_sets(
     """
     if given is None:
         return {}
+    if isinstance(given, CleanEntrySets):
+        return dict(given)
     if isinstance(given, Mapping):
         return {name or _UNNAMED: [_entry(*item) for item in given.items()]}
     from msadb.formats.annotations import read_annotations
-    from msadb.formats.output import COMPRESSED_SUFFIXES
 
-    sets: EntrySets = {}
+    sets = CleanEntrySets()
     for file in map(Path, [given] if isinstance(given, str | os.PathLike) else given):
-        read = read_annotations(file, format)
+        read = read_annotations(file, format, encoding)
         for notice in read.notices:
             monitor.notice(notice)
-        label = file.stem if file.suffix.lower() in COMPRESSED_SUFFIXES else file.name
-        label = "stdin" if label == "-" else "".join(c if c.isprintable() else "_" for c in label)
-        sets.setdefault(label if name is None else name, []).extend(read.entries)
+        sets.setdefault(_set_name(file) if name is None else name, []).extend(read.entries)
     return sets
+
+
+def embedded_sets(sequences: CleanSequences) -> CleanEntrySets:
+    """A set for each structure or SnapGene file that the sequences came from."""
+    sets = CleanEntrySets()
+    uses = Counter(sequence.name for sequence in sequences) if sequences.annotations else Counter()
+    for origin, entries in sequences.annotations.items():
+        for entry in entries:
+            # Two files of one structure give the same names, so only the residues can tell.
+            labels = entry.labels[:1] if uses[entry.labels[0]] == 1 else ()
+            exact = replace(entry, labels=labels, fragments=())
+            sets.setdefault(_set_name(Path(origin)), []).append(exact)
+    return sets
+
+
+def _set_name(file: Path) -> str:
+    from msadb.formats.output import COMPRESSED_SUFFIXES
+
+    label = file.stem if file.suffix.lower() in COMPRESSED_SUFFIXES else file.name
+    return "stdin" if label == "-" else "".join(c if c.isprintable() else "_" for c in label)
 
 
 def _entry(label: str, segments: Iterable[Any]) -> AnnotationEntry:

@@ -3,14 +3,16 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from msadb.core import public
 from msadb.core.alignment import Alignment
+from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
-from msadb.formats.read import clean_sequences, read_alignment, read_sequences
+from msadb.formats.read import SequenceFile, clean_sequences, read_alignment, read_sequences
 from msadb.formats.text import Content
 
 SequencesLike = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
@@ -20,9 +22,19 @@ AlignmentLike = public.Alignment | str | os.PathLike[str] | Mapping[str, str] | 
 class CleanSequences(list[Sequence]):
     """Sequences that a reader has checked already, which `as_sequences` passes on unchanged."""
 
+    # The segments that their files brought along, as `SequenceFile.annotations` has them.
+    annotations: Mapping[str, list[AnnotationEntry]] = MappingProxyType({})
 
-def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:
-    """Sequences from a file's path, a mapping of names, or an iterable.
+    @classmethod
+    def of(cls, read: SequenceFile) -> "CleanSequences":
+        """The sequences of a file, with its annotations."""
+        sequences = cls(read.sequences)
+        sequences.annotations = read.annotations
+        return sequences
+
+
+def as_sequences(given: SequencesLike, monitor: Monitor) -> CleanSequences:
+    """Sequences from the path of a file or folder, a mapping of names, or an iterable.
 
     An iterable may hold strings, `(name, residues)` pairs, or Biopython's `SeqRecord` and `Seq`.
     """
@@ -34,7 +46,7 @@ def as_sequences(given: SequencesLike, monitor: Monitor) -> list[Sequence]:
         read = clean_sequences(_records(given), "the sequences")
     for notice in read.notices:
         monitor.notice(notice)
-    return read.sequences
+    return CleanSequences.of(read)
 
 
 def as_alignment(

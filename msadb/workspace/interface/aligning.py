@@ -6,7 +6,7 @@ from typing import Any
 
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import Estimate, MethodInfo, Pair, Run
-from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets
+from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets, embedded_sets
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
 from msadb.workspace.interface.base import RunLike, WorkspaceBase, run_id
@@ -75,7 +75,7 @@ class AligningMethods(WorkspaceBase):
             is_file = isinstance(sequences, str | os.PathLike)
             label = Path(str(sequences)).stem if is_file else "sequences"
         given, values = as_sequences(sequences, monitor), with_file_contents(options)
-        sets = as_entry_sets(annotations, monitor)
+        sets = embedded_sets(given) | as_entry_sets(annotations, monitor)
         return self._backend.run(
             monitor, align_sequences, given, method, values, alphabet, project, label, sets
         )

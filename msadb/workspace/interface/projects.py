@@ -1,11 +1,14 @@
 """The methods of `Workspace` for projects and their sequences."""
 
+from msadb.core.errors import InputError
 from msadb.core.monitor import WarningMonitor
 from msadb.core.records import Added, Member, Project
 from msadb.core.sequence import Sequence
+from msadb.core.units import listed
+from msadb.workspace.inputs.annotations import embedded_sets
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
 from msadb.workspace.interface.base import WorkspaceBase
-from msadb.workspace.operations import projects
+from msadb.workspace.operations import annotations, projects
 
 
 class ProjectMethods(WorkspaceBase):
@@ -166,7 +169,14 @@ class ProjectMethods(WorkspaceBase):
         (1, 1, 4)
         """
         given = as_sequences(sequences, WarningMonitor())
-        return self._backend.call(projects.add_members, project, given, replace)
+        added = self._backend.call(projects.add_members, project, given, replace)
+        if sets := embedded_sets(given):
+            try:
+                self._backend.call(annotations.annotate_project, project, sets, True)
+                added.notices.append(f"Added the annotations of {listed(list(sets))}.")
+            except InputError as error:
+                added.notices.append(f"The files' own annotations were left out. {error}")
+        return added
 
     def remove(self, project: str, *members: str | int) -> Project:
         """Remove sequences from a project. Earlier runs keep them.

@@ -1,0 +1,27 @@
+"""Folders, structures, traces and code pages, through the real entry point."""
+
+from pathlib import Path
+
+from tests.formats.lab_files import LAB_FILES, mmcif
+
+
+def test_structures_bring_their_segments(cli):
+    Path("models").mkdir()
+    Path("models/one.pdb").write_bytes(LAB_FILES["pdb"])
+    Path("models/copy.pdb").write_bytes(LAB_FILES["pdb"])
+    Path("models/two.cif").write_text(mmcif("MKILEFQRIS"))
+    Path("models/notes.txt").write_text("Solved in March\n")
+    assert cli("align models --json")["annotated_sequences"] == 3
+    assert "'notes.txt'" in cli("add p models")
+    assert "1ABC_B\t2\t5\thelix" in cli("annotations p -f table")
+
+
+def test_trimming_and_the_encoding_are_options(cli):
+    Path("read.ab1").write_bytes(LAB_FILES["abi"])
+    Path("names.csv").write_bytes("name,sequence\n사람,ACGTACGT\n".encode("euc-kr"))
+    Path("parts.csv").write_bytes("name,start,end,type\n사람,2,4,exon\n".encode("euc-kr"))
+    options = "read.ab1 names.csv --trim-quality 20 --encoding euc-kr"
+    rows = cli(f"align {options} -a parts.csv --json")["alignment"]
+    assert [row["name"] for row in rows] == ["clone7 [trim-quality=20] [kept=3..14]", "사람"]
+    assert "cut 4 of 16 bases" in cli(f"add p {options}")
+    assert "1 segment on 1 sequence" in cli("annotate p parts.csv --encoding euc-kr")
