@@ -56,3 +56,12 @@ def test_links_lead_to_files_and_headings():
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"
             assert not anchor or anchor in anchors_of(target), f"{page.name}: {file}#{anchor}"
+
+
+def test_the_page_on_the_next_program(cli, tmp_path):
+    for name in ("alpha", "beta"):
+        cli(f"align examples/globins.fa -p {name} -o {name}.fa")
+    for line in code_of("docs/downstream.md", "sh").splitlines():
+        if line.startswith("msadb "):
+            cli(line.removeprefix("msadb "))
+    assert (tmp_path / "genes.txt").read_text().startswith("LG, alpha = 1-")

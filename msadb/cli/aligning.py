@@ -9,7 +9,7 @@ import typer
 from msadb.cli import arguments as shared
 from msadb.cli.console import print_json, tell
 from msadb.cli.progress import ConsoleMonitor
-from msadb.cli.results import Destination, deliver, summary
+from msadb.cli.results import Destination, deliver, export_options, summary
 from msadb.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,6 +62,11 @@ def align(
     ] = None,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
+    drop_empty: shared.DropEmpty = False,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
+    stops: shared.Stops = "keep",
+    threshold: shared.Threshold = None,
     order: shared.RowOrder = "input",
     input_format: shared.InputFormat = None,
     encoding: shared.Encoding = None,
@@ -78,6 +83,7 @@ def align(
     files, values = shared.files_or_stdin(files), shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
     label, files = shared.file_label(files[0]), shared.files_in_folders(files, encoding)
+    written = export_options(names, name_map, stops, drop_empty, threshold)
     if each:
         from msadb.cli.each import EachRequest, align_each
 
@@ -89,6 +95,7 @@ def align(
             input_format,
             format,
             order,
+            written,
             annotations or [],
             encoding,
             trim_quality,
@@ -97,7 +104,7 @@ def align(
         return
     from msadb.workspace.inputs.annotations import as_entry_sets
 
-    destination = Destination.checked(output, format, order)
+    destination = Destination.checked(output, format, order, written)
     destination.check_not_input([*files, *(annotations or [])])
     sequences = shared.read_files(files, input_format, encoding, trim_quality)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
@@ -126,6 +133,11 @@ def run(
     ] = False,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
+    drop_empty: shared.DropEmpty = False,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
+    stops: shared.Stops = "keep",
+    threshold: shared.Threshold = None,
     order: shared.RowOrder = "input",
     alphabet: shared.AlphabetName = None,
     threads: shared.Threads = None,
@@ -141,11 +153,12 @@ def run(
     """
     methods, values = list(dict.fromkeys(methods or ["auto"])), shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
-    if detach and (output or format):
+    written = export_options(names, name_map, stops, drop_empty, threshold)
+    if detach and (output or format or written != export_options()):
         raise InputError("--detach writes no file. Once the job is done, use `msadb export RUN`.")
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         if len(methods) == 1 and not detach:
-            destination = Destination.checked(output, format, order)
+            destination = Destination.checked(output, format, order, written)
             options = shared.method_options(workspace, methods[0], values)
             with ConsoleMonitor(quiet) as monitor:
                 made = workspace.run(
@@ -166,7 +179,7 @@ def run(
             return
         records = []
         for method, options in requests.items():
-            target = output and Destination.in_folder(output, method, format, order)
+            target = output and Destination.in_folder(output, method, format, order, written)
             with ConsoleMonitor(quiet) as monitor:
                 made = workspace.run(project, method, alphabet=alphabet, monitor=monitor, **options)
             if target:

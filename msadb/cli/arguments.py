@@ -44,6 +44,30 @@ OutputFormat = Annotated[
 RowOrder = Annotated[
     Literal["input", "tree"], typer.Option("--order", help="The order of the rows.")
 ]
+Names = Annotated[
+    Literal["safe", "short"] | None,
+    typer.Option(
+        help="Give each row one plain label that tree programs read, the same in every format. "
+        "With short, it has at most ten characters."
+    ),
+]
+NameMap = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Write a table of labels and headers.", readable=False),
+]
+Stops = Annotated[
+    Literal["keep", "mask"],
+    typer.Option(help="With mask, stops and stop codons are written as missing data."),
+]
+DropEmpty = Annotated[
+    bool, typer.Option("--drop-empty", help="Leave out rows with only gaps or missing data.")
+]
+Threshold = Annotated[
+    float | None,
+    typer.Option(
+        min=0, max=1, metavar="SHARE", help="The share that a letter needs in the consensus."
+    ),
+]
 InputFormat = Annotated[
     str | None,
     typer.Option(metavar="FORMAT", help="The input's format. Default: detected from its content."),

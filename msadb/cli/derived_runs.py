@@ -6,7 +6,7 @@ import typer
 
 from msadb.cli import arguments as shared
 from msadb.cli.progress import ConsoleMonitor
-from msadb.cli.results import Destination, deliver
+from msadb.cli.results import Destination, deliver, export_options
 
 
 def extend(
@@ -22,6 +22,11 @@ def extend(
     output: shared.Output = None,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
+    drop_empty: shared.DropEmpty = False,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
+    stops: shared.Stops = "keep",
+    threshold: shared.Threshold = None,
     threads: shared.Threads = None,
     memory: shared.Memory = None,
     scheduler: shared.Scheduler = None,
@@ -30,7 +35,8 @@ def extend(
     db: shared.Database = None,
 ) -> None:
     """Add a project's new sequences to an existing alignment, without moving its rows."""
-    destination = Destination.checked(output, format)
+    written = export_options(names, name_map, stops, drop_empty, threshold)
+    destination = Destination.checked(output, format, options=written)
     options = {"keep_length": keep_length} | shared.parse_settings(settings)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
@@ -43,6 +49,11 @@ def refine(
     output: shared.Output = None,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
+    drop_empty: shared.DropEmpty = False,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
+    stops: shared.Stops = "keep",
+    threshold: shared.Threshold = None,
     order: shared.RowOrder = "input",
     threads: shared.Threads = None,
     memory: shared.Memory = None,
@@ -52,7 +63,8 @@ def refine(
     db: shared.Database = None,
 ) -> None:
     """Improve any run by iterative refinement, as a new run."""
-    destination = Destination.checked(output, format, order)
+    written = export_options(names, name_map, stops, drop_empty, threshold)
+    destination = Destination.checked(output, format, order, written)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             options = shared.method_options(workspace, "refine", shared.parse_settings(settings))

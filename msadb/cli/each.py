@@ -16,6 +16,7 @@ from msadb.core.errors import InputError, MsadbError, StoreError
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.core.units import counted, listed
+from msadb.formats.export import ExportOptions
 from msadb.workspace.inputs.annotations import as_entry_sets
 from msadb.workspace.location import chosen_target, is_server
 
@@ -36,6 +37,7 @@ class EachRequest:
     input_format: str | None
     format: str | None
     order: str
+    written: ExportOptions
     annotations: list[Path]
     encoding: str | None
     trim_quality: int | None
@@ -173,7 +175,7 @@ def _destinations(
             "overwrite each other. Rename them, or align them into different folders."
         )
     destinations = {
-        file: Destination.in_folder(folder, stem, request.format, request.order)
+        file: Destination.in_folder(folder, stem, request.format, request.order, request.written)
         for file, stem in stems.items()
     }
     for file, destination in destinations.items():

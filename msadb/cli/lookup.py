@@ -1,17 +1,14 @@
 """The commands that look things up: runs, pairs and methods."""
 
 import textwrap
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from msadb.cli import arguments as shared
-from msadb.cli.console import notice, print_json, print_table, say, tell
-from msadb.cli.progress import ConsoleMonitor
-from msadb.cli.results import Destination, deliver_alignment
-from msadb.core.errors import InputError
-from msadb.core.units import counted, format_ranges, format_seconds
+from msadb.cli.console import print_json, print_table, say, tell
+from msadb.cli.results import Destination, export_options
+from msadb.core.units import format_seconds
 
 if TYPE_CHECKING:
     from msadb.core.records import MethodInfo, Run
@@ -72,59 +69,6 @@ def _shortened(value: Any) -> Any:
     return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}... (see --json)"
 
 
-def export(
-    run: shared.RunNumber,
-    output: shared.Output = None,
-    format: shared.OutputFormat = None,
-    order: shared.RowOrder = "input",
-    min_confidence: Annotated[
-        float | None,
-        typer.Option(min=0, max=1, metavar="P", help="Drop columns of lower confidence."),
-    ] = None,
-    max_gaps: Annotated[
-        float | None,
-        typer.Option(min=0, max=1, metavar="SHARE", help="Drop columns with a larger gap share."),
-    ] = None,
-    annotations: Annotated[
-        Literal["columns", "residues"] | None,
-        typer.Option(
-            help="Write instead the segments that the run used, as gff3, bed or table, with "
-            "positions that count columns or residues."
-        ),
-    ] = None,
-    as_json: shared.AsJson = False,
-    db: shared.Database = None,
-) -> None:
-    """Write a stored run's alignment, optionally trimmed by confidence or gaps."""
-    from msadb.core.alignment import as_internal
-
-    if annotations:
-        if min_confidence is not None or max_gaps is not None or as_json:
-            raise InputError(
-                "--annotations writes the segments of the whole run, as text. "
-                "Leave out --min-confidence, --max-gaps and --json."
-            )
-        target, in_columns = output or Path("-"), annotations == "columns"
-        with shared.open_workspace(db) as workspace, ConsoleMonitor(True) as monitor:
-            workspace.export_annotations(
-                run, target, in_columns=in_columns, format=format, monitor=monitor
-            )
-        return
-    destination = Destination.checked(output, format, order)
-    with shared.open_workspace(db) as workspace:
-        alignment = as_internal(workspace.alignment(run))
-        record = workspace.record(run).model_dump(mode="json")
-    if min_confidence is not None or max_gaps is not None:
-        kept = alignment.trusted_columns(min_confidence, max_gaps)
-        record["kept_columns"] = numbers = (kept.nonzero()[0] + 1).tolist()
-        notice(
-            f"Kept {len(numbers):,} of {counted(alignment.width, 'column')}: "
-            f"{format_ranges(numbers) or 'none'}."
-        )
-        alignment = alignment.keep_columns(kept)
-    deliver_alignment(alignment, record, destination, as_json)
-
-
 def pair(
     project: shared.ProjectName,
     first: Annotated[str, typer.Argument(metavar="A", help="A header, or its first word.")],
@@ -139,6 +83,8 @@ def pair(
     ] = None,
     output: shared.Output = None,
     format: shared.OutputFormat = None,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
     alphabet: shared.AlphabetName = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
@@ -147,7 +93,7 @@ def pair(
     from msadb.core.alignment import Alignment
     from msadb.core.alphabet import Alphabet
 
-    destination = Destination.checked(output, format)
+    destination = Destination.checked(output, format, options=export_options(names, name_map))
     options = shared.read_option_files(shared.parse_settings(settings), ["matrix"])
     with shared.open_workspace(db) as workspace:
         found = workspace.pair(project, first, second, **{"alphabet": alphabet, **options})

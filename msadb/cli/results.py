@@ -1,19 +1,28 @@
 """Handing a run to the user: its alignment, its record, a summary."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msadb.cli.console import notice, print_json, tell
-from msadb.cli.progress import ConsoleMonitor
 from msadb.core.errors import InputError
 from msadb.core.units import counted, format_seconds
 
 if TYPE_CHECKING:
     from msadb.core.public import Alignment
     from msadb.core.records import Run
+    from msadb.formats.export import Export, ExportOptions
+    from msadb.formats.supermatrix import Gene
     from msadb.workspace.interface import Workspace
+
+
+def export_options(*values: Any) -> "ExportOptions":
+    """`ExportOptions`, imported late so that `--help` needs no NumPy."""
+    from msadb.formats.export import ExportOptions
+
+    return ExportOptions(*values)
 
 
 @dataclass(frozen=True)
@@ -23,80 +32,105 @@ class Destination:
     path: Path | None
     format: str
     order: str = "input"
+    options: "ExportOptions" = field(default_factory=export_options)
 
     @classmethod
-    def checked(cls, path: Path | None, format: str | None, order: str = "input") -> "Destination":
+    def checked(
+        cls,
+        path: Path | None,
+        format: str | None,
+        order: str = "input",
+        options: "ExportOptions | None" = None,
+    ) -> "Destination":
         """A destination that is known to be writable, so that a bad path fails before the work."""
         from msadb.formats.output import check_writable
         from msadb.formats.write import choose_format
 
         path = None if path == Path("-") else path
         chosen = choose_format(path, format)
-        if path is not None:
-            check_writable(path)
-        return cls(path, chosen, order)
+        destination = cls(path, chosen, order, options or export_options())
+        destination.options.check(path, chosen)
+        for file in destination.files:
+            check_writable(file)
+        return destination
 
     @classmethod
-    def in_folder(cls, folder: Path, stem: str, format: str | None, order: str) -> "Destination":
-        """The file `stem` in a folder, which is made if need be, with its format's extension."""
+    def in_folder(
+        cls, folder: Path, stem: str, format: str | None, order: str, options: "ExportOptions"
+    ) -> "Destination":
+        """The file `stem` in a folder, which is made if need be, with its format's extension.
+
+        The name map goes into a folder too.
+        """
         from msadb.formats.write import OUTPUT_FORMATS, choose_format
 
         chosen = choose_format(None, format)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot make the folder {folder}: {error.strerror}. Choose another with -o."
-            ) from None
-        extension = next(iter(OUTPUT_FORMATS[chosen].extensions), ".phy")
-        return cls(folder / f"{stem}{extension}", chosen, order)
+        path = folder / (stem + next(iter(OUTPUT_FORMATS[chosen].extensions), ".phy"))
+        if options.name_map:
+            options = replace(options, name_map=options.name_map / f"{stem}.tsv")
+        options.check(path, chosen)
+        for file in (path, *options.side_files):
+            try:
+                file.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(
+                    f"Cannot make the folder {file.parent}: {error.strerror}. Choose another."
+                ) from None
+        return cls(path, chosen, order, options)
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that will be written."""
+        return [*([self.path] if self.path else []), *self.options.side_files]
 
     def check_not_input(self, inputs: list[Path]) -> None:
         """Refuse to replace a file that is being read."""
-        for file in inputs:
+        for file, written in product(inputs, self.files):
             with suppress(OSError):
-                if self.path and self.path.is_file() and self.path.samefile(file):
-                    raise InputError(
-                        f"The alignment would overwrite {file}. Choose another place with -o."
-                    )
+                if written.is_file() and written.samefile(file):
+                    raise InputError(f"The output would overwrite {file}. Choose another place.")
 
-    def ordered(self, alignment: "Alignment") -> "Alignment":
-        """The rows in the order that was asked for."""
-        from msadb.core.alignment import as_internal
+    def prepared(self, genes: "list[Gene]") -> "Export":
+        """The rows as they were asked for."""
+        from msadb.formats.export import Export
 
-        whole = as_internal(alignment)
-        if self.order == "input":
-            return whole
-        if whole.tree is None:
-            notice("This run has no guide tree, so its rows stay in input order.")
-            return whole
-        return whole.take(whole.tree.leaf_order())
+        if self.order == "tree":
+            title, first = genes[0]
+            if first.tree is None:
+                notice("This run has no guide tree, so its rows stay in input order.")
+            else:
+                genes = [(title, first.take(first.tree.leaf_order())), *genes[1:]]
+        return Export.of(genes, self.format, self.options)
 
     def write(self, alignment: "Alignment") -> None:
         """Write the alignment, whole or not at all."""
-        from msadb.workspace.export import write
+        from msadb.core.alignment import as_internal
 
-        write(self.ordered(alignment), self.path or "-", self.format, monitor=ConsoleMonitor())
+        deliver_genes([("gene", as_internal(alignment))], {}, self, as_json=False)
 
 
 def deliver(
     workspace: "Workspace", run: "Run", destination: Destination, as_json: bool, quiet: bool
 ) -> None:
     """Write a new run's alignment, and print its record or a summary."""
-    deliver_alignment(workspace.alignment(run), run.model_dump(mode="json"), destination, as_json)
+    from msadb.core.alignment import as_internal
+
+    genes = [(run.project, as_internal(workspace.alignment(run)))]
+    deliver_genes(genes, run.model_dump(mode="json"), destination, as_json)
     if not (quiet or as_json):
         tell(summary(run))
 
 
-def deliver_alignment(
-    alignment: "Alignment", record: dict[str, Any], destination: Destination, as_json: bool
+def deliver_genes(
+    genes: "list[Gene]", record: dict[str, Any], destination: Destination, as_json: bool
 ) -> None:
     """With `--json` and no file, the rows go into the document, so that it stays the only one."""
-    if as_json and destination.path is None:
-        rows = [{"name": name, "row": row} for name, row in destination.ordered(alignment)]
+    export, in_record = destination.prepared(genes), as_json and destination.path is None
+    if in_record:
+        rows = [{"name": name, "row": row} for name, row in export.alignment]
         record = record | {"alignment": rows}
-    else:
-        destination.write(alignment)
+    for message in export.write(None if in_record else destination.path or Path("-")):
+        notice(message)
     if as_json:
         print_json(record)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from msadb.core.alphabet import GAP_LETTERS, Alphabet
 from msadb.core.arrays import Array, Codes, ragged_take
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.layout import Layout
+from msadb.core.markup import Markup
 from msadb.core.segment import Segments
 from msadb.core.sequence import NameIndex, Sequence
 from msadb.core.tree import Tree
@@ -29,12 +30,28 @@ class _UnknownNameError(NotFoundError, KeyError):
     __str__ = Exception.__str__  # A KeyError would put its message in quotes.
 
 
+class Partition(NamedTuple):
+    """A gene's columns among those of several, without `end`."""
+
+    name: str
+    start: int
+    end: int
+
+
+class RowOrigin(NamedTuple):
+    """The headers of a whole alignment, and which of its rows were taken."""
+
+    names: list[str]
+    rows: Array
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Alignment(public.Alignment):
     """A multiple alignment, with the arrays that only msadb itself may rely on.
 
     `residue_confidence` has one byte per residue (255 is certain), and `core` marks the columns of
-    a reference that count.
+    a reference that count. A codon alignment has NCBI's number of its `genetic_code`. Rows that
+    were selected or reordered remember their `origin`, so that they keep their labels.
     """
 
     sequences: tuple[Sequence, ...]
@@ -45,6 +62,10 @@ class Alignment(public.Alignment):
     core: Array | None = None
     tree: Tree | None = None
     segments: tuple[Segments, ...] | None = None
+    genetic_code: int | None = None
+    markup: Markup | None = None
+    partitions: tuple[Partition, ...] = ()
+    origin: RowOrigin | None = None
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[str, str]], alphabet: Alphabet) -> "Alignment":
@@ -105,6 +126,10 @@ class Alignment(public.Alignment):
     def _name_index(self) -> NameIndex:
         return NameIndex(self.names)
 
+    @cached_property
+    def _row_origin(self) -> RowOrigin:
+        return self.origin or RowOrigin(self.names, np.arange(len(self)))
+
     def _row_numbers(self, rows: Any) -> Array:
         try:
             if isinstance(rows, str):
@@ -127,6 +152,7 @@ class Alignment(public.Alignment):
             confidence=_pick(self.confidence, columns),
             core=_pick(self.core, columns),
             tree=self.tree,
+            origin=self.origin,
         )
 
     @property
@@ -159,12 +185,16 @@ class Alignment(public.Alignment):
             residue_confidence=_pick(self.residue_confidence, positions),
             tree=self.tree.restricted(chosen) if self.tree and keeps_tree else None,
             segments=self.segments and tuple(self.segments[row] for row in chosen.tolist()),
+            origin=RowOrigin(self._row_origin.names, self._row_origin.rows[chosen]),
         )
 
     def trusted_columns(
         self, min_confidence: float | None = None, max_gaps: float | None = None
     ) -> Array:
-        """A mask of the columns with at least that confidence and at most that share of gaps."""
+        """A mask of the columns with at least that confidence and at most that share of gaps.
+
+        In a codon alignment, a codon stays only if all three of its columns do.
+        """
         kept = np.ones(self.width, dtype=bool)
         if max_gaps is not None:
             kept &= len(self) - self.layout.occupancy() <= max_gaps * len(self) + 1e-9
@@ -174,7 +204,7 @@ class Alignment(public.Alignment):
                     "This alignment has no confidence. The default method and `refine` give one."
                 )
             kept &= self.confidence >= min_confidence
-        return kept
+        return _whole_codons(kept) if self.genetic_code else kept
 
     def keep_columns(self, kept: Array) -> "Alignment":
         """Only the columns where `kept` is true. Residues of other columns are left out."""
@@ -183,6 +213,7 @@ class Alignment(public.Alignment):
         renumbered = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         joined = "".join(sequence.residues for sequence in self.sequences).encode("ascii")
         text = np.frombuffer(joined, np.uint8)[stays].tobytes().decode("ascii")
+        keeps_codons = self.genetic_code and np.array_equal(kept, _whole_codons(kept))
         return replace(
             self,
             sequences=tuple(
@@ -194,6 +225,10 @@ class Alignment(public.Alignment):
             residue_confidence=_pick(self.residue_confidence, stays),
             core=_pick(self.core, kept),
             segments=self.segments if stays.all() else None,
+            genetic_code=self.genetic_code if keeps_codons else None,
+            markup=self.markup
+            and self.markup.moved(np.where(kept, renumbered, -1), int(kept.sum()), self.alphabet),
+            partitions=(),
         )
 
     def trimmed(
@@ -218,6 +253,10 @@ def _numbers(selection: Any, size: int) -> Array:
     if numbers.ndim > 1:
         raise IndexError("Select with a number, a slice, a flat list or a mask.")
     return numbers
+
+
+def _whole_codons(kept: Array) -> Array:
+    return kept.reshape(-1, 3).all(axis=1).repeat(3)
 
 
 def _pick(track: Array | None, selection: Array) -> Array | None:

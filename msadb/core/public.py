@@ -146,7 +146,7 @@ class Alignment(ABC):
     def trimmed(
         self, *, min_confidence: float | None = None, max_gaps: float | None = None
     ) -> "Alignment":
-        """Drop the columns that are uncertain or mostly gaps.
+        """Drop the columns that are uncertain or mostly gaps. A codon alignment loses whole codons.
 
         Parameters
         ----------

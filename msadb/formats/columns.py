@@ -60,20 +60,6 @@ def letter_counts(alignment: Alignment) -> Array:
     return counts.reshape(alignment.width, size)
 
 
-def consensus(alignment: Alignment) -> str:
-    """Each column's commonest letter, or a gap where more than half of the rows have one."""
-    rows = int(np.count_nonzero(alignment.layout.lengths))
-    return consensus_of(letter_counts(alignment), alignment.alphabet, rows, is_rna(alignment))
-
-
-def consensus_of(counts: Array, alphabet: Alphabet, rows: int, rna: bool) -> str:
-    """The consensus from `letter_counts`, over this many rows that have residues."""
-    letters = np.frombuffer(alphabet.letters.encode(), np.uint8)[commonest_codes(counts, alphabet)]
-    letters[2 * counts.sum(axis=1) < max(1, rows)] = GAP
-    text = letters.tobytes().decode()
-    return text.replace("T", "U") if rna else text
-
-
 def commonest_codes(counts: Array, alphabet: Alphabet) -> Array:
     """Each column's commonest code; an ambiguous one only where there is no other."""
     definite = counts[:, : len(alphabet.states)]

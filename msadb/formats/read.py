@@ -14,6 +14,7 @@ from msadb.core.annotation import AnnotationEntry
 from msadb.core.arrays import Array
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
+from msadb.core.markup import Markup
 from msadb.core.sequence import Sequence
 from msadb.formats.records import Record, Row, checked_rows, ungapped_sequences
 from msadb.formats.sniff import sniff_format
@@ -136,7 +137,7 @@ def read_alignment(
     chosen = _known_format(format)
     with open_text(source, encoding) as text:
         format = chosen or _guess(text)
-        rows = list(_rows(text, format))
+        rows, markup = _rows_and_markup(text, format)
         if all(len(row) == len(rows[0][1]) for _, row in rows) and format != "a3m":
             alignment = Alignment.from_rows(rows, Alphabet.PROTEIN)
         else:
@@ -148,7 +149,9 @@ def read_alignment(
     except InputError as error:
         raise text.error(None, str(error)) from None
     core = _upper_case_columns(alignment) if reference else None
-    return AlignmentFile(replace(alignment, alphabet=detected, core=core), text.notices)
+    return AlignmentFile(
+        replace(alignment, alphabet=detected, core=core, markup=markup), text.notices
+    )
 
 
 def _known_format(format: str | None) -> str | None:
@@ -168,6 +171,16 @@ def _guess(text: Text) -> str:
 def _rows(text: Text, format: str) -> Iterator[Row]:
     reader = import_module(f"msadb.formats.readers.{INPUT_FORMATS[format].reader}")
     return checked_rows(reader.read(text), text.origin, text.notices)
+
+
+def _rows_and_markup(text: Text, format: str) -> tuple[list[Row], Markup | None]:
+    if format != "stockholm":
+        return list(_rows(text, format)), None
+    from msadb.formats.readers import stockholm
+
+    found: list[stockholm.StockholmAlignment] = []
+    rows = list(checked_rows(stockholm.read(text, found), text.origin, text.notices))
+    return rows, found[0].markup(len(rows[0][1]), text) if found else None
 
 
 def _text_records(records: Iterable[tuple[str, str]], origin: str) -> Iterator[Record]:

@@ -76,11 +76,17 @@ def choose_format(path: Path | None, format: str | None) -> str:
 
 
 def write_alignment(
-    alignment: Alignment, stream: BinaryIO, format: str, *, colours: str = "standard"
+    alignment: Alignment,
+    stream: BinaryIO,
+    format: str,
+    *,
+    colours: str = "standard",
+    threshold: float | None = None,
 ) -> list[str]:
     """Write the rows in the order that they have. Returns notices for the user.
 
-    `colours` is one of `msadb.core.colours.SCHEMES`, for HTML and SVG.
+    `colours` is one of `msadb.core.colours.SCHEMES`, for HTML and SVG. `threshold` is the
+    share that a letter needs in the consensus.
     """
     format = choose_format(None, format)
     if not len(alignment):
@@ -90,4 +96,6 @@ def write_alignment(
     if format in ("html", "svg"):
         colour_groups(alignment.alphabet, colours)  # Refuses an unknown scheme before any output.
         return writer(alignment, stream, colours)
+    if format == "consensus":
+        return writer(alignment, stream, threshold)
     return writer(alignment, stream)

@@ -1,7 +1,10 @@
 """A stored run as the parent of a new one."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from msadb.core.coding import genetic_code_of
 from msadb.core.edits import Edits
 from msadb.pipeline.parent import Parent
 from msadb.store.alignments import StoredAlignment
@@ -17,11 +20,12 @@ def as_parent(
     new_rows = {
         old: row_of[member] for old, member in enumerate(stored.members) if member in row_of
     }
-    record, alignment = run_record(connection, run), stored.alignment
+    record = run_record(connection, run)
+    alignment = replace(stored.alignment, genetic_code=genetic_code_of(record))
     if len(new_rows) < len(alignment):
         was_used, alignment = alignment.layout.occupancy() > 0, alignment.take(list(new_rows))
         emptied = was_used & (alignment.layout.occupancy() == 0)
-        if record.options.get("codons"):
+        if alignment.genetic_code:
             used = (alignment.layout.occupancy() > 0).reshape(-1, 3).any(axis=1)
             emptied = ~used.repeat(3)
         if emptied.any() and not keep_length:

@@ -1,19 +1,15 @@
 """Aligning coding DNA by its translation."""
 
 from dataclasses import dataclass
-from functools import cache
-from itertools import product
 
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
-from msadb.core.errors import InputError
+from msadb.core.coding import codon_table
 from msadb.core.layout import Layout
 from msadb.core.sequence import Sequence
 from msadb.core.units import listed
-
-_CODES = len(Alphabet.NUCLEOTIDE.letters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +23,7 @@ class Translation:
     paddings: Array
     offsets: Array
     notices: list[str]
+    genetic_code: int
 
     def codon_of_bases(self) -> tuple[Array, Array]:
         """For each base, its residue among all the proteins', and its place in the codon."""
@@ -47,14 +44,20 @@ class Translation:
         return Layout.from_columns(parts, layout.width // 3) if layout.width % 3 == 0 else None
 
 
-def translate(sequences: list[Sequence], genetic_code: int) -> Translation:
-    """Read each from its first base, unless only another frame is free of inner stops."""
-    table, unknown = _codon_table(genetic_code), Alphabet.NUCLEOTIDE.unknown
+def translate(
+    sequences: list[Sequence], genetic_code: int, known_paddings: dict[int, int] | None = None
+) -> Translation:
+    """Read each from its first base, unless only another frame is free of inner stops.
+
+    The rows in `known_paddings` keep the frame that they have in an earlier codon alignment.
+    """
+    known = known_paddings or {}
+    table, unknown = codon_table(genetic_code), Alphabet.NUCLEOTIDE.unknown
     proteins, paddings = [], []
     faults: dict[str, list[str]] = {"shifted": [], "stops": [], "partial": []}
-    for sequence in sequences:
+    for row, sequence in enumerate(sequences):
         codes, readings = Alphabet.NUCLEOTIDE.to_codes(sequence.residues), []
-        for padding in (0, 2, 1):
+        for padding in (known[row],) if row in known else (0, 2, 1):
             tail = -(padding + len(codes)) % 3
             codons = np.pad(codes, (padding, tail), constant_values=unknown).reshape(-1, 3)
             readings.append((padding, table[tuple(codons.T)].tobytes().decode()))
@@ -64,9 +67,9 @@ def translate(sequences: list[Sequence], genetic_code: int) -> Translation:
             readings.append(readings[0])
             faults["stops"].append(sequence.name)
         padding, protein = readings[-1]
-        if padding:
+        if padding and row not in known:
             faults["shifted"].append(sequence.name)
-        elif len(codes) % 3:
+        elif (padding + len(codes)) % 3:
             faults["partial"].append(sequence.name)
         proteins.append(Sequence(sequence.name, protein))
         paddings.append(padding)
@@ -79,22 +82,4 @@ def translate(sequences: list[Sequence], genetic_code: int) -> Translation:
     }
     notices = [messages[kind].format(listed(names)) for kind, names in faults.items() if names]
     offsets = offsets_of([len(sequence) for sequence in sequences])
-    return Translation(proteins, np.array(paddings), offsets, notices)
-
-
-@cache
-def _codon_table(genetic_code: int) -> Array:
-    """The amino acid of every three codes; X where the ambiguity codes leave it open."""
-    from Bio.Data.CodonTable import unambiguous_dna_by_id as codes
-
-    if genetic_code not in codes:
-        raise InputError(
-            f"There is no genetic code {genetic_code}. Use NCBI's numbers: "
-            f"{', '.join(map(str, codes))}."
-        )
-    meanings = [Alphabet.NUCLEOTIDE.meaning(letter) for letter in Alphabet.NUCLEOTIDE.letters]
-    known, letters = codes[genetic_code].forward_table, []
-    for sets in product(meanings, repeat=3):
-        acids = {known.get("".join(codon), "*") for codon in product(*sets)}
-        letters.append(ord(acids.pop() if len(acids) == 1 else "X"))
-    return np.array(letters, np.uint8).reshape(_CODES, _CODES, _CODES)
+    return Translation(proteins, np.array(paddings), offsets, notices, genetic_code)

@@ -41,6 +41,8 @@ def outcome_of(
         details["annotated_sequences"] = sum(map(bool, prepared.segments))
     if prepared.edits.reversed:
         details["reversed"] = [alignment.sequences[r].name for r in sorted(prepared.edits.reversed)]
+    if parent is not None:
+        alignment = parent.with_old_markup(alignment, moves)
     if parent is not None and moves is not None:
         alignment = parent.with_old_confidence(alignment, moves)
         growth, advice = parent.growth(len(alignment))
@@ -87,6 +89,7 @@ def _back_translated(by_codon: Alignment, prepared: PreparedInput) -> Alignment:
         layout=Layout(columns.astype(np.int32), prepared.translation.offsets, 3 * by_codon.width),
         confidence=None if by_codon.confidence is None else by_codon.confidence.repeat(3),
         residue_confidence=None if by_residue is None else by_residue[residues],
+        genetic_code=prepared.translation.genetic_code,
     )
 
 

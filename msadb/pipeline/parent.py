@@ -27,6 +27,15 @@ class Parent:
     edits: Edits
     added: int = 0
 
+    def paddings(self) -> dict[int, int]:
+        """In a codon alignment, the bases that are missing from each row's first codon."""
+        if not self.alignment.genetic_code:
+            return {}
+        layout = self.alignment.layout
+        filled = np.flatnonzero(layout.lengths)
+        places = layout.columns[layout.offsets[filled]] % 3
+        return dict(zip(self.rows[filled].tolist(), places.tolist(), strict=True))
+
     def start(self, prepared: PreparedInput) -> Start:
         """The parent's rows, as the method sees them."""
         layout = self.alignment.layout
@@ -54,6 +63,26 @@ class Parent:
         by_residue[ragged_take(extended.layout.offsets, self.rows)[0]] = old.residue_confidence
         extended.confidence[moves] = old.confidence
         return extended
+
+    def with_old_markup(self, derived: Alignment, moves: Array | None) -> Alignment:
+        """The new alignment, with the parent's markup. `moves` are known for an extension."""
+        if (markup := self.alignment.markup) is None:
+            return derived
+        places = self._majority_places(derived) if moves is None else moves
+        return replace(derived, markup=markup.moved(places, derived.width, derived.alphabet))
+
+    def _majority_places(self, refined: Alignment) -> Array:
+        """For each old column, the new one with over half of its residues, or else -1."""
+        old, new = self.alignment.layout, refined.layout.take(self.rows)
+        steps = old.columns.astype(np.int64) * new.width + new.columns
+        steps, counts = np.unique(steps, return_counts=True)
+        sources, targets = np.divmod(steps, new.width)
+        wins = 2 * counts > old.occupancy()[sources]
+        places = np.full(old.width, -1)
+        places[sources[wins]] = targets[wins]
+        # Columns that were merged or changed places would cross base pairs.
+        places[1:][places[1:] <= np.maximum.accumulate(places)[:-1]] = -1
+        return places
 
     def growth(self, rows: int) -> tuple[dict[str, int], list[str]]:
         """An extension's details, and its advice if much has been added."""

@@ -74,7 +74,8 @@ def make_plan(
         segments = None
     detected = detect_alphabet(sequences, alphabet)
     edits, settled = (parent.edits, parent.rows) if parent else (Edits(), None)
-    prepared = prepare(sequences, segments, detected, input_options, edits, settled)
+    paddings = parent.paddings() if parent else None
+    prepared = prepare(sequences, segments, detected, input_options, edits, settled, paddings)
     if is_annotated and not method.uses_segments:
         prepared.notices.append(
             f"The method {method.name} ignores annotations; auto and segments use them."

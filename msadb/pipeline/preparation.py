@@ -73,8 +73,12 @@ def prepare(
     options: InputOptions,
     edits: Edits,
     settled_rows: Array | None,
+    paddings: dict[int, int] | None = None,
 ) -> PreparedInput:
-    """Apply an earlier run's `edits`, then the options. `settled_rows` keep their strand."""
+    """Apply an earlier run's `edits`, then the options.
+
+    `settled_rows` keep their strand, and the rows in `paddings` their reading frame.
+    """
     plain = _edited(sequences, segments, alphabet, edits)
     if alphabet is Alphabet.PROTEIN:
         if options.codons:
@@ -90,7 +94,7 @@ def prepare(
         prepared.notices.append(
             f"Likely on the other strand than the rest: {names}. --set strand=auto turns them."
         )
-    return _translated(prepared, options.genetic_code) if options.codons else prepared
+    return _translated(prepared, options.genetic_code, paddings) if options.codons else prepared
 
 
 def _edited(
@@ -112,10 +116,12 @@ def _reversed_rows(plain: PreparedInput, settled_rows: Array | None) -> list[int
     return sorted(plain.order[reversed_members(plain.family, settled)].tolist())
 
 
-def _translated(prepared: PreparedInput, genetic_code: int) -> PreparedInput:
+def _translated(
+    prepared: PreparedInput, genetic_code: int, paddings: dict[int, int] | None
+) -> PreparedInput:
     from msadb.pipeline.codons import translate
 
-    translation = translate(prepared.shown, genetic_code)
+    translation = translate(prepared.shown, genetic_code, paddings)
     segments = prepared.segments and [
         tuple(replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in spans)
         for spans, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)

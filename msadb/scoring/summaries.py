@@ -8,15 +8,18 @@ from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.views import ColumnSummary, Differences, Overview
-from msadb.formats.columns import commonest_codes, consensus_of, is_rna, letter_counts
+from msadb.formats.columns import commonest_codes, is_rna, letter_counts
+from msadb.formats.consensus import consensus_of, spanning_rows
 
 
 def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> ColumnSummary:
     """The consensus as `export` writes it, and the conservation as `score` defines it."""
     counts = np.zeros((width, len(alphabet.letters)), np.int32)
+    spanning = np.zeros(width, np.int64)
     rows = with_residues = rna_rows = 0
     for part in parts:
         counts += letter_counts(part)
+        spanning += spanning_rows(part.layout)
         rows += len(part)
         with_residues += int(np.count_nonzero(part.layout.lengths))
         rna_rows += len(part) * is_rna(part)
@@ -28,7 +31,7 @@ def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -
     conservation = known / max(1, with_residues) * (1 - entropy / np.log2(definite.shape[1]))
     return ColumnSummary(
         rows=rows,
-        consensus=consensus_of(counts, alphabet, with_residues, 2 * rna_rows > rows),
+        consensus=consensus_of(counts, spanning, alphabet, 2 * rna_rows > rows),
         conservation=conservation.clip(0, 1).round(3).tolist(),
     )
 

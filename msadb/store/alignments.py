@@ -11,6 +11,7 @@ from msadb.core.arrays import Array, offsets_of, ragged_take
 from msadb.core.edits import Edits
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
+from msadb.core.markup import Markup
 from msadb.core.segment import Segments
 from msadb.core.tree import Tree
 from msadb.store import blobs
@@ -81,6 +82,7 @@ def load_alignment(
         core=tracks.get("core"),
         tree=load_tree(connection, run) if rows is None else None,
         segments=tuple(segments) or None,
+        markup=Markup.decoded(tracks["markup"].tobytes()) if "markup" in tracks else None,
     )
     return StoredAlignment(alignment, member_ids, edits)
 

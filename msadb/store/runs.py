@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection, Select, bindparam, select
 
 from msadb.core.alignment import Alignment
@@ -64,6 +65,8 @@ def save_run(connection: Connection, new: NewRun) -> int:
     if new.request and (earlier := find_by_request(connection, new.request)):
         return earlier
     tracks = {"confidence": alignment.confidence, "core": alignment.core}
+    if alignment.markup:
+        tracks["markup"] = np.frombuffer(alignment.markup.encoded(), np.uint8)
     tree = alignment.tree and {
         "children": alignment.tree.children,
         "lengths": alignment.tree.lengths,

@@ -1,6 +1,8 @@
 """Writing an alignment, or the annotations of a project or run, to a file."""
 
 import os
+from collections import Counter
+from collections.abc import Mapping
 from collections.abc import Sequence as ListLike
 from pathlib import Path
 
@@ -9,18 +11,25 @@ from msadb.core.alignment import Alignment, as_internal
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor, WarningMonitor
-from msadb.core.records import MemberSegments
+from msadb.core.records import MemberSegments, Run
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
+from msadb.formats.export import Export, ExportOptions
 from msadb.formats.output import atomic_output
-from msadb.formats.write import choose_format, write_alignment
+from msadb.formats.write import choose_format
 
 
 def write(
-    alignment: public.Alignment,
+    alignment: public.Alignment | Mapping[str, public.Alignment],
     path: str | os.PathLike[str],
     format: str | None = None,
     *,
+    names: str | None = None,
+    name_map: str | os.PathLike[str] | None = None,
+    stops: str = "keep",
+    drop_empty: bool = False,
+    threshold: float | None = None,
+    partitions: str | os.PathLike[str] | None = None,
     monitor: Monitor | None = None,
 ) -> None:
     """Write an alignment to a file, as `msadb export` does. It appears whole or not at all.
@@ -28,12 +37,26 @@ def write(
     Parameters
     ----------
     alignment
-        An alignment from `align` or from a workspace.
+        An alignment from `align` or from a workspace. A mapping of genes' names to alignments is
+        joined side by side, with rows matched by header and `?` where a gene lacks one.
     path
         The file to write, or "-" for standard output. An extension such as `.gz` compresses it.
     format
         One of the formats in docs/formats.md; "newick" writes the guide tree. By default the
         extension decides, and FASTA is the fallback.
+    names
+        With "safe", each row gets one plain label, the same in every format, that tree programs
+        read. With "short", that label has at most ten characters.
+    name_map
+        A file for a tab-separated table of the labels and their headers.
+    stops
+        With "mask", stops and the stop codons of a codon alignment are written as X or N.
+    drop_empty
+        If true, rows with only gaps or missing data are left out.
+    threshold
+        For the format "consensus", the share of a column's residues that its letter must cover.
+    partitions
+        A file for the genes' columns, as IQ-TREE and RAxML read it.
     monitor
         Receives notices, such as that names were shortened. By default they are warnings.
 
@@ -50,11 +73,24 @@ def write(
     >>> Path("pair.fasta").read_text().split()
     ['>a', 'MKVLAWEEDQ', '>b', 'MKVL-WEEDQ']
     """
-    whole, chosen = as_internal(alignment), choose_format(Path(path), format)
-    with atomic_output(Path(path)) as stream:
-        notices = write_alignment(whole, stream, chosen)
-    for notice in notices:
+    if isinstance(alignment, Mapping):
+        genes = [(str(title), as_internal(gene)) for title, gene in alignment.items()]
+    else:
+        genes = [("gene", as_internal(alignment))]
+    map_file, partition_file = (Path(file) if file else None for file in (name_map, partitions))
+    options = ExportOptions(names, map_file, stops, drop_empty, threshold, partition_file)
+    chosen = choose_format(Path(path), format)
+    options.check(Path(path), chosen)
+    for notice in Export.of(genes, chosen, options).write(Path(path)):
         (monitor or WarningMonitor()).notice(notice)
+
+
+def gene_titles(runs: list[Run]) -> list[str]:
+    """Runs that are joined are named after their projects, with their numbers if those repeat."""
+    if len({run.run for run in runs}) < len(runs):
+        raise InputError("A run is named twice, so its columns would count double. Name it once.")
+    counts = Counter(run.project for run in runs)
+    return [run.project + f" run {run.run}" * (counts[run.project] > 1) for run in runs]
 
 
 def export_members(members: list[MemberSegments], path: Path, format: str | None) -> list[str]:

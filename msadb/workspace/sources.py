@@ -9,8 +9,10 @@ from msadb.core.records import Run
 from msadb.core.tree import Tree
 from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.core.window import Window, cut_window
+from msadb.formats.supermatrix import Gene
 from msadb.scoring import search, summaries
 from msadb.workspace import internal
+from msadb.workspace.export import gene_titles
 from msadb.workspace.interface import Workspace
 from msadb.workspace.operations import viewing
 
@@ -95,6 +97,12 @@ class RunSource:
         if found.mode == "posterior":
             return MemorySource(rows, f"best path through the pair's posteriors, {origin}")
         return MemorySource(rows, f"optimal {found.mode} pair, score {found.score:g}, {origin}")
+
+    def genes(self, part: Alignment, others: list[int]) -> list[Gene]:
+        """A part of this run and the whole of others, named for joining."""
+        runs = [self._workspace.record(run) for run in (self.run, *others)]
+        alignments = [part, *(as_internal(self._workspace.alignment(run)) for run in others)]
+        return list(zip(gene_titles(runs), alignments, strict=True))
 
     def differences(self, other: "RunSource") -> Differences:
         """Where this run and another disagree."""

@@ -8,7 +8,7 @@ from tests.processes import run_msadb
     [
         ("bash", "msadb ser", "serve"),
         ("zsh", "msadb db upg", "upgrade"),
-        ("fish", "msadb align --thr", "--threads"),
+        ("fish", "msadb align --threa", "--threads"),
         ("bash", "msadb run p -m prog", "progressive"),
     ],
 )

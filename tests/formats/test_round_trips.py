@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+from collections import Counter
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,6 +15,7 @@ from hypothesis import assume, given, note
 from hypothesis import strategies as st
 
 from msadb.core.escaping import printable
+from msadb.core.markup import Markup
 from msadb.core.sequence import first_word
 from msadb.formats.annotations import (
     EXPORT_FORMATS,
@@ -20,12 +23,14 @@ from msadb.formats.annotations import (
     read_annotations,
     write_annotations,
 )
+from msadb.formats.export import Export, ExportOptions
 from msadb.formats.matrix_text import parse_matrix
 from msadb.formats.newick import parse_newick
 from msadb.formats.output import COMPRESSED_SUFFIXES, atomic_output
 from msadb.formats.read import read_alignment, read_sequences
 from msadb.formats.text import Content, read_text
 from msadb.formats.write import OUTPUT_FORMATS
+from msadb.formats.writers.names import row_labels
 from tests.formats.examples import random_alignment, written
 from tests.formats.strategies import alignments, names
 
@@ -135,12 +140,49 @@ def test_matrices_of_identity_and_distance(alignment):
     assert distances == pytest.approx(1 - expected, abs=0.000051)
 
 
-@given(alignments())
-def test_the_consensus(alignment):
-    [(_, row)] = rows_read(written(alignment, "consensus")[0], None, alignment)
-    rows_with_residues = np.count_nonzero(alignment.layout.lengths)
-    filled = [letter != "-" for letter in row]
-    assert filled == (2 * alignment.layout.occupancy() >= rows_with_residues).tolist()
+@given(alignments(), st.none() | st.floats(0, 1))
+def test_the_consensus(alignment, threshold):
+    text, _ = written(alignment, "consensus", threshold=threshold)
+    [(_, row)] = rows_read(text, None, alignment)
+    alphabet = alignment.alphabet
+    spans = [(len(r) - len(r.lstrip("-")), len(r.rstrip("-"))) for r in alignment.rows]
+    for column, letter in enumerate(alphabet.normalise(row)):
+        votes = [
+            alphabet.normalise(letters[column])
+            for letters, (start, end) in zip(alignment.rows, spans, strict=True)
+            if start <= column < end
+        ]
+        assert (letter == "-") == (2 * votes.count("-") > len(votes))
+        if letter != "-" and (counts := Counter(v for v in votes if v in alphabet.states)):
+            for least in sorted(counts.values(), reverse=True):
+                chosen = {vote for vote in counts if counts[vote] >= least}
+                if sum(map(counts.get, chosen)) >= (threshold or 0) * counts.total() - 1e-9:
+                    break
+            codes = (code for code in alphabet.letters if set(alphabet.meaning(code)) == chosen)
+            assert letter == next(codes, alphabet.letters[-1])
+
+
+@pytest.mark.parametrize("format", [name for name in OUTPUT_FORMATS if name not in DERIVED])
+@given(alignments(), st.sampled_from(["keep", "mask"]), st.sampled_from(["safe", "short"]))
+def test_export_options(format, alignment, stops, style):
+    style = "short" if format == "phylip-strict" else style
+    export = Export.of([("gene", alignment)], format, ExportOptions(style, stops=stops))
+    text, notices = written(export.alignment, format)
+    read = rows_read(text, format, alignment)
+    assert [name for name, _ in read] == row_labels(alignment, style)
+    assert not any(" name" in notice for notice in notices)
+    if stops == "mask":
+        assert not set("*$#") & set("".join(row for _, row in read))
+
+
+@given(alignments(), st.data())
+def test_stockholm_markup(alignment, data):
+    line = st.text("<>.x#Aa", min_size=alignment.width, max_size=alignment.width)
+    features = tuple(("CC", text) for text in data.draw(st.lists(names, max_size=3)))
+    markup = Markup(features, (("SS_cons", data.draw(line)), ("a_long_tag" * 3, data.draw(line))))
+    text, _ = written(replace(alignment, markup=markup), "stockholm")
+    read = read_alignment(Content("file", text), None, alignment.alphabet.value).alignment
+    assert read.markup == Markup.decoded(markup.encoded()) == markup
 
 
 class Page(HTMLParser):

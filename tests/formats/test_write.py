@@ -2,7 +2,6 @@ import csv
 import io
 import json
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -11,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from Bio import AlignIO, SeqIO
+from Bio import AlignIO
 from Bio.Seq import Seq
 from Bio.SeqUtils.CheckSum import gcg
 
@@ -26,8 +25,8 @@ from msadb.formats.newick import parse_newick
 from msadb.formats.read import read_alignment
 from msadb.formats.write import OUTPUT_FORMATS, choose_format
 from msadb.formats.writers import matrices
-from msadb.formats.writers.names import one_word_names
 from tests.formats.examples import random_alignment, written
+from tests.parts import program
 
 BIOPYTHON_NAMES = {
     "fasta": "fasta", "clustal": "clustal", "stockholm": "stockholm", "phylip": "phylip-relaxed",
@@ -86,7 +85,6 @@ def test_output_does_not_depend_on_the_size_of_blocks(monkeypatch, format):
     assert written(alignment, format) == whole
 
 
-@pytest.mark.skipif(not shutil.which("hmmbuild"), reason="HMMER is not installed")
 @pytest.mark.parametrize("format", ["stockholm", "a2m", "a3m", "clustal", "phylip-strict"])
 def test_hmmer_reads_back_every_residue(saved, tmp_path, format):
     alignment = with_tracks(random_alignment(3, len(AWKWARD_NAMES), names=AWKWARD_NAMES))
@@ -94,7 +92,8 @@ def test_hmmer_reads_back_every_residue(saved, tmp_path, format):
         alignment = random_alignment(3)
     dialect = {"a3m": "a2m", "phylip-strict": "phylip"}.get(format, format)
     options = ["--amino", "--informat", dialect, "-O", tmp_path / "back", tmp_path / "model"]
-    command = ["hmmbuild", "--cpu", "1", "--EmN", "2", "--EvN", "2", "--EfN", "2", *options]
+    hmmbuild = program("hmmbuild", "Install the package hmmer.")
+    command = [hmmbuild, "--cpu", "1", "--EmN", "2", "--EvN", "2", "--EfN", "2", *options]
     subprocess.run(
         [*command, saved(written(alignment, format)[0])], check=True, capture_output=True
     )
@@ -144,9 +143,8 @@ def test_msf_checksums_are_those_of_gcg():
 
 
 def test_nexus_declares_letters_that_its_datatype_lacks(saved):
-    text, notices = written(small("MEUO", "MEFL"), "nexus")
+    text, _ = written(small("MEUO", "MEFL"), "nexus")
     assert 'symbols="O U"' in text
-    assert "O U" in notices[0]
     assert read_alignment(saved(text)).alignment.rows == ["MEUO", "MEFL"]
 
 
@@ -186,12 +184,6 @@ def test_matrices_agree_with_counting_by_hand():
     count, *lines = written(alignment, "distance")[0].splitlines()
     assert int(count) == len(alignment)
     assert np.allclose(np.float64([line.split()[1:] for line in lines]), 1 - expected, atol=6e-5)
-
-
-def test_the_consensus():
-    alignment = small("uAN-N", "UCN-N", "GCAGN", "-----", alphabet=Alphabet.NUCLEOTIDE)
-    record = SeqIO.read(io.StringIO(written(alignment, "consensus")[0]), "fasta")
-    assert record.seq == "UCA-N"
 
 
 class Page(HTMLParser):
@@ -234,15 +226,6 @@ def test_the_figure_is_well_formed_and_shows_rows_and_tracks():
     assert residue_colours(Alphabet.PROTEIN)["A"] in text
     with pytest.raises(InputError, match="Unknown colour scheme"):
         written(alignment, "svg", colours="neon")
-
-
-def test_legal_names_keep_their_spelling_when_others_must_change():
-    labels, notices = one_word_names(["a x", "a", "a_2", "é:"], "PHYLIP", forbidden=":")
-    assert labels == ["a_3", "a", "a_2", "e_"]
-    assert "2 names changed" in notices[0]
-    labels, _ = one_word_names([f"sequence_{at}" for at in range(3000)], "PHYLIP", longest=10)
-    assert len(set(labels)) == 3000
-    assert max(map(len, labels)) == 10
 
 
 def test_the_format_comes_from_the_option_then_the_extension():

@@ -178,6 +178,8 @@ def _command(name, command):
         for spelling in spellings:
             same = "" if spelling == spellings[0] else f", as {spellings[0]}"
             yield f"command {name} {spelling}{values}{same or default}"
+        if parameter.nargs < 0:  # What takes several values still takes one.
+            yield f"command {name} {spellings[0]}{default}"
         for choice in _choices(hints.get(parameter.name)):
             yield f"command {name} {spellings[0]} accepts {choice}"
     yield f"command {name} requires {', '.join(required) or 'nothing'}"

@@ -13,7 +13,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.segment import Segment
 from msadb.core.tree import Tree
-from msadb.formats.columns import consensus
+from msadb.formats.consensus import consensus
 from msadb.tui.projects.home import HomeScreen
 from msadb.tui.viewer.palette import segment_style
 from msadb.tui.viewer.screen import ViewerScreen

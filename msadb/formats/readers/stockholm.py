@@ -1,15 +1,17 @@
-"""Stockholm, with the descriptions and the secondary structure lines."""
+"""Stockholm, with the descriptions, the secondary structure lines and other markup."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from msadb.core.markup import Markup
 from msadb.formats import limits
 from msadb.formats.readers.interleaved import InterleavedRows, RowKey, name_and_rest
 from msadb.formats.records import Record
-from msadb.formats.text import Text
+from msadb.formats.text import Text, excerpt
 
 _HEADER = re.compile(r"^[^\S\n]*+#\s?STOCKHOLM", re.IGNORECASE | re.MULTILINE)
+_ASCII_WORD = re.compile(r"[!-~]+")
 
 
 class StockholmAlignment:
@@ -19,9 +21,17 @@ class StockholmAlignment:
         self.rows = InterleavedRows(text)
         self.descriptions: dict[str, list[str]] = defaultdict(list)
         self.structures: dict[RowKey | None, list[tuple[int, str]]] = defaultdict(list)
+        self._features: list[tuple[str, str]] = []
+        self._columns: dict[str, list[str]] = defaultdict(list)
 
     def take_markup(self, line: str, number: int) -> None:
         """Keep what msadb uses of a line that starts with `#`."""
+        match line.split(maxsplit=2):
+            case ["#=GF", tag, *words] if _ASCII_WORD.fullmatch(tag):
+                self._features.append((tag, "".join(words).rstrip()))
+            # PP_cons is another program's confidence, which no longer holds once rows are added.
+            case ["#=GC", tag, piece] if tag != "PP_cons":
+                self._columns[tag].append(piece.rstrip())
         match line.split(maxsplit=3):
             case ["#=GS", name, "DE", description]:
                 self.descriptions[name].append(description.strip())
@@ -30,14 +40,30 @@ class StockholmAlignment:
             case ["#=GC", "SS_cons", piece]:
                 self.structures[None].append((number, piece))
 
+    def markup(self, width: int, text: Text) -> Markup | None:
+        """The `#=GF` lines, and the `#=GC` lines that have a letter for each column."""
+        columns = []
+        for tag, pieces in self._columns.items():
+            line = "".join(pieces)
+            if len(line) == width and _ASCII_WORD.fullmatch(tag + line):
+                columns.append((tag, line))
+            else:
+                text.notice(f"left out #=GC {excerpt(tag)}, which lacks one letter per column.")
+        return Markup(tuple(self._features), tuple(columns)) if self._features or columns else None
 
-def read(text: Text) -> Iterator[Record]:
-    """The rows of every alignment. A header is a row's name and its DE lines."""
+
+def read(text: Text, found: list[StockholmAlignment] | None = None) -> Iterator[Record]:
+    """The rows of every alignment. A header is a row's name and its DE lines.
+
+    If the file holds just one alignment, that is added to `found`.
+    """
     count = 0
     for alignment in alignments(text):
         count += 1
         for name, row, line in alignment.rows.records():
             yield " ".join([name, *alignment.descriptions.get(name, ())]), row, line
+    if count == 1 and found is not None:
+        found.append(alignment)
     if count > 1:
         text.notice(f"holds {count:,} alignments, whose sequences were all read.")
 

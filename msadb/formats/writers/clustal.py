@@ -19,7 +19,7 @@ _GROUPS = {
 
 def write_clustal(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """Blocks of 60 columns."""
-    labels, notices = one_word_names(alignment.names, "Clustal")
+    labels, notices = one_word_names(alignment, "clustal", "Clustal")
     margin = max(16, max(map(len, labels)) + 4)
     margins = np.frombuffer("".join(label.ljust(margin) for label in labels).encode(), np.uint8)
     line_feeds = np.full((len(labels), 1), ord("\n"), np.uint8)

@@ -3,7 +3,7 @@
 from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
-from msadb.formats.columns import consensus
+from msadb.formats.consensus import consensus
 
 _LINE_LENGTH = 60
 
@@ -15,9 +15,11 @@ def write_fasta(alignment: Alignment, stream: BinaryIO) -> list[str]:
     return []
 
 
-def write_consensus(alignment: Alignment, stream: BinaryIO) -> list[str]:
+def write_consensus(
+    alignment: Alignment, stream: BinaryIO, threshold: float | None = None
+) -> list[str]:
     """One record as long as the alignment, so that it can be added to it as a row."""
-    stream.write(fasta_record("consensus", consensus(alignment)))
+    stream.write(fasta_record("consensus", consensus(alignment, threshold)))
     return []
 
 

@@ -11,7 +11,7 @@ from msadb.core import colours as palette
 from msadb.core.alignment import Alignment
 from msadb.core.errors import TooLargeError
 from msadb.formats import limits
-from msadb.formats.columns import consensus
+from msadb.formats.consensus import consensus
 from msadb.formats.writers.figure import bar_colours, bars, display_width, markup_safe, summary
 
 _CELLS = str.maketrans(

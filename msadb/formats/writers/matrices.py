@@ -17,7 +17,7 @@ from msadb.core.errors import TooLargeError
 from msadb.core.escaping import printable, spreadsheet_safe
 from msadb.formats import limits
 from msadb.formats.columns import row_blocks
-from msadb.formats.writers.names import TREE_SYNTAX, one_word_names
+from msadb.formats.writers.names import length_notices, one_word_names
 
 _STEPS = 10_000
 _PAIRS_PER_BLOCK = 1 << 24
@@ -40,15 +40,13 @@ def write_identities(alignment: Alignment, stream: BinaryIO) -> list[str]:
 def write_distances(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """A square matrix as PHYLIP's neighbor, FastME and RapidNJ read it."""
     _check_size(alignment)
-    labels, notices = one_word_names(
-        alignment.names, "A PHYLIP matrix", forbidden=TREE_SYNTAX, forbidden_first="=+-@"
-    )
+    labels, notices = one_word_names(alignment, "distance", "A PHYLIP matrix")
     margin = max(10, max(map(len, labels)))
     texts = np.array([f" {1 - step / _STEPS:.4f}" for step in range(_STEPS + 1)], dtype="S")
     stream.write(f"{len(alignment):5}\n".encode())
     for label, steps in zip(labels, _identity_rows(alignment), strict=True):
         stream.write(label.ljust(margin).encode() + texts[steps].tobytes() + b"\n")
-    return notices
+    return notices + length_notices(labels, 10, "PHYLIP's neighbor refuses", "short")
 
 
 def _check_size(alignment: Alignment) -> None:

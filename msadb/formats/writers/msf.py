@@ -18,7 +18,7 @@ _SUMMED = np.frombuffer(_WRITTEN.tobytes().upper(), np.uint8)
 
 def write_msf(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """Blocks of 50 columns, with dots for gaps. There is no date, so the bytes are repeatable."""
-    labels, notices = one_word_names(alignment.names, "MSF", forbidden="!")
+    labels, notices = one_word_names(alignment, "msf", "MSF")
     margin = max(10, max(map(len, labels)))
     weights = np.arange(alignment.width, dtype=np.int64) % 57 + 1
     checks = np.concatenate([_SUMMED[rows] @ weights % 10_000 for _, rows in row_blocks(alignment)])

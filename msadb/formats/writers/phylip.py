@@ -3,22 +3,20 @@
 from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
-from msadb.formats.writers.names import TREE_SYNTAX, one_word_names
+from msadb.formats.writers.names import length_notices, one_word_names
 
 
 def write_relaxed(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """For RAxML, IQ-TREE and PhyML. Names of up to eight letters make a valid strict file too."""
-    labels, notices = one_word_names(alignment.names, "PHYLIP", forbidden=TREE_SYNTAX)
+    labels, notices = one_word_names(alignment, "phylip", "PHYLIP")
     # PAML needs two spaces after a name.
     _write_rows(alignment, stream, labels, max(10, max(map(len, labels)) + 2))
-    return notices
+    return notices + length_notices(labels, 50, "codeml may refuse", "safe")
 
 
 def write_strict(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """For the programs of PHYLIP itself."""
-    labels, notices = one_word_names(
-        alignment.names, "Strict PHYLIP", longest=10, forbidden=TREE_SYNTAX
-    )
+    labels, notices = one_word_names(alignment, "phylip-strict", "Strict PHYLIP")
     _write_rows(alignment, stream, labels, 10)
     return notices
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE, Alignment
 from msadb.core.arrays import Array
+from msadb.core.markup import Markup
 from msadb.core.segment import HELIX, STRAND
 from msadb.core.sequence import first_word
-from msadb.formats.writers.names import one_word_names
+from msadb.formats.writers.names import renaming_notices, row_labels
 
 _STRUCTURE_LETTERS = {HELIX: ord("H"), STRAND: ord("E")}
 
@@ -16,19 +17,24 @@ _STRUCTURE_LETTERS = {HELIX: ord("H"), STRAND: ord("E")}
 def write_stockholm(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """The rest of each header goes in a DE line, and confidence in PP lines as HMMER codes them."""
     words = [first_word(name) for name in alignment.names]
-    labels, notices = one_word_names(words, "Stockholm")
+    labels = row_labels(alignment, "stockholm")
+    markup = alignment.markup or Markup()
     margin = max(map(len, labels)) + len("#=GR  PP") + 4
+    margin = max([margin, *(len(f"#=GC {tag}") for tag, _ in markup.columns)])
 
     def write_line(start: str, content: str) -> None:
         stream.write(f"{start:<{margin}} {content}\n".encode())
 
     stream.write(b"# STOCKHOLM 1.0\n")
+    for tag, text in markup.features:
+        stream.write(f"#=GF {tag}   {len(alignment) if tag == 'SQ' else text}".rstrip().encode())
+        stream.write(b"\n")
     if words != alignment.names:
         for label, word, name in zip(labels, words, alignment.names, strict=True):
             # HMMER orders rows by their first mention, so every row gets a line here.
             description = name.strip().removeprefix(word).strip()
-            markup = f"DE {description}" if description else f"ID {label}"
-            stream.write(f"#=GS {label} {markup}\n".encode())
+            entry = f"DE {description}" if description else f"ID {label}"
+            stream.write(f"#=GS {label} {entry}\n".encode())
     stream.write(b"\n")
     layout = alignment.layout
     for row, (label, (_, letters)) in enumerate(zip(labels, alignment, strict=True)):
@@ -40,10 +46,12 @@ def write_stockholm(alignment: Alignment, stream: BinaryIO) -> list[str]:
             )
         if (structure := _structure(alignment, row)) is not None:
             write_line(f"#=GR {label} SS", _track(alignment, row, structure))
+    for tag, text in markup.columns:
+        write_line(f"#=GC {tag}", text)
     if alignment.confidence is not None:
         write_line("#=GC PP_cons", _digits(alignment.confidence).tobytes().decode())
     stream.write(b"//\n")
-    return notices
+    return renaming_notices(words, labels, "Stockholm cannot hold every name as it is")
 
 
 def _digits(probabilities: Array) -> Array:

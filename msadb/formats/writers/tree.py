@@ -4,8 +4,8 @@ from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
 from msadb.core.errors import InputError
-from msadb.formats.newick import write_newick
-from msadb.formats.writers.names import renaming_notices, unique_names
+from msadb.formats.newick import quoted_label, write_newick
+from msadb.formats.writers.names import SAFE_NAMES_ADVICE, renaming_notices, row_labels
 
 
 def write_tree(alignment: Alignment, stream: BinaryIO) -> list[str]:
@@ -16,6 +16,12 @@ def write_tree(alignment: Alignment, stream: BinaryIO) -> list[str]:
             "Choose another format, or align with the default method."
         )
     names = alignment.names
-    labels = unique_names(names, names)
+    labels = row_labels(alignment, "newick")
     stream.write(write_newick(alignment.tree, labels).encode() + b"\n")
-    return renaming_notices(names, labels, "The leaves of a tree need different names")
+    notices = renaming_notices(names, labels, "The leaves of a tree need different names")
+    if not notices and any(quoted_label(label) != label for label in labels):
+        notices.append(
+            "The tree has whole headers as names, which will not match those of a PHYLIP file. "
+            + SAFE_NAMES_ADVICE
+        )
+    return notices

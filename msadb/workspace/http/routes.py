@@ -77,6 +77,7 @@ ROUTES = (
     Route("GET", "/runs", "runs.list_runs"),
     Route("GET", "/runs/{run}", "runs.get_run"),
     Route("POST", "/runs/{run}/alignment", "runs.get_alignment"),
+    Route("GET", "/runs/{run}/names", "runs.get_names"),
     Route("GET", "/runs/{run}/window", "windows.get_window"),
     Route("POST", "/runs/{run}/window", "windows.get_window_of_rows"),
     Route("GET", "/runs/{run}/survey", "viewing.get_column_summary"),

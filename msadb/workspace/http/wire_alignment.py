@@ -1,6 +1,7 @@
 """An alignment as JSON. Its size follows the residues, however many gaps there are."""
 
 import base64
+from operator import not_
 from typing import Annotated, Self
 
 import numpy as np
@@ -11,12 +12,15 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
+from msadb.core.markup import Markup
 from msadb.core.segment import MAX_WEIGHT, Segment
 from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 
 _Count = Annotated[int, Field(ge=0, lt=2**31)]
 _Share = Annotated[float, Field(ge=0, le=1.001)]  # Sums of rounded numbers overshoot a little.
+_Word = Annotated[str, Field(pattern=r"^[!-~]+$")]
+_Line = Annotated[str, Field(pattern=r"^[^\r\n]*$")]
 _Length = Annotated[float, Field(ge=-1e30, le=1e30)]
 
 
@@ -56,7 +60,8 @@ class WireAlignment(BaseModel):
     Read all rows' `residues` end to end. Run g of gaps is `gap_lengths[g]` long, and stands
     before the residue whose index is the sum of `gap_spacing[0]` to `gap_spacing[g]`. Gaps after
     a row's last residue fill it up to `width`. `residue_confidence` is one byte per residue, in
-    base 64.
+    base 64. `file_markup` and `column_markup` are Stockholm's `#=GF` and `#=GC` lines, as tags and
+    texts.
     """
 
     model_config = ConfigDict(extra="forbid", title="Alignment")
@@ -72,6 +77,9 @@ class WireAlignment(BaseModel):
     core: list[bool] | None = None
     tree: WireTree | None = None
     segments: list[list[Segment]] | None = None
+    # Left out when empty, since release 0.1.0 refuses fields that it does not know.
+    file_markup: list[tuple[_Word, _Line]] = Field(default=[], exclude_if=not_)
+    column_markup: list[tuple[_Word, _Word]] = Field(default=[], exclude_if=not_)
 
     @classmethod
     def of(cls, alignment: Alignment) -> Self:
@@ -81,7 +89,7 @@ class WireAlignment(BaseModel):
         firsts = layout.offsets[:-1][layout.lengths > 0]
         gaps[firsts] = layout.columns[firsts]
         gapped = np.flatnonzero(gaps)
-        segments = alignment.segments
+        segments, markup = alignment.segments, alignment.markup or Markup()
         return cls.model_construct(
             alphabet=alignment.alphabet,
             width=alignment.width,
@@ -96,15 +104,18 @@ class WireAlignment(BaseModel):
             core=None if alignment.core is None else alignment.core.tolist(),
             tree=None if alignment.tree is None else WireTree.of(alignment.tree),
             segments=None if segments is None else [list(row) for row in segments],
+            file_markup=list(markup.features),
+            column_markup=list(markup.columns),
         )
 
     def unpacked(self) -> Alignment:
         """The alignment, if its parts fit together."""
         _require(len(self.names) == len(self.residues), "each row must have a name and residues")
         layout, tree = self._layout(), self.tree.unpacked() if self.tree else None
-        for track in (self.confidence, self.core):
+        for track in (self.confidence, self.core, *(text for _, text in self.column_markup)):
             _require(track is None or len(track) == self.width, "a track must cover each column")
         _require(tree is None or tree.leaves == len(layout), "its tree must have a leaf per row")
+        markup = Markup(tuple(self.file_markup), tuple(self.column_markup))
         return Alignment(
             tuple(map(Sequence, self.names, self.residues)),
             layout,
@@ -114,6 +125,7 @@ class WireAlignment(BaseModel):
             core=None if self.core is None else np.array(self.core, bool),
             tree=tree,
             segments=self._segments(),
+            markup=None if markup == Markup() else markup,
         )
 
     def _layout(self) -> Layout:

@@ -1,8 +1,14 @@
 """The methods of `Workspace` for stored runs."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from msadb.core import public
+from msadb.core.alignment import RowOrigin
+from msadb.core.alphabet import Alphabet
+from msadb.core.coding import genetic_code_of
 from msadb.core.monitor import WarningMonitor
 from msadb.core.records import Run
 from msadb.workspace.inputs.options import with_file_contents
@@ -91,7 +97,14 @@ class RunMethods(WorkspaceBase):
         >>> [row.replace("-", "") for row in workspace.alignment(1, rows=[1, 0]).rows]
         ['MKVLWEEDQ', 'MKVLAWEEDQ']
         """
-        return self._backend.call(runs.get_alignment, run_id(run), rows)
+        call, number = self._backend.call, run_id(run)
+        alignment = call(runs.get_alignment, number, rows)
+        if alignment.alphabet is Alphabet.NUCLEOTIDE:
+            alignment = replace(alignment, genetic_code=genetic_code_of(self.record(number)))
+        if rows is not None:  # A row's label depends on the headers of all the others.
+            origin = RowOrigin(call(runs.get_names, number), np.array(rows, np.int64))
+            alignment = replace(alignment, origin=origin)
+        return alignment
 
     def import_alignment(
         self, project: str, alignment: AlignmentLike, *, reference: bool = False, label: str = ""

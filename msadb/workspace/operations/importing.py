@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from msadb.core.alignment import Alignment
+from msadb.core.coding import recognised_code
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
 from msadb.core.records import Run
@@ -26,7 +27,9 @@ def import_alignment(
     label: str = "",
 ) -> Run:
     """Store an alignment as a run. The same import again returns the same run."""
-    return _save(local, project, alignment, "import", {}, reference, label)
+    code = recognised_code(alignment)
+    options = {"codons": True, "genetic_code": code} if code else {}
+    return _save(local, project, alignment, "import", options, reference, label)
 
 
 def simulate_project(
@@ -75,6 +78,12 @@ def _save(
             notices.append(f"The project did not hold {listed(new_names)}, and does now.")
         if absent := len(current) + len(new_names) - len(sequences):
             notices.append(f"The alignment lacks {counted(absent, 'sequence')} of the project.")
+        if options.get("codons"):
+            notices.append(
+                f"This is a codon alignment (genetic code {options['genetic_code']}), so `extend`, "
+                "`refine` and trimming keep its codons whole. To extend or refine it base by base, "
+                "use --set codons=false."
+            )
         new = NewRun(
             row.id,
             changes.state,
@@ -116,4 +125,5 @@ def _as_members(
 def _request_digest(alignment: Alignment, described: list[Any]) -> bytes:
     head = json.dumps([*described, alignment.width, alignment.alphabet], sort_keys=True)
     core = b"" if alignment.core is None else alignment.core.tobytes()
-    return digest(head.encode() + alignment.layout.columns.astype("<i4").tobytes() + core)
+    markup = alignment.markup.encoded() if alignment.markup else b""
+    return digest(head.encode() + alignment.layout.columns.astype("<i4").tobytes() + core + markup)

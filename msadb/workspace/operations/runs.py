@@ -3,7 +3,7 @@
 from msadb.core.alignment import Alignment
 from msadb.core.records import Run
 from msadb.store import runs
-from msadb.store.alignments import load_alignment
+from msadb.store.alignments import load_alignment, load_names
 from msadb.store.projects import find_project
 from msadb.workspace.backend import LocalResources
 
@@ -27,3 +27,9 @@ def get_alignment(local: LocalResources, run: int, rows: list[int] | None = None
     """A run's alignment, or some of its rows."""
     with local.store.reading() as connection:
         return load_alignment(connection, run, rows).alignment
+
+
+def get_names(local: LocalResources, run: int) -> list[str]:
+    """The whole header of each of a run's rows."""
+    with local.store.reading() as connection:
+        return load_names(connection, run)

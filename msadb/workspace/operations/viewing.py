@@ -11,10 +11,10 @@ from msadb.core.records import Pair, Run
 from msadb.core.tree import Tree
 from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.scoring import search, summaries
-from msadb.store.alignments import load_names, load_tree
+from msadb.store.alignments import load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
 from msadb.workspace.backend import LocalResources
-from msadb.workspace.operations.runs import get_alignment, get_run
+from msadb.workspace.operations.runs import get_alignment, get_names, get_run
 
 SAMPLE_CELLS = 8_000_000
 MOST_OVERVIEW_ROWS = 400
@@ -44,7 +44,7 @@ def get_overview(local: LocalResources, run: int, rows: list[int], bins: int = 1
 
 def rows_by_name(local: LocalResources, run: int) -> list[int]:
     """A run's rows in the order of their names."""
-    return search.by_name(_names(local, run))
+    return search.by_name(get_names(local, run))
 
 
 def get_tree(local: LocalResources, run: int) -> Tree | None:
@@ -55,7 +55,7 @@ def get_tree(local: LocalResources, run: int) -> Tree | None:
 
 def find_names(local: LocalResources, run: int, text: str) -> Matches:
     """The rows whose header holds the text."""
-    return search.find_names(_names(local, run), text)
+    return search.find_names(get_names(local, run), text)
 
 
 def find_motif(local: LocalResources, run: int, motif: str) -> Matches:
@@ -86,11 +86,6 @@ def pair_of_rows(local: LocalResources, run: int, first: int, second: int) -> Pa
     values = {key: given[key] for key in PairOptions.model_fields if given.get(key) is not None}
     both = rows.sequences[0], rows.sequences[1]
     return align_two(both, rows.alphabet, PairOptions.parse(values, "pair"), local)
-
-
-def _names(local: LocalResources, run: int) -> list[str]:
-    with local.store.reading() as connection:
-        return load_names(connection, run)
 
 
 def _row_blocks(local: LocalResources, record: Run, starts: list[int]) -> Iterator[Alignment]:

@@ -1,0 +1,105 @@
+"""The command `export`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from msadb.cli import arguments as shared
+from msadb.cli.console import notice
+from msadb.cli.progress import ConsoleMonitor
+from msadb.cli.results import Destination, deliver_genes, export_options
+from msadb.core.errors import InputError
+from msadb.core.units import counted, format_ranges
+
+if TYPE_CHECKING:
+    from msadb.core.alignment import Alignment
+
+
+def export(
+    runs: Annotated[
+        list[int],
+        typer.Argument(metavar="RUN...", help="A run's number. Several are joined side by side."),
+    ],
+    output: shared.Output = None,
+    format: shared.OutputFormat = None,
+    order: shared.RowOrder = "input",
+    min_confidence: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="P", help="Drop columns of lower confidence."),
+    ] = None,
+    max_gaps: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="SHARE", help="Drop columns with a larger gap share."),
+    ] = None,
+    drop_empty: shared.DropEmpty = False,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
+    stops: shared.Stops = "keep",
+    threshold: shared.Threshold = None,
+    partitions: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write each gene's columns, for IQ-TREE and RAxML.", readable=False
+        ),
+    ] = None,
+    annotations: Annotated[
+        Literal["columns", "residues"] | None,
+        typer.Option(
+            help="Write instead the segments that the run used, as gff3, bed or table, with "
+            "positions that count columns or residues."
+        ),
+    ] = None,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """Write a stored run's alignment, or several genes' as one matrix, optionally trimmed."""
+    from msadb.core.alignment import as_internal
+    from msadb.workspace.export import gene_titles
+
+    options = export_options(names, name_map, stops, drop_empty, threshold, partitions)
+    trims = min_confidence is not None or max_gaps is not None
+    if annotations:
+        if trims or as_json or len(runs) > 1 or options != export_options():
+            raise InputError(
+                "--annotations writes the segments of one whole run, as text. Leave out "
+                "--min-confidence, --max-gaps and --json, and the other options for alignments."
+            )
+        target, in_columns = output or Path("-"), annotations == "columns"
+        with shared.open_workspace(db) as workspace, ConsoleMonitor(True) as monitor:
+            workspace.export_annotations(
+                runs[0], target, in_columns=in_columns, format=format, monitor=monitor
+            )
+        return
+    destination = Destination.checked(output, format, order, options)
+    with shared.open_workspace(db) as workspace:
+        found = [workspace.record(run) for run in runs]
+        alignments = (as_internal(workspace.alignment(run)) for run in runs)
+        genes = list(zip(gene_titles(found), alignments, strict=True))
+    records = [record.model_dump(mode="json") for record in found]
+    if trims:
+        genes = [
+            (title, _trimmed(gene, min_confidence, max_gaps, record, title * (len(genes) > 1)))
+            for (title, gene), record in zip(genes, records, strict=True)
+        ]
+    deliver_genes(genes, records[0] if len(runs) == 1 else {"runs": records}, destination, as_json)
+
+
+def _trimmed(
+    alignment: "Alignment",
+    min_confidence: float | None,
+    max_gaps: float | None,
+    record: dict[str, Any],
+    title: str,
+) -> "Alignment":
+    """The trusted columns. Their numbers go into the record and a notice."""
+    try:
+        kept = alignment.trusted_columns(min_confidence, max_gaps)
+    except InputError as error:
+        raise InputError(f"{title}: {error}" if title else str(error)) from None
+    record["kept_columns"] = numbers = (kept.nonzero()[0] + 1).tolist()
+    notice(
+        f"Kept {len(numbers):,} of {counted(alignment.width, 'column')}"
+        f"{title and f' of {title}'}: {format_ranges(numbers) or 'none'}."
+    )
+    return alignment.keep_columns(kept)
