@@ -39,9 +39,14 @@ def codon_table(genetic_code: int) -> Array:
     return np.array(letters, np.uint8).reshape(_CODES, _CODES, _CODES)
 
 
-def genetic_code_of(run: Run) -> int | None:
-    """The genetic code of a run that is a codon alignment."""
-    return run.options.get("genetic_code", 1) if run.options.get("codons") else None
+def genetic_code_of(run: Run, whole: Alignment | None) -> int | None:
+    """The genetic code of a run that is a codon alignment.
+
+    Release 0.1.0 did not record that for an import, so then the `whole` alignment decides.
+    """
+    if run.options.get("codons"):
+        return int(run.options.get("genetic_code", 1))
+    return recognised_code(whole) if run.method == "import" and whole is not None else None
 
 
 def stop_codons(alignment: Alignment, genetic_code: int) -> Array:

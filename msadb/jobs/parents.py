@@ -21,7 +21,7 @@ def as_parent(
         old: row_of[member] for old, member in enumerate(stored.members) if member in row_of
     }
     record = run_record(connection, run)
-    alignment = replace(stored.alignment, genetic_code=genetic_code_of(record))
+    alignment = replace(stored.alignment, genetic_code=genetic_code_of(record, stored.alignment))
     if len(new_rows) < len(alignment):
         was_used, alignment = alignment.layout.occupancy() > 0, alignment.take(list(new_rows))
         emptied = was_used & (alignment.layout.occupancy() == 0)

@@ -7,6 +7,7 @@ import pytest
 import msadb
 from msadb.core.monitor import NoticeCollector
 from msadb.formats.read import read_alignment
+from msadb.workspace.operations import importing
 from tests.genes import HAIRPIN, coding_rows
 
 
@@ -94,3 +95,28 @@ def test_genes_are_joined_by_name(workspace, tmp_path, write):
         with pytest.raises(msadb.InputError, match=cause):
             write(genes | {"other": other}, "y.fa", partitions=tmp_path / "unwritten")
     assert not (tmp_path / "unwritten").exists()
+
+
+def test_a_codon_alignment_that_an_earlier_release_imported(database, monkeypatch):
+    with msadb.connect(database, threads=1) as workspace:
+        with monkeypatch.context() as earlier:
+            earlier.setattr(importing, "recognised_code", lambda _: None)
+            run = workspace.import_alignment("gene", coding_rows(3))
+        assert not run.options and workspace.alignment(run).genetic_code == 1
+        assert workspace.refine(run, monitor=NoticeCollector()).options["codons"]
+
+
+def test_the_command_joins_runs_of_any_store(cli, place, workspace, monkeypatch, tmp_path):
+    first = workspace.import_alignment("a", {"Mus musculus": "MKE*", "Mus caroli": "M-E*"})
+    second = workspace.import_alignment("b", {"Mus caroli": "LE"})
+    monkeypatch.setenv("MSADB_DB", place.target)
+    monkeypatch.setenv("MSADB_TOKEN", place.token or "")
+    options = "--max-gaps 0 --names short --stops mask --partitions genes --json"
+    printed = cli(f"export {first.run} {second.run} {options}")
+    assert printed["alignment"] == [
+        {"name": "Mus_muscul", "row": "MEX??"},
+        {"name": "Mus_caroli", "row": "MEXLE"},
+    ]
+    assert [run["kept_columns"] for run in printed["runs"]] == [[1, 3, 4], [1, 2]]
+    assert (tmp_path / "genes").read_text() == "LG, a = 1-3\nLG, b = 4-5\n"
+    assert "named twice" in cli(f"export {first.run} {first.run}", code=2)

@@ -100,7 +100,8 @@ class RunMethods(WorkspaceBase):
         call, number = self._backend.call, run_id(run)
         alignment = call(runs.get_alignment, number, rows)
         if alignment.alphabet is Alphabet.NUCLEOTIDE:
-            alignment = replace(alignment, genetic_code=genetic_code_of(self.record(number)))
+            code = genetic_code_of(self.record(number), alignment if rows is None else None)
+            alignment = replace(alignment, genetic_code=code)
         if rows is not None:  # A row's label depends on the headers of all the others.
             origin = RowOrigin(call(runs.get_names, number), np.array(rows, np.int64))
             alignment = replace(alignment, origin=origin)

@@ -3,6 +3,7 @@
 from typing import Any, Literal, cast
 
 from msadb.core.alignment import Alignment
+from msadb.core.coding import genetic_code_of
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Estimate, Run
@@ -42,12 +43,12 @@ def extend_run(
                 f"Run {record.run} belongs to {record.project!r}, not to {project!r}. "
                 f"`msadb runs {project}` lists the runs that can be extended."
             )
-        values = _inherited(record) | (options or {})
+        stored = load_alignment(connection, record.run)
+        values = _inherited(record, stored) | (options or {})
         option = {key: value for key, value in values.items() if key == "keep_length"}
         keep_length = method.options.parse(option, "extend").keep_length
         current = members.current_members(connection, row.id)
         segments = segments_of(connection, row.id, list(current))
-        stored = load_alignment(connection, record.run)
         parent = as_parent(connection, record.run, stored, list(current), keep_length)
     if not len(parent.rows):
         raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
@@ -79,7 +80,8 @@ def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None =
             current = members.list_members(connection, project_id)
             if {member.member for member in current} == set(stored.members):
                 state = row.state
-    method, values = find_derived_method("refine"), _inherited(record) | anchors | (options or {})
+    method = find_derived_method("refine")
+    values = _inherited(record, stored) | anchors | (options or {})
     plan = make_plan(
         sequences, method, values, record.alphabet, segments, local.resources.threads, parent
     )
@@ -124,11 +126,13 @@ def _inherited_anchors(connection: Connection, record: Run) -> dict[str, Any]:
     return {"anchors": text} if (text := record.options.get("anchors")) else {}
 
 
-def _inherited(record: Run) -> dict[str, Any]:
+def _inherited(record: Run, stored: StoredAlignment) -> dict[str, Any]:
     """The parent's choices that still apply, so that its stored pairs serve again."""
     values = {
         key: record.options[key] for key in InputOptions.model_fields if key in record.options
     }
+    if code := genetic_code_of(record, stored.alignment):
+        values |= {"codons": True, "genetic_code": code}
     chosen = record.details
     if "pair_kind" in chosen:
         values["pairs"] = chosen["pair_kind"]
