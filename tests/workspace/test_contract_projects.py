@@ -113,7 +113,7 @@ def test_members_are_searched_and_paged(workspace):
 
 def test_bad_input_stores_nothing(workspace):
     with pytest.raises(InputError, match="neither a residue nor a gap"):
-        workspace.add("p", {"a": "ACGT", "b": "AC#T"})
+        workspace.add("p", {"a": "ACGT", "b": "AC%T"})
     with pytest.raises(InputError, match="Did you mean 'gap_open'"):
         workspace.align(TRIO, "center-star", project="p", gap_opne=3)
     with pytest.raises(InputError, match="gap_open"):

@@ -52,7 +52,7 @@ def test_gaps_cost_next_to_nothing():
     [
         ({"names": ["a"]}, "a name and residues"),
         ({"names": ["a", "b\0", "c"]}, "not text"),
-        ({"residues": ["A#T", "", "GAC"]}, "neither a residue"),
+        ({"residues": ["A%T", "", "GAC"]}, "neither a residue"),
         ({"residues": ["A-T", "", "GAC"]}, "letters only"),
         ({"width": 5}, "longer than `width`"),
         ({"width": 2**31 - 1}, "cells"),
