@@ -38,7 +38,8 @@ OutputFormat = Annotated[
         "-f",
         metavar="FORMAT",
         help="fasta, clustal, stockholm, phylip, phylip-strict, nexus, msf, a2m, a3m, json, html, "
-        "svg, newick, distance, identity or consensus. Default: by extension, else fasta.",
+        "svg, png, pdf, newick, distance, identity or consensus. "
+        "Default: by extension, else fasta.",
     ),
 ]
 RowOrder = Annotated[

@@ -43,6 +43,25 @@ def export(
             metavar="FILE", help="Write each gene's columns, for IQ-TREE and RAxML.", readable=False
         ),
     ] = None,
+    colours: Annotated[
+        str | None,
+        typer.Option(metavar="SCHEME", help="A figure's colours: standard, colour-blind or plain."),
+    ] = None,
+    tracks: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME,...",
+            help="A figure's tracks: logo, conservation, confidence, segments, or none. "
+            "Default: confidence,segments.",
+        ),
+    ] = None,
+    page_width: Annotated[
+        float | None, typer.Option(metavar="MM", help="The width for a figure. Default: 180.")
+    ] = None,
+    number_by: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A figure's ruler counts this sequence's residues."),
+    ] = None,
     annotations: Annotated[
         Literal["columns", "residues"] | None,
         typer.Option(
@@ -55,9 +74,11 @@ def export(
 ) -> None:
     """Write a stored run's alignment, or several genes' as one matrix, optionally trimmed."""
     from msadb.core.alignment import as_internal
+    from msadb.formats.figure_style import FigureStyle
     from msadb.workspace.export import gene_titles
 
-    options = export_options(names, name_map, stops, drop_empty, threshold, partitions)
+    style = FigureStyle.chosen(colours, tracks, page_width, number_by)
+    options = export_options(names, name_map, stops, drop_empty, threshold, partitions, style)
     trims = min_confidence is not None or max_gaps is not None
     if annotations:
         if trims or as_json or len(runs) > 1 or options != export_options():

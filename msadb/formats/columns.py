@@ -66,6 +66,14 @@ def commonest_codes(counts: Array, alphabet: Alphabet) -> Array:
     return np.where(definite.any(axis=1), definite.argmax(axis=1), counts.argmax(axis=1))
 
 
+def conservation(definite: Array, rows: int) -> Array:
+    """From the counts of unambiguous letters: their share, times 1 − entropy / its maximum."""
+    known = definite.sum(axis=1)
+    shares = definite / known.clip(1)[:, None]
+    entropy = -(shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=1)
+    return (known / max(1, rows) * (1 - entropy / np.log2(definite.shape[1]))).clip(0, 1)
+
+
 def is_rna(alignment: Alignment) -> bool:
     """Whether these are nucleotides with more U than T."""
     if alignment.alphabet is not Alphabet.NUCLEOTIDE:

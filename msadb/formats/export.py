@@ -3,9 +3,8 @@
 import csv
 import io
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from msadb.core.alignment import Alignment, Partition
 from msadb.core.errors import InputError
@@ -13,6 +12,7 @@ from msadb.core.escaping import printable, spreadsheet_safe
 from msadb.core.sequence import Sequence
 from msadb.core.units import counted, listed
 from msadb.formats import missing
+from msadb.formats.figure_style import FigureStyle
 from msadb.formats.output import atomic_output
 from msadb.formats.supermatrix import Gene, concatenate, gene_labels, partition_file
 from msadb.formats.write import write_alignment
@@ -31,6 +31,7 @@ class ExportOptions:
     drop_empty: bool = False
     threshold: float | None = None
     partitions: Path | None = None
+    style: FigureStyle = field(default_factory=FigureStyle)
 
     @property
     def side_files(self) -> list[Path]:
@@ -39,6 +40,7 @@ class ExportOptions:
 
     def check(self, path: Path | None, format: str) -> None:
         """Refuse what is wrong whatever the alignment. No `path` is standard output."""
+        self.style.check(format)
         if self.names not in (None, "safe", "short"):
             raise InputError(f"Unknown style of names {self.names!r}. Use safe or short.")
         if self.stops not in ("keep", "mask"):
@@ -88,7 +90,7 @@ class Export:
             alignment = replace(alignment, sequences=tuple(renamed), origin=None)
         return cls(alignment, headers, format, options, notices)
 
-    def write(self, path: Path | None, **writer_options: Any) -> list[str]:
+    def write(self, path: Path | None) -> list[str]:
         """Write the side files and, given a path, the alignment. Returns all notices."""
         options, notices = self.options, list(self.notices)
         # No file appears before all have been written.
@@ -105,7 +107,7 @@ class Export:
                     stream,
                     self.format,
                     threshold=options.threshold,
-                    **writer_options,
+                    style=options.style,
                 )
         return notices
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
-from msadb.core.colours import colour_groups
 from msadb.core.errors import InputError
+from msadb.formats.figure_style import FIGURE_FORMATS, FigureStyle
 from msadb.formats.output import COMPRESSED_SUFFIXES
 
 
@@ -51,10 +51,19 @@ OUTPUT_FORMATS = {
     "consensus": OutputFormat("the consensus, as FASTA", (".cons",), "fasta.write_consensus"),
     "html": OutputFormat("a coloured, self-contained page", (".html", ".htm"), "html.write_html"),
     "svg": OutputFormat("a coloured figure", (".svg",), "svg.write_svg"),
+    "png": OutputFormat("the figure, at 300 dots per inch", (".png",), "pictures.write_png"),
+    "pdf": OutputFormat("the figure, in pages", (".pdf",), "pictures.write_pdf"),
 }
 _BY_EXTENSION = {
     extension: name for name, format in OUTPUT_FORMATS.items() for extension in format.extensions
 }
+# FASTA under one of these names would mislead.
+_FOREIGN_EXTENSIONS = {
+    ".doc", ".docx", ".odt", ".rtf", ".xls", ".xlsx", ".ods", ".ppt", ".pptx", ".jpg", ".jpeg",
+    ".gif", ".tif", ".tiff", ".bmp", ".webp", ".eps", ".ps", ".emf", ".bam", ".sam", ".cram",
+    ".vcf", ".bcf", ".maf", ".xmfa", ".gb", ".gbk", ".genbank", ".embl", ".fastq", ".fq", ".ab1",
+    ".pdb", ".cif", ".hmm", ".meg", ".pir", ".gff", ".gff3", ".bed", ".xml", ".zip", ".tar",
+}  # fmt: skip
 _OTHER_NAMES = {"phylip-relaxed": "phylip", "distances": "distance", "identities": "identity"}
 
 
@@ -72,6 +81,11 @@ def choose_format(path: Path | None, format: str | None) -> str:
         return "fasta"
     if path.suffix.lower() in COMPRESSED_SUFFIXES:
         path = Path(path.stem)
+    if path.suffix.lower() in _FOREIGN_EXTENSIONS:
+        raise InputError(
+            f"msadb cannot write an alignment as {path.suffix}. Use another extension, or give "
+            f"--format: one of {', '.join(OUTPUT_FORMATS)}."
+        )
     return _BY_EXTENSION.get(path.suffix.lower(), "fasta")
 
 
@@ -80,12 +94,12 @@ def write_alignment(
     stream: BinaryIO,
     format: str,
     *,
-    colours: str = "standard",
+    style: FigureStyle | None = None,
     threshold: float | None = None,
 ) -> list[str]:
     """Write the rows in the order that they have. Returns notices for the user.
 
-    `colours` is one of `msadb.core.colours.SCHEMES`, for HTML and SVG. `threshold` is the
+    `style` is for figures, and its colours also for HTML. `threshold` is the
     share that a letter needs in the consensus.
     """
     format = choose_format(None, format)
@@ -93,9 +107,9 @@ def write_alignment(
         raise InputError("The alignment has no rows, so there is nothing to write.")
     module, function = OUTPUT_FORMATS[format].writer.split(".")
     writer = getattr(import_module(f"msadb.formats.writers.{module}"), function)
-    if format in ("html", "svg"):
-        colour_groups(alignment.alphabet, colours)  # Refuses an unknown scheme before any output.
-        return writer(alignment, stream, colours)
+    if format in ("html", *FIGURE_FORMATS):
+        style = style or FigureStyle()
+        return writer(alignment, stream, style.colours if format == "html" else style)
     if format == "consensus":
         return writer(alignment, stream, threshold)
     return writer(alignment, stream)

@@ -8,7 +8,7 @@ from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.errors import InputError
 from msadb.core.views import ColumnSummary, Differences, Overview
-from msadb.formats.columns import commonest_codes, is_rna, letter_counts
+from msadb.formats.columns import commonest_codes, conservation, is_rna, letter_counts
 from msadb.formats.consensus import consensus_of, spanning_rows
 
 
@@ -25,14 +25,10 @@ def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -
         rna_rows += len(part) * is_rna(part)
 
     definite = counts[:, : len(alphabet.states)]
-    known = definite.sum(axis=1)
-    shares = definite / known.clip(1)[:, None]
-    entropy = -(shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=1)
-    conservation = known / max(1, with_residues) * (1 - entropy / np.log2(definite.shape[1]))
     return ColumnSummary(
         rows=rows,
         consensus=consensus_of(counts, spanning, alphabet, 2 * rna_rows > rows),
-        conservation=conservation.clip(0, 1).round(3).tolist(),
+        conservation=conservation(definite, with_residues).round(3).tolist(),
     )
 
 

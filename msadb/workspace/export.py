@@ -15,6 +15,7 @@ from msadb.core.records import MemberSegments, Run
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 from msadb.formats.export import Export, ExportOptions
+from msadb.formats.figure_style import FigureStyle
 from msadb.formats.output import atomic_output
 from msadb.formats.write import choose_format
 
@@ -30,6 +31,10 @@ def write(
     drop_empty: bool = False,
     threshold: float | None = None,
     partitions: str | os.PathLike[str] | None = None,
+    colours: str | None = None,
+    tracks: str | None = None,
+    page_width: float | None = None,
+    number_by: str | None = None,
     monitor: Monitor | None = None,
 ) -> None:
     """Write an alignment to a file, as `msadb export` does. It appears whole or not at all.
@@ -57,6 +62,9 @@ def write(
         For the format "consensus", the share of a column's residues that its letter must cover.
     partitions
         A file for the genes' columns, as IQ-TREE and RAxML read it.
+    colours, tracks, page_width, number_by
+        For a figure: its colour scheme, its tracks (as in "logo,segments"), its greatest width in
+        millimetres, and the sequence whose residues its ruler counts. See docs/formats.md.
     monitor
         Receives notices, such as that names were shortened. By default they are warnings.
 
@@ -78,7 +86,8 @@ def write(
     else:
         genes = [("gene", as_internal(alignment))]
     map_file, partition_file = (Path(file) if file else None for file in (name_map, partitions))
-    options = ExportOptions(names, map_file, stops, drop_empty, threshold, partition_file)
+    style = FigureStyle.chosen(colours, tracks, page_width, number_by)
+    options = ExportOptions(names, map_file, stops, drop_empty, threshold, partition_file, style)
     chosen = choose_format(Path(path), format)
     options.check(Path(path), chosen)
     for notice in Export.of(genes, chosen, options).write(Path(path)):

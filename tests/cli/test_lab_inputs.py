@@ -1,4 +1,4 @@
-"""Folders, structures, traces and code pages, through the real entry point."""
+"""Folders, structures, traces, code pages and figures, through the real entry point."""
 
 from pathlib import Path
 
@@ -25,3 +25,14 @@ def test_trimming_and_the_encoding_are_options(cli):
     assert [row["name"] for row in rows] == ["clone7 [trim-quality=20] [kept=3..14]", "사람"]
     assert "cut 4 of 16 bases" in cli(f"add p {options}")
     assert "1 segment on 1 sequence" in cli("annotate p parts.csv --encoding euc-kr")
+
+
+def test_figures_and_their_options(cli):
+    Path("pair.fa").write_text(">a\nMKVLAWEEDQ\n>b\nMKVLWEEDQ\n")
+    assert "cannot write an alignment as .docx" in cli("align pair.fa -o paper.docx", 2)
+    cli("align pair.fa -o figure.png")
+    assert Path("figure.png").read_bytes().startswith(b"\x89PNG")
+    assert "4.3 bits" in cli("export 1 -f svg --tracks logo --colours plain --page-width 85")
+    assert "No sequence is named 'c'" in cli("export 1 -o figure.pdf --number-by c", 2)
+    assert "cannot show" in cli("export 1 -o rows.fa --tracks logo", 2)
+    assert not list(Path().glob("*.pdf")) + list(Path().glob("*.docx"))

@@ -34,7 +34,7 @@ from msadb.formats.writers.names import row_labels
 from tests.formats.examples import random_alignment, written
 from tests.formats.strategies import alignments, names
 
-DERIVED = {"newick", "distance", "identity", "consensus", "html", "svg"}
+DERIVED = {"newick", "distance", "identity", "consensus", "html", "svg", "png", "pdf"}
 
 
 def rows_read(text, format, alignment):

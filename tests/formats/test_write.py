@@ -21,9 +21,10 @@ from msadb.core.errors import InputError
 from msadb.core.segment import Segment
 from msadb.core.tree import Tree
 from msadb.formats import columns
+from msadb.formats.figure_style import FigureStyle
 from msadb.formats.newick import parse_newick
 from msadb.formats.read import read_alignment
-from msadb.formats.write import OUTPUT_FORMATS, choose_format
+from msadb.formats.write import OUTPUT_FORMATS, choose_format, write_alignment
 from msadb.formats.writers import matrices
 from tests.formats.examples import random_alignment, written
 from tests.parts import program
@@ -72,7 +73,9 @@ def test_biopython_and_msadb_read_back_the_same(saved, format, names, letters):
 @pytest.mark.parametrize("rows", [["M"], ["MKE", "---"], ["", ""]])
 def test_the_smallest_alignments_can_be_written(format, rows):
     tree = Tree(np.array([[0, 1]][: len(rows) - 1], np.int32).reshape(-1, 2), np.ones(3))
-    assert written(replace(small(*rows), tree=tree), format)[0].endswith("\n")
+    stream = io.BytesIO()
+    write_alignment(replace(small(*rows), tree=tree), stream, format)
+    assert stream.getvalue().endswith(b"IEND\xaeB`\x82" if format == "png" else b"\n")
 
 
 @pytest.mark.parametrize("format", ["clustal", "msf", "a2m", "consensus", "identity", "svg"])
@@ -204,7 +207,7 @@ class Page(HTMLParser):
 
 def test_the_page_shows_rows_and_tracks_and_runs_nothing():
     alignment = with_tracks(random_alignment(7, len(AWKWARD_NAMES), names=AWKWARD_NAMES))
-    text, _ = written(alignment, "html", colours="colour-blind")
+    text, _ = written(alignment, "html", style=FigureStyle("colour-blind"))
     page = Page(text)
     assert page.rows[3:] == [name.replace("\x1b", "\\x1b") + row for name, row in alignment]
     assert not re.search(r"<script|src=|href=|url\(|@import", text)
@@ -221,11 +224,9 @@ def test_the_figure_is_well_formed_and_shows_rows_and_tracks():
         "".join(item.text for item in group.findall("{*}text")) for group in ElementTree.XML(text)
     ]
     for sequence, row in zip(alignment.sequences, alignment.rows, strict=True):
-        assert sequence.name.replace("\x1b", "\\x1b") + row + str(len(sequence)) in groups
-    assert {"confidence", "helix", "<b>"} <= set(groups)
+        assert sequence.name.replace("\x1b", "\\x1b") + "1" + row + str(len(sequence)) in groups
+    assert {"confidence10", "helix", "<b>"} <= set(groups)
     assert residue_colours(Alphabet.PROTEIN)["A"] in text
-    with pytest.raises(InputError, match="Unknown colour scheme"):
-        written(alignment, "svg", colours="neon")
 
 
 def test_the_format_comes_from_the_option_then_the_extension():

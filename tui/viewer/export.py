@@ -1,6 +1,6 @@
 """Writing an alignment, or the selected part of it, to a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from textual.app import ComposeResult
@@ -13,6 +13,7 @@ from msadb.core.colours import SCHEMES
 from msadb.core.errors import InputError
 from msadb.core.units import counted
 from msadb.formats.export import Export, ExportOptions
+from msadb.formats.figure_style import FigureStyle
 from msadb.formats.write import OUTPUT_FORMATS, choose_format
 from msadb.tui.dialogs.dialog import Dialog
 from msadb.tui.dialogs.files import typed_path
@@ -116,8 +117,8 @@ class ExportDialog(Dialog[list[str]]):
         genes = [("gene", self._alignment(self._parts[fields["part"]], format))]
         if isinstance(source, RunSource):
             genes = source.genes(genes[0][1], _run_numbers(fields["join"]))
-        export = Export.of(genes, format, options)
-        notices = export.write(path, colours=self._colours)
+        export = Export.of(genes, format, replace(options, style=FigureStyle(self._colours)))
+        notices = export.write(path)
         return [f"Wrote {counted(len(export.alignment), 'row')} to {path} as {format}.", *notices]
 
     def _alignment(self, part: _Part, format: str) -> Alignment:

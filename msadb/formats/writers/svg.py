@@ -1,5 +1,10 @@
-"""A figure in blocks of columns. It uses only what editors and converters all understand."""
+"""A figure in blocks of columns, as wide as a page.
 
+It uses only groups, rectangles, polygons and text, which editors and `pictures` all understand.
+"""
+
+import re
+from collections.abc import Callable
 from typing import BinaryIO
 
 import numpy as np
@@ -10,82 +15,151 @@ from msadb.core.arrays import Array
 from msadb.core.colours import CONFIDENCE_COLOUR, FAINT_TEXT_COLOUR, TEXT_COLOUR, residue_colours
 from msadb.core.errors import TooLargeError
 from msadb.core.escaping import printable
+from msadb.core.sequence import NameIndex, Sequence
 from msadb.formats import limits
-from msadb.formats.columns import column_blocks
-from msadb.formats.writers.figure import Bar, bar_colours, bars, display_width, markup_safe, summary
+from msadb.formats.columns import column_blocks, conservation, is_rna, letter_counts
+from msadb.formats.figure_style import PLAIN, FigureStyle
+from msadb.formats.writers import svg_tracks as draw
+from msadb.formats.writers.figure import bar_colours, bars, display_width, summary
+from msadb.formats.writers.svg_tracks import BASELINE, CELL, GREY, LANE, MILLIMETRES_PER_UNIT, ROW
 
-_BLOCK_COLUMNS = 60
+PADDING = 8
 _LONGEST_NAME = 40
-# In pixels.
-_CELL, _ROW, _BASELINE, _LANE = 12, 16, 12, 6
-_CONFIDENCE, _BLOCK_GAP, _PADDING, _COUNTS = 24, 16, 12, 56
-_CHARACTER = 7.3
-_GREY = "#57606a"
+_BLOCK_GAP = 14
+_CHARACTER, _DIGIT = 7.3, 6.1
+_CONSERVATION_COLOUR = "#a07c3c"
+_RANGE_IN_NAME = re.compile(r"\S+/(\d{1,12})-(\d{1,12})(?!\S)")
+
+# A title, a height, and what draws a slice of the columns.
+_Track = tuple[str, int, Callable[[slice], str]]
 
 
-def write_svg(alignment: Alignment, stream: BinaryIO, colours: str = "standard") -> list[str]:
-    """Each row ends in the number of its last residue so far."""
+def write_svg(alignment: Alignment, stream: BinaryIO, style: FigureStyle) -> list[str]:
+    """Each row stands between the numbers of its first and its last residue in the block."""
     cells = len(alignment) * alignment.width
     if cells > limits.MAX_SVG_CELLS:
         raise TooLargeError(
             f"A figure of {cells:,} cells is too large to open (the limit is "
             f"{limits.MAX_SVG_CELLS:,}). Use --format html, or export fewer sequences."
         )
+    plain = style.colours == PLAIN
+    backgrounds = {} if plain else residue_colours(alignment.alphabet, style.colours)
+    tracks = _tracks(alignment, style, backgrounds)
+    page = style.page_width / MILLIMETRES_PER_UNIT
     names = [printable(name) for name in alignment.names]
-    labels = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
-    left = _PADDING + round(_CHARACTER * max(10, *map(display_width, labels))) + _CELL
-    row_bars = [list(bars(alignment, row)) for row in range(len(alignment))]
-    heights = [
-        _ROW + max((_LANE * (bar.lane + 1) + 3 for bar in in_row), default=0) for in_row in row_bars
-    ]
-    type_colours = bar_colours(alignment)
-    block_height = _ROW + sum(heights) + _BLOCK_GAP
-    if alignment.confidence is not None:
-        block_height += _CONFIDENCE
-    width = left + _CELL * min(_BLOCK_COLUMNS, alignment.width) + _COUNTS
-    legend_top = _PADDING + block_height * -(-alignment.width // _BLOCK_COLUMNS)
-    legend, legend_width, height = _legend(type_colours, left, legend_top, width)
-    width = max(width, legend_width)
+    longest = min(_LONGEST_NAME, int(page / 3 / _CHARACTER))
+    labels = [_shortened(name, longest) for name in names]
+    numbering = [_numbering(sequence) for sequence in alignment.sequences]
+    margin = 8 + round(_DIGIT * max(len(str(row.max(initial=0))) for row in numbering))
+    # The logo's axis has a long label.
+    titles = labels + [title + " " * 6 * (title == "logo") for title, _, _ in tracks]
+    left = PADDING + round(_CHARACTER * max(map(display_width, titles))) + 4 + margin
+    fitting = max(1, int(page - left - margin - PADDING) // CELL)
+    columns = min(fitting // 10 * 10 or fitting, max(1, alignment.width))
+    shows_segments = "segments" in style.tracks
+    row_bars = [list(bars(alignment, row)) if shows_segments else [] for row in range(len(labels))]
+    heights = [ROW + max((LANE * (b.lane + 1) + 2 for b in row), default=0) for row in row_bars]
+    type_colours = bar_colours(alignment) if shows_segments else {}
+    block_height = ROW + sum(heights) + sum(height for _, height, _ in tracks) + _BLOCK_GAP
+    width = left + CELL * columns + margin + PADDING
+    legend_top = PADDING + block_height * -(-alignment.width // columns)
+    legend, width, height = _legend(type_colours, legend_top, width, page)
+    ruler = _ruler_numbers(alignment, numbering, style.number_by)
     stream.write(
-        '<?xml version="1.0" encoding="UTF-8"?>\n'
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        '<?xml version="1.0" encoding="UTF-8"?>\n<svg xmlns="http://www.w3.org/2000/svg" '
+        f'width="{width * MILLIMETRES_PER_UNIT:.1f}mm" '
+        f'height="{height * MILLIMETRES_PER_UNIT:.1f}mm" '
         f'viewBox="0 0 {width} {height}" font-size="12" fill="{TEXT_COLOUR}" text-anchor="middle" '
         'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace">\n'
         f"<title>Alignment of {summary(alignment)}</title>\n"
         f'<rect width="{width}" height="{height}" fill="#fff"/>\n'.encode()
     )
-    shapes = _cell_shapes(residue_colours(alignment.alphabet, colours))
-    top = _PADDING
-    for first, block in column_blocks(alignment, _BLOCK_COLUMNS):
+    shapes = _cell_shapes(backgrounds, columns)
+    top = PADDING
+    for first, block in column_blocks(alignment, columns):
         last = first + block.shape[1]
-        stream.write(_group(left, top, _ruler(first, last)))
-        top += _ROW
+        stream.write(_group(left, top, draw.ruler(ruler[first:last]), ' class="ruler"'))
+        top += ROW
         for row, letters in enumerate(block):
-            count = np.searchsorted(alignment.layout.row(row), last)
-            content = (
-                _text(_PADDING - left, labels[row], TEXT_COLOUR)
-                + "".join(shapes[np.arange(len(letters)), letters])
-                + _text(_CELL * len(letters) + 6, str(count), _GREY)
-                + _bars(row_bars[row], first, last, type_colours)
-            )
-            stream.write(_group(left, top, content))
+            shown = numbering[row][
+                slice(*np.searchsorted(alignment.layout.row(row), (first, last)))
+            ]
+            content = "".join(shapes[np.arange(len(letters)), letters])
+            if shown.size:
+                content = draw.number(-5, shown[0], "end") + content
+                content += draw.number(CELL * len(letters) + 5, shown[-1], "start")
+            content += draw.segments(row_bars[row], first, last, type_colours)
+            name = draw.label(PADDING - left, labels[row], TEXT_COLOUR)
+            stream.write(_group(left, top, name + content))
             top += heights[row]
-        if alignment.confidence is not None:
-            stream.write(_group(left, top, _confidence(alignment.confidence[first:last], left)))
-            top += _CONFIDENCE
+        for title, track_height, track in tracks:
+            name = draw.label(PADDING - left, title, GREY, track_height // 2 + 7)
+            stream.write(_group(left, top, name + track(slice(first, last))))
+            top += track_height
         top += _BLOCK_GAP
     stream.write(legend + b"</svg>\n")
     if labels != names:
-        return [f"The figure shows only the first {_LONGEST_NAME - 1} characters of long names."]
+        return [f"The figure shows only the first {longest - 1} characters of long names."]
     return []
 
 
-def _cell_shapes(backgrounds: dict[str, str]) -> Array:
+def _shortened(name: str, longest: int) -> str:
+    if display_width(name) <= longest:
+        return name
+    name = name[: longest - 1]
+    while display_width(name) >= longest:
+        name = name[:-1]
+    return name + "…"
+
+
+def _numbering(sequence: Sequence) -> Array:
+    """Each residue's number: from 1, or as a name like `HBA_HUMAN/27-137` says, if that fits."""
+    if stated := _RANGE_IN_NAME.match(sequence.name):
+        first, last = int(stated[1]), int(stated[2])
+        if abs(last - first) + 1 == len(sequence):
+            return first + np.arange(len(sequence)) * (1 if first <= last else -1)
+    return np.arange(1, len(sequence) + 1)
+
+
+def _ruler_numbers(alignment: Alignment, numbering: list[Array], name: str | None) -> Array:
+    if name is None:
+        return np.arange(1, alignment.width + 1)
+    row = NameIndex(alignment.names).find(name)
+    numbers = np.zeros(alignment.width, np.int64)
+    numbers[alignment.layout.row(row)] = numbering[row]
+    return numbers
+
+
+def _tracks(alignment: Alignment, style: FigureStyle, backgrounds: dict[str, str]) -> list[_Track]:
+    tracks: list[_Track] = []
+    if {"logo", "conservation"} & set(style.tracks):
+        states = "".join(alignment.alphabet.states)
+        counts = letter_counts(alignment)[:, : len(states)]
+        conserved = conservation(counts, int(np.count_nonzero(alignment.layout.lengths)))
+        shares = counts * (conserved / counts.sum(axis=1).clip(1))[:, None]
+        letters = states.replace("T", "U") if is_rna(alignment) else states
+        offered: list[_Track] = [
+            ("logo", draw.LOGO, lambda at: draw.logo(shares[at], letters, backgrounds)),
+            (
+                "conservation",
+                draw.CHART,
+                lambda at: draw.chart(conserved[at], _CONSERVATION_COLOUR),
+            ),
+        ]
+        tracks += [track for track in offered if track[0] in style.tracks]
+    if "confidence" in style.tracks and (confidence := alignment.confidence) is not None:
+        tracks.append(
+            ("confidence", draw.CHART, lambda at: draw.chart(confidence[at], CONFIDENCE_COLOUR))
+        )
+    return tracks
+
+
+def _cell_shapes(backgrounds: dict[str, str], columns: int) -> Array:
     """The markup of every letter at every place in a block."""
-    shapes = np.full((_BLOCK_COLUMNS, 256), "", dtype=object)
-    for column in range(_BLOCK_COLUMNS):
-        box = f'x="{column * _CELL}" width="{_CELL}" height="{_ROW}"'
-        centre = f'x="{column * _CELL + _CELL // 2}" y="{_BASELINE}"'
+    shapes = np.full((columns, 256), "", dtype=object)
+    for column in range(columns):
+        box = f'x="{column * CELL}" width="{CELL}" height="{ROW}"'
+        centre = f'x="{(column + 0.5) * CELL}" y="{BASELINE}"'
         shapes[column, ord("-")] = f'<text {centre} fill="{FAINT_TEXT_COLOUR}">-</text>'
         for letter in RESIDUE_LETTERS:
             colour = backgrounds.get(letter.upper())
@@ -94,58 +168,21 @@ def _cell_shapes(backgrounds: dict[str, str]) -> Array:
     return shapes
 
 
-def _group(left: int, top: int, content: str) -> bytes:
-    return f'<g transform="translate({left},{top})">{content}</g>\n'.encode()
+def _group(left: int, top: int, content: str, attributes: str = "") -> bytes:
+    return f'<g transform="translate({left},{top})"{attributes}>{content}</g>\n'.encode()
 
 
-def _text(left: int, text: str, colour: str, baseline: int = _BASELINE) -> str:
-    style = f'text-anchor="start" fill="{colour}"'
-    return f'<text x="{left}" y="{baseline}" {style}>{markup_safe(text)}</text>'
-
-
-def _ruler(first: int, last: int) -> str:
-    marks = []
-    for column in range(first + 10, last + 1, 10):
-        centre = (column - first) * _CELL - _CELL // 2
-        marks.append(
-            f'<text x="{centre}" y="9" font-size="10" fill="{_GREY}">{column}</text>'
-            f'<path d="M{centre} 11v4" stroke="{FAINT_TEXT_COLOUR}"/>'
-        )
-    return "".join(marks)
-
-
-def _bars(row_bars: list[Bar], first: int, last: int, type_colours: dict[str, str]) -> str:
-    return "".join(
-        f'<rect x="{(start - first) * _CELL}" y="{_ROW + 1 + bar.lane * _LANE}" '
-        f'width="{(end - start) * _CELL - 1}" height="4" rx="2" fill="{type_colours[bar.type]}">'
-        f"<title>{markup_safe(bar.caption)}</title></rect>"
-        for bar in row_bars
-        if (start := max(bar.start, first)) < (end := min(bar.end, last))
-    )
-
-
-def _confidence(probabilities: Array, left: int) -> str:
-    heights = np.clip(np.nan_to_num(probabilities), 0, 1) * (_CONFIDENCE - 4)
-    outline = "".join(
-        f"M{column * _CELL} {_CONFIDENCE}v-{height:.1f}h{_CELL - 1}V{_CONFIDENCE}z"
-        for column, height in enumerate(heights.tolist())
-    )
-    label = _text(_PADDING - left, "confidence", _GREY, baseline=_CONFIDENCE - 5)
-    return f'{label}<path d="{outline}" fill="{CONFIDENCE_COLOUR}"/>'
-
-
-def _legend(
-    type_colours: dict[str, str], left: int, top: int, width: int
-) -> tuple[bytes, int, int]:
+def _legend(colours: dict[str, str], top: int, width: int, page: float) -> tuple[bytes, int, int]:
     """The key to the segments, and the right and bottom edges of the figure with it."""
     keys = []
-    position = right = left
-    for kind, colour in type_colours.items():
-        extent = 44 + round(_CHARACTER * display_width(printable(kind)))
-        if position > left and position + extent > width:
-            position, top = left, top + _ROW
-        swatch = f'<rect y="6" width="22" height="4" rx="2" fill="{colour}"/>'
-        keys.append(_group(position, top, swatch + _text(28, kind, TEXT_COLOUR)))
+    position = PADDING
+    for kind, colour in colours.items():
+        text = _shortened(printable(kind), int((page - PADDING - 45) / _CHARACTER))
+        extent = 44 + round(_CHARACTER * display_width(text))
+        if position > PADDING and position + extent > width:
+            position, top = PADDING, top + ROW
+        swatch = draw.segment_shape(kind, 0, 22, 4, colour)
+        keys.append(_group(position, top, swatch + draw.label(28, text, TEXT_COLOUR)))
         position += extent
-        right = max(right, position)
-    return b"".join(keys), right, top + (_ROW + _PADDING if keys else 0)
+        width = max(width, position)
+    return b"".join(keys), width, top + (ROW + PADDING if keys else 0)
