@@ -82,6 +82,13 @@ def test_mmcif(saved, deposited):
     assert spans(path) == [(2, 5, "helix"), (7, 9, "strand")]
 
 
+def test_structures_with_missing_parts_are_refused(saved):
+    with pytest.raises(InputError, match="SEQRES lists 11 residues of chain 'A'"):
+        read_sequences(saved(LAB_FILES["pdb"].replace(b" ILE SER", b" ILE")))
+    with pytest.raises(InputError, match="a row of _atom_site has too few"):
+        read_sequences(saved(LAB_FILES["mmcif"][:-5]))
+
+
 def test_a_workbook_gives_every_sheet_that_fits(saved):
     path = saved(LAB_FILES["xlsx"])
     assert pairs_in(path) == [("17", RESIDUES), ('a "b", c', "MKILEFQRIS")]

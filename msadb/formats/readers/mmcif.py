@@ -62,7 +62,7 @@ def _without_side_chains(text: Text) -> io.StringIO:
                 f"past the limit of {limits.MAX_STRUCTURE_VALUES:,} values in a structure. "
                 "Save only the chains that you need.",
             )
-        kept.write(line + "\n")
+        kept.write(line.replace("\xa0", " ") + "\n")
     kept.seek(0)
     return kept
 
@@ -71,6 +71,8 @@ def _rows(tables: _Tables, category: str) -> Iterator[_Row]:
     """A category's rows, without the values that are unknown or do not apply."""
     keys = [key for key in tables if key.startswith(category + ".")]
     names = [key.partition(".")[2] for key in keys]
+    if len({len(tables[key]) for key in keys}) > 1:
+        raise ValueError(f"a row of {category} has too few or too many values")
     for values in zip(*(tables[key] for key in keys), strict=True):
         yield {name: v for name, v in zip(names, values, strict=True) if v not in ("?", ".")}
 

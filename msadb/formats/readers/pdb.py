@@ -13,7 +13,7 @@ from msadb.formats.readers.chains import (
     one_letter,
 )
 from msadb.formats.records import Record
-from msadb.formats.text import Text, excerpt
+from msadb.formats.text import COLOUR_CODE, Text, excerpt
 
 # The type, and the columns (from 0) of the chain and of the first and the last residue's number.
 _SPANS = {"HELIX ": (HELIX, 19, 21, 33), "SHEET ": (STRAND, 21, 22, 33)}
@@ -29,7 +29,7 @@ def read(text: Text) -> Iterator[Record]:
     ended: set[str] = set()
     code = label = ""
     for number, line in text.lines():
-        line = line.replace("\xa0", " ").ljust(80)
+        line = COLOUR_CODE.sub("", line).replace("\xa0", " ").ljust(80)
         record = line[:6]
         if record == "HETATM" or record.startswith("ATOM "):
             label, name = line[21].strip(), line[17:20].strip()
@@ -54,11 +54,11 @@ def read(text: Text) -> Iterator[Record]:
             first, last = (_residue_id(line, column, number, text) for column in columns)
             chains[line[chain].strip()].spans.append((kind, first, last, number))
     for label, names in deposited.items():
-        if stated[label].isdecimal() and int(stated[label]) > len(names):
+        if stated[label].isdecimal() and int(stated[label]) != len(names):
             raise text.error(
                 None,
-                f"SEQRES lists {len(names):,} of the {stated[label]} residues of chain "
-                f"{label!r}. {_REMEDY}",
+                f"SEQRES lists {len(names):,} residues of chain {label!r}, but says that it has "
+                f"{stated[label]}. {_REMEDY}",
             )
         chains[label].deposited = one_letter([parents.get(name, name) for name in names])
     return chain_records({label: chains[label] for label in [*deposited, *chains]}, code, text)
