@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, get_font
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import TextPath
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 
 from msadb.core.alignment import Alignment
 from msadb.core.colours import TEXT_COLOUR
@@ -140,7 +140,7 @@ def _draw_text(text: Element, renderer: Any, pen: Any, place: Affine2D) -> None:
     left -= _ANCHORS[text.get("text-anchor", "middle")] * _ADVANCE * size * len(content)
     baseline, stretch = float(text.get("y", 0)), text.get("transform")
     if stretch or isinstance(renderer, RendererAgg):
-        position = Affine2D.from_values(size, 0, 0, -size, left, baseline)
+        position: Transform = Affine2D.from_values(size, 0, 0, -size, left, baseline)
         if stretch:
             position += Affine2D.from_values(*map(float, _NUMBER.findall(stretch)))
         glyphs = _glyphs(content, text.get("font-weight") == "bold")
