@@ -7,8 +7,8 @@ from urllib.parse import unquote
 from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND
 from msadb.core.units import counted
-from msadb.formats.annotations.counting import check_segments, count_ahead
 from msadb.formats.annotations.types import segment_type
+from msadb.formats.counting import check_segments, count_ahead
 from msadb.formats.readers.flatfile import FlatEntry, entries
 from msadb.formats.text import Text, excerpt
 

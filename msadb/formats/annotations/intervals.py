@@ -16,10 +16,10 @@ from msadb.core.errors import InputError
 from msadb.core.segment import MAX_WEIGHT
 from msadb.core.units import counted
 from msadb.formats import limits
-from msadb.formats.annotations.counting import check_segments, count_ahead
 from msadb.formats.annotations.features import uniprot_gff_type
 from msadb.formats.annotations.gff import GffSpans
 from msadb.formats.annotations.types import segment_type
+from msadb.formats.counting import check_segments, count_ahead
 from msadb.formats.delimited import TableRow, column_key, delimited_rows
 from msadb.formats.text import Text, excerpt
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from msadb.core.annotation import AnnotationEntry, AnnotationFile
 from msadb.core.errors import InputError
 from msadb.formats.annotations import intervals, structures
-from msadb.formats.annotations.counting import counted_entries
 from msadb.formats.annotations.features import read_features
 from msadb.formats.annotations.macsim import read_macsim
 from msadb.formats.annotations.stockholm import read_stockholm
+from msadb.formats.counting import counted_entries
 from msadb.formats.delimited import tables_with
 from msadb.formats.output import COMPRESSED_SUFFIXES
 from msadb.formats.sniff import STRUCTURE_MARKS, first_mark

@@ -17,8 +17,8 @@ from msadb.core.annotation import (
 from msadb.core.segment import MAX_WEIGHT
 from msadb.core.units import counted
 from msadb.formats import limits
-from msadb.formats.annotations.counting import StructureTally, check_segments
 from msadb.formats.annotations.types import state_runs
+from msadb.formats.counting import StructureTally, check_segments
 from msadb.formats.readers.stockholm import alignments
 from msadb.formats.text import Text, excerpt
 

@@ -12,8 +12,8 @@ from msadb.core.annotation import (
     weight_of_share,
 )
 from msadb.formats import limits
-from msadb.formats.annotations.counting import StructureTally, check_segments
 from msadb.formats.annotations.types import state_runs
+from msadb.formats.counting import StructureTally, check_segments
 from msadb.formats.text import Text, excerpt
 
 SS2_ROW = r"(\d{1,9})[ \t]+([A-Za-z])[ \t]+([CHE])((?:[ \t]+-?\d[.,]\d+){3})[ \t]*$"

@@ -11,7 +11,7 @@ from Bio.Data.PDBData import nucleic_letters_3to1_extended, protein_letters_3to1
 from msadb.core.annotation import AnnotatedSegment, AnnotationEntry, Fragment
 from msadb.core.segment import MAX_WEIGHT
 from msadb.core.units import counted
-from msadb.formats.annotations.counting import StructureTally, check_segments
+from msadb.formats.counting import StructureTally, check_segments
 from msadb.formats.records import Record
 from msadb.formats.text import Text
 

@@ -10,7 +10,7 @@ from Bio.PDB.MMCIF2Dict import MMCIF2Dict
 from msadb.core.annotation import AnnotatedSegment
 from msadb.core.segment import HELIX, MAX_WEIGHT, STRAND
 from msadb.formats import limits
-from msadb.formats.annotations.counting import StructureTally
+from msadb.formats.counting import StructureTally
 from msadb.formats.documents import parsing
 from msadb.formats.readers.chains import (
     BACKBONE_ATOMS,

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.segment import MAX_WEIGHT
 from msadb.formats import limits
-from msadb.formats.annotations.counting import check_segments
+from msadb.formats.counting import check_segments
 from msadb.formats.documents import check_xml, parsing
 from msadb.formats.records import Record
 from msadb.formats.text import Text
