@@ -162,7 +162,7 @@ class _Builder:
             return False
         way = 1 if steps[0] == SECOND_ONLY else -1
         overhang = codes[::way][: np.argmax(steps[::way] != SECOND_ONLY)][::way].copy()
-        if min(len(overhang), np.argmax(steps[::-way] != FIRST_ONLY)) < _SHORTEST_DOMAIN:
+        if min(len(overhang), int(np.argmax(steps[::-way] != FIRST_ONLY))) < _SHORTEST_DOMAIN:
             return False
         anywhere = self.model._replace(short=len(overhang))
         _, fit = place(overhang, np.zeros(len(overhang), np.int32), counts, anywhere)
