@@ -31,6 +31,8 @@ _ALWAYS_ANCHORED = {Alphabet.NUCLEOTIDE: 12_000, Alphabet.PROTEIN: 20_000}
 _ANCHORED_IF_ALIKE = 1000
 # Sequences this close share a word every few residues: about 88% identity.
 _ALIKE_DISTANCE = 0.7
+# Full pairs of whole genomes take so long that about 80% will do.
+_GENOME, _GENOME_DISTANCE = 5000, 0.93
 _SAMPLE = 32
 _LONG_RATIO = 3
 
@@ -43,7 +45,8 @@ def choose_pairs(family: Family) -> PairKind:
         return "full"
     sample = family.take(np.unique(family.first_copies)[:_SAMPLE])
     distances = KmerDistances(sample)(np.arange(len(sample)))
-    return "anchored" if np.quantile(distances, 0.9) < _ALIKE_DISTANCE else "full"
+    most = _GENOME_DISTANCE if np.median(family.lengths) >= _GENOME else _ALIKE_DISTANCE
+    return "anchored" if np.quantile(distances, 0.9) < most else "full"
 
 
 def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:

@@ -9,7 +9,7 @@ from msadb.core.tree import Tree
 from msadb.methods.consistency.close.clusters import Cluster
 from msadb.trees.weights import branch_sharing_weights
 
-# What all members of a cluster that are not in the guide tree weigh together, beside its founder.
+# What all fragments of a cluster weigh together, beside its founder.
 _FRAGMENT_WEIGHT = 0.05
 
 

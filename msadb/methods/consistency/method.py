@@ -22,7 +22,6 @@ from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.trees.clustered import LARGEST_TABLE
 from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree
 
@@ -87,20 +86,16 @@ def align_distinct(
     )
     aligner.founders = founders = founders_of(clusters, len(family))
     # A fragment that has joined a cluster says nothing about the tree or the family's profile.
-    has_joined = founders != np.arange(len(family))
-    whole = guiding = np.flatnonzero(~(links.is_fragment & has_joined))
-    if len(whole) > LARGEST_TABLE and not given:
-        # In a large family the founders speak for their clusters, which shortens the tree's work.
-        guiding = np.flatnonzero(~has_joined)
-    if drafted and len(guiding) >= LARGE_FAMILY and founders.min() < founders.max():
-        aligner.add_family_profile(guiding, drafted)
-    tree = given.restricted(guiding) if given else aligner.guide_tree(guiding)
-    layout, support = aligner.align(MergePlan.of(tree, guiding, clusters, len(family)), constraints)
-    if exact := None if given else tree_of_close_rows(family, layout, whole, monitor):
-        tree, guiding = exact, whole
-    others = np.setdiff1d(np.arange(len(family)), guiding)
-    tree = tree.with_twins(np.searchsorted(guiding, founders[others]))
-    return layout, support, tree.relabelled(np.concatenate([guiding, others]))
+    is_placed = links.is_fragment & (founders != np.arange(len(family)))
+    whole, placed = np.flatnonzero(~is_placed), np.flatnonzero(is_placed)
+    if drafted and len(whole) >= LARGE_FAMILY and founders.min() < founders.max():
+        aligner.add_family_profile(whole, drafted)
+    tree = given.restricted(whole) if given else aligner.guide_tree(whole)
+    layout, support = aligner.align(MergePlan.of(tree, whole, clusters, len(family)), constraints)
+    if not given:
+        tree = tree_of_close_rows(family, layout, whole, monitor) or tree
+    tree = tree.with_twins(np.searchsorted(whole, founders[placed]))
+    return layout, support, tree.relabelled(np.concatenate([whole, placed]))
 
 
 def checked_tree(family: Family, options: ConsistencyOptions) -> Tree | None:

@@ -5,7 +5,8 @@ import msadb
 from msadb.core.alphabet import Alphabet
 from msadb.core.edits import reverse_complement
 from msadb.methods.consistency import aligner
-from tests.families import mutated, random_residues, related_sequences
+from msadb.methods.consistency.choices import choose_pairs
+from tests.families import family_of, mutated, random_residues, related_sequences
 
 DNA = Alphabet.NUCLEOTIDE
 
@@ -97,3 +98,9 @@ def test_the_draft_for_the_familys_profile_costs_no_second_pair(count, tmp_path)
     alone = msadb.align(sequences[::-1], landmarks=3, threads=1)
     assert alone.rows[::-1] == rows
     assert share_right(alone, places[::-1]) > 0.9
+
+
+@pytest.mark.parametrize(("length", "pairs"), [(2000, "full"), (6000, "anchored")])
+def test_diverged_genomes_are_anchored_and_genes_are_not(length, pairs):
+    family, _ = family_of(related_sequences(9, 4, length, DNA, substitution=0.11, indel=0), DNA)
+    assert choose_pairs(family) == pairs
