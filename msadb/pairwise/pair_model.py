@@ -97,6 +97,13 @@ def by_letter(by_state: Array, alphabet: Alphabet, unknown: float = _UNKNOWN_ODD
     return odds
 
 
+@cache
+def letter_shares(alphabet: Alphabet) -> Array:
+    """Letters × states: what a letter adds to a column's counts. N and X add nothing."""
+    mixture = _mixtures(alphabet)
+    return mixture * (mixture.min(axis=1, keepdims=True) == 0)
+
+
 def _mixtures(alphabet: Alphabet) -> Array:
     return alphabet.state_sets() / alphabet.state_sets().sum(axis=1, keepdims=True)
 

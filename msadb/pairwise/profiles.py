@@ -13,7 +13,7 @@ from msadb.pairwise.divergence import level_tables
 from msadb.pairwise.kernels.group_profiles import sequence_profile
 from msadb.pairwise.kernels.pair_hmm import FEATURES, LANES
 from msadb.pairwise.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
-from msadb.pairwise.pair_model import pair_model
+from msadb.pairwise.pair_model import letter_shares, pair_model
 from msadb.pairwise.sparse_scores import Chain, SparseScores
 
 LARGEST_BAND = 8_000_000
@@ -99,8 +99,7 @@ def _tables(alphabet: Alphabet) -> tuple[Array, Array]:
     states = sets.shape[1]
     size = states + 1 + -(states + 1) % LANES
     letter_rows = np.zeros((len(sets), size), np.float32)
-    letter_rows[:, :states] = sets / sets.sum(axis=1, keepdims=True)
-    letter_rows[sets.all(axis=1), :states] = 0
+    letter_rows[:, :states] = letter_shares(alphabet)
     letter_rows[:, -1] = 1
     odds, gaps = level_tables(alphabet)
     log_odds = np.zeros((len(gaps), states, size), np.float32)

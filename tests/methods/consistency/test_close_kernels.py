@@ -10,7 +10,8 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.methods.consistency.close.kernels import viterbi as v
 from msadb.methods.consistency.close.kernels.counts import FIELDS, add_row, occupancies
-from msadb.methods.consistency.close.model import close_model, letter_shares
+from msadb.methods.consistency.close.model import close_model
+from msadb.pairwise.pair_model import letter_shares
 from tests.families import mutated, random_residues
 
 DNA = Alphabet.NUCLEOTIDE

@@ -27,8 +27,9 @@ from msadb.methods.consistency.close.links import (
     has_remote_members,
     most_central,
 )
-from msadb.methods.consistency.close.model import close_model, letter_shares, may_join
+from msadb.methods.consistency.close.model import close_model, may_join
 from msadb.pairwise.annotation_prior import annotation_prior
+from msadb.pairwise.pair_model import letter_shares
 
 # A sequence that was refused so often is left to the landmarks.
 _MOST_TRIES = 3

@@ -63,13 +63,6 @@ def may_join(fit: Fit, residues: int, alphabet: Alphabet, has_remote: bool) -> b
 
 
 @cache
-def letter_shares(alphabet: Alphabet) -> Any:
-    """Letters × states: what a letter adds to a column's counts. N and X add nothing."""
-    sets = alphabet.state_sets()
-    return sets / sets.sum(axis=1, keepdims=True) * (sets.min(axis=1, keepdims=True) == 0)
-
-
-@cache
 def close_model(alphabet: Alphabet) -> CloseModel:
     """Which state replaces which follows the pair model; how often, the sequences themselves."""
     tables = (by_letter(odds, alphabet, unknown=1).round(6) for odds in substitution_odds(alphabet))
