@@ -1,13 +1,14 @@
 """Arguments that several commands share, and their meaning."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from msadb.cli.console import notice
-from msadb.core.errors import InputError
+from msadb.core.errors import InputError, NotFoundError
 
 if TYPE_CHECKING:
     from msadb.jobs.cluster import Cluster
@@ -23,7 +24,11 @@ Database = Annotated[
     ),
 ]
 ProjectName = Annotated[str, typer.Argument(metavar="PROJECT", help="A project's name.")]
-RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="A run's number; see `msadb runs`.")]
+RUN_HELP = "A run's number, PROJECT for its starred or newest run, or PROJECT:LABEL."
+RunName = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
+Label = Annotated[
+    str, typer.Option("--label", metavar="TEXT", help="Name the run, for PROJECT:LABEL.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Output = Annotated[
     Path | None,
@@ -128,6 +133,34 @@ def open_workspace(
 
     resources = Resources.chosen(threads, memory)
     return connection.open_workspace(chosen_target(db), resources, scheduler)
+
+
+def has_store(db: str | None) -> bool:
+    """Whether a store is named or the default one exists. Work on a file alone never makes it."""
+    from msadb.workspace.location import chosen_target
+
+    try:
+        return bool(db or os.environ.get("MSADB_DB")) or Path(chosen_target(None)).exists()
+    except (InputError, OSError):  # No home folder, or somebody else's.
+        return False
+
+
+def run_or_path(given: str, db: str | None) -> int | Path:
+    """What a RUN|FILE argument means.
+
+    Digits are a run, so a file of such a name is written `./12`. Otherwise a file that exists goes
+    before a project of its name, which is then written `NAME:`.
+    """
+    from msadb.core.naming import run_number
+
+    if (number := run_number(given)) is not None:
+        return number
+    # Unlike Path's methods, these accept text too long for a file's name.
+    is_file = os.path.exists(given) and not os.path.isdir(given)  # noqa: PTH110, PTH112
+    if given != "-" and not is_file and has_store(db):
+        with suppress(NotFoundError), open_workspace(db) as workspace:
+            return workspace.record(given).run
+    return Path(given)
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, Any]:

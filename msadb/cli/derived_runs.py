@@ -12,13 +12,14 @@ from msadb.cli.results import Destination, deliver, export_options
 def extend(
     project: shared.ProjectName,
     parent: Annotated[
-        int | None,
-        typer.Option("--from", metavar="RUN", min=1, help="Default: the project's newest run."),
+        str | None,
+        typer.Option("--from", metavar="RUN", help="Default: the project's newest run."),
     ] = None,
     keep_length: Annotated[
         bool,
         typer.Option("--keep-length", help="Keep the columns; drop and record what does not fit."),
     ] = False,
+    label: shared.Label = "",
     output: shared.Output = None,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
@@ -40,12 +41,13 @@ def extend(
     options = {"keep_length": keep_length} | shared.parse_settings(settings)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
-            run = workspace.extend(project, parent, monitor=monitor, **options)
+            run = workspace.extend(project, parent, label=label, monitor=monitor, **options)
         deliver(workspace, run, destination, as_json, quiet)
 
 
 def refine(
-    run: shared.RunNumber,
+    run: shared.RunName,
+    label: shared.Label = "",
     output: shared.Output = None,
     settings: shared.Settings = None,
     format: shared.OutputFormat = None,
@@ -68,5 +70,5 @@ def refine(
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             options = shared.method_options(workspace, "refine", shared.parse_settings(settings))
-            refined = workspace.refine(run, monitor=monitor, **options)
+            refined = workspace.refine(run, label=label, monitor=monitor, **options)
         deliver(workspace, refined, destination, as_json, quiet)

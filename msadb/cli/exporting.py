@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 def export(
     runs: Annotated[
-        list[int],
-        typer.Argument(metavar="RUN...", help="A run's number. Several are joined side by side."),
+        list[str],
+        typer.Argument(
+            metavar="RUN...", help=f"{shared.RUN_HELP} Several are joined side by side."
+        ),
     ],
     output: shared.Output = None,
     format: shared.OutputFormat = None,
@@ -89,13 +91,17 @@ def export(
         target, in_columns = output or Path("-"), annotations == "columns"
         with shared.open_workspace(db) as workspace, ConsoleMonitor(True) as monitor:
             workspace.export_annotations(
-                runs[0], target, in_columns=in_columns, format=format, monitor=monitor
+                workspace.record(runs[0]),
+                target,
+                in_columns=in_columns,
+                format=format,
+                monitor=monitor,
             )
         return
     destination = Destination.checked(output, format, order, options)
     with shared.open_workspace(db) as workspace:
         found = [workspace.record(run) for run in runs]
-        alignments = (as_internal(workspace.alignment(run)) for run in runs)
+        alignments = (as_internal(workspace.alignment(run)) for run in found)
         genes = list(zip(gene_titles(found), alignments, strict=True))
     records = [record.model_dump(mode="json") for record in found]
     if trims:

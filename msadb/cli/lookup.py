@@ -47,7 +47,7 @@ def _cost_and_state(run: "Run") -> tuple[Any, ...]:
     return format_seconds(run.seconds), run.created, ", ".join(m for m in marks if marks[m])
 
 
-def show(run: shared.RunNumber, as_json: shared.AsJson = False, db: shared.Database = None) -> None:
+def show(run: shared.RunName, as_json: shared.AsJson = False, db: shared.Database = None) -> None:
     """Show a run's record."""
     with shared.open_workspace(db) as workspace:
         record = workspace.record(run)

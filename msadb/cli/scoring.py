@@ -1,6 +1,5 @@
 """The commands that score alignments: `score`, `import` and `compare`."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -40,7 +39,7 @@ _REGION_FIELDS = (
 
 def score(
     subject: Annotated[
-        str, typer.Argument(metavar="RUN|FILE", help="A run's number or an alignment; - is stdin.")
+        str, typer.Argument(metavar="RUN|FILE", help="A run or an alignment; - is stdin.")
     ],
     reference: Reference = None,
     bound: Bound = False,
@@ -70,10 +69,12 @@ def score(
     values = shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
     request = command_options("score", values)
-    scored = _run_or_file(subject, input_format, alphabet)
+    scored = _run_or_file(subject, db, input_format, alphabet)
     if isinstance(scored, int) and alphabet:
         raise InputError(f"Run {scored} keeps the alphabet that it was made with. Leave it out.")
-    truth = None if reference is None else _run_or_file(reference, None, alphabet, reference=True)
+    truth = (
+        None if reference is None else _run_or_file(reference, db, None, alphabet, reference=True)
+    )
     request |= {
         "reference": truth,
         "bound": bound,
@@ -81,7 +82,7 @@ def score(
         "queries": query and shared.read_files([query], None),
         "per_column": columns,
     }
-    if isinstance(scored, int) or isinstance(truth, int) or (bound and _has_store(db)):
+    if isinstance(scored, int) or isinstance(truth, int) or (bound and shared.has_store(db)):
         with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
             report = workspace.score(scored, monitor=monitor, **request)
     else:
@@ -146,7 +147,7 @@ def import_alignment(
 def compare(
     project: shared.ProjectName,
     runs: Annotated[
-        list[int] | None,
+        list[str] | None,
         typer.Argument(metavar="[RUN]...", help="Only these runs. Default: the newest twelve."),
     ] = None,
     reference: Reference = None,
@@ -167,7 +168,7 @@ def compare(
     """
     _one_format(as_json, as_tsv)
     options = command_options("compare", shared.parse_settings(settings))
-    truth = None if reference is None else _run_or_file(reference, None, None, reference=True)
+    truth = None if reference is None else _run_or_file(reference, db, None, None, reference=True)
     with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
         has_two = (len(set(runs)) if runs else workspace.project(project).runs) == 2
         options |= {"reference": truth, "bound": bound, "regions": regions or has_two}
@@ -195,12 +196,10 @@ def _with_agreement(run: dict[str, Any], report: dict[str, Any]) -> dict[str, An
 
 
 def _run_or_file(
-    given: str, format: str | None, alphabet: str | None, reference: bool = False
+    given: str, db: str | None, format: str | None, alphabet: str | None, reference: bool = False
 ) -> "int | Alignment":
-    """Digits are a run; a file of such a name is written as `./12`."""
-    if given.isascii() and given.isdigit() and len(given) < 100:
-        return int(given)
-    return _read(Path(given), format, alphabet, reference)
+    meant = shared.run_or_path(given, db)
+    return meant if isinstance(meant, int) else _read(meant, format, alphabet, reference)
 
 
 def _read(file: Path, format: str | None, alphabet: str | None, reference: bool) -> "Alignment":
@@ -208,16 +207,6 @@ def _read(file: Path, format: str | None, alphabet: str | None, reference: bool)
 
     monitor = ConsoleMonitor()
     return as_alignment(file, monitor, format=format, alphabet=alphabet, reference=reference)
-
-
-def _has_store(db: str | None) -> bool:
-    """Whether there may be stored pairs. Scoring a file never makes the default store."""
-    from msadb.workspace.location import chosen_target
-
-    try:
-        return bool(db or os.environ.get("MSADB_DB")) or Path(chosen_target(None)).exists()
-    except (InputError, OSError):  # No home folder, or somebody else's.
-        return False
 
 
 def _one_format(as_json: bool, as_tsv: bool) -> None:

@@ -45,7 +45,7 @@ def tui(
 def view(
     subject: Annotated[
         str,
-        typer.Argument(metavar="FILE|RUN", help="An alignment's file, or a run's number."),
+        typer.Argument(metavar="FILE|RUN", help="An alignment's file, or a run."),
     ],
     input_format: shared.InputFormat = None,
     alphabet: shared.AlphabetName = None,
@@ -57,13 +57,13 @@ def view(
     from msadb.tui.viewer.screen import ViewerScreen
     from msadb.workspace.sources import MemorySource, RunSource
 
-    if subject.isascii() and subject.isdigit() and len(subject) < 100:
+    file = shared.run_or_path(subject, db)
+    if isinstance(file, int):
         with shared.open_workspace(db) as workspace:
-            record = workspace.record(int(subject))
+            record = workspace.record(file)
             _check_terminal()
             _show(lambda: ViewerScreen(RunSource(workspace, record), record.project), theme)
         return
-    file = Path(subject)
     read, label = read_alignment(file, input_format, alphabet), shared.file_label(file)
     source = MemorySource(read.alignment, label if subject == "-" else file.name, f"{label}-view")
     _check_terminal()

@@ -78,10 +78,12 @@ class MemberSegments(Member):
 class Run(Record):
     """A stored alignment's record. What only its method reports stands beside these fields.
 
-    `run` is its number, and `parent` that of the run which it extends or refines. `sequences` and
-    `columns` are the alignment's size. `pairs_computed`, `pairs_reused` and `seconds` are what it
-    cost. `out_of_date` says that the project has changed since. `from_store` says that an
-    identical request had been answered before, so nothing was computed.
+    `run` is its number. `parents` are the runs that it was built on, without those that were
+    deleted, and `parent` is the first. `sequences` and `columns` are the alignment's size.
+    `pairs_computed`, `pairs_reused` and `seconds` are what it cost. `out_of_date` says that the
+    project has changed since. `from_store` says that an identical request had been answered
+    before, so nothing was computed. `label`, `note` and `starred` are the user's own, and `where`
+    has the conditions that chose the sequences of a subset.
 
     Examples
     --------
@@ -112,6 +114,11 @@ class Run(Record):
     members_digest: str
     notices: list[str]
     from_store: bool = False
+    parents: list[int] = []
+    label: str = ""
+    note: str = ""
+    starred: bool = False
+    where: list[str] = []
 
     @property
     def details(self) -> dict[str, Any]:

@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from msadb.core.errors import JobError
 from msadb.core.monitor import Monitor
+from msadb.core.naming import checked_label
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.jobs.parents import as_parent
@@ -19,7 +20,7 @@ from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict, save_packs
-from msadb.store.runs import NewRun, find_by_request, mark_up_to_date, run_record, save_run
+from msadb.store.runs import NewRun, find_by_request, reuse_run, run_record, save_run
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,10 @@ class Prepared:
     task: Task
     plan: Plan | None = None
     notices: tuple[str, ...] = ()
+
+    def labelled(self, label: str) -> "Prepared":
+        """The same task, for a run that gets this label."""
+        return replace(self, task=self.task.model_copy(update={"label": checked_label(label)}))
 
 
 def execute(
@@ -54,9 +59,9 @@ def execute(
         earlier = find_by_request(connection, request)
         stored = None if earlier is None else run_record(connection, earlier)
     if stored is not None:
-        if stored.out_of_date:
+        if stored.out_of_date or task.label:
             with store.writing() as connection:
-                mark_up_to_date(connection, stored.run, bytes.fromhex(task.project_state))
+                reuse_run(connection, stored.run, bytes.fromhex(task.project_state), task.label)
                 stored = run_record(connection, stored.run)
         return as_reused(stored, time.perf_counter() - started)
 
@@ -79,7 +84,9 @@ def execute(
         details=outcome.details,
         notices=list(dict.fromkeys([*prepared.notices, *outcome.notices])),
         request=request,
-        parent=task.parent,
+        parents=task.parents,
+        conditions=task.conditions,
+        label=task.label,
         pairs_computed=source.computed,
         pairs_reused=source.reused,
         seconds=time.perf_counter() - started,

@@ -7,7 +7,7 @@ from msadb.core.job import Job
 from msadb.jobs.execution import Prepared, as_reused
 from msadb.store import jobs
 from msadb.store.database import Connection, Store
-from msadb.store.runs import find_by_request, mark_up_to_date, run_record
+from msadb.store.runs import find_by_request, reuse_run, run_record
 from msadb.store.workers import lock_queue
 
 
@@ -32,7 +32,7 @@ def submit(
         if earlier is None:
             jobs.attach_task(connection, job, described, plan_notices)
         else:
-            mark_up_to_date(connection, earlier, bytes.fromhex(task.project_state))
+            reuse_run(connection, earlier, bytes.fromhex(task.project_state), task.label)
             run = as_reused(run_record(connection, earlier), time.perf_counter() - started)
             jobs.complete_job(connection, job, run)
         # Last, so that nobody waits while the task is sent. A worker that is about to leave

@@ -38,7 +38,7 @@ _CURRENT_ANNOTATIONS = (
 
 def find_project(connection: Connection, name: str, *, lock: bool = False) -> Row[Any]:
     """The project's row. With `lock`, others who would change the project wait for the commit."""
-    found = _project_row(connection, name, lock) if name.isprintable() else None
+    found = project_named(connection, name, lock=lock)
     if found is None:
         known = list(connection.scalars(select(projects.c.name).limit(2000)))
         raise NotFoundError(
@@ -46,6 +46,11 @@ def find_project(connection: Connection, name: str, *, lock: bool = False) -> Ro
             "`msadb projects` lists them, and `msadb add` makes one."
         )
     return found
+
+
+def project_named(connection: Connection, name: str, *, lock: bool = False) -> Row[Any] | None:
+    """The project's row, if there is one."""
+    return _project_row(connection, name, lock) if name.isprintable() else None
 
 
 def open_project(connection: Connection, name: str) -> Row[Any]:

@@ -1,5 +1,6 @@
 """Runs: immutable alignments with their provenance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -17,13 +18,13 @@ from msadb.store import blobs
 from msadb.store.members import load_members
 from msadb.store.projects import change_project, members_digest
 from msadb.store.row_blocks import encode_blocks
-from msadb.store.schema import now, projects, row_blocks, run_blocks, runs
+from msadb.store.schema import now, projects, row_blocks, run_blocks, run_info, run_parents, runs
 from msadb.store.shared_rows import insert_shared
-from msadb.store.statements import insert_one, insert_rows, paged
+from msadb.store.statements import chunks, insert_one, insert_rows, paged
 
 _LARGEST_ID = 2**63 - 1
 
-_NEW = runs.insert()
+_NEW, _NEW_INFO = runs.insert(), run_info.insert()
 _SHAPES, _ORIGINS = (
     select(*runs.c["size", "width"]),
     select(*runs.c["project_id", "project_state"]),
@@ -45,7 +46,9 @@ class NewRun:
     details: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     request: bytes | None = None
-    parent: int | None = None
+    parents: list[int] = field(default_factory=list)
+    conditions: list[str] = field(default_factory=list)
+    label: str = ""
     pairs_computed: int = 0
     pairs_reused: int = 0
     seconds: float = 0.0
@@ -63,7 +66,9 @@ def save_run(connection: Connection, new: NewRun) -> int:
     alignment = new.alignment
     check_faithful(alignment, load_members(connection, new.members), new.edits, new.method)
     if new.request and (earlier := find_by_request(connection, new.request)):
+        reuse_run(connection, earlier, new.project_state, new.label)
         return earlier
+    parents = _still_stored(connection, new.parents)
     tracks = {"confidence": alignment.confidence, "core": alignment.core}
     if alignment.markup:
         tracks["markup"] = np.frombuffer(alignment.markup.encoded(), np.uint8)
@@ -73,7 +78,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
     }
     values = {
         "project_id": new.project_id,
-        "parent_id": new.parent,
+        "parent_id": parents[0] if parents else None,
         "request": new.request if new.complete else None,
         "project_state": new.project_state,
         "members_digest": members_digest(new.members),
@@ -95,6 +100,10 @@ def save_run(connection: Connection, new: NewRun) -> int:
         "tree": blobs.pack(tree, deflate=True) if tree else None,
     }
     run = insert_one(connection, _NEW, values)
+    info = {"label": new.label, "note": "", "starred": False, "conditions": new.conditions}
+    connection.execute(_NEW_INFO, info | {"run_id": run})
+    lineage = [(run, number, parent) for number, parent in enumerate(parents)]
+    insert_rows(connection, run_parents, ("run_id", "number", "parent_id"), lineage)
     contents, links = {}, []
     for number, (content, used) in enumerate(encode_blocks(alignment, new.members, new.edits)):
         contents[key := digest(content)] = content
@@ -109,8 +118,20 @@ def find_by_request(connection: Connection, request: bytes) -> int | None:
     return connection.scalar(_BY_REQUEST, {"request": request})
 
 
-def mark_up_to_date(connection: Connection, run: int, state: bytes) -> None:
-    """Mark a reused run as up to date, if its project is still in the state of the request."""
+def _still_stored(connection: Connection, parents: list[int]) -> list[int | None]:
+    """The parents, with None for each that was deleted while the run was computed."""
+    query = select(runs.c.id).where(runs.c.id.in_(parents))
+    stored = set(connection.scalars(query)) if parents else set()
+    return [parent if parent in stored else None for parent in parents]
+
+
+def reuse_run(connection: Connection, run: int, state: bytes, label: str) -> None:
+    """Answer a new request with a stored run, which takes the request's label if it has one.
+
+    The run is up to date again if its project is still in the state of the request.
+    """
+    if label:
+        connection.execute(run_info.update().filter_by(run_id=run).values(label=label))
     present = select(projects.c.state).where(projects.c.id == runs.c.project_id).scalar_subquery()
     stale = runs.c.id == run, runs.c.project_state != state, present == state
     connection.execute(runs.update().where(*stale).values(project_state=state))
@@ -138,7 +159,7 @@ def run_shape(connection: Connection, run: int) -> tuple[int, int]:
 
 def run_record(connection: Connection, run: int) -> Run:
     """A run's record."""
-    return _record(run_row(connection, run, _RECORDS))
+    return _records(connection, [run_row(connection, run, _RECORDS)])[0]
 
 
 def run_project_state(connection: Connection, run: int) -> tuple[int, bytes]:
@@ -152,7 +173,7 @@ def list_runs(
     """Runs, the newest first."""
     query = _RECORDS if project_id is None else _RECORDS.where(runs.c.project_id == project_id)
     rows = connection.execute(paged(query.order_by(runs.c.id.desc()), offset, limit))
-    return [_record(row) for row in rows]
+    return _records(connection, rows.all())
 
 
 _RECORDS = select(
@@ -166,10 +187,25 @@ _RECORDS = select(
         "method", "options", "alphabet", "pairs_computed", "pairs_reused", "seconds", "created"
     ],
     *runs.c["version", "complete", "reference", "members_digest", "notices", "details"],
-).join_from(runs, projects)
+    *run_info.c["label", "note", "starred"],
+    run_info.c.conditions.label("where"),
+).select_from(runs.join(projects).join(run_info))
+_PARENTS = (
+    select(*run_parents.c["run_id", "parent_id"])
+    .where(run_parents.c.run_id.in_(bindparam("runs")), run_parents.c.parent_id.is_not(None))
+    .order_by(run_parents.c.number)
+)
 
 
-def _record(row: Any) -> Run:
-    fields = row._asdict()
+def _records(connection: Connection, rows: Sequence[Any]) -> list[Run]:
+    parents: dict[int, list[int]] = {row.run: [] for row in rows}
+    for chunk in chunks(list(parents)):
+        for run, parent in connection.execute(_PARENTS, {"runs": chunk}):
+            parents[run].append(parent)
+    return [_record(row, parents[row.run]) for row in rows]
+
+
+def _record(row: Any, parents: list[int]) -> Run:
+    fields = row._asdict() | {"parents": parents}
     details = fields.pop("details")
     return Run.model_validate(details | fields | {"members_digest": row.members_digest.hex()})

@@ -18,9 +18,10 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    false,
 )
 
-REVISION = "0001"
+REVISION = "0002"
 
 # Alembic can alter a SQLite table only if every constraint has a name.
 metadata = MetaData(
@@ -119,6 +120,30 @@ annotations = Table(
     Column("segments", Text, nullable=False),  # JSON: start, end, type and weight of each.
 )
 
+# One column of a project's metadata in each row, since conditions read whole columns.
+metadata_fields = Table(
+    "metadata_fields",
+    metadata,
+    _owned_by("project_id", "projects.id", primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("position", Integer, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
+changes = Table(
+    "changes",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owned_by("project_id", "projects.id", index=True),
+    Column("created", UtcDateTime, nullable=False),
+    Column("author", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("summary", Text, nullable=False),
+    Column("undone", Boolean, nullable=False),
+    Column("reversal", LargeBinary),  # What `undo` puts back; null if there is nothing.
+    sqlite_autoincrement=True,
+)
+
 pair_schemes = Table(
     "pair_schemes",
     metadata,
@@ -175,6 +200,27 @@ runs = Table(
     Column("tracks", LargeBinary, nullable=False),
     Column("tree", LargeBinary),
     sqlite_autoincrement=True,
+)
+
+# Separate from `runs`, so that neither listing nor labelling touches a large tree.
+run_info = Table(
+    "run_info",
+    metadata,
+    _owned_by("run_id", "runs.id", primary_key=True),
+    Column("label", Text, nullable=False),
+    Column("note", Text, nullable=False),
+    Column("starred", Boolean, nullable=False),
+    Column("conditions", JSON, nullable=False),  # Those that chose its members, if any.
+    Column("basis", LargeBinary),  # What the project held for it; see `staleness`.
+)
+
+# All the runs that a run was built on. `runs.parent_id` repeats the first.
+run_parents = Table(
+    "run_parents",
+    metadata,
+    _owned_by("run_id", "runs.id", primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("parent_id", Id, ForeignKey("runs.id", ondelete="SET NULL"), index=True),
 )
 
 # Up to 128 rows of an alignment, without the columns in which they all have gaps. New columns do
@@ -252,4 +298,13 @@ tokens = Table(
     Column("digest", LargeBinary, nullable=False, unique=True),
     Column("read_only", Boolean, nullable=False),
     Column("created", UtcDateTime, nullable=False),
+    # Not implied by `token_projects`: deleting a token's last project must not widen it.
+    Column("scoped", Boolean, nullable=False, server_default=false()),
+)
+
+token_projects = Table(
+    "token_projects",
+    metadata,
+    Column("token", Text, ForeignKey("tokens.name", ondelete="CASCADE"), primary_key=True),
+    _owned_by("project_id", "projects.id", primary_key=True),
 )

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.interface import Workspace
-from msadb.workspace.interface.base import RunLike, run_id
+from msadb.workspace.interface.base import RunLike
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
@@ -18,7 +18,7 @@ def submit_extend(
     """Like `Workspace.extend`, without waiting."""
     from msadb.workspace.operations.derived_runs import extend_run
 
-    parent = None if run is None else run_id(run)
+    parent = None if run is None else workspace._run_id(run)
     return workspace._backend.submit(extend_run, project, parent, with_file_contents(options))
 
 
@@ -26,7 +26,9 @@ def submit_refine(workspace: Workspace, run: RunLike, **options: Any) -> "Job":
     """Like `Workspace.refine`, without waiting."""
     from msadb.workspace.operations.derived_runs import refine_run
 
-    return workspace._backend.submit(refine_run, run_id(run), with_file_contents(options))
+    return workspace._backend.submit(
+        refine_run, workspace._run_id(run), with_file_contents(options)
+    )
 
 
 def estimate_derived_run(
@@ -36,7 +38,9 @@ def estimate_derived_run(
     from msadb.workspace.operations import derived_runs
 
     values = with_file_contents(options)
-    return workspace._backend.call(derived_runs.estimate_derived_run, run_id(run), method, values)
+    return workspace._backend.call(
+        derived_runs.estimate_derived_run, workspace._run_id(run), method, values
+    )
 
 
 def resume_jobs(workspace: Workspace) -> bool:
@@ -53,5 +57,5 @@ def window(
     call = workspace._backend.call
     start, stop = (0, None) if columns is None else (columns.start, columns.stop)
     if isinstance(rows, range) and rows.step == 1:
-        return call(get_window, run_id(run), rows.start, len(rows), start, stop)
-    return call(get_window_of_rows, run_id(run), [int(row) for row in rows], start, stop)
+        return call(get_window, workspace._run_id(run), rows.start, len(rows), start, stop)
+    return call(get_window_of_rows, workspace._run_id(run), [int(row) for row in rows], start, stop)

@@ -61,7 +61,7 @@ class RunSource:
 
     def __init__(self, workspace: Workspace, record: Run) -> None:
         self._workspace, self._call, self.run = workspace, workspace._backend.call, record.run
-        self.title = f"run {record.run} ({record.details.get('label') or record.method})"
+        self.title = f"run {record.run} ({record.label or record.method})"
         self.file_stem = f"run-{record.run}"
         self.height, self.width = record.sequences, record.columns
         self.alphabet = Alphabet(record.alphabet)

@@ -77,7 +77,7 @@ class RunsPane(Vertical):
         return (
             cell("●" if run.run in self.marked else " "),
             number(run.run),
-            cell(run.details.get("label") or run.method, 14),
+            cell(run.label or run.method, 14),
             number(run.sequences),
             number(run.columns),
             number("-" if run.method in GIVEN_METHODS else format_seconds(run.seconds)),

@@ -75,6 +75,7 @@ ROUTES = (
     Route("POST", "/align", "aligning.align_sequences", writes=True),
     Route("POST", "/score", "scores.score"),
     Route("GET", "/runs", "runs.list_runs"),
+    Route("GET", "/run", "runs.find_run"),
     Route("GET", "/runs/{run}", "runs.get_run"),
     Route("POST", "/runs/{run}/alignment", "runs.get_alignment"),
     Route("GET", "/runs/{run}/names", "runs.get_names"),

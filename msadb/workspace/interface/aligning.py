@@ -9,7 +9,7 @@ from msadb.core.records import Estimate, MethodInfo, Pair, Run
 from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets, embedded_sets
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
-from msadb.workspace.interface.base import RunLike, WorkspaceBase, run_id
+from msadb.workspace.interface.base import RunLike, WorkspaceBase
 
 
 class AligningMethods(WorkspaceBase):
@@ -139,6 +139,7 @@ class AligningMethods(WorkspaceBase):
         project: str,
         run: RunLike | None = None,
         *,
+        label: str = "",
         monitor: Monitor | None = None,
         **options: Any,
     ) -> Run:
@@ -150,6 +151,8 @@ class AligningMethods(WorkspaceBase):
             The project's name.
         run
             The run to extend, or its number. By default the project's newest.
+        label
+            A name for the new run, by which `PROJECT:LABEL` finds it.
         monitor
             Receives progress and notices. By default notices are issued as warnings.
         **options
@@ -179,16 +182,22 @@ class AligningMethods(WorkspaceBase):
         """
         from msadb.workspace.operations.derived_runs import extend_run
 
-        parent, values = None if run is None else run_id(run), with_file_contents(options)
-        return self._backend.run(monitor or WarningMonitor(), extend_run, project, parent, values)
+        parent, values = None if run is None else self._run_id(run), with_file_contents(options)
+        return self._backend.run(
+            monitor or WarningMonitor(), extend_run, project, parent, values, label
+        )
 
-    def refine(self, run: RunLike, *, monitor: Monitor | None = None, **options: Any) -> Run:
+    def refine(
+        self, run: RunLike, *, label: str = "", monitor: Monitor | None = None, **options: Any
+    ) -> Run:
         """Improve an alignment iteratively. By the objective of refinement, it never gets worse.
 
         Parameters
         ----------
         run
             A run or its number. It may come from any method, or from `import_alignment`.
+        label
+            A name for the new run, by which `PROJECT:LABEL` finds it.
         monitor
             Receives progress and notices. By default notices are issued as warnings.
         **options
@@ -216,7 +225,9 @@ class AligningMethods(WorkspaceBase):
         from msadb.workspace.operations.derived_runs import refine_run
 
         values = with_file_contents(options)
-        return self._backend.run(monitor or WarningMonitor(), refine_run, run_id(run), values)
+        return self._backend.run(
+            monitor or WarningMonitor(), refine_run, self._run_id(run), values, label
+        )
 
     def estimate(
         self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any

@@ -7,7 +7,7 @@ from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import Annotated, AnnotationSet, MemberSegments
 from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets
-from msadb.workspace.interface.base import RunLike, WorkspaceBase, run_id
+from msadb.workspace.interface.base import RunLike, WorkspaceBase
 from msadb.workspace.operations import annotations, runs
 
 
@@ -192,7 +192,7 @@ class AnnotationMethods(WorkspaceBase):
         if isinstance(source, str):
             notices = export_members(self.segments(source, name=name), Path(path), format)
         else:
-            alignment = self._backend.call(runs.get_alignment, run_id(source))
-            notices = export_rows(alignment, run_id(source), in_columns, Path(path), format)
+            alignment = self._backend.call(runs.get_alignment, self._run_id(source))
+            notices = export_rows(alignment, self._run_id(source), in_columns, Path(path), format)
         for notice in notices:
             (monitor or WarningMonitor()).notice(notice)

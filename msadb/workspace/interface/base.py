@@ -2,20 +2,23 @@
 
 from typing import Self
 
+from msadb.core.naming import run_number
 from msadb.core.records import Run
 from msadb.workspace.backend import Backend
+from msadb.workspace.operations.runs import find_run
 
-RunLike = Run | int
-
-
-def run_id(run: RunLike) -> int:
-    """The id of a run given as its record or its id."""
-    return run.run if isinstance(run, Run) else run
+RunLike = Run | int | str
 
 
 class WorkspaceBase:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
+
+    def _run_id(self, run: RunLike) -> int:
+        """The number of a run given as its record, its number, `PROJECT` or `PROJECT:LABEL`."""
+        if isinstance(run, str):
+            return run_number(run) or self._backend.call(find_run, run).run
+        return run.run if isinstance(run, Run) else run
 
     def __enter__(self) -> Self:
         return self

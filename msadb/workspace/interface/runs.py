@@ -13,7 +13,7 @@ from msadb.core.monitor import WarningMonitor
 from msadb.core.records import Run
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import AlignmentLike, as_alignment
-from msadb.workspace.interface.base import RunLike, WorkspaceBase, run_id
+from msadb.workspace.interface.base import RunLike, WorkspaceBase
 from msadb.workspace.operations import runs
 
 
@@ -70,7 +70,7 @@ class RunMethods(WorkspaceBase):
         >>> workspace.record(1).project
         'demo'
         """
-        return self._backend.call(runs.get_run, run_id(run))
+        return self._backend.call(runs.get_run, self._run_id(run))
 
     def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> public.Alignment:
         """Load a run's alignment.
@@ -97,7 +97,7 @@ class RunMethods(WorkspaceBase):
         >>> [row.replace("-", "") for row in workspace.alignment(1, rows=[1, 0]).rows]
         ['MKVLWEEDQ', 'MKVLAWEEDQ']
         """
-        call, number = self._backend.call, run_id(run)
+        call, number = self._backend.call, self._run_id(run)
         alignment = call(runs.get_alignment, number, rows)
         if alignment.alphabet is Alphabet.NUCLEOTIDE:
             code = genetic_code_of(self.record(number), alignment if rows is None else None)

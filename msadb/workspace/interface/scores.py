@@ -13,14 +13,14 @@ from msadb.workspace.inputs.sequences import (
     as_alignment,
     as_sequences,
 )
-from msadb.workspace.interface.base import RunLike, WorkspaceBase, run_id
+from msadb.workspace.interface.base import RunLike, WorkspaceBase
 
 
 def _run_or_alignment(
     given: RunLike | AlignmentLike, monitor: Monitor, reference: bool = False
 ) -> int | Alignment:
     if isinstance(given, Run | int):
-        return run_id(given)
+        return given.run if isinstance(given, Run) else given
     return as_alignment(given, monitor, reference=reference)
 
 
@@ -136,6 +136,6 @@ class ScoreMethods(WorkspaceBase):
 
         monitor = monitor or WarningMonitor()
         truth = None if reference is None else _run_or_alignment(reference, monitor, reference=True)
-        chosen, values = [run_id(run) for run in runs], with_file_contents(options)
+        chosen, values = [self._run_id(run) for run in runs], with_file_contents(options)
         backend = self._backend.with_monitor(monitor)
         return backend.call(compare, project, chosen, values, truth, bound, regions)

@@ -27,6 +27,7 @@ def extend_run(
     project: str,
     run: int | None = None,
     options: dict[str, Any] | None = None,
+    label: str = "",
 ) -> Prepared:
     """Add a project's new sequences to one of its runs, by default the newest."""
     method = find_derived_method("extend")
@@ -58,10 +59,12 @@ def extend_run(
     alphabet = None if is_detected else record.alphabet
     plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
     check_memory(plan, local.resources)
-    return prepare(plan, row.id, row.state, list(current), record.run)
+    return prepare(plan, row.id, row.state, list(current), record.run).labelled(label)
 
 
-def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None = None) -> Prepared:
+def refine_run(
+    local: LocalResources, run: int, options: dict[str, Any] | None = None, label: str = ""
+) -> Prepared:
     """Refine a run's alignment, over the same members.
 
     In a named project it uses the current annotations; in an automatic one, those of the run.
@@ -86,7 +89,7 @@ def refine_run(local: LocalResources, run: int, options: dict[str, Any] | None =
         sequences, method, values, record.alphabet, segments, local.resources.threads, parent
     )
     check_memory(plan, local.resources)
-    return prepare(plan, project_id, state, stored.members, run)
+    return prepare(plan, project_id, state, stored.members, run).labelled(label)
 
 
 def estimate_derived_run(

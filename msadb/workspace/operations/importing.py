@@ -91,7 +91,7 @@ def _save(
             replace(alignment, sequences=tuple(sequences)),
             method,
             options=options,
-            details={"label": label} if label else {},
+            label=label,
             notices=notices,
             request=request,
             reference=reference,

@@ -5,6 +5,7 @@ from msadb.core.records import Run
 from msadb.store import runs
 from msadb.store.alignments import load_alignment, load_names
 from msadb.store.projects import find_project
+from msadb.store.run_references import resolve_run
 from msadb.workspace.backend import LocalResources
 
 
@@ -21,6 +22,15 @@ def get_run(local: LocalResources, run: int) -> Run:
     """A run's record."""
     with local.store.reading() as connection:
         return runs.run_record(connection, run)
+
+
+def find_run(local: LocalResources, reference: str) -> Run:
+    """The run that a number, `PROJECT` or `PROJECT:LABEL` means.
+
+    A project stands for its newest starred run, or else for its newest.
+    """
+    with local.store.reading() as connection:
+        return runs.run_record(connection, resolve_run(connection, reference))
 
 
 def get_alignment(local: LocalResources, run: int, rows: list[int] | None = None) -> Alignment:

@@ -79,7 +79,7 @@ def compare(
     _keep_cache_in_bounds(local, source)
     for scores, record in zip(report["runs"], records, strict=True):
         scores |= record.model_dump(mode="json", include=set(_FROM_THE_RECORD))
-        scores["label"] = record.details.get("label")
+        scores["label"] = record.label or None
     if len({scores["member_set"] for scores in report["runs"]}) > 1:
         notices.append("These runs hold different sequences. Compare scores only within a set.")
     return {
