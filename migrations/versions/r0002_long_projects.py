@@ -19,6 +19,7 @@ def upgrade() -> None:
         sa.Column("note", sa.Text(), nullable=False),
         sa.Column("starred", sa.Boolean(), nullable=False),
         sa.Column("conditions", sa.JSON(), nullable=False),
+        sa.Column("changed_options", sa.JSON(), nullable=False),
         sa.Column("basis", sa.LargeBinary(), nullable=True),
         sa.PrimaryKeyConstraint("run_id", name=op.f("pk_run_info")),
     )
@@ -75,6 +76,7 @@ def _reference(
 
 
 def _describe_old_runs() -> None:
+    """What needs msadb's own code is left to `store.old_runs`."""
     op.execute(
         "INSERT INTO run_parents (run_id, number, parent_id) "
         "SELECT id, 0, parent_id FROM runs WHERE parent_id IS NOT NULL"
@@ -85,8 +87,9 @@ def _describe_old_runs() -> None:
         *map(sa.column, ("run_id", "label", "note")),
         sa.column("starred", sa.Boolean()),
         sa.column("conditions", sa.JSON()),
+        sa.column("changed_options", sa.JSON()),
     )
-    unmarked = {"note": "", "starred": False, "conditions": []}
+    unmarked = {"note": "", "starred": False, "conditions": [], "changed_options": []}
     # An imported run had its label among its details.
     rows = [
         unmarked | {"run_id": run, "label": details.get("label", "")}

@@ -46,6 +46,7 @@ def align(
             help="Add the sequences to this project. Default: one that mirrors the file.",
         ),
     ] = None,
+    run_label: shared.Label = "",
     each: Annotated[
         bool, typer.Option("--each", help="Align each file alone, into the folder given by -o.")
     ] = False,
@@ -99,6 +100,7 @@ def align(
             annotations or [],
             encoding,
             trim_quality,
+            run_label,
         )
         align_each(files, output, request, db, threads, memory, scheduler, as_json, quiet)
         return
@@ -114,6 +116,7 @@ def align(
                 method,
                 project=project,
                 label=label,
+                run_label=run_label,
                 annotations=as_entry_sets(annotations, monitor, encoding=encoding),
                 alphabet=alphabet,
                 monitor=monitor,
@@ -128,6 +131,8 @@ def run(
         list[str] | None, _method_flag(" Repeat it for several; default: auto.")
     ] = None,
     output: shared.Output = None,
+    where: shared.Where = None,
+    label: shared.Label = "",
     detach: Annotated[
         bool, typer.Option("--detach", help="Queue a job and return; see `msadb jobs`.")
     ] = False,
@@ -147,13 +152,14 @@ def run(
     quiet: shared.Quiet = False,
     db: shared.Database = None,
 ) -> None:
-    """Align what a project holds now.
+    """Align what a project holds now, or the part of it that --where chooses.
 
     With several methods, each takes the options that it knows, and -o names a folder.
     """
     methods, values = list(dict.fromkeys(methods or ["auto"])), shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
     written = export_options(names, name_map, stops, drop_empty, threshold)
+    subset: dict[str, Any] = {"where": where or (), "alphabet": alphabet}
     if detach and (output or format or written != export_options()):
         raise InputError("--detach writes no file. Once the job is done, use `msadb export RUN`.")
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
@@ -162,7 +168,7 @@ def run(
             options = shared.method_options(workspace, methods[0], values)
             with ConsoleMonitor(quiet) as monitor:
                 made = workspace.run(
-                    project, methods[0], alphabet=alphabet, monitor=monitor, **options
+                    project, methods[0], label=label, monitor=monitor, **subset, **options
                 )
             deliver(workspace, made, destination, as_json, quiet)
             return
@@ -170,18 +176,20 @@ def run(
         requests = {}
         for method, method_values in _options_by_method(workspace, methods, values).items():
             requests[method] = shared.method_options(workspace, method, method_values)
-            workspace.estimate(project, method, alphabet=alphabet, **requests[method])
+            workspace.estimate(project, method, **subset, **requests[method])
         if detach:
             from msadb.cli.jobs import announce
 
-            submit = partial(workspace.submit, project, alphabet=alphabet)
+            submit = partial(workspace.submit, project, label=label, **subset)
             announce([submit(method, **requests[method]) for method in methods], as_json, quiet)
             return
         records = []
         for method, options in requests.items():
             target = output and Destination.in_folder(output, method, format, order, written)
             with ConsoleMonitor(quiet) as monitor:
-                made = workspace.run(project, method, alphabet=alphabet, monitor=monitor, **options)
+                made = workspace.run(
+                    project, method, label=label, monitor=monitor, **subset, **options
+                )
             if target:
                 target.write(workspace.alignment(made))
             if not (quiet or as_json):

@@ -29,6 +29,15 @@ RunName = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
 Label = Annotated[
     str, typer.Option("--label", metavar="TEXT", help="Name the run, for PROJECT:LABEL.")
 ]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where",
+        metavar="CONDITION",
+        help="Only sequences that meet this, such as host=human, 'length>=200', 'date<2024-06' or "
+        "name~kinase. Repeat it for several, which must all hold.",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Output = Annotated[
     Path | None,

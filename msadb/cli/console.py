@@ -37,28 +37,49 @@ def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, default=lambda record: record.model_dump(mode="json")))
 
 
+def print_json_rows(columns: dict[str, list[Any]]) -> None:
+    """Columns as a JSON list with an object on each line, which is far quicker than indenting."""
+    keys, encode = list(columns), json.JSONEncoder().encode
+    rows = (dict(zip(keys, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    lines = ",\n  ".join(map(encode, rows))
+    print(f"[\n  {lines}\n]" if lines else "[]")
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Columns that line up, numbers to the right. Without a header, the first row is plain."""
+    print_columns(header, list(zip(*rows, strict=True)) or [()] * len(header))
+
+
+def print_columns(header: Sequence[str], columns: Sequence[Sequence[Any]]) -> None:
+    """Like `print_table`, for a table that comes as columns."""
+    padded = []
+    for position, values in enumerate(columns):
+        kinds = set(map(type, values))
+        texts = [
+            *header[position : position + 1],
+            *(values if kinds == {str} else map(_cell, values)),
+        ]
+        padded.append(_padded(texts, to_right=bool(header and kinds & {int, float})))
+    if lines := ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]:
+        say("\n".join(lines))
+
+
+def _padded(texts: list[str], to_right: bool) -> list[str]:
+    whole = "".join(texts)
+    if whole.isascii() and whole.isprintable():
+        width = max(map(len, texts))
+        return [text.rjust(width) if to_right else text.ljust(width) for text in texts]
     from rich.cells import cell_len
 
     from msadb.core.escaping import printable
 
-    values = list(rows)
-    cells = [[printable(_cell(value)).replace("\t", " ") for value in row] for row in values]
-    cells = [list(header), *cells] if header else cells
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    numeric = [
-        bool(header) and any(type(row[column]) in (int, float) for row in values)
-        for column in range(len(widths))
+    shown = {text: printable(text).replace("\t", " ").replace("\n", " ") for text in set(texts)}
+    widths = {text: len(cell) if cell.isascii() else cell_len(cell) for text, cell in shown.items()}
+    width = max(widths.values())
+    spaces = {text: " " * (width - own) for text, own in widths.items()}
+    return [
+        spaces[text] + shown[text] if to_right else shown[text] + spaces[text] for text in texts
     ]
-    for row in cells:
-        padded = (
-            " " * (width - cell_len(text)) + text
-            if right
-            else text + " " * (width - cell_len(text))
-            for text, width, right in zip(row, widths, numeric, strict=True)
-        )
-        say("  ".join(padded).rstrip())
 
 
 def _cell(value: Any) -> str:

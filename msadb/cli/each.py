@@ -41,6 +41,7 @@ class EachRequest:
     annotations: list[Path]
     encoding: str | None
     trim_quality: int | None
+    run_label: str
 
 
 def align_each(
@@ -81,6 +82,7 @@ def align_each(
                 request.method,
                 project=request.project,
                 label=shared.file_label(file),
+                run_label=request.run_label,
                 annotations=as_entry_sets(
                     annotations[file], monitors[file], encoding=request.encoding
                 ),

@@ -1,4 +1,4 @@
-"""The commands that look things up: runs, pairs and methods."""
+"""The commands that look things up: pairs and methods."""
 
 import textwrap
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,65 +8,9 @@ import typer
 from msadb.cli import arguments as shared
 from msadb.cli.console import print_json, print_table, say, tell
 from msadb.cli.results import Destination, export_options
-from msadb.core.units import format_seconds
 
 if TYPE_CHECKING:
-    from msadb.core.records import MethodInfo, Run
-
-_LONGEST_VALUE = 70
-
-
-def runs(
-    project: Annotated[
-        str | None, typer.Argument(metavar="[PROJECT]", help="Default: every project.")
-    ] = None,
-    as_json: shared.AsJson = False,
-    db: shared.Database = None,
-) -> None:
-    """List stored runs, the newest first."""
-    with shared.open_workspace(db) as workspace:
-        found = workspace.runs(project)
-    if as_json:
-        print_json(found)
-    elif not found:
-        tell("There are no runs. `msadb align FILE` or `msadb run PROJECT` makes one.")
-    else:
-        header = ("run", "project", "method", "sequences", "columns", "time", "made", "")
-        rows = (
-            (r.run, r.project, r.method, r.sequences, r.columns, *_cost_and_state(r)) for r in found
-        )
-        print_table(header, rows)
-
-
-def _cost_and_state(run: "Run") -> tuple[Any, ...]:
-    marks = {
-        "reference": run.reference,
-        "stopped": not run.complete,
-        "out of date": run.out_of_date,
-    }
-    return format_seconds(run.seconds), run.created, ", ".join(m for m in marks if marks[m])
-
-
-def show(run: shared.RunName, as_json: shared.AsJson = False, db: shared.Database = None) -> None:
-    """Show a run's record."""
-    with shared.open_workspace(db) as workspace:
-        record = workspace.record(run)
-    if as_json:
-        print_json(record)
-        return
-    fields = record.model_dump(exclude={"members_digest", "from_store", "notices", "options"})
-    rows = [(key.replace("_", " "), value) for key, value in fields.items() if value is not None]
-    rows += [(f"--set {key}", value) for key, value in record.options.items() if value is not None]
-    print_table((), ((key, _shortened(value)) for key, value in rows))
-    for message in record.notices:
-        say(f"notice: {message}")
-
-
-def _shortened(value: Any) -> Any:
-    if not isinstance(value, str | list | dict):
-        return value
-    text = " ".join(str(value).split())
-    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}... (see --json)"
+    from msadb.core.records import MethodInfo
 
 
 def pair(

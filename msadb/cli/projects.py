@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from msadb.cli import arguments as shared
-from msadb.cli.console import notice, print_json, print_table, tell
+from msadb.cli.console import notice, print_columns, print_json, print_json_rows, print_table, tell
 from msadb.core.errors import InputError
 from msadb.core.units import counted
 
@@ -53,20 +53,24 @@ def remove(
         list[int] | None,
         typer.Option("--member", metavar="ID", help="A member's number, for names that repeat."),
     ] = None,
+    where: shared.Where = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """Remove sequences from a project. Earlier runs keep them."""
-    if not names and not members:
+    if not (names or members or where):
         raise InputError(
-            "Name the sequences to remove. `msadb projects --delete` deletes a whole project."
+            "Name the sequences to remove, or choose them with --where. "
+            "`msadb projects --delete` deletes a whole project."
         )
     with shared.open_workspace(db) as workspace:
-        left = workspace.remove(project, *(names or []), *(members or []))
+        before = workspace.project(project).sequences
+        left = workspace.remove(project, *(names or []), *(members or []), where=where or ())
     if as_json:
         print_json(left)
     else:
-        tell(f"{project} now holds {counted(left.sequences, 'sequence')}.")
+        size = counted(left.sequences, "sequence")
+        tell(f"{before - left.sequences:,} removed. {project} now holds {size}.")
 
 
 def projects(
@@ -106,25 +110,29 @@ def sequences(
     search: Annotated[
         str, typer.Option(metavar="TEXT", help="List only headers that hold this text.")
     ] = "",
+    where: shared.Where = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="Write all of them as FASTA; - is stdout."),
+        typer.Option("--output", "-o", help="Write them as FASTA; - is stdout."),
     ] = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """List a project's sequences, or write them out."""
+    from msadb.workspace.internal import member_columns
+
     with shared.open_workspace(db) as workspace:
         if output is not None:
             from msadb.formats.output import atomic_output
 
             with atomic_output(output) as stream:
-                for sequence in workspace.sequences(project):
+                for sequence in workspace.sequences(project, where=where or ()):
                     stream.write(f">{sequence.name}\n{sequence.residues}\n".encode())
             return
-        found = workspace.members(project, search=search)
+        found = member_columns(workspace, project, where, search=search, with_fields=False)
+    for message in found.notices:
+        notice(message)
     if as_json:
-        print_json(found)
+        print_json_rows({"member": found.members, "name": found.names, "length": found.lengths})
     else:
-        rows = ((member.member, member.length, member.name) for member in found)
-        print_table(("member", "length", "name"), rows)
+        print_columns(("member", "length", "name"), (found.members, found.lengths, found.names))

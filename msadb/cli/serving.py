@@ -8,9 +8,9 @@ import typer
 
 from msadb.cli import arguments as shared
 from msadb.cli import collect_garbage_as_usual
-from msadb.cli.console import print_json, print_table, say, tell
+from msadb.cli.console import notice, print_json, print_table, say, tell
 from msadb.core.errors import InputError
-from msadb.core.units import parse_bytes
+from msadb.core.units import listed, parse_bytes
 
 app = typer.Typer(rich_markup_mode=None, add_completion=False)
 _token = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
@@ -73,17 +73,29 @@ def serve(
 def create(
     name: _TokenName,
     read_only: Annotated[bool, typer.Option("--read-only", help="Allow reading only.")] = False,
+    projects: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--project", "-p", help="Let it see only this project. Repeat it for several."
+        ),
+    ] = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """Print a new token, once. Clients put it into MSADB_TOKEN."""
+    from msadb.store.projects import project_named
     from msadb.store.tokens import create_token
     from msadb.workspace.location import open_store
 
     with open_store(db, "token") as store, store.writing() as connection:
-        secret = create_token(connection, name, read_only)
+        new = [project for project in projects or [] if not project_named(connection, project)]
+        secret = create_token(connection, name, read_only, projects)
+    if new:
+        notice(f"There was no project {listed(new)}. It is made, and is empty.")
     if as_json:
-        print_json({"name": name, "read_only": read_only, "token": secret})
+        print_json(
+            {"name": name, "read_only": read_only, "projects": projects or None, "token": secret}
+        )
     else:
         say(secret)
 
@@ -101,8 +113,12 @@ def list_tokens(as_json: shared.AsJson = False, db: shared.Database = None) -> N
     elif not found:
         tell("There are no tokens. `msadb token create NAME` makes one.")
     else:
-        rows = ((token.name, token.read_only, token.created) for token in found)
-        print_table(("token", "read-only", "made"), rows)
+        rows = ((t.name, t.read_only, t.created, _scope(t.projects)) for t in found)
+        print_table(("token", "read-only", "made", "projects"), rows)
+
+
+def _scope(projects: list[str] | None) -> str:
+    return "(all)" if projects is None else ", ".join(projects) or "(none left)"
 
 
 @_token.command()

@@ -1,8 +1,11 @@
-"""How users name runs: by number, and by label."""
+"""How users name runs and the fields of metadata."""
+
+import re
 
 from msadb.core.errors import InputError
 
 LONGEST_LABEL = 200
+LONGEST_NOTE = 100_000
 
 
 def checked_label(label: str) -> str:
@@ -14,6 +17,18 @@ def checked_label(label: str) -> str:
             "on one line, and put longer text into the run's note."
         )
     return label
+
+
+def checked_note(note: str) -> str:
+    """A run's note, without the spaces around it. It may have several lines."""
+    if len(note) > LONGEST_NOTE or re.search(r"[\0\ud800-\udfff]", note):
+        raise InputError(f"A run's note is text of up to {LONGEST_NOTE:,} characters. Shorten it.")
+    return note.strip()
+
+
+def field_key(title: str) -> str:
+    """A field's name without case, spaces and punctuation. `%` and `#` tell fields apart."""
+    return re.sub(r"[^\w%#+]+|_", "", title.casefold()) or title
 
 
 def run_number(text: str) -> int | None:

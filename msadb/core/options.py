@@ -12,7 +12,7 @@ FILE_CONTENT = "x-file-content"
 # In Python, options are keywords, so they cannot be named as the arguments beside them are.
 RESERVED_NAMES = (
     *("alphabet", "annotations", "first", "label", "method", "monitor"),
-    *("project", "run", "second", "self", "sequences", "threads"),
+    *("project", "run", "second", "run_label", "self", "sequences", "threads", "where"),
 )
 
 

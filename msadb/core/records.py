@@ -81,9 +81,10 @@ class Run(Record):
     `run` is its number. `parents` are the runs that it was built on, without those that were
     deleted, and `parent` is the first. `sequences` and `columns` are the alignment's size.
     `pairs_computed`, `pairs_reused` and `seconds` are what it cost. `out_of_date` says that the
-    project has changed since. `from_store` says that an identical request had been answered
-    before, so nothing was computed. `label`, `note` and `starred` are the user's own, and `where`
-    has the conditions that chose the sequences of a subset.
+    project has changed since, and `out_of_date_reason` how. `from_store` says that an identical
+    request had been answered before, so nothing was computed. `label`, `note` and `starred` are
+    the user's own. `where` has the conditions that chose the sequences of a subset, and
+    `changed_options` the options that differed from the defaults.
 
     Examples
     --------
@@ -119,6 +120,8 @@ class Run(Record):
     note: str = ""
     starred: bool = False
     where: list[str] = []
+    changed_options: dict[str, Any] = {}
+    out_of_date_reason: str = ""
 
     @property
     def details(self) -> dict[str, Any]:
@@ -132,6 +135,43 @@ class Run(Record):
         True
         """
         return dict(self.model_extra or {})
+
+
+class Change(Record):
+    """An entry of a project's history.
+
+    `kind` is `members`, `annotations` or `metadata`, which `undo` can take back, or else `run`,
+    `project` or `undo`. `user` is a login name, or `token NAME` on a server.
+    """
+
+    change: int
+    created: datetime
+    user: str
+    kind: str
+    summary: str
+    undone: bool
+
+
+class MemberColumns(Record):
+    """Members as columns of equal length. `total` counts those of all pages."""
+
+    members: list[int]
+    names: list[str]
+    lengths: list[int]
+    fields: dict[str, list[str]]
+    total: int
+    notices: list[str]
+
+
+class MetadataUpdate(Record):
+    """What `set_metadata` did: the fields, how many members it found, and what had no partner."""
+
+    project: str
+    fields: list[str]
+    matched: int
+    unmatched_rows: list[str]
+    unmatched_members: list[str]
+    notices: list[str]
 
 
 class CachedScheme(Record):

@@ -23,6 +23,7 @@ MAX_STRUCTURE_VALUES = 8_000_000  # Of mmCIF, which is parsed without most of it
 MAX_DOCUMENT_BYTES = 100_000_000  # Of a trace, a SnapGene file, or a workbook once unpacked.
 MAX_RICH_TEXT_BYTES = 10_000_000
 MAX_WORKBOOK_CELLS = 10_000_000  # With the empty ones before the last of each row.
+MAX_METADATA_CELLS = 20_000_000
 MAX_NOTICES = 100  # About one file; the rest are dropped.
 
 # Output past these sizes could not be opened by the programs that it is for.

@@ -65,14 +65,17 @@ class SequenceFile:
     """Sequences without gaps, and what the user should know about how they were read.
 
     `annotations` has the segments that structures and SnapGene files bring, by the file's name.
+    `metadata` has the fields that flat files and tables give, by the sequence's index.
     """
 
     sequences: list[Sequence]
     notices: list[str]
     annotations: dict[str, list[AnnotationEntry]] = field(default_factory=dict)
+    metadata: dict[int, dict[str, str]] = field(default_factory=dict)
 
     def extend(self, other: "SequenceFile") -> None:
         """Add what another file holds."""
+        self.metadata.update({len(self.sequences) + at: row for at, row in other.metadata.items()})
         self.sequences.extend(other.sequences)
         self.notices.extend(other.notices)
         for name, entries in other.annotations.items():
@@ -110,7 +113,10 @@ def read_sequences(
             text.notice("has no qualities, so it was not trimmed.")
         sequences = ungapped_sequences(_rows(text, chosen), text.origin, text.notices)
     entries = [entry for entry in text.annotations if entry.segments]
-    return SequenceFile(sequences, text.notices, {text.origin: entries} if entries else {})
+    metadata = {at: fields for at, fields in enumerate(text.metadata) if fields}
+    return SequenceFile(
+        sequences, text.notices, {text.origin: entries} if entries else {}, metadata
+    )
 
 
 def is_folder(source: Source) -> bool:

@@ -51,7 +51,7 @@ class Text:
 
     The text of a workbook is its first sheet, and `tables` gives all of them. A trace or a SnapGene
     file has no text, but a `binary_format`. A reader of sequences heeds `trim_quality`, and leaves
-    in `annotations` the segments that come with them.
+    in `annotations` the segments that come with them, and in `metadata` the fields of each.
     """
 
     def __init__(self, origin: str, chunks: Iterable[bytes], encoding: str | None = None) -> None:
@@ -59,6 +59,7 @@ class Text:
         self.encoding = encoding
         self.notices: list[str] = []
         self.annotations: list[AnnotationEntry] = []
+        self.metadata: list[dict[str, str]] = []
         self.trim_quality: int | None = None
         self.binary_format: str | None = None
         self.sheets: dict[str, str] = {}
@@ -99,7 +100,7 @@ class Text:
             yield self
         for name, content in self.sheets.items():
             sheet = Text(f"{self.origin}, sheet {excerpt(name)}", [content.encode()])
-            sheet.notices, sheet.delimiter = self.notices, "\t"
+            sheet.notices, sheet.metadata, sheet.delimiter = self.notices, self.metadata, "\t"
             yield sheet
 
     def blocks(self) -> Iterator[str]:

@@ -15,6 +15,7 @@ from msadb.methods.base import Context
 from msadb.methods.registry import find_derived_method, find_method
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.defaults import changed_options
 from msadb.pipeline.plan import Outcome, Plan, check_memory, make_plan, run_plan
 from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
@@ -87,6 +88,9 @@ def execute(
         parents=task.parents,
         conditions=task.conditions,
         label=task.label,
+        author=task.author,
+        segments=task.segments,
+        changed_options=changed_options(task.method, task.options),
         pairs_computed=source.computed,
         pairs_reused=source.reused,
         seconds=time.perf_counter() - started,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from msadb.core.job import Job
 from msadb.jobs.execution import Prepared, as_reused
 from msadb.store import jobs
+from msadb.store.access import local_caller
 from msadb.store.database import Connection, Store
 from msadb.store.runs import find_by_request, reuse_run, run_record
 from msadb.store.workers import lock_queue
@@ -23,7 +24,11 @@ def submit(
     """
     started = time.perf_counter()
     task, plan = prepared.task, prepared.plan
-    request, described = task.request(), task.model_dump_json()
+    author = (store.caller or local_caller()).name
+    request, described = (
+        task.request(),
+        task.model_copy(update={"author": author}).model_dump_json(),
+    )
     memory, plan_notices = (plan.memory, plan.notices) if plan else (0, list(prepared.notices))
     with store.writing() as connection:
         size = len(task.members)

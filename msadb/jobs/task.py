@@ -14,7 +14,8 @@ class Task(Record):
     """Align these members in this order. It is complete in itself: later edits do not reach it.
 
     `project_state` is in hexadecimal. With a `parent`, the method builds on that run, and on
-    `other_parents` if it joins several. `conditions` are those that chose the members.
+    `other_parents` if it joins several. `conditions` are those that chose the members. `author`
+    is who queued it.
     """
 
     project_id: int
@@ -29,6 +30,7 @@ class Task(Record):
     other_parents: list[int] = Field(default_factory=list)
     conditions: list[str] = Field(default_factory=list)
     label: str = ""
+    author: str = ""
 
     @property
     def parents(self) -> list[int]:
@@ -39,5 +41,7 @@ class Task(Record):
         """A digest that two tasks share exactly if they must give the same run."""
         # Later fields count only where they are used, so that the runs of 0.1.0 are still found.
         unused = {name for name in ("other_parents", "conditions") if not getattr(self, name)}
-        described = self.model_dump(mode="json", exclude={"project_state", "label", *unused})
+        described = self.model_dump(
+            mode="json", exclude={"project_state", "label", "author", *unused}
+        )
         return digest(json.dumps(described, sort_keys=True).encode())

@@ -13,11 +13,12 @@ from starlette.requests import ClientDisconnect
 
 from msadb.core.errors import AccessError, InputError, StoreError
 from msadb.core.units import format_bytes
-from msadb.server.problems import BodyTooLargeError, ReadOnlyError
+from msadb.server.problems import BodyTooLargeError
 from msadb.server.service import Service
+from msadb.store.access import ForbiddenError
 from msadb.store.database import Store
 from msadb.store.queue_limit import check_queue_limit
-from msadb.store.tokens import find_token
+from msadb.store.tokens import caller_with, find_token
 from msadb.workspace.http.routes import Route
 from msadb.workspace.http.wire import PROGRESS_TYPE
 
@@ -29,7 +30,7 @@ _GET_A_TOKEN = "Set MSADB_TOKEN to one that `msadb token create NAME` made on th
 
 @dataclass(frozen=True)
 class Admitted:
-    """A request that may go on. For a read-only token, its `store` refuses to write."""
+    """A request that may go on. Its `store` keeps to what the token may see and do."""
 
     store: Store
     body: bytes
@@ -49,14 +50,20 @@ def admission(
                 if token is None:
                     raise AccessError(f"The server does not know this token. {_GET_A_TOKEN}")
                 if token.read_only and route.writes:
-                    raise ReadOnlyError(
+                    raise ForbiddenError(
                         f"The token {token.name!r} is read-only. Use one that may write."
                     )
+                if token.projects is not None and route.whole_store:
+                    raise ForbiddenError(
+                        f"The token {token.name!r} works only in its own projects, and this "
+                        "concerns the whole store. Use one that was made without --project."
+                    )
+                store = service.store.for_caller(caller_with(connection, token))
                 if queues:
                     check_queue_limit(connection, service.queue.most)
         except StoreError as error:
             raise without_details(error) from None
-        return service.store.for_reading() if token.read_only else service.store
+        return store.for_reading() if token.read_only else store
 
     async def admit(
         request: Request,

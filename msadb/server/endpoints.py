@@ -3,9 +3,9 @@
 import gzip
 from functools import partial
 from inspect import Parameter, Signature, getdoc, signature
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
-from fastapi import Depends, FastAPI, Response
+from fastapi import Depends, FastAPI, Query, Response
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from msadb.core.errors import JobError
@@ -46,8 +46,8 @@ class Endpoint:
         if {"offset", "limit"} <= fields.keys():
             fields |= {"offset": (_OFFSET, 0), "limit": (_LIMIT, wire.PAGE)}
         self.in_address = {
-            name: field
-            for name, field in fields.items()
+            name: (_in_query(kind), default)
+            for name, (kind, default) in fields.items()
             if f"{{{name}}}" in route.path or not route.has_body
         }
         in_body = {name: field for name, field in fields.items() if name not in self.in_address}
@@ -67,7 +67,7 @@ class Endpoint:
                 for name, (kind, default) in declared.items()
             ]
         )
-        possible = {403: route.writes, 413: route.has_body, 429: self.queues}
+        possible = {403: route.writes or route.whole_store, 413: route.has_body, 429: self.queues}
         summary, _, details = (getdoc(self.operation) or "").partition("\n")
         app.add_api_route(
             PREFIX + route.path,
@@ -126,6 +126,12 @@ class Endpoint:
         job = self.service.queue.enqueue(store, call, monitor.notices)
         self.service.wake_workers()
         return job
+
+
+def _in_query(kind: Any) -> Any:
+    """FastAPI would look for a list in the body."""
+    is_list = any(get_origin(part) is list for part in (kind, *get_args(kind)))
+    return Annotated[kind, Query()] if is_list else kind
 
 
 def _body_model(operation: str, fields: dict[str, tuple[Any, Any]]) -> type[BaseModel]:

@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 
 from msadb.core import errors
 from msadb.core.records import Record
+from msadb.store.access import ForbiddenError
 from msadb.workspace.http.wire import encode
 
 
@@ -20,10 +21,6 @@ class Problem(Record):
     message: str = Field(description="The place, the cause and the remedy.")
 
 
-class ReadOnlyError(errors.AccessError):
-    """The token is valid, but may not write."""
-
-
 class BodyTooLargeError(errors.TooLargeError):
     """The request is larger than the server accepts."""
 
@@ -31,7 +28,7 @@ class BodyTooLargeError(errors.TooLargeError):
 # An error gets the status of its nearest base class.
 _STATUS: dict[type, int] = {
     errors.AccessError: 401,
-    ReadOnlyError: 403,
+    ForbiddenError: 403,
     errors.NotFoundError: 404,
     errors.MsadbError: 409,
     BodyTooLargeError: 413,
@@ -42,7 +39,7 @@ _STATUS: dict[type, int] = {
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}}
 _MEANINGS = {
     401: "The token is missing, unknown or revoked.",
-    403: "The token is read-only.",
+    403: "The token is read-only, or is kept to certain projects.",
     404: "There is no such project, run, job or sequence.",
     409: "The work was begun and failed.",
     413: "The body is larger than the server's limit.",

@@ -109,6 +109,11 @@ def load_names(connection: Connection, run: int) -> list[str]:
     project_id, _ = run_project_state(connection, run)
     named = select(members.c.id, members.c.name).filter_by(project_id=project_id)
     names = {member: name for member, name in connection.execute(named)}  # noqa: C416
+    return [names[member] for member in load_member_ids(connection, run)]
+
+
+def load_member_ids(connection: Connection, run: int) -> list[int]:
+    """The member in each row of a run that is known to exist."""
     blocks = (
         select(row_blocks.c.content)
         .join_from(run_blocks, row_blocks)
@@ -116,7 +121,7 @@ def load_names(connection: Connection, run: int) -> list[str]:
         .order_by(run_blocks.c.number)
     )
     return [
-        names[member]
+        member
         for content in connection.scalars(blocks)
         for member in blobs.unpack(content)["members"].tolist()
     ]

@@ -7,13 +7,14 @@ from collections.abc import Collection, Mapping
 from sqlalchemy import Connection, bindparam, select
 
 from msadb.core.errors import InputError, NotFoundError
-from msadb.core.family import digest
 from msadb.core.options import suggestion
 from msadb.core.records import AnnotationSet
 from msadb.core.segment import Segment, Segments
+from msadb.store.journal import watch
+from msadb.store.parts import write_set
 from msadb.store.projects import LONGEST_NAME
-from msadb.store.schema import annotation_sets, annotations, members, now
-from msadb.store.statements import chunks, insert_one, insert_rows
+from msadb.store.schema import annotation_sets, annotations, members
+from msadb.store.statements import chunks
 
 _LISTED_TYPES = 20
 _SETS = select(*annotation_sets.c["name", "id"]).filter_by(project_id=bindparam("project"))
@@ -35,26 +36,17 @@ def put_set(
             f"{name[:60]!r} cannot name a set of annotations. "
             f"Use 1 to {LONGEST_NAME} printable characters."
         )
-    named = {"project_id": project_id, "name": name}
-    found = set_id = connection.scalar(select(annotation_sets.c.id).filter_by(**named))
-    if set_id is None:
-        set_id = insert_one(connection, annotation_sets.insert(), named | {"updated": now()})
-    else:
-        connection.execute(annotation_sets.update().filter_by(id=set_id).values(updated=now()))
-        earlier = annotations.delete().filter_by(set_id=set_id)
-        if only is None:
-            connection.execute(earlier)
-        for chunk in chunks(only or []):
-            connection.execute(earlier.where(annotations.c.member_id.in_(chunk)))
+    watch(connection, project_id, "annotations", name)
     texts = {member: _encoded(segments[member]) for member in segments}
-    rows = [(set_id, member, digest(text.encode()), text) for member, text in texts.items()]
-    insert_rows(connection, annotations, ("set_id", "member_id", "digest", "segments"), rows)
-    return found is not None
+    return write_set(connection, project_id, name, texts, only)
 
 
 def remove_sets(connection: Connection, project_id: int, names: list[str] | None = None) -> None:
     """Delete the named sets, or all. Runs keep their copies. Call `record_change` afterwards."""
-    for chunk in chunks(list(_find_sets(connection, project_id, names).values())):
+    sets = _find_sets(connection, project_id, names)
+    for name in sets:
+        watch(connection, project_id, "annotations", name)
+    for chunk in chunks(list(sets.values())):
         connection.execute(annotation_sets.delete().where(annotation_sets.c.id.in_(chunk)))
 
 

@@ -1,17 +1,18 @@
 """Connecting to a database, and the read and write transactions through which all SQL goes."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
 from msadb.core.errors import InputError, MsadbError, StoreError
 from msadb.store import postgresql
+from msadb.store.access import Caller
 from msadb.store.address import parse_address
 from msadb.store.errors import disconnected_error, translate_error
 from msadb.store.forking import forget_after_fork, without_fork
@@ -20,6 +21,8 @@ from msadb.store.sqlite import no_locks_error, sqlite_engine
 
 _LOCK_WAIT_SECONDS = 60
 _POOLED_CONNECTIONS = 10
+
+Step = TypeVar("Step", bound=Callable[[Connection], None])
 
 
 class Database:
@@ -30,6 +33,7 @@ class Database:
 
     def __init__(self, target: str | Path) -> None:
         self.address, self.read_only = parse_address(target), False
+        self.caller: Caller | None = None
         self.name, self.path, self._lock_wait = self.address.name, self.address.path, _lock_wait()
         self._lock_watch = LockWatch(self.address.parameters, self._lock_wait)
         if self.path:
@@ -42,6 +46,12 @@ class Database:
         """A view over the same connections that refuses writes, and keeps no new pairs."""
         view = copy(self)
         view.read_only = True
+        return view
+
+    def for_caller(self, caller: Caller) -> Self:
+        """A view over the same connections that works in the caller's name and scope."""
+        view = copy(self)
+        view.caller = caller
         return view
 
     @contextmanager
@@ -107,7 +117,11 @@ class Database:
                         connection.execution_options(isolation_level="REPEATABLE READ")
                     transaction = OpenTransaction(postgresql.begin(connection, self._lock_wait))
                     stack.enter_context(self._lock_watch.watching(transaction))
+                last_steps: dict[Hashable, Callable[[Connection], None]] = {}
+                connection.execution_options(caller=self.caller, last_steps=last_steps)
                 yield connection
+                for step in last_steps.values():
+                    step(connection)
                 connection.commit()
         except DBAPIError as error:
             raise self.translate_error(error, transaction) from None
@@ -123,6 +137,14 @@ class Database:
                     raise
             yield
             connection.rollback()
+
+
+def before_commit(connection: Connection, key: Hashable, make: Callable[[], Step]) -> Step:
+    """The step that the transaction will take last under this key, made at the first call."""
+    steps = connection.get_execution_options()["last_steps"]
+    if key not in steps:
+        steps[key] = make()
+    return steps[key]
 
 
 def _lock_wait() -> float:

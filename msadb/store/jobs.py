@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Row, select
 from msadb.core.errors import MsadbError, NotFoundError, kind_of
 from msadb.core.job import Job, JobState
 from msadb.core.records import Run
+from msadb.store.access import in_scope
 from msadb.store.schema import job_tasks, jobs, now, projects
 from msadb.store.statements import insert_one, paged
 from msadb.store.workers import live_workers
@@ -93,6 +94,7 @@ def list_jobs(
 ) -> list[Job]:
     """Jobs, the newest first; with `active`, only those that are queued or running."""
     query = _RECORDS if project_id is None else _RECORDS.where(jobs.c.project_id == project_id)
+    query = query.where(*in_scope(connection, jobs.c.project_id))
     query = (query.where(IS_ACTIVE) if active else query).order_by(jobs.c.id.desc())
     return _records(connection, list(connection.execute(paged(query, offset, limit))))
 
@@ -103,7 +105,7 @@ def has_active_jobs(connection: Connection) -> bool:
 
 
 def _job_row(connection: Connection, job: int, lock: bool = False) -> Row[Any]:
-    query = _RECORDS.where(jobs.c.id == job)
+    query = _RECORDS.where(jobs.c.id == job, *in_scope(connection, jobs.c.project_id))
     query = query.with_for_update(of=jobs) if lock else query
     row = connection.execute(query).first() if 0 < job < _LARGEST_ID else None
     if row is None:

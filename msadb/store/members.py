@@ -11,6 +11,9 @@ from msadb.core.errors import NotFoundError
 from msadb.core.family import digest
 from msadb.core.records import Member
 from msadb.core.sequence import Sequence
+from msadb.store.journal import watch
+from msadb.store.metadata import hand_on_metadata
+from msadb.store.parts import set_positions
 from msadb.store.projects import record_change
 from msadb.store.schema import members, sequences
 from msadb.store.shared_rows import insert_shared
@@ -54,6 +57,7 @@ def put_members(
     With `replace`, a changed sequence takes the place of an old member of its name. With
     `mirror`, the project ends up holding exactly these sequences, in this order.
     """
+    watch(connection, project_id, "members")
     contents: dict[bytes, str] = {}
     identities = [_identify(sequence, contents) for sequence in given]
     known, matched = _match(connection, project_id, identities)
@@ -66,12 +70,13 @@ def put_members(
         if row.id in new_positions and row.id not in taken:
             unmatched[row.name].append(row.id)
     end = max(new_positions.values(), default=-1) + 1
-    new_rows = []
+    new_rows, superseded = [], {}
     for member, (name, content, lower_case) in zip(matched, identities, strict=True):
         if member is not None and member in new_positions:
             position = new_positions[member]
         elif mode == "replace" and unmatched.get(name):
-            position = new_positions.pop(unmatched[name].pop())
+            position = new_positions.pop(old := unmatched[name].pop())
+            superseded[old] = position
             changes.replaced += 1
         else:
             position, end = end, end + 1
@@ -88,9 +93,12 @@ def put_members(
     rows = [(content, len(contents[content]), contents[content]) for content in new_contents]
     insert_shared(connection, sequences, ("digest", "length", "residues"), rows)
     moved = (row.id for row in known if new_positions.get(row.id) != row.position)
-    _set_positions(connection, {member: new_positions.get(member) for member in moved})
+    set_positions(connection, {member: new_positions.get(member) for member in moved})
     columns = ("project_id", "position", "sequence", "name", "lower_case")
     insert_rows(connection, members, columns, new_rows)
+    if superseded:
+        successors = member_ids(connection, project_id, list(superseded.values()))
+        hand_on_metadata(connection, project_id, dict(zip(superseded, successors, strict=True)))
     changes.state = record_change(connection, project_id)
     return changes
 
@@ -110,7 +118,8 @@ def member_ids(connection: Connection, project_id: int, positions: list[int]) ->
 
 def remove_members(connection: Connection, project_id: int, removed: list[int]) -> None:
     """Take members out of their project. Earlier runs keep them."""
-    _set_positions(connection, dict.fromkeys(removed))
+    watch(connection, project_id, "members")
+    set_positions(connection, dict.fromkeys(removed))
     record_change(connection, project_id)
 
 
@@ -121,6 +130,13 @@ def current_members(connection: Connection, project_id: int) -> dict[int, Sequen
     )
     rows = connection.execute(query.order_by(members.c.position)).all()
     return {member: _restore_case(*columns) for member, *columns in rows}
+
+
+def first_members(connection: Connection, project_id: int, most: int = 20) -> list[Sequence]:
+    """A few of the project's sequences, which are enough to tell their kind."""
+    current = members.c.project_id == project_id, members.c.position.is_not(None)
+    query = _WITH_RESIDUES.where(*current).order_by(members.c.position).limit(most)
+    return [_restore_case(*columns) for _, *columns in connection.execute(query)]
 
 
 def load_members(connection: Connection, wanted: list[int]) -> list[Sequence]:
@@ -167,13 +183,6 @@ def _match(
     for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
         candidates[row.name, row.sequence, row.lower_case].append(row.id)
     return known, [candidates[key].pop() if candidates.get(key) else None for key in identities]
-
-
-def _set_positions(connection: Connection, positions: dict[int, int | None]) -> None:
-    if positions:
-        change = members.update().filter_by(id=bindparam("member")).values(position=bindparam("to"))
-        rows = [{"member": member, "to": to} for member, to in positions.items()]
-        connection.execute(change, rows)
 
 
 def _identify(sequence: Sequence, contents: dict[bytes, str]) -> _Identity:

@@ -10,6 +10,7 @@ from alembic.config import Config
 from msadb.store.backup import back_up
 from msadb.store.connections import Database
 from msadb.store.counters import advance_counters, read_counters
+from msadb.store.old_runs import complete_old_runs
 from msadb.store.revision import lock_schema, stored_revision
 from msadb.store.schema import REVISION, metadata
 
@@ -43,6 +44,8 @@ def run_migrations(context: Any, store: Database) -> None:
             # Rebuilding a SQLite table sets its counter back to its highest remaining id.
             counters = read_counters(connection) if store.path else {}
             context.run_migrations()
+            if stored_revision(connection, store.name) == REVISION:
+                complete_old_runs(connection)
             if counters:
                 advance_counters(connection, counters)
     finally:

@@ -9,6 +9,8 @@ from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
 from msadb.core.options import suggestion
 from msadb.core.records import Project
+from msadb.store.access import can_see, in_scope, is_scoped, refuse_new_project
+from msadb.store.journal import log
 from msadb.store.schema import (
     annotations,
     jobs,
@@ -40,7 +42,8 @@ def find_project(connection: Connection, name: str, *, lock: bool = False) -> Ro
     """The project's row. With `lock`, others who would change the project wait for the commit."""
     found = project_named(connection, name, lock=lock)
     if found is None:
-        known = list(connection.scalars(select(projects.c.name).limit(2000)))
+        visible = select(projects.c.name).where(*in_scope(connection, projects.c.id))
+        known = list(connection.scalars(visible.limit(2000)))
         raise NotFoundError(
             f"There is no project {name!r}.{suggestion(name, known)} "
             "`msadb projects` lists them, and `msadb add` makes one."
@@ -64,6 +67,7 @@ def open_project(connection: Connection, name: str) -> Row[Any]:
 
 def open_automatic_project(connection: Connection, label: str) -> Row[Any]:
     """Get or create a file's automatic project, and lock it. Named projects are never reused."""
+    refuse_new_project(connection)
     stem = "".join(c if c.isprintable() else "_" for c in label).strip()[: LONGEST_NAME - 20]
     name = stem = stem or "sequences"
     attempt = 1
@@ -84,6 +88,7 @@ def rename_project(connection: Connection, name: str, new_name: str) -> None:
     project = find_project(connection, name, lock=True)
     _check_free(connection, new_name)
     change_project(connection, project.id, name=new_name, automatic=False)
+    log(connection, project.id, "project", f"Renamed the project from {name!r} to {new_name!r}.")
 
 
 def change_project(connection: Connection, project_id: int, **values: Any) -> None:
@@ -108,6 +113,7 @@ def list_projects(
     """Projects, the most recently used first."""
     run_count = select(func.count()).where(runs.c.project_id == projects.c.id).scalar_subquery()
     query = select(projects, run_count.label("runs"), projects.c.size.label("sequences"))
+    query = query.where(*in_scope(connection, projects.c.id))
     if name is not None:
         query = query.where(projects.c.id == find_project(connection, name).id)
     query = paged(query.order_by(projects.c.updated.desc(), projects.c.id), offset, limit)
@@ -119,26 +125,37 @@ def members_digest(member_ids: list[int]) -> bytes:
     return digest(np.sort(np.array(member_ids, dtype="<i8")).tobytes())
 
 
+def state_of(member_ids: list[int], annotated: list[tuple[int, bytes]]) -> bytes:
+    """A digest of members, and of the sorted pairs of a member and its segments' digest."""
+    state = members_digest(member_ids)
+    if not annotated:
+        return state
+    return digest(state + b"".join(member.to_bytes(8) + key for member, key in annotated))
+
+
 def record_change(connection: Connection, project_id: int) -> bytes:
     """Update and return the project's state, a digest of its members and their annotations.
 
     A run that was made from another state is out of date.
     """
     member_ids = list(connection.scalars(_CURRENT_MEMBERS, {"project": project_id}).all())
-    state = members_digest(member_ids)
     digests = connection.execute(_CURRENT_ANNOTATIONS, {"project": project_id})
-    if annotated := sorted({(member, key) for member, key in digests}):
-        state = digest(state + b"".join(member.to_bytes(8) + key for member, key in annotated))
+    state = state_of(member_ids, sorted({(member, key) for member, key in digests}))
     change_project(connection, project_id, size=len(member_ids), state=state)
     return state
 
 
 def _project_row(connection: Connection, name: str, lock: bool) -> Row[Any] | None:
-    return connection.execute(_NAMED_AND_LOCKED if lock else _NAMED, {"name": name}).first()
+    if lock and is_scoped(connection) and _project_row(connection, name, lock=False) is None:
+        return None  # Waiting for another project's lock would tell that it exists.
+    row = connection.execute(_NAMED_AND_LOCKED if lock else _NAMED, {"name": name}).first()
+    return row if row is not None and can_see(connection, row.id) else None
 
 
 def _get_or_create(connection: Connection, name: str, automatic: bool) -> Row[Any]:
     project = _project_row(connection, name, lock=True)
+    if project is None:
+        refuse_new_project(connection)
     if project is None and connection.dialect.name == "postgresql":
         # If two clients create the same project at once, the second waits here and finds it.
         connection.execute(select(func.pg_advisory_xact_lock(func.hashtext(name))))
@@ -158,6 +175,7 @@ def _check_name(name: str) -> None:
 
 
 def _check_free(connection: Connection, name: str) -> None:
+    refuse_new_project(connection)
     _check_name(name)
     if _project_row(connection, name, lock=False) is not None:
         raise InputError(f"There is a project {name!r} already. Choose another name.")

@@ -27,7 +27,7 @@ def check_queue_limit(connection: Connection, most_queued: int, added: int = 0) 
     waiting = queued + len(_reserved_slots(connection)) - added
     if waiting >= most_queued:
         raise QueueFullError(
-            f"The server's queue is full, with {counted(waiting, 'job')} waiting. "
+            f"The server's queue is full, at its limit of {counted(most_queued, 'job')} waiting. "
             "Try again later, or cancel some: `msadb jobs` lists them."
         )
 

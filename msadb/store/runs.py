@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,19 @@ from msadb.core.edits import Edits, check_faithful
 from msadb.core.errors import NotFoundError
 from msadb.core.family import digest
 from msadb.core.records import Run
+from msadb.core.segment import Segments
+from msadb.core.units import counted
 from msadb.core.version import VERSION
 from msadb.store import blobs
+from msadb.store.access import can_see, in_scope, is_scoped
+from msadb.store.annotations import segments_of
+from msadb.store.journal import log
 from msadb.store.members import load_members
 from msadb.store.projects import change_project, members_digest
 from msadb.store.row_blocks import encode_blocks
 from msadb.store.schema import now, projects, row_blocks, run_blocks, run_info, run_parents, runs
 from msadb.store.shared_rows import insert_shared
+from msadb.store.staleness import Basis, Holdings
 from msadb.store.statements import chunks, insert_one, insert_rows, paged
 
 _LARGEST_ID = 2**63 - 1
@@ -29,12 +35,16 @@ _SHAPES, _ORIGINS = (
     select(*runs.c["size", "width"]),
     select(*runs.c["project_id", "project_state"]),
 )
+_STATE = select(projects.c.state).filter_by(id=bindparam("project"))
 _BY_REQUEST = select(runs.c.id).filter_by(request=bindparam("request"))
 
 
 @dataclass(frozen=True, eq=False)
 class NewRun:
-    """An alignment whose row i is member `members[i]`. `request` is the key for reusing it."""
+    """An alignment whose row i is member `members[i]`. `request` is the key for reusing it.
+
+    `segments` are the annotations that it used, as the members have them.
+    """
 
     project_id: int
     project_state: bytes
@@ -49,6 +59,9 @@ class NewRun:
     parents: list[int] = field(default_factory=list)
     conditions: list[str] = field(default_factory=list)
     label: str = ""
+    author: str = ""
+    segments: list[Segments] | None = None
+    changed_options: list[str] = field(default_factory=list)
     pairs_computed: int = 0
     pairs_reused: int = 0
     seconds: float = 0.0
@@ -69,6 +82,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
         reuse_run(connection, earlier, new.project_state, new.label)
         return earlier
     parents = _still_stored(connection, new.parents)
+    basis, state = _new_basis(connection, new)
     tracks = {"confidence": alignment.confidence, "core": alignment.core}
     if alignment.markup:
         tracks["markup"] = np.frombuffer(alignment.markup.encoded(), np.uint8)
@@ -80,7 +94,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
         "project_id": new.project_id,
         "parent_id": parents[0] if parents else None,
         "request": new.request if new.complete else None,
-        "project_state": new.project_state,
+        "project_state": state,
         "members_digest": members_digest(new.members),
         "method": new.method,
         "alphabet": alignment.alphabet.value,
@@ -101,7 +115,11 @@ def save_run(connection: Connection, new: NewRun) -> int:
     }
     run = insert_one(connection, _NEW, values)
     info = {"label": new.label, "note": "", "starred": False, "conditions": new.conditions}
+    info |= {"changed_options": new.changed_options, "basis": basis}
     connection.execute(_NEW_INFO, info | {"run_id": run})
+    label = f", {new.label!r}" if new.label else ""
+    summary = f"Made run {run} ({new.method}{label}) of {counted(len(alignment), 'sequence')}."
+    log(connection, new.project_id, "run", summary, new.author)
     lineage = [(run, number, parent) for number, parent in enumerate(parents)]
     insert_rows(connection, run_parents, ("run_id", "number", "parent_id"), lineage)
     contents, links = {}, []
@@ -125,25 +143,82 @@ def _still_stored(connection: Connection, parents: list[int]) -> list[int | None
     return [parent if parent in stored else None for parent in parents]
 
 
+def _new_basis(connection: Connection, new: NewRun) -> tuple[bytes, bytes]:
+    """A new run's basis, and the state to store with it."""
+    holdings, ids = Holdings(connection, new.project_id), np.array(new.members, np.int64)
+    drift = _inherited_drift(connection, holdings, new.method, new.parents)
+    if connection.scalar(_STATE, {"project": new.project_id}) == new.project_state:
+        ids = ids if new.conditions else holdings.table.ids
+    elif holdings.state_of(new.members) != new.project_state:
+        used = new.segments or [()] * len(ids)
+        drift = drift or int(used != segments_of(connection, new.project_id, new.members))
+    # A state that the project never has makes each listing look at the basis.
+    state = digest(new.project_state) if drift else new.project_state
+    return holdings.basis(ids, drift).encoded(), state
+
+
+def _inherited_drift(
+    connection: Connection, holdings: Holdings, method: str, parents: list[int]
+) -> int:
+    """Only `refine` realigns its parent's rows. In other runs they stay without new annotations."""
+    if method == "refine" or not parents:
+        return 0
+    bases = connection.scalars(select(run_info.c.basis).where(run_info.c.run_id.in_(parents)))
+    return sum(holdings.drift(Basis.decoded(basis)) for basis in bases.all())
+
+
 def reuse_run(connection: Connection, run: int, state: bytes, label: str) -> None:
     """Answer a new request with a stored run, which takes the request's label if it has one.
 
     The run is up to date again if its project is still in the state of the request.
     """
     if label:
-        connection.execute(run_info.update().filter_by(run_id=run).values(label=label))
-    present = select(projects.c.state).where(projects.c.id == runs.c.project_id).scalar_subquery()
-    stale = runs.c.id == run, runs.c.project_state != state, present == state
-    connection.execute(runs.update().where(*stale).values(project_state=state))
+        set_marks(connection, run, {"label": label})
+    record = run_record(connection, run)
+    if not record.out_of_date:
+        return
+    project_id, _ = run_project_state(connection, run)
+    change_project(connection, project_id)
+    if connection.scalar(_STATE, {"project": project_id}) == state:
+        holdings = Holdings(connection, project_id)
+        drift = _inherited_drift(connection, holdings, record.method, record.parents)
+        old = Basis.decoded(run_row(connection, run, _RECORDS).basis)
+        basis = holdings.basis(old.member_ids() if record.where else holdings.table.ids, drift)
+        connection.execute(run_info.update().filter_by(run_id=run).values(basis=basis.encoded()))
+        state = digest(state) if drift else state
+        connection.execute(runs.update().filter_by(id=run).values(project_state=state))
+
+
+def set_marks(connection: Connection, run: int, marks: dict[str, Any]) -> None:
+    """Set any of a run's `label`, `note` and `starred`, and enter that in the history."""
+    old = run_row(connection, run, _RECORDS)
+    for name, value in marks.items():
+        if value == getattr(old, name):
+            continue
+        change_project(connection, old.project_id)
+        connection.execute(run_info.update().filter_by(run_id=run).values({name: value}))
+        if name == "starred":
+            summary = f"Starred run {run}." if value else f"Took the star from run {run}."
+        elif value:
+            summary = f"Set the {name} of run {run} to {value[:200]!r}."
+        else:
+            summary = f"Removed the {name} of run {run}."
+        log(connection, old.project_id, "run", summary)
 
 
 def run_row(connection: Connection, run: int, query: "Select[*tuple[Any, ...]]") -> Any:
     """Execute a query for one run. The query must be a constant, because it is cached."""
     is_valid = 0 < run < _LARGEST_ID
     row = connection.execute(_for_one_run(query), {"run": run}).first() if is_valid else None
-    if row is None:
+    if row is None or not _is_visible(connection, run):
         raise NotFoundError(f"There is no run {run}. `msadb runs` lists them.")
     return row
+
+
+def _is_visible(connection: Connection, run: int) -> bool:
+    if not is_scoped(connection):
+        return True
+    return can_see(connection, connection.execute(_for_one_run(_ORIGINS), {"run": run}).one()[0])
 
 
 @cache
@@ -172,6 +247,7 @@ def list_runs(
 ) -> list[Run]:
     """Runs, the newest first."""
     query = _RECORDS if project_id is None else _RECORDS.where(runs.c.project_id == project_id)
+    query = query.where(*in_scope(connection, runs.c.project_id))
     rows = connection.execute(paged(query.order_by(runs.c.id.desc()), offset, limit))
     return _records(connection, rows.all())
 
@@ -187,7 +263,8 @@ _RECORDS = select(
         "method", "options", "alphabet", "pairs_computed", "pairs_reused", "seconds", "created"
     ],
     *runs.c["version", "complete", "reference", "members_digest", "notices", "details"],
-    *run_info.c["label", "note", "starred"],
+    runs.c.project_id,
+    *run_info.c["label", "note", "starred", "changed_options", "basis"],
     run_info.c.conditions.label("where"),
 ).select_from(runs.join(projects).join(run_info))
 _PARENTS = (
@@ -202,10 +279,22 @@ def _records(connection: Connection, rows: Sequence[Any]) -> list[Run]:
     for chunk in chunks(list(parents)):
         for run, parent in connection.execute(_PARENTS, {"runs": chunk}):
             parents[run].append(parent)
-    return [_record(row, parents[row.run]) for row in rows]
+    holdings = cache(partial(Holdings, connection))
+    return [_record(row, parents[row.run], holdings(row.project_id)) for row in rows]
 
 
-def _record(row: Any, parents: list[int]) -> Run:
-    fields = row._asdict() | {"parents": parents}
-    details = fields.pop("details")
-    return Run.model_validate(details | fields | {"members_digest": row.members_digest.hex()})
+def _record(row: Any, parents: list[int], holdings: Holdings) -> Run:
+    fields = row._asdict()
+    details, basis = fields.pop("details"), fields.pop("basis")
+    del fields["project_id"]
+    # Metadata is no part of a project's state, yet it decides what a condition chooses.
+    may_differ = row.out_of_date or row.where
+    reason = holdings.reason(Basis.decoded(basis), row.where) if may_differ else ""
+    derived = {
+        "parents": parents,
+        "members_digest": row.members_digest.hex(),
+        "changed_options": {name: row.options[name] for name in row.changed_options},
+        "out_of_date": bool(reason),
+        "out_of_date_reason": reason,
+    }
+    return Run.model_validate(details | fields | derived)

@@ -211,6 +211,7 @@ run_info = Table(
     Column("note", Text, nullable=False),
     Column("starred", Boolean, nullable=False),
     Column("conditions", JSON, nullable=False),  # Those that chose its members, if any.
+    Column("changed_options", JSON, nullable=False),  # Their names.
     Column("basis", LargeBinary),  # What the project held for it; see `staleness`.
 )
 

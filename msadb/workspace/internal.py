@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.interface import Workspace
 from msadb.workspace.interface.base import RunLike
+from msadb.workspace.operations.metadata import get_member_columns
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
-    from msadb.core.records import Estimate
+    from msadb.core.records import Estimate, MemberColumns
     from msadb.core.window import Window
 
 
@@ -41,6 +42,13 @@ def estimate_derived_run(
     return workspace._backend.call(
         derived_runs.estimate_derived_run, workspace._run_id(run), method, values
     )
+
+
+def member_columns(
+    workspace: Workspace, project: str, where: list[str] | None = None, **choices: Any
+) -> "MemberColumns":
+    """Members with their metadata, filtered, sorted and paged as `get_member_columns` allows."""
+    return workspace._backend.call(get_member_columns, project, where or None, **choices)
 
 
 def resume_jobs(workspace: Workspace) -> bool:

@@ -63,7 +63,8 @@ def fill(database):
         _fill_jobs(workspace, store, database)
         with store.writing() as connection:
             names = {"writer": False, "reader": True}
-            return {name: create_token(connection, name, names[name]) for name in names}
+            secrets = {name: create_token(connection, name, names[name]) for name in names}
+            return secrets | {"guest": create_token(connection, "guest", projects=["simulated"])}
 
 
 def _fill_proteins(workspace):
@@ -83,6 +84,12 @@ def _fill_proteins(workspace):
     workspace.run("proteins")
     workspace.run("proteins", "segments")
     workspace.import_alignment("proteins", REFERENCE, reference=True, label="by structure")
+    workspace.set_metadata("proteins", {"a": {"host": "bat", "année": 2024}, "b": {"host": "bat"}})
+    subset = workspace.run("proteins", where="host=bat", label="bats")
+    workspace.mark(subset, note="For figure 2.\nSee the notebook.", starred=True)
+    workspace.delete_runs(workspace.run("proteins", "center-star", gap_open=4))
+    workspace.add("proteins", {"wrong": "MSTNPKPQRK"})
+    workspace.undo("proteins")
 
 
 def _fill_jobs(workspace, store, database):
@@ -134,6 +141,8 @@ def _project(workspace, project):
         "residues": [sequence.residues for sequence in workspace.sequences(project.name)],
         "members": workspace.segments(project.name),
         "annotation_sets": workspace.annotation_sets(project.name),
+        "metadata": workspace.metadata(project.name),
+        "history": workspace.history(project.name),
     }
 
 

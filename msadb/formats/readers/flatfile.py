@@ -5,15 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from msadb.formats import limits
+from msadb.formats.readers.flatfile_fields import source_fields
 from msadb.formats.records import Record, tidy_piece, too_long
 from msadb.formats.text import Text, excerpt, place
 
 _START = re.compile(r"LOCUS\s|ID   \S")
 _SEQUENCE_START = re.compile(r"ORIGIN\s*$|SQ   \S")
 _STATED_LENGTH = re.compile(r"\s(\d{1,12}) (?:bp|aa)\b", re.IGNORECASE)
+_QUALIFIER_COLUMN = 20
 _KEPT_KEYS = {
     "ACCESSION": "AC", "VERSION": "SV", "DEFINITION": "DE", "FEATURES": "FT",
     "AC": "AC", "SV": "SV", "DE": "DE", "FT": "FT",
+    "SOURCE": "OS", "OS": "OS", "OX": "OX", "GN": "GN",
 }  # fmt: skip
 
 
@@ -62,6 +65,7 @@ class FlatEntry:
 def read(text: Text) -> Iterator[Record]:
     """The sequence of every entry."""
     for entry in entries(text):
+        text.metadata.append(source_fields(entry.fields))
         yield entry.header(), entry.letters.decode(), entry.line
 
 
@@ -69,7 +73,7 @@ def entries(text: Text, *, with_features: bool = False) -> Iterator[FlatEntry]:
     """Each entry in turn. Lines of features keep their indentation."""
     text.refuse_short_lines(limits.MAX_PARSED_LINES)
     entry = None
-    section = ""
+    section, in_source = "", False
     for number, pasted in text.lines():
         line = pasted.replace("\xa0", " ")
         if _START.match(line):
@@ -96,6 +100,11 @@ def entries(text: Text, *, with_features: bool = False) -> Iterator[FlatEntry]:
             key = _KEPT_KEYS.get(section)
             if key and line.strip() and (with_features or key != "FT"):
                 entry.fields[key].append((number, line))
+            if key == "FT" and line.strip():
+                if feature := line[:_QUALIFIER_COLUMN].split():
+                    in_source = feature[0] == "source" and not entry.fields["source"]
+                if in_source:
+                    entry.fields["source"].append((number, line))
     if entry:
         yield _finished(entry, text, closed=False)
 

@@ -35,7 +35,7 @@ _SUMMARY = re.compile(
 
 
 def read(text: Text) -> Iterator[Record]:
-    """One record per row, of every sheet that has sequences. Other columns are left out."""
+    """One record per row, of every sheet that has sequences. Other columns are metadata."""
     for table in tables_with(text, has_sequence_column, "sequences"):
         for record in _records(table):
             if text.sheets:
@@ -46,7 +46,8 @@ def read(text: Text) -> Iterator[Record]:
 def has_sequence_column(text: Text) -> bool:
     """Whether a table, among others that hold notes or measurements, clearly has sequences."""
     try:
-        titles, sample = _titles_and_sample(delimited_rows(text, least_cells=2))
+        written_titles, sample = _titles_and_sample(delimited_rows(text, least_cells=2))
+        titles = list(map(column_key, written_titles))
         titled = [at for at, title in enumerate(titles) if _SEQUENCE_TITLE.fullmatch(title)]
         column = titled[0] if titled else _sequence_column(titles, sample, text)
     except InputError:
@@ -60,15 +61,21 @@ def has_sequence_column(text: Text) -> bool:
 def _titles_and_sample(rows: Iterator[TableRow]) -> tuple[list[str], list[TableRow]]:
     sample = list(islice(rows, _SAMPLED_ROWS))
     title_row = next((at for at, (_, cells) in enumerate(sample) if _is_title_row(cells)), -1)
-    titles = [column_key(cell) for cell in sample[title_row][1]] if title_row >= 0 else []
-    return titles, sample[title_row + 1 :]
+    return sample[title_row][1] if title_row >= 0 else [], sample[title_row + 1 :]
 
 
 def _records(text: Text) -> Iterator[Record]:
     rows = delimited_rows(text, least_cells=2)
-    titles, sample = _titles_and_sample(rows)
+    written_titles, sample = _titles_and_sample(rows)
+    titles = list(map(column_key, written_titles))
     sequence_column = _sequence_column(titles, sample, text)
     name_column = _name_column(titles, sample, sequence_column)
+    fields = {
+        column: title
+        for column, title in enumerate(written_titles)
+        if column not in (sequence_column, name_column)
+        and not (titles[column] in ("", "length") or _SEQUENCE_TITLE.fullmatch(titles[column]))
+    }
     if not titles:
         sample = _without_preamble(sample, sequence_column, text)
     skipped = []
@@ -98,6 +105,7 @@ def _records(text: Text) -> Iterator[Record]:
                 "Put a name that holds the delimiter in double quotes.",
             )
         else:
+            text.metadata.append({title: _cell(cells, at) for at, title in fields.items()})
             yield name.removeprefix(">"), letters, number
     if skipped:
         text.notice(

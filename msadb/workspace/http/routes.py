@@ -24,13 +24,15 @@ _PUBLISHED_NAMES = {
 class Route:
     """The HTTP address of an operation, which is given as `module.function`.
 
-    A route that `writes` is refused to read-only tokens.
+    A route that `writes` is refused to read-only tokens, and one for the `whole_store` to tokens
+    that are kept to certain projects.
     """
 
     verb: Literal["GET", "POST", "PUT", "DELETE"]
     path: str
     operation: str
     writes: bool = False
+    whole_store: bool = False
 
     @property
     def has_body(self) -> bool:
@@ -59,6 +61,10 @@ ROUTES = (
     Route("POST", "/project/members", "projects.add_members", writes=True),
     Route("POST", "/project/members/remove", "projects.remove_members", writes=True),
     Route("GET", "/project/sequences", "projects.get_sequences"),
+    Route("GET", "/project/metadata", "metadata.get_member_columns"),
+    Route("POST", "/project/metadata", "metadata.set_metadata", writes=True),
+    Route("GET", "/project/history", "history.list_changes"),
+    Route("POST", "/project/undo", "history.undo_change", writes=True),
     Route("GET", "/project/annotations", "annotations.list_annotation_sets"),
     Route("POST", "/project/annotations", "annotations.annotate_project", writes=True),
     Route("POST", "/project/annotations/remove", "annotations.remove_annotation_sets", writes=True),
@@ -75,6 +81,8 @@ ROUTES = (
     Route("POST", "/align", "aligning.align_sequences", writes=True),
     Route("POST", "/score", "scores.score"),
     Route("GET", "/runs", "runs.list_runs"),
+    Route("POST", "/runs/delete", "run_management.delete_runs", writes=True),
+    Route("POST", "/runs/{run}/mark", "run_management.mark_run", writes=True),
     Route("GET", "/run", "runs.find_run"),
     Route("GET", "/runs/{run}", "runs.get_run"),
     Route("POST", "/runs/{run}/alignment", "runs.get_alignment"),
@@ -94,10 +102,10 @@ ROUTES = (
     Route("POST", "/jobs/{job}/cancel", "jobs.cancel_job", writes=True),
     Route("GET", "/methods", "methods.list_methods"),
     Route("GET", "/method", "methods.get_method"),
-    Route("GET", "/cache", "maintenance.describe_cache"),
-    Route("POST", "/cache/prune", "maintenance.prune_cache", writes=True),
-    Route("PUT", "/cache/limit", "maintenance.limit_cache", writes=True),
-    Route("POST", "/check", "maintenance.check_store"),
+    Route("GET", "/cache", "maintenance.describe_cache", whole_store=True),
+    Route("POST", "/cache/prune", "maintenance.prune_cache", writes=True, whole_store=True),
+    Route("PUT", "/cache/limit", "maintenance.limit_cache", writes=True, whole_store=True),
+    Route("POST", "/check", "maintenance.check_store", whole_store=True),
 )
 
 _BY_OPERATION = {_PACKAGE + route.operation: route for route in ROUTES}

@@ -24,12 +24,17 @@ class CleanSequences(list[Sequence]):
 
     # The segments that their files brought along, as `SequenceFile.annotations` has them.
     annotations: Mapping[str, list[AnnotationEntry]] = MappingProxyType({})
+    # And their metadata, as a text for each sequence by field.
+    metadata: dict[str, list[str]] | None = None
 
     @classmethod
     def of(cls, read: SequenceFile) -> "CleanSequences":
-        """The sequences of a file, with its annotations."""
+        """The sequences of a file, with its annotations and metadata."""
         sequences = cls(read.sequences)
         sequences.annotations = read.annotations
+        rows = [read.metadata.get(at, {}) for at in range(len(sequences))] if read.metadata else []
+        titles = dict.fromkeys(title for row in rows for title in row)
+        sequences.metadata = {t: [row.get(t, "") for row in rows] for t in titles} or None
         return sequences
 
 

@@ -9,7 +9,7 @@ from msadb.core.records import Estimate, MethodInfo, Pair, Run
 from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets, embedded_sets
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
-from msadb.workspace.interface.base import RunLike, WorkspaceBase
+from msadb.workspace.interface.base import Conditions, RunLike, WorkspaceBase, as_conditions
 
 
 class AligningMethods(WorkspaceBase):
@@ -20,6 +20,7 @@ class AligningMethods(WorkspaceBase):
         *,
         project: str | None = None,
         label: str | None = None,
+        run_label: str = "",
         annotations: AnnotationsLike | None = None,
         alphabet: str | None = None,
         monitor: Monitor | None = None,
@@ -39,6 +40,8 @@ class AligningMethods(WorkspaceBase):
             default an automatic project is used, which then holds exactly these sequences.
         label
             The name of that automatic project. By default it is named after the file.
+        run_label
+            A name for the new run, by which `PROJECT:LABEL` finds it.
         annotations
             Annotations that guide the alignment, as for `annotate`. They are stored too.
         alphabet
@@ -77,7 +80,17 @@ class AligningMethods(WorkspaceBase):
         given, values = as_sequences(sequences, monitor), with_file_contents(options)
         sets = embedded_sets(given) | as_entry_sets(annotations, monitor)
         return self._backend.run(
-            monitor, align_sequences, given, method, values, alphabet, project, label, sets
+            monitor,
+            align_sequences,
+            given,
+            method,
+            values,
+            alphabet,
+            project,
+            label,
+            sets,
+            given.metadata,
+            run_label,
         )
 
     def run(
@@ -85,6 +98,8 @@ class AligningMethods(WorkspaceBase):
         project: str,
         method: str = "auto",
         *,
+        where: Conditions = (),
+        label: str = "",
         alphabet: str | None = None,
         monitor: Monitor | None = None,
         **options: Any,
@@ -99,6 +114,10 @@ class AligningMethods(WorkspaceBase):
             The project's name.
         method
             The name of an alignment method, as listed by `methods`.
+        where
+            Only the sequences that meet this condition or these, such as "host=human".
+        label
+            A name for the new run, by which `PROJECT:LABEL` finds it.
         alphabet
             "protein" or "nucleotide". By default it is detected.
         monitor
@@ -131,7 +150,14 @@ class AligningMethods(WorkspaceBase):
 
         values = with_file_contents(options)
         return self._backend.run(
-            monitor or WarningMonitor(), align_project, project, method, values, alphabet
+            monitor or WarningMonitor(),
+            align_project,
+            project,
+            method,
+            values,
+            alphabet,
+            as_conditions(where),
+            label,
         )
 
     def extend(
@@ -230,7 +256,13 @@ class AligningMethods(WorkspaceBase):
         )
 
     def estimate(
-        self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
+        self,
+        project: str,
+        method: str = "auto",
+        *,
+        where: Conditions = (),
+        alphabet: str | None = None,
+        **options: Any,
     ) -> Estimate:
         """Tell what `run` would cost, without computing or storing anything.
 
@@ -240,6 +272,8 @@ class AligningMethods(WorkspaceBase):
             The project's name.
         method
             The name of an alignment method, as listed by `methods`.
+        where
+            Only the sequences that meet this condition or these, such as "host=human".
         alphabet
             "protein" or "nucleotide". By default it is detected.
         **options
@@ -265,7 +299,9 @@ class AligningMethods(WorkspaceBase):
         from msadb.workspace.operations.aligning import estimate_project
 
         values = with_file_contents(options)
-        return self._backend.call(estimate_project, project, method, values, alphabet)
+        return self._backend.call(
+            estimate_project, project, method, values, alphabet, as_conditions(where)
+        )
 
     def pair(
         self, project: str, first: str, second: str, *, alphabet: str | None = None, **options: Any

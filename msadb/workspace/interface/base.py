@@ -1,5 +1,6 @@
 """What every part of `Workspace` shares: the backend, and the ways to name a run."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from msadb.core.naming import run_number
@@ -8,6 +9,12 @@ from msadb.workspace.backend import Backend
 from msadb.workspace.operations.runs import find_run
 
 RunLike = Run | int | str
+Conditions = str | Iterable[str]
+
+
+def as_conditions(where: Conditions | None) -> list[str] | None:
+    """One condition or several as a list, or None for no condition."""
+    return ([where] if isinstance(where, str) else list(where or ())) or None
 
 
 class WorkspaceBase:

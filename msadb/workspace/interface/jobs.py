@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import Run
 from msadb.workspace.inputs.options import with_file_contents
-from msadb.workspace.interface.base import WorkspaceBase
+from msadb.workspace.interface.base import Conditions, WorkspaceBase, as_conditions
 
 if TYPE_CHECKING:
     from msadb.core.job import Job
@@ -13,7 +13,14 @@ if TYPE_CHECKING:
 
 class JobMethods(WorkspaceBase):
     def submit(
-        self, project: str, method: str = "auto", *, alphabet: str | None = None, **options: Any
+        self,
+        project: str,
+        method: str = "auto",
+        *,
+        where: Conditions = (),
+        label: str = "",
+        alphabet: str | None = None,
+        **options: Any,
     ) -> "Job":
         """Queue an alignment of a project, and return without waiting for it.
 
@@ -25,6 +32,10 @@ class JobMethods(WorkspaceBase):
             The project's name.
         method
             The name of an alignment method, as listed by `methods`.
+        where
+            Only the sequences that meet this condition or these, such as "host=human".
+        label
+            A name for the new run, by which `PROJECT:LABEL` finds it.
         alphabet
             "protein" or "nucleotide". By default it is detected.
         **options
@@ -53,7 +64,9 @@ class JobMethods(WorkspaceBase):
         from msadb.workspace.operations.aligning import align_project
 
         values = with_file_contents(options)
-        return self._backend.submit(align_project, project, method, values, alphabet)
+        return self._backend.submit(
+            align_project, project, method, values, alphabet, as_conditions(where), label
+        )
 
     def jobs(
         self,

@@ -1,14 +1,13 @@
 """The methods of `Workspace` for projects and their sequences."""
 
-from msadb.core.errors import InputError
 from msadb.core.monitor import WarningMonitor
 from msadb.core.records import Added, Member, Project
 from msadb.core.sequence import Sequence
-from msadb.core.units import listed
 from msadb.workspace.inputs.annotations import embedded_sets
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
-from msadb.workspace.interface.base import WorkspaceBase
-from msadb.workspace.operations import annotations, projects
+from msadb.workspace.interface.base import Conditions, WorkspaceBase, as_conditions
+from msadb.workspace.operations import projects
+from msadb.workspace.operations.metadata import get_member_columns
 
 
 class ProjectMethods(WorkspaceBase):
@@ -139,7 +138,7 @@ class ProjectMethods(WorkspaceBase):
         """Add sequences to a project, which is created if needed.
 
         A sequence that the project already has, with the same header and residues, is not added
-        again.
+        again. What its file or header says about it, such as the organism, is kept as metadata.
 
         Parameters
         ----------
@@ -169,16 +168,12 @@ class ProjectMethods(WorkspaceBase):
         (1, 1, 4)
         """
         given = as_sequences(sequences, WarningMonitor())
-        added = self._backend.call(projects.add_members, project, given, replace)
-        if sets := embedded_sets(given):
-            try:
-                self._backend.call(annotations.annotate_project, project, sets, True)
-                added.notices.append(f"Added the annotations of {listed(list(sets))}.")
-            except InputError as error:
-                added.notices.append(f"The files' own annotations were left out. {error}")
-        return added
+        sets = embedded_sets(given) or None
+        return self._backend.call(
+            projects.add_members, project, given, replace, sets, given.metadata
+        )
 
-    def remove(self, project: str, *members: str | int) -> Project:
+    def remove(self, project: str, *members: str | int, where: Conditions = ()) -> Project:
         """Remove sequences from a project. Earlier runs keep them.
 
         Parameters
@@ -187,6 +182,8 @@ class ProjectMethods(WorkspaceBase):
             The project's name.
         *members
             Each is a header, the first word of a header, or an id as listed by `members`.
+        where
+            Also remove those that meet this condition or all of these, such as "length<200".
 
         Returns
         -------
@@ -196,7 +193,8 @@ class ProjectMethods(WorkspaceBase):
         Raises
         ------
         InputError
-            If there is no such project, or a name matches no member or several.
+            If there is no such project, a name matches no member or several, or none meets
+            the conditions.
 
         Examples
         --------
@@ -205,10 +203,18 @@ class ProjectMethods(WorkspaceBase):
         """
         names = [member for member in members if isinstance(member, str)]
         ids = [member for member in members if not isinstance(member, str)]
-        return self._backend.call(projects.remove_members, project, names, ids)
+        return self._backend.call(
+            projects.remove_members, project, names, ids, as_conditions(where)
+        )
 
     def members(
-        self, project: str, *, search: str = "", offset: int = 0, limit: int | None = None
+        self,
+        project: str,
+        *,
+        search: str = "",
+        where: Conditions = (),
+        offset: int = 0,
+        limit: int | None = None,
     ) -> list[Member]:
         """List the ids, headers and lengths of a project's sequences, in the project's order.
 
@@ -218,6 +224,8 @@ class ProjectMethods(WorkspaceBase):
             The project's name.
         search
             List only members whose header contains this text, ignoring the case of ASCII letters.
+        where
+            Only the sequences that meet this condition or these, such as "host=human".
         offset, limit
             Skip this many, and list at most this many. By default all are listed.
 
@@ -236,15 +244,23 @@ class ProjectMethods(WorkspaceBase):
         >>> [(member.name, member.length) for member in workspace.members("demo", limit=2)]
         [('a', 10), ('b', 9)]
         """
-        return self._backend.call(projects.list_members, project, search, offset, limit)
+        if not (conditions := as_conditions(where)):
+            return self._backend.call(projects.list_members, project, search, offset, limit)
+        found = self._backend.call(
+            get_member_columns, project, conditions, search, False, start=offset, count=limit
+        )
+        rows = zip(found.members, found.names, found.lengths, strict=True)
+        return [Member(member=member, name=name, length=length) for member, name, length in rows]
 
-    def sequences(self, project: str) -> list[Sequence]:
+    def sequences(self, project: str, *, where: Conditions = ()) -> list[Sequence]:
         """Get a project's sequences, with the headers and the case in which they were added.
 
         Parameters
         ----------
         project
             The project's name.
+        where
+            Only the sequences that meet this condition or these, such as "host=human".
 
         Returns
         -------
@@ -261,4 +277,4 @@ class ProjectMethods(WorkspaceBase):
         >>> workspace.sequences("demo")[1].residues
         'MKVLWEEDQ'
         """
-        return self._backend.call(projects.get_sequences, project)
+        return self._backend.call(projects.get_sequences, project, as_conditions(where))

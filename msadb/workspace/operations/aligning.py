@@ -10,6 +10,7 @@ from typing import Any
 
 from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError, NotFoundError
+from msadb.core.naming import checked_label
 from msadb.core.records import Estimate
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
@@ -24,6 +25,7 @@ from msadb.store.annotations import load_segments, put_set, remove_sets, segment
 from msadb.store.pairs import StoredPairs
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.inputs.annotations import MatchedAnnotations
+from msadb.workspace.operations.metadata import keep_brought_metadata, members_where
 from msadb.workspace.operations.projects import changed_name_notices
 
 
@@ -36,12 +38,16 @@ def align_sequences(
     project: str | None = None,
     label: str = "sequences",
     annotations: dict[str, list[AnnotationEntry]] | None = None,
+    metadata: dict[str, list[str]] | None = None,
+    run_label: str = "",
 ) -> Prepared:
     """Align exactly these sequences. They join `project`, or an automatic one named `label`.
 
     An automatic project gets exactly the given annotations, so those of an earlier call are never
     used. In a named project they update the sets of the same names, and its other sets apply too.
+    `metadata` has a text for each sequence by field, and `run_label` is the new run's label.
     """
+    run_label = checked_label(run_label)
     chosen, annotated = find_method(method), MatchedAnnotations.of(annotations, sequences)
 
     def checked_plan(segments: list[Segments]) -> Plan:
@@ -64,6 +70,7 @@ def align_sequences(
             remove_sets(connection, row.id)
         changes = members.put_members(connection, row.id, sequences, mode)
         ids = members.member_ids(connection, row.id, changes.positions)
+        keep_brought_metadata(connection, row.id, ids, sequences, metadata)
         for name, by_index in annotated.sets.items():
             by_member = {ids[index]: found for index, found in by_index.items()}
             put_set(connection, row.id, name, by_member, only=ids)
@@ -71,7 +78,7 @@ def align_sequences(
         if project is not None and (stored := segments_of(connection, row.id, ids)) != segments:
             plan = checked_plan(stored)  # Someone has annotated the project meanwhile.
     plan.notices.extend(annotated.notices + changed_name_notices(changes, row.name))
-    return prepare(plan, row.id, state, ids)
+    return prepare(plan, row.id, state, ids).labelled(run_label)
 
 
 def align_project(
@@ -80,11 +87,13 @@ def align_project(
     method: str = DEFAULT_METHOD,
     options: dict[str, Any] | None = None,
     alphabet: str | None = None,
+    where: list[str] | None = None,
+    label: str = "",
 ) -> Prepared:
-    """Align what a project holds now."""
-    prepared, plan = _plan_project(local, project, method, options or {}, alphabet)
+    """Align what a project holds now; with `where`, the sequences that meet the conditions."""
+    prepared, plan = _plan_project(local, project, method, options or {}, alphabet, where)
     check_memory(plan, local.resources)
-    return prepared
+    return prepared.labelled(label)
 
 
 def estimate_project(
@@ -93,9 +102,10 @@ def estimate_project(
     method: str = DEFAULT_METHOD,
     options: dict[str, Any] | None = None,
     alphabet: str | None = None,
+    where: list[str] | None = None,
 ) -> Estimate:
     """What aligning a project would cost. Nothing is computed or stored."""
-    _, plan = _plan_project(local, project, method, options or {}, alphabet)
+    _, plan = _plan_project(local, project, method, options or {}, alphabet, where)
     pairs = plan.method.pairs
     return estimate_of(plan, local, lambda: pairs(plan.family, plan.options) if pairs else [])
 
@@ -121,7 +131,12 @@ def estimate_of(
 
 
 def prepare(
-    plan: Plan, project_id: int, state: bytes, member_ids: list[int], parent: int | None = None
+    plan: Plan,
+    project_id: int,
+    state: bytes,
+    member_ids: list[int],
+    parent: int | None = None,
+    where: list[str] | None = None,
 ) -> Prepared:
     """The task for a plan whose sequences are these members."""
     task = Task(
@@ -134,23 +149,31 @@ def prepare(
         alphabet=plan.alphabet.value,
         segments=plan.segments,
         parent=parent,
+        conditions=where or [],
     )
     return Prepared(task, plan)
 
 
 def _plan_project(
-    local: LocalResources, project: str, method: str, options: dict[str, Any], alphabet: str | None
+    local: LocalResources,
+    project: str,
+    method: str,
+    options: dict[str, Any],
+    alphabet: str | None,
+    where: list[str] | None,
 ) -> tuple[Prepared, Plan]:
     chosen = find_method(method)
+    notices: list[str] = []
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
-        current = members.current_members(connection, row.id)
+        current = members_where(connection, row.id, where, notices)
         segments = segments_of(connection, row.id, list(current))
     if not current:
         raise InputError(f"The project {project!r} is empty. Give it sequences with `msadb add`.")
     threads = local.resources.threads
     plan = make_plan(list(current.values()), chosen, options, alphabet, segments, threads)
-    return prepare(plan, row.id, row.state, list(current)), plan
+    plan.notices.extend(notices)
+    return prepare(plan, row.id, row.state, list(current), where=where), plan
 
 
 def _earlier_segments(

@@ -4,6 +4,7 @@ from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError
 from msadb.core.records import Annotated, AnnotationSet, MemberSegments
 from msadb.store import annotations, members, projects
+from msadb.store.database import Connection
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.inputs.annotations import MatchedAnnotations
 
@@ -25,21 +26,30 @@ def annotate_project(
         current = members.current_members(connection, row.id)
         if not current:
             raise InputError(f"The project {project!r} is empty. `msadb add` its sequences first.")
-        annotated, ids, replaced = (
-            MatchedAnnotations.of(sets, list(current.values())),
-            list(current),
-            [],
-        )
+        annotated = MatchedAnnotations.of(sets, list(current.values()))
         # This makes it a named project: the next `align` would wipe an automatic one's sets.
         projects.open_project(connection, project)
-        for name, segments in annotated.sets.items():
-            by_member = {ids[index]: found for index, found in segments.items()}
-            only = list(by_member) if update else None
-            if annotations.put_set(connection, row.id, name, by_member, only):
-                replaced.append(name)
-        projects.record_change(connection, row.id)
+        replaced = store_sets(connection, row.id, annotated, list(current), update)
         kept = [found for found in annotations.list_sets(connection, row.id) if found.name in sets]
     return Annotated(project=project, sets=kept, replaced=replaced, notices=annotated.notices)
+
+
+def store_sets(
+    connection: Connection,
+    project_id: int,
+    matched: MatchedAnnotations,
+    ids: list[int],
+    update: bool,
+) -> list[str]:
+    """Store sets that were matched to these members, and return the names of those that existed."""
+    replaced = []
+    for name, segments in matched.sets.items():
+        by_member = {ids[index]: found for index, found in segments.items()}
+        only = list(by_member) if update else None
+        if annotations.put_set(connection, project_id, name, by_member, only):
+            replaced.append(name)
+    projects.record_change(connection, project_id)
+    return replaced
 
 
 def list_annotation_sets(local: LocalResources, project: str) -> list[AnnotationSet]:

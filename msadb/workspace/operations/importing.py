@@ -13,6 +13,7 @@ from msadb.core.family import digest
 from msadb.core.records import Run
 from msadb.core.sequence import Sequence
 from msadb.core.units import counted, listed
+from msadb.pipeline.defaults import changed_options
 from msadb.scoring.rows import UNMATCHED, first_difference, match_sequences
 from msadb.store import members, projects
 from msadb.store.runs import NewRun, find_by_request, run_record, save_run
@@ -92,6 +93,7 @@ def _save(
             method,
             options=options,
             label=label,
+            changed_options=changed_options(method, options),
             notices=notices,
             request=request,
             reference=reference,

@@ -1,0 +1,30 @@
+"""Which of a run's options differ from the defaults."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from msadb.core.errors import InputError
+from msadb.methods.registry import find_derived_method, find_method, is_builder
+from msadb.pipeline.preparation import InputOptions
+
+
+def changed_options(method: str, options: Mapping[str, Any]) -> list[str]:
+    """Their names. If the method is not installed, all of its own options count."""
+    fields = dict(InputOptions.model_fields)
+    if method == "simulate":
+        from msadb.simulate.options import SimulateOptions
+
+        fields |= SimulateOptions.model_fields
+    elif options.keys() - fields.keys():
+        with suppress(InputError):
+            found = find_derived_method(method) if is_builder(method) else find_method(method)
+            fields |= found.options.model_fields
+    defaults = {
+        name: to_jsonable_python(field.get_default(call_default_factory=True, validated_data={}))
+        for name, field in fields.items()
+        if not field.is_required()
+    }
+    return [name for name, value in options.items() if value != defaults.get(name)]
