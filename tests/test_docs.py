@@ -65,3 +65,27 @@ def test_the_page_on_the_next_program(cli, tmp_path):
         if line.startswith("msadb "):
             cli(line.removeprefix("msadb "))
     assert (tmp_path / "genes.txt").read_text().startswith("LG, alpha = 1-")
+
+
+def test_the_page_on_references(cli, tmp_path):
+    from tests.pipeline.test_origins import plasmids, turned
+    from tests.workspace.test_contract_references import GENBANK, GENOME, MUTANT
+
+    records = Path("examples/globins.fa").read_text().split(">")[1:]
+    circles = {name: turned(row, 100 * int(name[1])) for name, row in plasmids(1).items()}
+    files = {
+        "first.fa": "".join(f">{record}" for record in records[:6]),
+        "more.fa": "".join(f">{record}" for record in records[6:]),
+        "genomes.fa": f">mutant\n{MUTANT}\n",
+        "reads.fa": f">read\n{turned(GENOME[60:160], 0, is_reversed=True)}\n",
+        "plasmids.fa": "".join(f">{name}\n{row}\n" for name, row in circles.items()),
+        "reference.gb": GENBANK,
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    cli("align first.fa -o first.aln --db other.sqlite")
+    cli("align more.fa -o second.aln --db other.sqlite")
+    for line in code_of("docs/references.md", "sh").splitlines():
+        printed_by(line, cli)
+    assert "S:D3G" in (tmp_path / "variants.tsv").read_text()
+    assert (tmp_path / "protein.fa").read_text().split() == [">ref", "MADY*", ">mutant", "MAGY*"]

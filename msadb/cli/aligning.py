@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _METHOD_HELP = "The method; `msadb methods` lists them."
 
 
-def _method_flag(more_help: str = "") -> Any:
+def method_flag(more_help: str = "") -> Any:
     def complete(incomplete: str) -> list[str]:
         from msadb.methods.registry import method_names
 
@@ -37,7 +37,16 @@ def align(
         ),
     ] = None,
     output: shared.Output = None,
-    method: Annotated[str, _method_flag()] = "auto",
+    method: Annotated[str, method_flag()] = "auto",
+    to: Annotated[
+        str | None,
+        typer.Option(
+            "--to",
+            metavar="FILE|RUN",
+            help="Add the sequences to this alignment, or align them to this one sequence.",
+        ),
+    ] = None,
+    keep_length: shared.KeepLength = False,
     project: Annotated[
         str | None,
         typer.Option(
@@ -85,6 +94,12 @@ def align(
     alphabet = values.pop("alphabet", alphabet)
     label, files = shared.file_label(files[0]), shared.files_in_folders(files, encoding)
     written = export_options(names, name_map, stops, drop_empty, threshold)
+    if keep_length and to is None:
+        raise InputError("--keep-length keeps an existing alignment's columns. Name it with --to.")
+    if each and to is not None:
+        raise InputError(
+            "--each and --to do not go together. Run `msadb align --to` for each file."
+        )
     if each:
         from msadb.cli.each import EachRequest, align_each
 
@@ -107,20 +122,24 @@ def align(
     from msadb.workspace.inputs.annotations import as_entry_sets
 
     destination = Destination.checked(output, format, order, written)
-    destination.check_not_input([*files, *(annotations or [])])
+    destination.check_not_input([*files, *(annotations or []), *([Path(to)] if to else [])])
+    values |= {"keep_length": True} if keep_length else {}
     sequences = shared.read_files(files, input_format, encoding, trim_quality)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.align(
                 sequences,
                 method,
+                to=None
+                if to is None
+                else shared.run_or_alignment(to, db, monitor, alphabet, encoding),
                 project=project,
                 label=label,
                 run_label=run_label,
                 annotations=as_entry_sets(annotations, monitor, encoding=encoding),
                 alphabet=alphabet,
                 monitor=monitor,
-                **shared.method_options(workspace, method, values),
+                **shared.method_options(workspace, "extend" if to else method, values),
             )
         deliver(workspace, run, destination, as_json, quiet)
 
@@ -128,7 +147,7 @@ def align(
 def run(
     project: shared.ProjectName,
     methods: Annotated[
-        list[str] | None, _method_flag(" Repeat it for several; default: auto.")
+        list[str] | None, method_flag(" Repeat it for several; default: auto.")
     ] = None,
     output: shared.Output = None,
     where: shared.Where = None,

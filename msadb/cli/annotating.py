@@ -125,4 +125,5 @@ def annotations(
 
 def _types(annotation_set: "AnnotationSet") -> str:
     counts = [f"{kind} ({count:,})" for kind, count in annotation_set.types.items()]
-    return ", ".join(counts[:_SHOWN_TYPES] + ["..."] * (len(counts) > _SHOWN_TYPES))
+    genes = [counted(annotation_set.genes, "gene")] * bool(annotation_set.genes)
+    return ", ".join(genes + counts[:_SHOWN_TYPES] + ["..."] * (len(counts) > _SHOWN_TYPES))

@@ -91,6 +91,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "run": aligning.run,
     "extend": derived_runs.extend,
     "refine": derived_runs.refine,
+    "merge": derived_runs.merge,
     "add": projects.add,
     "remove": projects.remove,
     "annotate": annotating.annotate,

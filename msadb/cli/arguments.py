@@ -11,6 +11,7 @@ from msadb.cli.console import notice
 from msadb.core.errors import InputError, NotFoundError
 
 if TYPE_CHECKING:
+    from msadb.core.monitor import Monitor
     from msadb.jobs.cluster import Cluster
     from msadb.workspace.inputs.sequences import CleanSequences
     from msadb.workspace.interface import Workspace
@@ -38,6 +39,10 @@ Where = Annotated[
         "name~kinase. Repeat it for several, which must all hold.",
     ),
 ]
+KeepLength = Annotated[
+    bool,
+    typer.Option("--keep-length", help="Keep the columns; drop and record what does not fit."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Output = Annotated[
     Path | None,
@@ -52,7 +57,7 @@ OutputFormat = Annotated[
         "-f",
         metavar="FORMAT",
         help="fasta, clustal, stockholm, phylip, phylip-strict, nexus, msf, a2m, a3m, json, html, "
-        "svg, png, pdf, newick, distance, identity or consensus. "
+        "svg, png, pdf, newick, distance, identity, consensus, variants or vcf. "
         "Default: by extension, else fasta.",
     ),
 ]
@@ -170,6 +175,16 @@ def run_or_path(given: str, db: str | None) -> int | Path:
         with suppress(NotFoundError), open_workspace(db) as workspace:
             return workspace.record(given).run
     return Path(given)
+
+
+def run_or_alignment(
+    given: str, db: str | None, monitor: "Monitor", alphabet: str | None, encoding: str | None
+) -> Any:
+    """What a workspace takes for a FILE|RUN argument to build on."""
+    from msadb.workspace.inputs.alignments import Base
+
+    found = run_or_path(given, db)
+    return found if isinstance(found, int) else Base.read(found, monitor, alphabet, encoding)
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""The commands that build on an earlier run: `extend` and `refine`."""
+"""The commands that build on existing alignments: `extend`, `refine` and `merge`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from msadb.cli import arguments as shared
+from msadb.cli.aligning import method_flag
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination, deliver, export_options
 
@@ -15,10 +17,7 @@ def extend(
         str | None,
         typer.Option("--from", metavar="RUN", help="Default: the project's newest run."),
     ] = None,
-    keep_length: Annotated[
-        bool,
-        typer.Option("--keep-length", help="Keep the columns; drop and record what does not fit."),
-    ] = False,
+    keep_length: shared.KeepLength = False,
     label: shared.Label = "",
     output: shared.Output = None,
     settings: shared.Settings = None,
@@ -47,6 +46,14 @@ def extend(
 
 def refine(
     run: shared.RunName,
+    columns: Annotated[
+        str | None, typer.Option(metavar="FROM-TO", help="Realign only these columns.")
+    ] = None,
+    rows: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Move only this sequence. Repeat it for several."),
+    ] = None,
+    method: Annotated[str | None, method_flag(" It realigns the region; default: auto.")] = None,
     label: shared.Label = "",
     output: shared.Output = None,
     settings: shared.Settings = None,
@@ -64,11 +71,59 @@ def refine(
     quiet: shared.Quiet = False,
     db: shared.Database = None,
 ) -> None:
-    """Improve any run by iterative refinement, as a new run."""
+    """Improve any run by iterative refinement, or realign a region of it, as a new run."""
     written = export_options(names, name_map, stops, drop_empty, threshold)
     destination = Destination.checked(output, format, order, written)
     with shared.open_workspace(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
-            options = shared.method_options(workspace, "refine", shared.parse_settings(settings))
+            owner = method or ("auto" if columns or rows else "refine")
+            options = shared.method_options(workspace, owner, shared.parse_settings(settings))
+            options = {"columns": columns, "rows": rows or None, "method": method} | options
             refined = workspace.refine(run, label=label, monitor=monitor, **options)
         deliver(workspace, refined, destination, as_json, quiet)
+
+
+def merge(
+    alignments: Annotated[
+        list[str], typer.Argument(metavar="FILE|RUN...", help="Two alignments or more.")
+    ],
+    project: Annotated[
+        str | None,
+        typer.Option(
+            "--project", "-p", help="Add the sequences to this project. Default: an automatic one."
+        ),
+    ] = None,
+    label: shared.Label = "",
+    output: shared.Output = None,
+    settings: shared.Settings = None,
+    format: shared.OutputFormat = None,
+    drop_empty: shared.DropEmpty = False,
+    names: shared.Names = None,
+    name_map: shared.NameMap = None,
+    stops: shared.Stops = "keep",
+    threshold: shared.Threshold = None,
+    order: shared.RowOrder = "input",
+    encoding: shared.Encoding = None,
+    alphabet: shared.AlphabetName = None,
+    threads: shared.Threads = None,
+    memory: shared.Memory = None,
+    scheduler: shared.Scheduler = None,
+    as_json: shared.AsJson = False,
+    quiet: shared.Quiet = False,
+    db: shared.Database = None,
+) -> None:
+    """Join alignments into one, in which each keeps its columns as they are."""
+    written = export_options(names, name_map, stops, drop_empty, threshold)
+    destination = Destination.checked(output, format, order, written)
+    destination.check_not_input(list(map(Path, alignments)))
+    options = shared.parse_settings(settings)
+    alphabet = options.pop("alphabet", alphabet)
+    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+        with ConsoleMonitor(quiet) as monitor:
+            bases = [
+                shared.run_or_alignment(a, db, monitor, alphabet, encoding) for a in alignments
+            ]
+            run = workspace.merge(
+                bases, project=project, label=label, alphabet=alphabet, monitor=monitor, **options
+            )
+        deliver(workspace, run, destination, as_json, quiet)

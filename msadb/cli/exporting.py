@@ -1,7 +1,7 @@
 """The command `export`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -10,10 +10,6 @@ from msadb.cli.console import notice
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination, deliver_genes, export_options
 from msadb.core.errors import InputError
-from msadb.core.units import counted, format_ranges
-
-if TYPE_CHECKING:
-    from msadb.core.alignment import Alignment
 
 
 def export(
@@ -26,6 +22,25 @@ def export(
     output: shared.Output = None,
     format: shared.OutputFormat = None,
     order: shared.RowOrder = "input",
+    relative_to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Keep only the columns in which this sequence has a residue. It is the reference "
+            "of the formats variants and vcf.",
+        ),
+    ] = None,
+    span: Annotated[
+        str | None,
+        typer.Option(
+            "--range",
+            metavar="FROM-TO",
+            help="Cut out these positions of the --relative-to sequence, or else these columns.",
+        ),
+    ] = None,
+    translate: Annotated[
+        bool, typer.Option("--translate", help="Write the proteins of a codon alignment or a gene.")
+    ] = False,
     min_confidence: Annotated[
         float | None,
         typer.Option(min=0, max=1, metavar="P", help="Drop columns of lower confidence."),
@@ -74,16 +89,19 @@ def export(
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Write a stored run's alignment, or several genes' as one matrix, optionally trimmed."""
+    """Write a stored run's alignment, or several genes' as one matrix, whole or in part."""
     from msadb.core.alignment import as_internal
     from msadb.formats.figure_style import FigureStyle
-    from msadb.workspace.export import gene_titles
+    from msadb.formats.selection import Selection
+    from msadb.workspace.export import gene_titles, reference_notices
 
     style = FigureStyle.chosen(colours, tracks, page_width, number_by)
-    options = export_options(names, name_map, stops, drop_empty, threshold, partitions, style)
-    trims = min_confidence is not None or max_gaps is not None
+    selection = Selection(relative_to, span, min_confidence, max_gaps)
+    options = export_options(
+        names, name_map, stops, drop_empty, threshold, partitions, style, selection, translate
+    )
     if annotations:
-        if trims or as_json or len(runs) > 1 or options != export_options():
+        if as_json or len(runs) > 1 or options != export_options():
             raise InputError(
                 "--annotations writes the segments of one whole run, as text. Leave out "
                 "--min-confidence, --max-gaps and --json, and the other options for alignments."
@@ -104,29 +122,8 @@ def export(
         alignments = (as_internal(workspace.alignment(run)) for run in found)
         genes = list(zip(gene_titles(found), alignments, strict=True))
     records = [record.model_dump(mode="json") for record in found]
-    if trims:
-        genes = [
-            (title, _trimmed(gene, min_confidence, max_gaps, record, title * (len(genes) > 1)))
-            for (title, gene), record in zip(genes, records, strict=True)
-        ]
+    if relative_to is not None:
+        for run in found:
+            for message in reference_notices(run, relative_to):
+                notice(message)
     deliver_genes(genes, records[0] if len(runs) == 1 else {"runs": records}, destination, as_json)
-
-
-def _trimmed(
-    alignment: "Alignment",
-    min_confidence: float | None,
-    max_gaps: float | None,
-    record: dict[str, Any],
-    title: str,
-) -> "Alignment":
-    """The trusted columns. Their numbers go into the record and a notice."""
-    try:
-        kept = alignment.trusted_columns(min_confidence, max_gaps)
-    except InputError as error:
-        raise InputError(f"{title}: {error}" if title else str(error)) from None
-    record["kept_columns"] = numbers = (kept.nonzero()[0] + 1).tolist()
-    notice(
-        f"Kept {len(numbers):,} of {counted(alignment.width, 'column')}"
-        f"{title and f' of {title}'}: {format_ranges(numbers) or 'none'}."
-    )
-    return alignment.keep_columns(kept)

@@ -125,7 +125,15 @@ def deliver_genes(
     genes: "list[Gene]", record: dict[str, Any], destination: Destination, as_json: bool
 ) -> None:
     """With `--json` and no file, the rows go into the document, so that it stays the only one."""
+    from msadb.formats.write import VARIANT_FORMATS
+
     export, in_record = destination.prepared(genes), as_json and destination.path is None
+    selection = destination.options.selection
+    if as_json and selection != type(selection)():
+        for own, kept in zip(record.get("runs", [record]), export.kept, strict=True):
+            own["kept_columns"] = (kept.nonzero()[0] + 1).tolist()
+    if in_record and destination.format in VARIANT_FORMATS:
+        raise InputError("--json prints the run's record. Give -o FILE for the variants.")
     if in_record:
         rows = [{"name": name, "row": row} for name, row in export.alignment]
         record = record | {"alignment": rows}

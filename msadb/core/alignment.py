@@ -1,5 +1,6 @@
 """Sequences with their gap pattern, and the tracks that go with them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from msadb.core import public
 from msadb.core.alphabet import GAP_LETTERS, Alphabet
 from msadb.core.arrays import Array, Codes, ragged_take
+from msadb.core.cds import Cds
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.layout import Layout
 from msadb.core.markup import Markup
@@ -24,6 +26,7 @@ GAP_CODE = 255
 FULL_CONFIDENCE = 255
 _CELLS_PER_BLOCK = 1 << 22
 _DROP_GAPS = str.maketrans("", "", GAP_LETTERS)
+_RANGE_IN_NAME = re.compile(r"\S+/(\d{1,9})-(\d{1,9})(?!\S)")
 
 
 class _UnknownNameError(NotFoundError, KeyError):
@@ -45,13 +48,21 @@ class RowOrigin(NamedTuple):
     rows: Array
 
 
+class Numbers(NamedTuple):
+    """The numbers, from 1, that each residue and each column have in a whole alignment."""
+
+    residues: Array
+    columns: Array
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Alignment(public.Alignment):
     """A multiple alignment, with the arrays that only msadb itself may rely on.
 
     `residue_confidence` has one byte per residue (255 is certain), and `core` marks the columns of
     a reference that count. A codon alignment has NCBI's number of its `genetic_code`. Rows that
-    were selected or reordered remember their `origin`, so that they keep their labels.
+    were selected or reordered remember their `origin`, so that they keep their labels. What
+    is left when columns are dropped has its numbers in `cut_from`. `genes` are by row.
     """
 
     sequences: tuple[Sequence, ...]
@@ -66,6 +77,8 @@ class Alignment(public.Alignment):
     markup: Markup | None = None
     partitions: tuple[Partition, ...] = ()
     origin: RowOrigin | None = None
+    cut_from: Numbers | None = None
+    genes: tuple[tuple[Cds, ...], ...] | None = None
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[str, str]], alphabet: Alphabet) -> "Alignment":
@@ -173,6 +186,26 @@ class Alignment(public.Alignment):
         """A rows × columns table of codes, with `GAP_CODE` at gaps."""
         return self.layout.spread(self.residue_codes(), GAP_CODE)
 
+    @property
+    def numbers(self) -> Numbers:
+        """Residues count from 1, or as a name like `HBA_HUMAN/27-137` says, if that fits."""
+        if self.cut_from is not None:
+            return self.cut_from
+        offsets = self.layout.offsets
+        residues = Layout.ungapped(offsets).columns + np.int32(1)
+        for row, sequence in enumerate(self.sequences):
+            if stated := _RANGE_IN_NAME.match(sequence.name):
+                first, last = int(stated[1]), int(stated[2])
+                if abs(last - first) + 1 == len(sequence) and min(first, last):
+                    way = 1 if first <= last else -1
+                    residues[offsets[row] : offsets[row + 1]] = np.arange(first, last + way, way)
+        return Numbers(residues, np.arange(1, self.width + 1))
+
+    def numbering(self, row: int) -> Array:
+        """For each column, the number of the row's residue in it, or 0."""
+        alone = replace(self, tree=None).take([row])
+        return alone.layout.spread(alone.numbers.residues, 0)[0]
+
     def take(self, rows: ArrayLike) -> "Alignment":
         """The given rows, in that order, over the same columns."""
         chosen = np.asarray(rows, dtype=np.int64)
@@ -186,6 +219,9 @@ class Alignment(public.Alignment):
             tree=self.tree.restricted(chosen) if self.tree and keeps_tree else None,
             segments=self.segments and tuple(self.segments[row] for row in chosen.tolist()),
             origin=RowOrigin(self._row_origin.names, self._row_origin.rows[chosen]),
+            cut_from=self.cut_from
+            and self.cut_from._replace(residues=self.cut_from.residues[positions]),
+            genes=self.genes and tuple(self.genes[row] for row in chosen.tolist()),
         )
 
     def trusted_columns(
@@ -213,6 +249,7 @@ class Alignment(public.Alignment):
         renumbered = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         joined = "".join(sequence.residues for sequence in self.sequences).encode("ascii")
         text = np.frombuffer(joined, np.uint8)[stays].tobytes().decode("ascii")
+        numbers = self.numbers
         keeps_codons = self.genetic_code and np.array_equal(kept, _whole_codons(kept))
         return replace(
             self,
@@ -229,6 +266,8 @@ class Alignment(public.Alignment):
             markup=self.markup
             and self.markup.moved(np.where(kept, renumbered, -1), int(kept.sum()), self.alphabet),
             partitions=(),
+            cut_from=Numbers(numbers.residues[stays], numbers.columns[kept]),
+            genes=self.genes if stays.all() else None,
         )
 
     def trimmed(

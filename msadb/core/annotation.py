@@ -33,6 +33,7 @@ class AnnotationEntry:
     `labels` are alternatives, the best first. `residues` are the whole sequence, unless
     `fragments` cuts them into stretches that are to be found in it; segments then count in
     `residues`. With `by_residues` the labels are guesses, and the residues alone may match.
+    `genes` are the parts of its CDS features, as `core.cds` spells them.
     """
 
     labels: tuple[str, ...]
@@ -42,6 +43,7 @@ class AnnotationEntry:
     residues: str | None = None
     fragments: tuple[Fragment, ...] = ()
     by_residues: bool = False
+    genes: tuple[AnnotatedSegment, ...] = ()
 
 
 @dataclass(frozen=True)

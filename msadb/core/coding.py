@@ -39,6 +39,14 @@ def codon_table(genetic_code: int) -> Array:
     return np.array(letters, np.uint8).reshape(_CODES, _CODES, _CODES)
 
 
+def reads_through(residues: str, genetic_code: int) -> bool:
+    """Whether a sequence is whole codons, without a stop before the last."""
+    if len(residues) % 3:
+        return False
+    codons = Alphabet.NUCLEOTIDE.to_codes(residues).reshape(-1, 3)[:-1]
+    return ord("*") not in codon_table(genetic_code)[tuple(codons.T)]
+
+
 def genetic_code_of(run: Run, whole: Alignment | None) -> int | None:
     """The genetic code of a run that is a codon alignment.
 

@@ -1,10 +1,12 @@
 """Changes to sequences that a user asked for, and the check that there are no others."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
+from msadb.core.cds import Cds
 from msadb.core.errors import JobError
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
@@ -21,18 +23,40 @@ def reverse_complement(residues: str) -> str:
 
 @dataclass(frozen=True)
 class Edits:
-    """The rows that were reverse-complemented, and the ranges `(start, end)` then cut from rows."""
+    """What was done to rows, in this order.
+
+    Some were reverse-complemented. The `rotated` ones had so many residues moved from their start
+    to their end. Then the ranges `(start, end)` in `dropped` were cut out.
+    """
 
     reversed: frozenset[int] = frozenset()
     dropped: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    rotated: dict[int, int] = field(default_factory=dict)
+
+    def renumbered(self, rows: Mapping[int, int]) -> "Edits":
+        """The edits of the rows that are keys of `rows`, under their new numbers."""
+        return Edits(
+            frozenset(rows[row] for row in self.reversed if row in rows),
+            {rows[row]: spans for row, spans in self.dropped.items() if row in rows},
+            {rows[row]: shift for row, shift in self.rotated.items() if row in rows},
+        )
+
+    def __or__(self, other: "Edits") -> "Edits":
+        return Edits(
+            self.reversed | other.reversed,
+            self.dropped | other.dropped,
+            self.rotated | other.rotated,
+        )
 
     def apply(self, row: int, sequence: Sequence) -> Sequence:
         """What the alignment shows of the input sequence in that row."""
-        if row not in self.reversed and row not in self.dropped:
+        if row not in self.reversed and row not in self.dropped and row not in self.rotated:
             return sequence
         residues = sequence.residues
         if row in self.reversed:
             residues = reverse_complement(residues)
+        if shift := self.rotated.get(row):
+            residues = residues[shift:] + residues[:shift]
         for start, end in reversed(self.dropped.get(row, [])):
             residues = residues[:start] + residues[end:]
         return Sequence(sequence.name, residues)
@@ -48,9 +72,44 @@ class Edits:
             segments = tuple(
                 replace(s, start=length - s.end, end=length - s.start) for s in segments
             )
+        if shift := self.rotated.get(row):
+            segments = tuple(
+                replace(segment, start=start, end=end)
+                for segment in segments
+                for start, end in _rotated(segment.start, segment.end, shift, length)
+            )
         if row in self.dropped:
             segments = tuple(replace(s, start=shown(s.start), end=shown(s.end)) for s in segments)
         return tuple(segment for segment in segments if segment.start < segment.end)
+
+    def restore(self, row: int, segments: Segments, length: int) -> Segments:
+        """The inverse of `move`. A row that was shortened loses its segments."""
+        back = Edits(rotated={row: -self.rotated.get(row, 0) % max(length, 1)})
+        segments = () if row in self.dropped else back.move(row, segments, length)
+        return Edits(self.reversed).move(row, segments, length)
+
+    def move_genes(self, row: int, genes: tuple[Cds, ...], length: int) -> tuple[Cds, ...]:
+        """Like `move`. A row that was shortened has lost its reading frames, and so its genes."""
+        moved = []
+        for gene in () if row in self.dropped else genes:
+            parts = gene.parts
+            if row in self.reversed:
+                parts = tuple((length - end, length - start, -way) for start, end, way in parts)
+            parts = tuple(
+                (*span, way)
+                for start, end, way in parts
+                for span in _rotated(start, end, self.rotated.get(row, 0), length)[::way]
+            )
+            moved.append(replace(gene, parts=parts))
+        return tuple(moved)
+
+
+def _rotated(start: int, end: int, shift: int, length: int) -> list[tuple[int, int]]:
+    """A range after the rotation: in two parts if the new origin lies inside it."""
+    if start < shift < end:
+        return [(start - shift + length, length), (0, end - shift)]
+    offset = -shift if start >= shift else length - shift
+    return [(start + offset, end + offset)]
 
 
 def check_faithful(alignment: Alignment, given: list[Sequence], edits: Edits, method: str) -> None:

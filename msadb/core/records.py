@@ -51,13 +51,17 @@ class Added(Record):
 
 
 class AnnotationSet(Record):
-    """A named set of segments. The counts are of current members, and of the commonest types."""
+    """A named set of segments. The counts are of current members, and of the commonest types.
+
+    `genes` are the CDS features that give variants their amino-acid changes.
+    """
 
     name: str
     sequences: int
     segments: int
     types: dict[str, int]
     updated: datetime
+    genes: int = 0
 
 
 class Annotated(Record):

@@ -6,7 +6,10 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from msadb.core.alignment import Alignment, Partition
+from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.escaping import printable, spreadsheet_safe
 from msadb.core.sequence import Sequence
@@ -14,11 +17,12 @@ from msadb.core.units import counted, listed
 from msadb.formats import missing
 from msadb.formats.figure_style import FigureStyle
 from msadb.formats.output import atomic_output
+from msadb.formats.selection import Selection, cut_out, trimming_notice
 from msadb.formats.supermatrix import Gene, concatenate, gene_labels, partition_file
-from msadb.formats.write import write_alignment
+from msadb.formats.write import VARIANT_FORMATS, write_alignment
 from msadb.formats.writers.names import row_labels
 
-_NOT_FOR_TREES = ("consensus", "html", "svg", "png", "pdf")
+_NOT_FOR_TREES = ("consensus", "html", "svg", "png", "pdf", *VARIANT_FORMATS)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class ExportOptions:
     threshold: float | None = None
     partitions: Path | None = None
     style: FigureStyle = field(default_factory=FigureStyle)
+    selection: Selection = field(default_factory=Selection)
+    translate: bool = False
 
     @property
     def side_files(self) -> list[Path]:
@@ -49,6 +55,13 @@ class ExportOptions:
             raise InputError("A threshold applies to the consensus only. Add --format consensus.")
         if self.threshold is not None and not 0 <= self.threshold <= 1:
             raise InputError("The threshold is a share from 0 to 1. For 90%, give 0.9.")
+        if format in VARIANT_FORMATS and self.selection.relative_to is None:
+            raise InputError(
+                f"The format {format} lists differences from a reference, so it needs one: "
+                "`msadb export RUN --relative-to NAME`."
+            )
+        if format == "vcf" and self.translate:
+            raise InputError("VCF cannot hold proteins. With --translate, use --format variants.")
         files = [file.resolve() for file in (path or Path("-"), *self.side_files)]
         if len(set(files)) < len(files):
             raise InputError(
@@ -58,18 +71,36 @@ class ExportOptions:
 
 @dataclass(frozen=True)
 class Export:
-    """An alignment as it will be written, and the headers that its rows had."""
+    """An alignment as it will be written, and the headers that its rows had.
+
+    `kept` has each gene's mask of the chosen columns. For variants the others are not dropped,
+    since they give the context, and `reference` is the row that the rest is compared with.
+    """
 
     alignment: Alignment
     headers: list[str]
     format: str
     options: ExportOptions
     notices: list[str]
+    kept: list[Array]
+    reference: int = 0
 
     @classmethod
     def of(cls, genes: list[Gene], format: str, options: ExportOptions) -> "Export":
         """One alignment, or several side by side, with the options applied."""
-        alignment, notices = _joined(genes, format, options)
+        _check_genes(genes, format, options)
+        chosen, kept, notices = [], [], []
+        for title, gene in genes:
+            prefix = f"{title}: " * (len(genes) > 1)
+            try:
+                part, columns, found = _selected(gene, format, options)
+            except InputError as error:
+                raise InputError(f"{prefix}{error}") from None
+            chosen.append((title, part))
+            kept.append(columns)
+            notices += [prefix + notice for notice in found]
+        alignment, found = _joined(chosen, options)
+        notices += found
         if empty := missing.empty_rows(alignment):
             names = listed([alignment.sequences[row].name for row in empty], 20)
             rows = f"{counted(len(empty), 'row')} with only gaps or missing data"
@@ -82,13 +113,14 @@ class Export:
                 )
         notices += missing.letter_notices(alignment, format)
         headers = alignment.names
+        reference = options.selection.reference(alignment) if format in VARIANT_FORMATS else 0
         if options.names:
             labels = row_labels(alignment, options.names)
             if format == "phylip-strict" and any(len(label) > 10 for label in labels):
                 raise InputError("Strict PHYLIP holds ten characters of a name. Use --names short.")
             renamed = map(Sequence, labels, (s.residues for s in alignment.sequences))
             alignment = replace(alignment, sequences=tuple(renamed), origin=None)
-        return cls(alignment, headers, format, options, notices)
+        return cls(alignment, headers, format, options, notices, kept, reference or 0)
 
     def write(self, path: Path | None) -> list[str]:
         """Write the side files and, given a path, the alignment. Returns all notices."""
@@ -108,6 +140,8 @@ class Export:
                     self.format,
                     threshold=options.threshold,
                     style=options.style,
+                    reference=self.reference,
+                    columns=None if options.translate else self.kept[0],
                 )
         return notices
 
@@ -120,25 +154,53 @@ class Export:
         return text.getvalue().encode()
 
 
-def _joined(genes: list[Gene], format: str, options: ExportOptions) -> tuple[Alignment, list[str]]:
-    """Stops are dealt with before joining, since each gene has its own frame and genetic code."""
+def _check_genes(genes: list[Gene], format: str, options: ExportOptions) -> None:
     if not genes or not all(len(gene) for _, gene in genes):
         raise InputError("The alignment has no rows, so there is nothing to write.")
     if len(genes) > 1 and format == "newick":
         raise InputError("Joined genes have no guide tree. Export one run's, or another format.")
-    treated, notices = [], []
-    for title, gene in genes:
-        if options.stops == "mask":
-            gene, found = missing.mask_stops(gene)
-        else:
-            found = missing.stop_codon_notices(gene, format)
-        treated.append((title, gene))
-        notices += [f"{title}: {notice}" if len(genes) > 1 else notice for notice in found]
+    if len(genes) > 1 and (format in VARIANT_FORMATS or options.selection.range is not None):
+        raise InputError("Positions count within one alignment. Export each run by itself.")
+
+
+def _selected(
+    gene: Alignment, format: str, options: ExportOptions
+) -> tuple[Alignment, Array, list[str]]:
+    """One gene as it is written, its kept columns, and notices. Each has its own frame and code."""
+    selection, code = options.selection, None
+    reference = selection.reference(gene)
+    is_whole = format in VARIANT_FORMATS and not options.translate
+    kept, notices = (selection.in_range(gene), []) if is_whole else selection.columns(gene)
+    if options.translate:
+        from msadb.formats.translation import genetic_code_for
+
+        code = genetic_code_for(gene, kept, reference, selection.range is not None)
+    if selection.trims:
+        trusted = gene.trusted_columns(selection.min_confidence, selection.max_gaps)
+        if code:
+            codons = np.flatnonzero(kept)[: kept.sum() // 3 * 3].reshape(-1, 3)
+            trusted[codons[~trusted[codons].all(axis=1)]] = False
+        kept &= trusted
+        notices.append(trimming_notice(kept))
+    if not is_whole:
+        gene = cut_out(gene, kept, reference)
+    if code:
+        from msadb.formats.translation import translated
+
+        gene, found = translated(gene, code, reference)
+        notices += found
+    if options.stops == "mask":
+        gene, found = missing.mask_stops(gene)
+    else:
+        found = missing.stop_codon_notices(gene, format)
+    return gene, kept, notices + found
+
+
+def _joined(genes: list[Gene], options: ExportOptions) -> tuple[Alignment, list[str]]:
     if len(genes) > 1:
-        joined, found = concatenate(treated)
-        return joined, notices + found
-    alignment = treated[0][1]
+        return concatenate(genes)
+    alignment = genes[0][1]
     if options.partitions:
         whole = Partition(gene_labels(genes)[0], 0, alignment.width)
         alignment = replace(alignment, partitions=(whole,))
-    return alignment, notices
+    return alignment, []

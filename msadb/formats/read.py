@@ -64,7 +64,7 @@ _OTHER_NAMES = {
 class SequenceFile:
     """Sequences without gaps, and what the user should know about how they were read.
 
-    `annotations` has the segments that structures and SnapGene files bring, by the file's name.
+    `annotations` has the segments and genes that the files bring along, by the file's name.
     `metadata` has the fields that flat files and tables give, by the sequence's index.
     """
 
@@ -84,10 +84,11 @@ class SequenceFile:
 
 @dataclass(frozen=True)
 class AlignmentFile:
-    """An alignment, and what the user should know about how it was read."""
+    """An alignment, with notices and annotations as a `SequenceFile` has them."""
 
     alignment: Alignment
     notices: list[str]
+    annotations: dict[str, list[AnnotationEntry]]
 
 
 def read_sequences(
@@ -112,11 +113,13 @@ def read_sequences(
         if trim_quality is not None and chosen not in ("abi", "fastq"):
             text.notice("has no qualities, so it was not trimmed.")
         sequences = ungapped_sequences(_rows(text, chosen), text.origin, text.notices)
-    entries = [entry for entry in text.annotations if entry.segments]
     metadata = {at: fields for at, fields in enumerate(text.metadata) if fields}
-    return SequenceFile(
-        sequences, text.notices, {text.origin: entries} if entries else {}, metadata
-    )
+    return SequenceFile(sequences, text.notices, _annotations(text), metadata)
+
+
+def _annotations(text: Text) -> dict[str, list[AnnotationEntry]]:
+    entries = [entry for entry in text.annotations if entry.segments or entry.genes]
+    return {text.origin: entries} if entries else {}
 
 
 def is_folder(source: Source) -> bool:
@@ -156,7 +159,9 @@ def read_alignment(
         raise text.error(None, str(error)) from None
     core = _upper_case_columns(alignment) if reference else None
     return AlignmentFile(
-        replace(alignment, alphabet=detected, core=core, markup=markup), text.notices
+        replace(alignment, alphabet=detected, core=core, markup=markup),
+        text.notices,
+        _annotations(text),
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from msadb.core.alignment import Alignment
+from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.formats.figure_style import FIGURE_FORMATS, FigureStyle
 from msadb.formats.output import COMPRESSED_SUFFIXES
@@ -49,11 +50,16 @@ OUTPUT_FORMATS = {
         "a tab-separated matrix of percent identities", (".pim",), "matrices.write_identities"
     ),
     "consensus": OutputFormat("the consensus, as FASTA", (".cons",), "fasta.write_consensus"),
+    "variants": OutputFormat(
+        "a table of differences from a reference", (".tsv",), "variants.write_table"
+    ),
+    "vcf": OutputFormat("the same differences, as VCF", (".vcf",), "variants.write_vcf"),
     "html": OutputFormat("a coloured, self-contained page", (".html", ".htm"), "html.write_html"),
     "svg": OutputFormat("a coloured figure", (".svg",), "svg.write_svg"),
     "png": OutputFormat("the figure, at 300 dots per inch", (".png",), "pictures.write_png"),
     "pdf": OutputFormat("the figure, in pages", (".pdf",), "pictures.write_pdf"),
 }
+VARIANT_FORMATS = ("variants", "vcf")
 _BY_EXTENSION = {
     extension: name for name, format in OUTPUT_FORMATS.items() for extension in format.extensions
 }
@@ -61,7 +67,7 @@ _BY_EXTENSION = {
 _FOREIGN_EXTENSIONS = {
     ".doc", ".docx", ".odt", ".rtf", ".xls", ".xlsx", ".ods", ".ppt", ".pptx", ".jpg", ".jpeg",
     ".gif", ".tif", ".tiff", ".bmp", ".webp", ".eps", ".ps", ".emf", ".bam", ".sam", ".cram",
-    ".vcf", ".bcf", ".maf", ".xmfa", ".gb", ".gbk", ".genbank", ".embl", ".fastq", ".fq", ".ab1",
+    ".bcf", ".maf", ".xmfa", ".gb", ".gbk", ".genbank", ".embl", ".fastq", ".fq", ".ab1",
     ".pdb", ".cif", ".hmm", ".meg", ".pir", ".gff", ".gff3", ".bed", ".xml", ".zip", ".tar",
 }  # fmt: skip
 _OTHER_NAMES = {"phylip-relaxed": "phylip", "distances": "distance", "identities": "identity"}
@@ -96,11 +102,13 @@ def write_alignment(
     *,
     style: FigureStyle | None = None,
     threshold: float | None = None,
+    reference: int = 0,
+    columns: Array | None = None,
 ) -> list[str]:
     """Write the rows in the order that they have. Returns notices for the user.
 
-    `style` is for figures, and its colours also for HTML. `threshold` is the
-    share that a letter needs in the consensus.
+    `style` is for figures, and its colours also for HTML. `threshold` is the share that a letter
+    needs in the consensus. Variants are those from the row `reference`, in the mask `columns`.
     """
     format = choose_format(None, format)
     if not len(alignment):
@@ -110,6 +118,8 @@ def write_alignment(
     if format in ("html", *FIGURE_FORMATS):
         style = style or FigureStyle()
         return writer(alignment, stream, style.colours if format == "html" else style)
+    if format in VARIANT_FORMATS:
+        return writer(alignment, stream, reference, columns)
     if format == "consensus":
         return writer(alignment, stream, threshold)
     return writer(alignment, stream)

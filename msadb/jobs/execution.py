@@ -9,7 +9,7 @@ from msadb.core.monitor import Monitor
 from msadb.core.naming import checked_label
 from msadb.core.records import Run
 from msadb.core.resources import Resources
-from msadb.jobs.parents import as_parent
+from msadb.jobs.parents import as_parent, stacked_parent
 from msadb.jobs.task import Task
 from msadb.methods.base import Context
 from msadb.methods.registry import find_derived_method, find_method
@@ -127,7 +127,9 @@ def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
     with store.reading() as connection:
         sequences = load_members(connection, task.members)
         parent = None
-        if task.parent is not None:
+        if task.stacked:
+            parent = stacked_parent(connection, task.parents)
+        elif task.parent is not None:
             stored, keep_length = (
                 load_alignment(connection, task.parent),
                 task.options.get("keep_length", True),

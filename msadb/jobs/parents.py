@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from msadb.core.coding import genetic_code_of
-from msadb.core.edits import Edits
 from msadb.pipeline.parent import Parent
-from msadb.store.alignments import StoredAlignment
+from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.database import Connection
 from msadb.store.runs import run_record
 
@@ -30,9 +29,16 @@ def as_parent(
             emptied = ~used.repeat(3)
         if emptied.any() and not keep_length:
             alignment = alignment.keep_columns(~emptied)
-    edits = Edits(
-        frozenset(new_rows[old] for old in stored.edits.reversed if old in new_rows),
-        {new_rows[old]: spans for old, spans in stored.edits.dropped.items() if old in new_rows},
-    )
+    edits = stored.edits.renumbered(new_rows)
     rows = np.array(list(new_rows.values()), dtype=np.int64)
     return Parent(alignment, rows, edits, record.details.get("added_since_full_run", 0))
+
+
+def stacked_parent(connection: Connection, runs: list[int]) -> Parent:
+    """Whole runs, whose rows are the first of the new one."""
+    parts = []
+    for run in runs:
+        stored = load_alignment(connection, run)
+        code = genetic_code_of(run_record(connection, run), stored.alignment)
+        parts.append((replace(stored.alignment, genetic_code=code), stored.edits))
+    return Parent.stacked(parts)

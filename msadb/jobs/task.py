@@ -14,8 +14,9 @@ class Task(Record):
     """Align these members in this order. It is complete in itself: later edits do not reach it.
 
     `project_state` is in hexadecimal. With a `parent`, the method builds on that run, and on
-    `other_parents` if it joins several. `conditions` are those that chose the members. `author`
-    is who queued it.
+    `other_parents` if it joins several. `conditions` are those that chose the members. If
+    `stacked`, the members start with the parents' rows in order, and may be another project's.
+    `author` is who queued it.
     """
 
     project_id: int
@@ -31,6 +32,7 @@ class Task(Record):
     conditions: list[str] = Field(default_factory=list)
     label: str = ""
     author: str = ""
+    stacked: bool = False
 
     @property
     def parents(self) -> list[int]:
@@ -40,7 +42,9 @@ class Task(Record):
     def request(self) -> bytes:
         """A digest that two tasks share exactly if they must give the same run."""
         # Later fields count only where they are used, so that the runs of 0.1.0 are still found.
-        unused = {name for name in ("other_parents", "conditions") if not getattr(self, name)}
+        unused = {
+            name for name in ("other_parents", "conditions", "stacked") if not getattr(self, name)
+        }
         described = self.model_dump(
             mode="json", exclude={"project_state", "label", "author", *unused}
         )

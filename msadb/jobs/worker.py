@@ -133,13 +133,13 @@ class Worker:
     def _execute(self, claim: Claim, monitor: NoticeCollector) -> Run:
         task = Task.model_validate_json(claim.task)
         plan = plan_task(self.store, task, self.resources)
-        if plan.method.version < task.method_version:
+        if plan.version < task.method_version:
             raise JobError(
                 f"The worker has an older version of the method {task.method} than the program "
                 "that asked for the job. Install one version of msadb everywhere, and run it again."
             )
         # A job that was queued before an upgrade is run, and recorded, by the new version.
-        task = task.model_copy(update={"method_version": plan.method.version})
+        task = task.model_copy(update={"method_version": plan.version})
         prepared = Prepared(task, plan, tuple(claim.plan_notices))
         complete = partial(_complete, claim, monitor)
         executor = RetryingExecutor(self.cluster, monitor) if self.cluster else None

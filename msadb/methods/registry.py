@@ -27,6 +27,7 @@ _BUILT_IN = {
 _BUILDERS = {
     "extend": "msadb.methods.consistency.extend",
     "refine": "msadb.methods.consistency.refine",
+    "merge": "msadb.methods.consistency.merge",
 }
 
 
@@ -55,12 +56,12 @@ def find_method(name: str) -> Method[Any]:
 
 
 def find_derived_method(name: str) -> Method[Any]:
-    """`extend` or `refine`."""
+    """`extend`, `refine` or `merge`."""
     return import_module(_BUILDERS[name]).METHOD
 
 
 def is_builder(name: str) -> bool:
-    """Whether the name is that of `extend` or `refine`."""
+    """Whether the name is that of `extend`, `refine` or `merge`."""
     return name in _BUILDERS
 
 

@@ -14,7 +14,13 @@ from msadb.pipeline.preparation import InputOptions
 def changed_options(method: str, options: Mapping[str, Any]) -> list[str]:
     """Their names. If the method is not installed, all of its own options count."""
     fields = dict(InputOptions.model_fields)
-    if method == "simulate":
+    if method == "refine" and "method" in options:  # A region, with the options of its method.
+        from msadb.pipeline.region import RegionOptions
+
+        with suppress(InputError):
+            region = RegionOptions.split(options)[0] or RegionOptions()
+            fields |= RegionOptions.model_fields | region.aligner().options.model_fields
+    elif method == "simulate":
         from msadb.simulate.options import SimulateOptions
 
         fields |= SimulateOptions.model_fields

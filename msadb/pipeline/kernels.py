@@ -1,4 +1,4 @@
-"""How well two nucleotide sequences match on the same strand, and on opposite ones."""
+"""How well two nucleotide sequences match on the same strand, on opposite ones, and as circles."""
 
 import numpy as np
 
@@ -74,3 +74,10 @@ def scan_strands(
                     ending[at] = max(ending[at - 1] + scores[code, letters[at - 1]], 0)
                     best = max(best, ending[at])
             found[pair, strand] = best
+
+
+@kernel
+def word_chain(query: Array, target: Array, size: int) -> tuple[Array, float]:
+    """The chain of the words that two nucleotide sequences each have once, and its bits."""
+    chain = chained(indexed(query, np.int64(4), size), target, np.bool_(True))
+    return chain, nucleotide_bits(chain)

@@ -41,6 +41,11 @@ def outcome_of(
         details["annotated_sequences"] = sum(map(bool, prepared.segments))
     if prepared.edits.reversed:
         details["reversed"] = [alignment.sequences[r].name for r in sorted(prepared.edits.reversed)]
+    if prepared.edits.rotated:
+        details["rotated"] = [
+            {"name": alignment.sequences[row].name, "shift": shift}
+            for row, shift in sorted(prepared.edits.rotated.items())
+        ]
     if parent is not None:
         alignment = parent.with_old_markup(alignment, moves)
     if parent is not None and moves is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.detection import detect_alphabet
@@ -21,6 +21,9 @@ from msadb.pipeline.outcome import Outcome, outcome_of
 from msadb.pipeline.parent import Parent
 from msadb.pipeline.preparation import InputOptions, PreparedInput, prepare, split_options
 
+if TYPE_CHECKING:
+    from msadb.pipeline.region import Region, RegionOptions
+
 PROGRAM_BYTES = 230_000_000
 _BYTES_PER_RESIDUE = 36
 _BYTES_PER_SEQUENCE = 1200
@@ -28,7 +31,10 @@ _BYTES_PER_SEQUENCE = 1200
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A job that has been checked and not yet run, with its memory estimate in bytes."""
+    """A job that has been checked and not yet run, with its memory estimate in bytes.
+
+    With a `region`, only that part of the parent is aligned, by the method that `options` are for.
+    """
 
     sequences: list[Sequence]
     segments: list[Segments] | None
@@ -40,6 +46,8 @@ class Plan:
     parent: Parent | None
     start: Start | None
     memory: int
+    region: "Region | None" = None
+    region_options: "RegionOptions | None" = None
 
     @property
     def family(self) -> Family:
@@ -51,9 +59,18 @@ class Plan:
         """What the run will tell its user; callers may add to it."""
         return self.prepared.notices
 
+    @property
+    def version(self) -> int:
+        """A number that changes when the same request would give another result."""
+        inner = self.region_options.aligner().version if self.region_options else 0
+        return self.method.version + 1000 * inner
+
     def all_options(self) -> dict[str, Any]:
         """Every option's value, defaults included."""
-        return self.options.model_dump(mode="json") | self.input_options.model_dump(mode="json")
+        models = filter(None, (self.options, self.input_options, self.region_options))
+        return {
+            key: value for model in models for key, value in model.model_dump(mode="json").items()
+        }
 
 
 def make_plan(
@@ -66,7 +83,13 @@ def make_plan(
     parent: Parent | None = None,
 ) -> Plan:
     """Check everything that can be checked before the work starts, and estimate its memory."""
-    options, input_options = split_options(values, method.options, f"the method {method.name}")
+    aligner, chosen, region = method, None, None
+    if parent and method.name == "refine":
+        from msadb.pipeline.region import Region, RegionOptions
+
+        chosen, values = RegionOptions.split(values)
+        aligner = chosen.aligner() if chosen else method
+    options, input_options = split_options(values, aligner.options, f"the method {aligner.name}")
     if not any(sequence.residues for sequence in sequences):
         raise InputError("There are no residues to align. Check that this is the right input.")
     is_annotated = input_options.use_annotations and any(segments or ())
@@ -76,18 +99,20 @@ def make_plan(
     edits, settled = (parent.edits, parent.rows) if parent else (Edits(), None)
     paddings = parent.paddings() if parent else None
     prepared = prepare(sequences, segments, detected, input_options, edits, settled, paddings)
-    if is_annotated and not method.uses_segments:
+    if is_annotated and not aligner.uses_segments:
         prepared.notices.append(
-            f"The method {method.name} ignores annotations; auto and segments use them."
+            f"The method {aligner.name} ignores annotations; auto and segments use them."
         )
     memory = PROGRAM_BYTES + _BYTES_PER_RESIDUE * sum(map(len, sequences))
     memory += _BYTES_PER_SEQUENCE * len(sequences)
-    if len(prepared.family) > 1:
-        memory += method.memory(prepared.family, options, threads)
     start = parent.start(prepared) if parent else None
+    if chosen and start:
+        region = Region.of(chosen, aligner, prepared, start.layout)
+    if len(family := region.family if region else prepared.family) > 1:
+        memory += aligner.memory(family, options, threads)
     return Plan(
         sequences, segments, detected, method, options, input_options, prepared, parent, start,
-        memory,
+        memory, region, chosen,
     )  # fmt: skip
 
 
@@ -122,6 +147,10 @@ def _lighter_choice(plan: Plan, resources: Resources) -> str:
 
 def run_plan(plan: Plan, context: Context) -> Outcome:
     """Run the method, and turn its result into the alignment that was asked for."""
+    if plan.region and plan.region_options and plan.parent:
+        result = plan.region.realigned(plan.region_options.aligner(), plan.options, context)
+        outcome = outcome_of(result, plan.prepared, plan.alphabet, plan.parent)
+        return replace(outcome, alignment=plan.parent.with_old_tracks(outcome.alignment))
     if len(plan.family) > 1:
         result = plan.method.align(plan.family, plan.options, replace(context, start=plan.start))
     else:

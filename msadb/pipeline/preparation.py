@@ -1,7 +1,8 @@
-"""What happens to nucleotide sequences before any method sees them: strands and translation."""
+"""What happens to nucleotide sequences before any method sees them: strands, origins and codons."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from operator import not_
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -31,6 +32,12 @@ class InputOptions(Options):
         default="keep",
         description="With auto, nucleotide sequences are turned to the strand of the majority.",
     )
+    # Left out of a request when false, so that the runs of release 0.1.0 are still found.
+    circular: bool = Field(
+        default=False,
+        exclude_if=not_,
+        description="Turn plasmids and other circular sequences to a common strand and origin.",
+    )
     codons: bool = Field(default=False, description="Align coding DNA by its translation.")
     genetic_code: int = Field(
         default=1, ge=1, le=99, description="NCBI's number of the genetic code, for codons."
@@ -44,7 +51,7 @@ def split_options(
     values: Mapping[str, Any], model: type[Options], owner: str
 ) -> tuple[Options, InputOptions]:
     """A method's own options, and those that every method takes."""
-    shared = {key for key in values if key in InputOptions.model_fields}
+    shared = {key for key in values if key in InputOptions.model_fields} - set(model.model_fields)
     specific = {key: value for key, value in values.items() if key not in shared}
     chosen = model.parse(specific, owner, also=list(InputOptions.model_fields))
     return chosen, InputOptions.parse({key: values[key] for key in shared}, owner)
@@ -77,16 +84,18 @@ def prepare(
 ) -> PreparedInput:
     """Apply an earlier run's `edits`, then the options.
 
-    `settled_rows` keep their strand, and the rows in `paddings` their reading frame.
+    `settled_rows` keep their strand and origin, and the rows in `paddings` their reading frame.
     """
     plain = _edited(sequences, segments, alphabet, edits)
     if alphabet is Alphabet.PROTEIN:
         if options.codons:
             raise InputError("codons=true needs DNA or RNA, and these are proteins. Leave it out.")
+        if options.circular:
+            raise InputError("circular=true needs DNA or RNA, not proteins. Leave it out.")
         return plain
     prepared, turned = plain, _reversed_rows(plain, settled_rows)
     names = listed([sequences[row].name for row in turned])
-    if turned and options.strand == "auto":
+    if turned and (options.strand == "auto" or options.circular):
         edits = replace(edits, reversed=edits.reversed | set(turned))
         prepared = _edited(sequences, segments, alphabet, edits)
         prepared.notices.append(f"Turned to the other strand: {names}.")
@@ -94,6 +103,9 @@ def prepare(
         prepared.notices.append(
             f"Likely on the other strand than the rest: {names}. --set strand=auto turns them."
         )
+    if shifts := _origin_shifts(prepared, settled_rows, options.circular):
+        edits, notices = replace(edits, rotated=edits.rotated | shifts), prepared.notices
+        prepared = replace(_edited(sequences, segments, alphabet, edits), notices=notices)
     return _translated(prepared, options.genetic_code, paddings) if options.codons else prepared
 
 
@@ -114,6 +126,33 @@ def _reversed_rows(plain: PreparedInput, settled_rows: Array | None) -> list[int
 
     settled = None if settled_rows is None else np.flatnonzero(np.isin(plain.order, settled_rows))
     return sorted(plain.order[reversed_members(plain.family, settled)].tolist())
+
+
+def _origin_shifts(
+    prepared: PreparedInput, settled_rows: Array | None, circular: bool
+) -> dict[int, int]:
+    """The rows to rotate, and by how much. This adds its notices to the prepared input's."""
+    family, order = prepared.family, prepared.order
+    settled = np.flatnonzero(np.isin(order, [] if settled_rows is None else settled_rows))
+    if len(family) < 2 or len(settled) == len(family):
+        return {}
+    from msadb.pipeline.origins import origin_shifts, suspected_rotations
+
+    def report(mask: Array, message: str) -> None:
+        if names := [prepared.shown[row].name for row in sorted(order[mask])]:
+            prepared.notices.append(message.format(listed(names)))
+
+    if not circular:
+        report(
+            suspected_rotations(family, settled),
+            "Likely circular, and opened at another place than the rest: {}. "
+            "--set circular=true gives them a common origin.",
+        )
+        return {}
+    shifts, is_alone = origin_shifts(family, settled)
+    report(shifts > 0, "Turned to the common origin: {}.")
+    report(is_alone, "Too unlike the rest to find a common origin, so left as given: {}.")
+    return dict(zip(order[shifts > 0].tolist(), shifts[shifts > 0].tolist(), strict=True))
 
 
 def _translated(

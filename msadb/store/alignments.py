@@ -50,7 +50,7 @@ def load_alignment(
     blocks = _load_blocks(connection, run, np.unique(numbers).tolist())
 
     member_ids: list[int] = []
-    reversed_rows, dropped = set(), {}
+    reversed_rows, dropped, rotated = set(), {}, {}
     columns, lengths = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
     confidence: list[Array] = []
     segments: list[Segments] = []
@@ -70,8 +70,10 @@ def load_alignment(
                 reversed_rows.add(row)
             if block_row in block.edits.dropped:
                 dropped[row] = block.edits.dropped[block_row]
+            if block_row in block.edits.rotated:
+                rotated[row] = block.edits.rotated[block_row]
 
-    edits, tracks = Edits(frozenset(reversed_rows), dropped), blobs.unpack(summary.tracks)
+    edits, tracks = Edits(frozenset(reversed_rows), dropped, rotated), blobs.unpack(summary.tracks)
     sequences = load_members(connection, member_ids)
     alignment = Alignment(
         tuple(edits.apply(row, sequence) for row, sequence in enumerate(sequences)),

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 
 from sqlalchemy import Connection, bindparam, select
 
+from msadb.core.cds import PART_PREFIX, Cds, genes_among, is_cds_part
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.options import suggestion
 from msadb.core.records import AnnotationSet
@@ -63,8 +64,21 @@ def load_segments(
     found: dict[int, set[Segment]] = defaultdict(set)
     for chunk in chunks(chosen):
         for member, text in connection.execute(query.where(annotations.c.set_id.in_(chunk))):
-            found[member].update(Segment(*fields) for fields in json.loads(text))
-    return {member: tuple(sorted(segments)) for member, segments in found.items()}
+            found[member].update(Segment(*f) for f in json.loads(text) if not is_cds_part(f[2]))
+    return {member: tuple(sorted(segments)) for member, segments in found.items() if segments}
+
+
+def load_genes(connection: Connection, project_id: int) -> dict[int, tuple[Cds, ...]]:
+    """The genes in all of a project's sets, by member."""
+    query = select(annotations.c.member_id, annotations.c.segments).join(annotation_sets)
+    wanted = (
+        annotation_sets.c.project_id == project_id,
+        annotations.c.segments.contains(PART_PREFIX),
+    )
+    found: dict[int, list[Segment]] = defaultdict(list)
+    for member, text in connection.execute(query.where(*wanted)):
+        found[member] += (Segment(*fields) for fields in json.loads(text))
+    return {member: genes_among(segments) for member, segments in found.items()}
 
 
 def segments_of(connection: Connection, project_id: int, wanted: list[int]) -> list[Segments]:
@@ -84,10 +98,13 @@ def list_sets(connection: Connection, project_id: int) -> list[AnnotationSet]:
     query = select(annotations.c.set_id, annotations.c.segments).join(members)
     current = members.c.project_id == project_id, members.c.position.is_not(None)
     annotated: Counter[int] = Counter()
+    genes: Counter[int] = Counter()
     types: dict[int, Counter[str]] = defaultdict(Counter)
     for set_id, text in connection.execute(query.where(*current)):
         annotated[set_id] += 1
-        types[set_id].update(kind for _, _, kind, _ in json.loads(text))
+        fields = json.loads(text)
+        types[set_id].update(kind for _, _, kind, _ in fields if not is_cds_part(kind))
+        genes[set_id] += len(genes_among(Segment(*f) for f in fields if is_cds_part(f[2])))
     rows = connection.execute(select(annotation_sets).filter_by(project_id=project_id))
     return [
         AnnotationSet(
@@ -96,6 +113,7 @@ def list_sets(connection: Connection, project_id: int) -> list[AnnotationSet]:
             segments=types[row.id].total(),
             types=dict(sorted(types[row.id].items(), key=lambda t: (-t[1], t[0]))[:_LISTED_TYPES]),
             updated=row.updated,
+            genes=genes[row.id],
         )
         for row in sorted(rows, key=lambda row: row.name)
     ]

@@ -52,6 +52,8 @@ def encode_blocks(
                 [(r - first, *span) for r in rows for span in edits.dropped.get(r, [])], np.int32
             ),
         }
+        if rotated := [(r - first, edits.rotated[r]) for r in rows if r in edits.rotated]:
+            arrays["rotated"] = np.array(rotated, np.int32)
         if alignment.residue_confidence is not None:
             arrays["confidence"] = alignment.residue_confidence[residues]
         if alignment.segments is not None:
@@ -70,6 +72,7 @@ def decode_block(content: bytes, used_columns: bytes) -> Block:
     dropped: dict[int, list[tuple[int, int]]] = {}
     for row, start, end in arrays["dropped"].reshape(-1, 3).tolist():
         dropped.setdefault(row, []).append((start, end))
+    rotated = dict(arrays["rotated"].reshape(-1, 2).tolist()) if "rotated" in arrays else {}
     segments = None
     if "segments" in arrays:
         rows = json.loads(arrays["segments"].tobytes())
@@ -77,7 +80,7 @@ def decode_block(content: bytes, used_columns: bytes) -> Block:
     return Block(
         arrays["members"],
         Layout(columns, offsets, len(used)),
-        Edits(frozenset(arrays["reversed"].tolist()), dropped),
+        Edits(frozenset(arrays["reversed"].tolist()), dropped, rotated),
         arrays.get("confidence"),
         segments,
     )

@@ -146,7 +146,7 @@ def _still_stored(connection: Connection, parents: list[int]) -> list[int | None
 def _new_basis(connection: Connection, new: NewRun) -> tuple[bytes, bytes]:
     """A new run's basis, and the state to store with it."""
     holdings, ids = Holdings(connection, new.project_id), np.array(new.members, np.int64)
-    drift = _inherited_drift(connection, holdings, new.method, new.parents)
+    drift = _inherited_drift(connection, holdings, new.project_id, new.method, new.parents)
     if connection.scalar(_STATE, {"project": new.project_id}) == new.project_state:
         ids = ids if new.conditions else holdings.table.ids
     elif holdings.state_of(new.members) != new.project_state:
@@ -158,12 +158,13 @@ def _new_basis(connection: Connection, new: NewRun) -> tuple[bytes, bytes]:
 
 
 def _inherited_drift(
-    connection: Connection, holdings: Holdings, method: str, parents: list[int]
+    connection: Connection, holdings: Holdings, project_id: int, method: str, parents: list[int]
 ) -> int:
     """Only `refine` realigns its parent's rows. In other runs they stay without new annotations."""
     if method == "refine" or not parents:
         return 0
-    bases = connection.scalars(select(run_info.c.basis).where(run_info.c.run_id.in_(parents)))
+    own = runs.c.id.in_(parents), runs.c.project_id == project_id
+    bases = connection.scalars(select(run_info.c.basis).join_from(run_info, runs).where(*own))
     return sum(holdings.drift(Basis.decoded(basis)) for basis in bases.all())
 
 
@@ -181,7 +182,7 @@ def reuse_run(connection: Connection, run: int, state: bytes, label: str) -> Non
     change_project(connection, project_id)
     if connection.scalar(_STATE, {"project": project_id}) == state:
         holdings = Holdings(connection, project_id)
-        drift = _inherited_drift(connection, holdings, record.method, record.parents)
+        drift = _inherited_drift(connection, holdings, project_id, record.method, record.parents)
         old = Basis.decoded(run_row(connection, run, _RECORDS).basis)
         basis = holdings.basis(old.member_ids() if record.where else holdings.table.ids, drift)
         connection.execute(run_info.update().filter_by(run_id=run).values(basis=basis.encoded()))

@@ -13,10 +13,11 @@ from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import MemberSegments, Run
 from msadb.core.segment import Segments
-from msadb.core.sequence import Sequence
+from msadb.core.sequence import NameIndex, Sequence
 from msadb.formats.export import Export, ExportOptions
 from msadb.formats.figure_style import FigureStyle
 from msadb.formats.output import atomic_output
+from msadb.formats.selection import Selection
 from msadb.formats.write import choose_format
 
 
@@ -35,6 +36,9 @@ def write(
     tracks: str | None = None,
     page_width: float | None = None,
     number_by: str | None = None,
+    relative_to: str | None = None,
+    range: str | None = None,
+    translate: bool = False,
     monitor: Monitor | None = None,
 ) -> None:
     """Write an alignment to a file, as `msadb export` does. It appears whole or not at all.
@@ -65,6 +69,14 @@ def write(
     colours, tracks, page_width, number_by
         For a figure: its colour scheme, its tracks (as in "logo,segments"), its greatest width in
         millimetres, and the sequence whose residues its ruler counts. See docs/formats.md.
+    relative_to
+        A sequence's name. Only the columns in which it has a residue are written. It is the
+        reference of the formats "variants" and "vcf".
+    range
+        Positions such as "266-21555", counted from 1 and with both ends: residues of the sequence
+        `relative_to`, or else columns.
+    translate
+        If true, the proteins of a codon alignment, or of the gene in `range`, are written.
     monitor
         Receives notices, such as that names were shortened. By default they are warnings.
 
@@ -87,7 +99,10 @@ def write(
         genes = [("gene", as_internal(alignment))]
     map_file, partition_file = (Path(file) if file else None for file in (name_map, partitions))
     style = FigureStyle.chosen(colours, tracks, page_width, number_by)
-    options = ExportOptions(names, map_file, stops, drop_empty, threshold, partition_file, style)
+    selection = Selection(relative_to, None if range is None else str(range))
+    options = ExportOptions(
+        names, map_file, stops, drop_empty, threshold, partition_file, style, selection, translate
+    )
     chosen = choose_format(Path(path), format)
     options.check(Path(path), chosen)
     for notice in Export.of(genes, chosen, options).write(Path(path)):
@@ -100,6 +115,22 @@ def gene_titles(runs: list[Run]) -> list[str]:
         raise InputError("A run is named twice, so its columns would count double. Name it once.")
     counts = Counter(run.project for run in runs)
     return [run.project + f" run {run.run}" * (counts[run.project] > 1) for run in runs]
+
+
+def reference_notices(run: Run, name: str) -> list[str]:
+    """What a run did to its sequences that would mislead someone who counts in this one."""
+    details, notices = run.details, []
+    turned = [*details.get("reversed", ()), *(row["name"] for row in details.get("rotated", ()))]
+    if NameIndex(turned).matches(name):
+        notices.append(
+            f"This run turned {name!r}, so its positions are not those of its file. "
+            "`msadb align --to` with the reference's file keeps them."
+        )
+    if details.get("dropped"):
+        notices.append(
+            f"Run {run.run} kept its length, so it lacks the insertions that it dropped."
+        )
+    return notices
 
 
 def export_members(members: list[MemberSegments], path: Path, format: str | None) -> list[str]:

@@ -4,12 +4,14 @@ from typing import Protocol
 
 from msadb.core.alignment import Alignment, as_internal
 from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.records import Run
 from msadb.core.tree import Tree
 from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.core.window import Window, cut_window
 from msadb.formats.supermatrix import Gene
+from msadb.formats.variants.calling import variant_columns
 from msadb.scoring import search, summaries
 from msadb.workspace import internal
 from msadb.workspace.export import gene_titles
@@ -52,6 +54,9 @@ class Source(Protocol):
     def find_motif(self, motif: str) -> Matches:
         """Where a motif occurs."""
 
+    def find_variants(self, reference: int, rows: list[int] | None = None) -> list[int]:
+        """The rising columns at which any row, or any of `rows`, has a variant."""
+
     def pair(self, first: int, second: int) -> "MemorySource":
         """Two rows aligned on their own, as the alignment's method saw them if that is known."""
 
@@ -89,6 +94,9 @@ class RunSource:
 
     def find_motif(self, motif: str) -> Matches:
         return self._call(viewing.find_motif, self.run, motif)
+
+    def find_variants(self, reference: int, rows: list[int] | None = None) -> list[int]:
+        return self._call(viewing.find_variants, self.run, reference, rows)
 
     def pair(self, first: int, second: int) -> "MemorySource":
         found = self._call(viewing.pair_of_rows, self.run, first, second)
@@ -141,6 +149,11 @@ class MemorySource:
     def find_motif(self, motif: str) -> Matches:
         return search.find_motif([self._whole], motif, self.alphabet)
 
+    def find_variants(self, reference: int, rows: list[int] | None = None) -> list[int]:
+        if rows is None:
+            return variant_columns(self._whole, reference).tolist()
+        return variant_columns(self.alignment([reference, *rows]), 0).tolist()
+
     def pair(self, first: int, second: int) -> "MemorySource":
         from msadb.workspace.storeless import align
 
@@ -151,6 +164,11 @@ class MemorySource:
     def differences(self, other: "MemorySource") -> Differences:
         """Where this alignment and another disagree."""
         return summaries.differences(self._whole, other._whole)
+
+
+def numbering_of(source: Source, row: int) -> Array:
+    """For each column, the number of the row's residue in it, or 0."""
+    return source.alignment([row]).numbering(0)
 
 
 def tree_of(source: Source) -> tuple[Tree, bool]:

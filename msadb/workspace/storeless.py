@@ -1,16 +1,20 @@
 """Aligning without a store."""
 
+from dataclasses import replace
 from typing import Any
 
-from msadb.core.edits import check_faithful
+from msadb.core.edits import Edits, check_faithful
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.public import Alignment
 from msadb.core.resources import Resources
+from msadb.core.sequence import Sequence
 from msadb.methods.base import Context
-from msadb.methods.registry import DEFAULT_METHOD, find_method
+from msadb.methods.registry import DEFAULT_METHOD, find_derived_method, find_method
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.parent import Parent, codon_options, extension_options, without_old_rows
 from msadb.pipeline.plan import check_memory, make_plan, run_plan
+from msadb.workspace.inputs.alignments import Base, check_method_for_adding, joined_sets
 from msadb.workspace.inputs.annotations import (
     AnnotationsLike,
     MatchedAnnotations,
@@ -18,13 +22,14 @@ from msadb.workspace.inputs.annotations import (
     embedded_sets,
 )
 from msadb.workspace.inputs.options import with_file_contents
-from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
+from msadb.workspace.inputs.sequences import AlignmentLike, SequencesLike, as_sequences
 
 
 def align(
     sequences: SequencesLike,
     method: str = DEFAULT_METHOD,
     *,
+    to: AlignmentLike | None = None,
     alphabet: str | None = None,
     annotations: AnnotationsLike | None = None,
     threads: int | None = None,
@@ -40,6 +45,9 @@ def align(
         residues)` pairs or Biopython records.
     method
         The name of an alignment method. `msadb methods` lists them.
+    to
+        An `Alignment`, or the file of an alignment or of one sequence. The sequences are added to
+        it; its rows come first and stay as they are. The option `keep_length` fixes its columns.
     alphabet
         "protein" or "nucleotide". By default it is detected.
     annotations
@@ -71,17 +79,36 @@ def align(
     >>> import msadb
     >>> msadb.align({"a": "MKVLAWEEDQ", "b": "MKVLWEEDQ"}).rows
     ['MKVLAWEEDQ', 'MKVL-WEEDQ']
+    >>> msadb.align({"read": "TGCAAGGC"}, to={"gene": "ATGACTTGCAAGGCTTAA"})["read"]
+    '------TGCAAGGC----'
     """
     monitor, resources = monitor or WarningMonitor(), Resources.chosen(threads)
-    given, values = as_sequences(sequences, monitor), with_file_contents(options)
-    bound = MatchedAnnotations.of(embedded_sets(given) | as_entry_sets(annotations, monitor), given)
+    read, values = as_sequences(sequences, monitor), with_file_contents(options)
+    sets = embedded_sets(read) | as_entry_sets(annotations, monitor)
+    given: list[Sequence] = read
+    chosen, parent, notices = find_method(method), None, list[str]()
+    if to is not None:
+        check_method_for_adding(method)
+        base = Base.read(to, monitor, alphabet)
+        assert not isinstance(base.subject, int)
+        old, inherited = codon_options(base.subject)
+        new, notices = without_old_rows(read, list(old.sequences))
+        values, found = extension_options(inherited, values, new)
+        chosen, parent = find_derived_method("extend"), Parent.stacked([(old, Edits())])
+        given, sets = [*old.sequences, *new], joined_sets(base.annotations, sets)
+        notices += found
+    bound = MatchedAnnotations.of(sets, given)
     segments = bound.joined_with([()] * len(given))
-    plan = make_plan(given, find_method(method), values, alphabet, segments, resources.threads)
-    plan.notices.extend(bound.notices)
+    plan = make_plan(given, chosen, values, alphabet, segments, resources.threads, parent)
+    plan.notices.extend(notices + bound.notices)
     check_memory(plan, resources)
     source = PairSource(monitor, Threads(resources.threads))
     outcome = run_plan(plan, Context(source, resources.threads, resources.memory))
     check_faithful(outcome.alignment, given, outcome.edits, method)
     for notice in outcome.notices:
         monitor.notice(notice)
-    return outcome.alignment
+    if not bound.sets:
+        return outcome.alignment
+    moved = outcome.edits.move_genes
+    genes = tuple(moved(row, bound.genes_of(row), len(whole)) for row, whole in enumerate(given))
+    return replace(outcome.alignment, genes=genes)

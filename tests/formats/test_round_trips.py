@@ -35,6 +35,7 @@ from tests.formats.examples import random_alignment, written
 from tests.formats.strategies import alignments, names
 
 DERIVED = {"newick", "distance", "identity", "consensus", "html", "svg", "png", "pdf"}
+DERIVED |= {"variants", "vcf"}
 
 
 def rows_read(text, format, alignment):

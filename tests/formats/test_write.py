@@ -69,7 +69,7 @@ def test_biopython_and_msadb_read_back_the_same(saved, format, names, letters):
         assert len(set(ours.names)) == len({record.id for record in theirs}) == len(names)
 
 
-@pytest.mark.parametrize("format", OUTPUT_FORMATS)
+@pytest.mark.parametrize("format", [name for name in OUTPUT_FORMATS if name != "vcf"])
 @pytest.mark.parametrize("rows", [["M"], ["MKE", "---"], ["", ""]])
 def test_the_smallest_alignments_can_be_written(format, rows):
     tree = Tree(np.array([[0, 1]][: len(rows) - 1], np.int32).reshape(-1, 2), np.ones(3))

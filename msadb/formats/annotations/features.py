@@ -31,7 +31,6 @@ _KEY_OF_GFF_TYPE = {
     "compositional bias": "compbias", "modified residue": "mod_res", "lipidation": "lipid",
     "glycosylation": "carbohyd",
 }  # fmt: skip
-_KEY_INDENT = 5
 _FEATURE_START = re.compile(r"^(?:FT|  )   [A-Za-z]\S* +[<>?]?(?:\d|[a-z]+\()", re.MULTILINE)
 _SPAN = re.compile(r"[<>?]?(\d{1,12})(?:\.\.[<>?]?(\d{1,12}))?")
 _QUALIFIER = re.compile(r'/(\w+)="([^"]*)"')
@@ -42,9 +41,9 @@ def read_features(text: Text) -> Iterator[AnnotationEntry]:
     """Each part of a feature's location is a segment of weight 10."""
     count_ahead(text, _FEATURE_START)
     left_out = 0
-    for entry in entries(text, with_features=True):
+    for entry in entries(text):
         segments: list[AnnotatedSegment] = []
-        for line, key, content in _features(entry):
+        for line, key, content in entry.features():
             location, name = _location_and_name(content, entry)
             codes_for_entry = entry.is_protein and key in ("CDS", "gene")
             kind = None if codes_for_entry else _feature_type(key, name)
@@ -55,7 +54,9 @@ def read_features(text: Text) -> Iterator[AnnotationEntry]:
                 left_out += 1
         labels = (entry.header(), *entry.identifiers())
         residues = entry.letters.decode() or None
-        yield AnnotationEntry(labels, tuple(segments), text.origin, entry.line, residues)
+        yield AnnotationEntry(
+            labels, tuple(segments), text.origin, entry.line, residues, genes=entry.genes()
+        )
     if left_out:
         text.notice(f"left out {counted(left_out, 'feature')} such as variants and whole chains.")
 
@@ -64,18 +65,6 @@ def uniprot_gff_type(kind: str, attributes: str) -> str | None:
     """The type that the same feature gets from UniProt text; None if it is no segment."""
     note = re.search(r"Note=([^;]*)", attributes)
     return _feature_type(_KEY_OF_GFF_TYPE.get(kind.lower(), kind), unquote(note[1]) if note else "")
-
-
-def _features(entry: FlatEntry) -> Iterator[tuple[int, str, str]]:
-    """The line, the key and all the rest of each feature."""
-    features: list[tuple[int, list[str]]] = []
-    for number, line in entry.fields["FT"]:
-        if line[: _KEY_INDENT + 1].strip():
-            features.append((number, line.split(maxsplit=1)))
-        elif features:
-            features[-1][1].append(line)
-    for number, (key, *rest) in features:
-        yield number, key, " ".join(part.strip() for part in rest)
 
 
 def _location_and_name(content: str, entry: FlatEntry) -> tuple[str, str]:

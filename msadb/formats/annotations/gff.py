@@ -5,6 +5,7 @@ from collections import Counter
 from urllib.parse import unquote
 
 from msadb.core.units import counted
+from msadb.formats.cds import GffGenes
 from msadb.formats.text import Text
 
 _LANDMARKS = {"region", "chromosome", "contig", "supercontig", "scaffold", "source", "plasmid"}
@@ -25,8 +26,9 @@ class GffSpans:
         }
         self._circular: set[str] = set()
         self._counts: Counter[str] = Counter()
+        self.genes = GffGenes()
 
-    def of(self, cells: list[str], start: int, end: int) -> list[tuple[int, int]]:
+    def of(self, cells: list[str], line: int, start: int, end: int) -> list[tuple[int, int]]:
         """No span, one, or two on either side of the origin. `cells` are the nine columns."""
         label, source, kind, _, _, _, strand, phase, attributes = cells
         label = unquote(label)
@@ -46,16 +48,22 @@ class GffSpans:
         length = self._lengths.get(label, 0) if label in self._circular else 0
         if 0 < end < start <= length:
             end += length
+        if source != "msadb":  # Its own exports have neither strands nor joins.
+            self.genes.add(cells, line, start, _around_origin(start, end, length))
         if kind == "CDS" and phase in ("1", "2") and end - start >= int(phase):
             start, end = (start, end - int(phase)) if strand == "-" else (start + int(phase), end)
             self._counts["started {} of type CDS at the first whole codon, by the phase"] += 1
-        if length < start <= end <= 2 * length:
-            return [(start - length, end - length)]
-        if start <= length < end < start + length:
-            return [(start, length), (1, end - length)]
-        return [(start, end)]
+        return _around_origin(start, end, length)
 
     def report(self) -> None:
         """Give a notice of each kind of change."""
         for message, count in self._counts.items():
             self._text.notice(message.format(counted(count, "feature")) + ".")
+
+
+def _around_origin(start: int, end: int, length: int) -> list[tuple[int, int]]:
+    if length < start <= end <= 2 * length:
+        return [(start - length, end - length)]
+    if start <= length < end < start + length:
+        return [(start, length), (1, end - length)]
+    return [(start, end)]

@@ -62,7 +62,7 @@ def read_gff(text: Text) -> list[AnnotationEntry]:
                 continue
         weight = _number(score, MAX_WEIGHT, line, text)
         for first, last in spans.of(
-            cells, _position(start, line, text), _position(end, line, text)
+            cells, line, _position(start, line, text), _position(end, line, text)
         ):
             segment = _segment(str(first), str(last), 1, unquote(kind), weight, line, text)
             labelled.append((unquote(label), segment))
@@ -75,7 +75,11 @@ def read_gff(text: Text) -> list[AnnotationEntry]:
             "so scores were ignored and every segment has weight 10."
         )
         labelled = _at_full_weight(labelled)
-    return _entries(labelled, text)
+    genes = spans.genes.by_sequence()
+    return [
+        replace(entry, genes=tuple(genes.get(entry.labels[0], ())))
+        for entry in _entries(labelled, text)
+    ]
 
 
 def read_bed(text: Text) -> list[AnnotationEntry]:

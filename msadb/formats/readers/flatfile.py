@@ -4,7 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.formats import limits
+from msadb.formats.cds import flat_file_genes
 from msadb.formats.readers.flatfile_fields import source_fields
 from msadb.formats.records import Record, tidy_piece, too_long
 from msadb.formats.text import Text, excerpt, place
@@ -13,6 +15,7 @@ _START = re.compile(r"LOCUS\s|ID   \S")
 _SEQUENCE_START = re.compile(r"ORIGIN\s*$|SQ   \S")
 _STATED_LENGTH = re.compile(r"\s(\d{1,12}) (?:bp|aa)\b", re.IGNORECASE)
 _QUALIFIER_COLUMN = 20
+_KEY_INDENT = 5
 _KEPT_KEYS = {
     "ACCESSION": "AC", "VERSION": "SV", "DEFINITION": "DE", "FEATURES": "FT",
     "AC": "AC", "SV": "SV", "DE": "DE", "FT": "FT",
@@ -58,18 +61,38 @@ class FlatEntry:
             description = f"{self.locus} {full[1] if full else description}"
         return " ".join([*self.identifiers()[:1], description.strip().removesuffix(".")]).strip()
 
+    def features(self) -> Iterator[tuple[int, str, str]]:
+        """The line, the key and all the rest of each feature."""
+        features: list[tuple[int, list[str]]] = []
+        for number, line in self.fields["FT"]:
+            if line[: _KEY_INDENT + 1].strip():
+                features.append((number, line.split(maxsplit=1)))
+            elif features:
+                features[-1][1].append(line)
+        for number, (key, *rest) in features:
+            yield number, key, " ".join(part.strip() for part in rest)
+
+    def genes(self) -> tuple[AnnotatedSegment, ...]:
+        """The parts of its CDS features."""
+        return () if self.is_protein else flat_file_genes(self.features(), len(self.letters))
+
     def _text(self, key: str) -> str:
         return " ".join(line.strip() for _, line in self.fields[key])
 
 
 def read(text: Text) -> Iterator[Record]:
-    """The sequence of every entry."""
+    """The sequence of every entry. Its genes go to `text.annotations`."""
     for entry in entries(text):
         text.metadata.append(source_fields(entry.fields))
-        yield entry.header(), entry.letters.decode(), entry.line
+        header, residues = entry.header(), entry.letters.decode()
+        if residues and (genes := entry.genes()):
+            text.annotations.append(
+                AnnotationEntry((header,), (), text.origin, entry.line, residues, (), True, genes)
+            )
+        yield header, residues, entry.line
 
 
-def entries(text: Text, *, with_features: bool = False) -> Iterator[FlatEntry]:
+def entries(text: Text) -> Iterator[FlatEntry]:
     """Each entry in turn. Lines of features keep their indentation."""
     text.refuse_short_lines(limits.MAX_PARSED_LINES)
     entry = None
@@ -98,7 +121,7 @@ def entries(text: Text, *, with_features: bool = False) -> Iterator[FlatEntry]:
                 section = line.split(maxsplit=1)[0]
                 line = "" if section == "FEATURES" else " " * len(section) + line[len(section) :]
             key = _KEPT_KEYS.get(section)
-            if key and line.strip() and (with_features or key != "FT"):
+            if key and line.strip():
                 entry.fields[key].append((number, line))
             if key == "FT" and line.strip():
                 if feature := line[:_QUALIFIER_COLUMN].split():

@@ -35,7 +35,11 @@ def bars(alignment: Alignment, row: int) -> Iterator[Bar]:
         free = (at for at, taken in enumerate(lane_ends) if taken <= segment.start + shared)
         lane = next(free, _MOST_LANES - 1)
         lane_ends[lane] = max(segment.end + (not shared), lane_ends[lane])
-        caption = f"{segment.type} {segment.start + 1}–{segment.end}, weight {segment.weight:g}"
+        first, last = segment.start + 1, segment.end
+        if alignment.cut_from is not None:
+            numbers = alignment.cut_from.residues[alignment.layout.offsets[row] :]
+            first, last = numbers[first - 1], numbers[last - 1]
+        caption = f"{segment.type} {first}–{last}, weight {segment.weight:g}"
         yield Bar(start, end, lane, segment.type, caption)
 
 

@@ -91,7 +91,7 @@ def _header(alignment: Alignment, chosen: str, type_colours: dict[str, str]) -> 
 
 
 def _tracks(alignment: Alignment) -> str:
-    ticks = "".join(f"<span>{column}</span>" for column in range(10, alignment.width + 1, 10))
+    ticks = "".join(f"<span>{column}</span>" for column in alignment.numbers.columns[9::10])
     tracks = _row("", ticks, "ruler")
     if alignment.confidence is not None:
         percents = np.rint(np.clip(np.nan_to_num(alignment.confidence), 0, 1) * 100).astype(np.intp)

@@ -34,6 +34,7 @@ def _one_word(
 _LABELLERS: dict[str, Callable[[list[str]], list[str]]] = {
     "clustal": _one_word,
     "stockholm": _one_word,
+    "vcf": partial(_one_word, forbidden=","),
     "msf": partial(_one_word, forbidden="!"),
     "phylip": partial(_one_word, forbidden=_TREE_SYNTAX),
     "phylip-strict": partial(_one_word, longest=10, forbidden=_TREE_SYNTAX),

@@ -3,7 +3,6 @@
 It uses only groups, rectangles, polygons and text, which editors and `pictures` all understand.
 """
 
-import re
 from collections.abc import Callable
 from typing import BinaryIO
 
@@ -15,7 +14,7 @@ from msadb.core.arrays import Array
 from msadb.core.colours import CONFIDENCE_COLOUR, FAINT_TEXT_COLOUR, TEXT_COLOUR, residue_colours
 from msadb.core.errors import TooLargeError
 from msadb.core.escaping import printable
-from msadb.core.sequence import NameIndex, Sequence
+from msadb.core.sequence import NameIndex
 from msadb.formats import limits
 from msadb.formats.columns import column_blocks, conservation, is_rna, letter_counts
 from msadb.formats.figure_style import PLAIN, FigureStyle
@@ -28,7 +27,6 @@ _LONGEST_NAME = 40
 _BLOCK_GAP = 14
 _CHARACTER, _DIGIT = 7.3, 6.1
 _CONSERVATION_COLOUR = "#a07c3c"
-_RANGE_IN_NAME = re.compile(r"\S+/(\d{1,12})-(\d{1,12})(?!\S)")
 
 # A title, a height, and what draws a slice of the columns.
 _Track = tuple[str, int, Callable[[slice], str]]
@@ -49,7 +47,10 @@ def write_svg(alignment: Alignment, stream: BinaryIO, style: FigureStyle) -> lis
     names = [printable(name) for name in alignment.names]
     longest = min(_LONGEST_NAME, int(page / 3 / _CHARACTER))
     labels = [_shortened(name, longest) for name in names]
-    numbering = [_numbering(sequence) for sequence in alignment.sequences]
+    residue_numbers, ruler = alignment.numbers
+    numbering = np.split(residue_numbers, alignment.layout.offsets[1:-1])
+    if style.number_by is not None:
+        ruler = alignment.numbering(NameIndex(alignment.names).find(style.number_by))
     margin = 8 + round(_DIGIT * max(len(str(row.max(initial=0))) for row in numbering))
     # The logo's axis has a long label.
     titles = labels + [title + " " * 6 * (title == "logo") for title, _, _ in tracks]
@@ -64,7 +65,6 @@ def write_svg(alignment: Alignment, stream: BinaryIO, style: FigureStyle) -> lis
     width = left + CELL * columns + margin + PADDING
     legend_top = PADDING + block_height * -(-alignment.width // columns)
     legend, width, height = _legend(type_colours, legend_top, width, page)
-    ruler = _ruler_numbers(alignment, numbering, style.number_by)
     stream.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n<svg xmlns="http://www.w3.org/2000/svg" '
         f'width="{width * MILLIMETRES_PER_UNIT:.1f}mm" '
@@ -110,24 +110,6 @@ def _shortened(name: str, longest: int) -> str:
     while display_width(name) >= longest:
         name = name[:-1]
     return name + "…"
-
-
-def _numbering(sequence: Sequence) -> Array:
-    """Each residue's number: from 1, or as a name like `HBA_HUMAN/27-137` says, if that fits."""
-    if stated := _RANGE_IN_NAME.match(sequence.name):
-        first, last = int(stated[1]), int(stated[2])
-        if abs(last - first) + 1 == len(sequence):
-            return first + np.arange(len(sequence)) * (1 if first <= last else -1)
-    return np.arange(1, len(sequence) + 1)
-
-
-def _ruler_numbers(alignment: Alignment, numbering: list[Array], name: str | None) -> Array:
-    if name is None:
-        return np.arange(1, alignment.width + 1)
-    row = NameIndex(alignment.names).find(name)
-    numbers = np.zeros(alignment.width, np.int64)
-    numbers[alignment.layout.row(row)] = numbering[row]
-    return numbers
 
 
 def _tracks(alignment: Alignment, style: FigureStyle, backgrounds: dict[str, str]) -> list[_Track]:

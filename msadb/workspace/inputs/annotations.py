@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from msadb.core.annotation import AnnotationEntry
+from msadb.core.cds import Cds, genes_among, is_cds_part
 from msadb.core.errors import InputError
 from msadb.core.monitor import Monitor
 from msadb.core.segment import Segments
@@ -56,7 +57,7 @@ def as_entry_sets(
 
 
 def embedded_sets(sequences: CleanSequences) -> CleanEntrySets:
-    """A set for each structure or SnapGene file that the sequences came from."""
+    """A set for each file that brought segments or genes along with its sequences."""
     sets = CleanEntrySets()
     uses = Counter(sequence.name for sequence in sequences) if sequences.annotations else Counter()
     for origin, entries in sequences.annotations.items():
@@ -64,7 +65,9 @@ def embedded_sets(sequences: CleanSequences) -> CleanEntrySets:
             # Two files of one structure give the same names, so only the residues can tell.
             labels = entry.labels[:1] if uses[entry.labels[0]] == 1 else ()
             exact = replace(entry, labels=labels, fragments=())
-            sets.setdefault(_set_name(Path(origin)), []).append(exact)
+            # Not under the file's own name, which the set of all its features may have.
+            name = _set_name(Path(origin)) + " genes" * (not entry.segments)
+            sets.setdefault(name, []).append(exact)
     return sets
 
 
@@ -113,7 +116,8 @@ class MatchedAnnotations:
 
         matched, notices = {}, []
         for name, entries in sets.items():
-            matched[name], found = bind_annotations(entries, sequences)
+            whole = (replace(e, segments=e.segments + e.genes) if e.genes else e for e in entries)
+            matched[name], found = bind_annotations(whole, sequences)
             notices += [f"{name}: {notice}" for notice in found]
         if notices and not any(matched.values()):
             raise InputError(
@@ -130,5 +134,10 @@ class MatchedAnnotations:
         joined = list(others)
         for by_position in self.sets.values():
             for position, segments in by_position.items():
-                joined[position] = tuple(sorted({*joined[position], *segments}))
+                plain = (segment for segment in segments if not is_cds_part(segment.type))
+                joined[position] = tuple(sorted({*joined[position], *plain}))
         return joined
+
+    def genes_of(self, position: int) -> tuple[Cds, ...]:
+        """A sequence's genes, of all sets."""
+        return genes_among(s for found in self.sets.values() for s in found.get(position, ()))

@@ -1,14 +1,19 @@
 """The methods of `Workspace` for making alignments."""
 
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from msadb.core.errors import NotFoundError
 from msadb.core.monitor import Monitor, WarningMonitor
+from msadb.core.naming import run_number
 from msadb.core.records import Estimate, MethodInfo, Pair, Run
+from msadb.workspace.inputs.alignments import Base, check_method_for_adding, joined_sets
 from msadb.workspace.inputs.annotations import AnnotationsLike, as_entry_sets, embedded_sets
 from msadb.workspace.inputs.options import with_file_contents
-from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
+from msadb.workspace.inputs.sequences import AlignmentLike, SequencesLike, as_sequences
 from msadb.workspace.interface.base import Conditions, RunLike, WorkspaceBase, as_conditions
 
 
@@ -18,6 +23,7 @@ class AligningMethods(WorkspaceBase):
         sequences: SequencesLike,
         method: str = "auto",
         *,
+        to: RunLike | AlignmentLike | None = None,
         project: str | None = None,
         label: str | None = None,
         run_label: str = "",
@@ -35,6 +41,10 @@ class AligningMethods(WorkspaceBase):
             residues)` pairs or Biopython records.
         method
             The name of an alignment method, as listed by `methods`.
+        to
+            A run, an `Alignment`, or the file of an alignment or of one sequence. The sequences are
+            added to it, as by `extend` and with its options, such as `keep_length`. Its rows come
+            first, and join the project too.
         project
             The project that the sequences are added to. Its other members are not aligned. By
             default an automatic project is used, which then holds exactly these sequences.
@@ -70,6 +80,8 @@ class AligningMethods(WorkspaceBase):
         >>> run = workspace.align({"x": "ACGTTGCA", "y": "ACGTGCA"}, project="primers")
         >>> run.sequences, run.columns
         (2, 8)
+        >>> workspace.align({"z": "GTTGC"}, to=run, keep_length=True).parent == run.run
+        True
         """
         from msadb.workspace.operations.aligning import align_sequences
 
@@ -79,6 +91,25 @@ class AligningMethods(WorkspaceBase):
             label = Path(str(sequences)).stem if is_file else "sequences"
         given, values = as_sequences(sequences, monitor), with_file_contents(options)
         sets = embedded_sets(given) | as_entry_sets(annotations, monitor)
+        if to is not None:
+            from msadb.workspace.operations.combining import add_to_alignment
+
+            check_method_for_adding(method)
+            base = self._base(to, monitor, alphabet)
+            sets = joined_sets(base.annotations, sets)
+            return self._backend.run(
+                monitor,
+                add_to_alignment,
+                given,
+                base.subject,
+                values,
+                alphabet,
+                project,
+                label,
+                sets,
+                given.metadata,
+                run_label,
+            )
         return self._backend.run(
             monitor,
             align_sequences,
@@ -92,6 +123,81 @@ class AligningMethods(WorkspaceBase):
             given.metadata,
             run_label,
         )
+
+    def merge(
+        self,
+        alignments: Iterable[RunLike | AlignmentLike],
+        *,
+        project: str | None = None,
+        label: str = "",
+        annotations: AnnotationsLike | None = None,
+        alphabet: str | None = None,
+        monitor: Monitor | None = None,
+        **options: Any,
+    ) -> Run:
+        """Join alignments into one, in which each keeps its columns as they are.
+
+        Parameters
+        ----------
+        alignments
+            Two or more, each a run, an `Alignment` or a file's path. The rows keep their order.
+        project
+            The project that all their sequences are added to. By default an automatic one.
+        label
+            A name for the new run, by which `PROJECT:LABEL` finds it.
+        annotations
+            Annotations that guide the merge, as for `annotate`. They are stored too.
+        alphabet
+            "protein" or "nucleotide". By default it is detected.
+        monitor
+            Receives progress and notices. By default notices are issued as warnings.
+        **options
+            The options that `method("merge")` lists.
+
+        Returns
+        -------
+        Run
+            A new run. Its `parents` are the alignments, each of which is stored as a run.
+
+        Raises
+        ------
+        InputError
+            If an alignment cannot be read or found, proteins meet nucleotides, or an option is
+            invalid.
+        TooLargeError
+            If the input is too large for the memory.
+        CancelledError
+            If the monitor is cancelled.
+
+        Examples
+        --------
+        >>> merged = workspace.merge([1, {"x": "MKVLAW-EDQ", "y": "MKVLAWEEDQ"}])
+        >>> merged.sequences, merged.parents
+        (5, [1, 2])
+        """
+        from msadb.workspace.operations.combining import merge_alignments
+
+        monitor = monitor or WarningMonitor()
+        given = [alignments] if isinstance(alignments, str | os.PathLike) else alignments
+        bases = [self._base(alignment, monitor, alphabet) for alignment in given]
+        sets = joined_sets(*(base.annotations for base in bases))
+        sets |= as_entry_sets(annotations, monitor)
+        subjects, title = [base.subject for base in bases], "+".join(b.title for b in bases[:3])
+        values = with_file_contents(options)
+        return self._backend.run(
+            monitor, merge_alignments, subjects, values, alphabet, project, title, sets, label
+        )
+
+    def _base(self, given: RunLike | AlignmentLike, monitor: Monitor, alphabet: str | None) -> Base:
+        """Text is a run's number, else a file that exists, else `PROJECT` or `PROJECT:LABEL`."""
+        if isinstance(given, Base):
+            return given
+        if isinstance(given, str) and (run_number(given) or not os.path.isfile(given)):  # noqa: PTH113
+            with suppress(NotFoundError):
+                given = self._run_id(given)
+        if isinstance(given, Run | int):
+            return Base(number := self._run_id(given), f"run{number}", {})
+        return Base.read(given, monitor, alphabet)
 
     def run(
         self,
@@ -214,20 +320,36 @@ class AligningMethods(WorkspaceBase):
         )
 
     def refine(
-        self, run: RunLike, *, label: str = "", monitor: Monitor | None = None, **options: Any
+        self,
+        run: RunLike,
+        *,
+        columns: str | None = None,
+        rows: str | Iterable[str | int] | None = None,
+        method: str | None = None,
+        label: str = "",
+        monitor: Monitor | None = None,
+        **options: Any,
     ) -> Run:
-        """Improve an alignment iteratively. By the objective of refinement, it never gets worse.
+        """Improve an alignment iteratively, or realign a region of it and leave the rest as it is.
+
+        By the objective of iterative refinement, the alignment never gets worse.
 
         Parameters
         ----------
         run
             A run or its number. It may come from any method, or from `import_alignment`.
+        columns
+            Realign only these columns, such as "120-180": from 1, and with both ends.
+        rows
+            Move only these rows: names, or numbers that count from 0.
+        method
+            The method that realigns the region, such as "exact". By default "auto".
         label
             A name for the new run, by which `PROJECT:LABEL` finds it.
         monitor
             Receives progress and notices. By default notices are issued as warnings.
         **options
-            The options that `method("refine")` lists.
+            The options that `method("refine")` lists; for a region, those of its method.
 
         Returns
         -------
@@ -247,10 +369,14 @@ class AligningMethods(WorkspaceBase):
         --------
         >>> workspace.refine(1).parent
         1
+        >>> workspace.refine(1, columns="3-8", method="exact").options["columns"]
+        '3-8'
         """
         from msadb.workspace.operations.derived_runs import refine_run
 
-        values = with_file_contents(options)
+        chosen = None if rows is None else [rows] if isinstance(rows, str) else list(rows)
+        region = {"columns": columns, "rows": chosen, "method": method}
+        values = with_file_contents(options) | {k: v for k, v in region.items() if v is not None}
         return self._backend.run(
             monitor or WarningMonitor(), refine_run, self._run_id(run), values, label
         )
@@ -365,7 +491,7 @@ class AligningMethods(WorkspaceBase):
         Parameters
         ----------
         name
-            The method's name, or "extend" or "refine".
+            The method's name, or "extend", "refine" or "merge".
 
         Returns
         -------

@@ -1,5 +1,6 @@
 """The methods of `Workspace` for stored runs."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from msadb.core import public
 from msadb.core.alignment import RowOrigin
 from msadb.core.alphabet import Alphabet
 from msadb.core.coding import genetic_code_of
+from msadb.core.errors import NotFoundError
 from msadb.core.monitor import WarningMonitor
 from msadb.core.records import Run
 from msadb.workspace.inputs.options import with_file_contents
@@ -102,6 +104,10 @@ class RunMethods(WorkspaceBase):
         if alignment.alphabet is Alphabet.NUCLEOTIDE:
             code = genetic_code_of(self.record(number), alignment if rows is None else None)
             alignment = replace(alignment, genetic_code=code)
+            with suppress(NotFoundError):  # A server of release 0.1.0 knows no genes.
+                if genes := call(runs.get_genes, number, rows):
+                    by_row = (tuple(genes.get(row, ())) for row in range(len(alignment)))
+                    alignment = replace(alignment, genes=tuple(by_row))
         if rows is not None:  # A row's label depends on the headers of all the others.
             origin = RowOrigin(call(runs.get_names, number), np.array(rows, np.int64))
             alignment = replace(alignment, origin=origin)

@@ -22,6 +22,7 @@ from msadb.pairwise.source import PairSource
 from msadb.pipeline.plan import Plan, check_memory, make_plan
 from msadb.store import members, projects
 from msadb.store.annotations import load_segments, put_set, remove_sets, segments_of
+from msadb.store.database import Connection, Store
 from msadb.store.pairs import StoredPairs
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.inputs.annotations import MatchedAnnotations
@@ -57,28 +58,43 @@ def align_sequences(
         return plan
 
     segments = annotated.joined_with(
-        _earlier_segments(local, project, sequences, list(annotated.sets))
+        earlier_segments(local.store, project, sequences, list(annotated.sets))
     )
     plan = checked_plan(segments)
     with local.store.writing() as connection:
-        if project is None:
-            row = projects.open_automatic_project(connection, label)
-        else:
-            row = projects.open_project(connection, project)
-        mode: members.Mode = "mirror" if project is None else "add"
-        if project is None:
-            remove_sets(connection, row.id)
-        changes = members.put_members(connection, row.id, sequences, mode)
-        ids = members.member_ids(connection, row.id, changes.positions)
-        keep_brought_metadata(connection, row.id, ids, sequences, metadata)
-        for name, by_index in annotated.sets.items():
-            by_member = {ids[index]: found for index, found in by_index.items()}
-            put_set(connection, row.id, name, by_member, only=ids)
-        state = projects.record_change(connection, row.id) if annotated.sets else changes.state
+        row, state, ids, notices = store_sequences(
+            connection, sequences, annotated, project, label, metadata
+        )
         if project is not None and (stored := segments_of(connection, row.id, ids)) != segments:
             plan = checked_plan(stored)  # Someone has annotated the project meanwhile.
-    plan.notices.extend(annotated.notices + changed_name_notices(changes, row.name))
+    plan.notices.extend(annotated.notices + notices)
     return prepare(plan, row.id, state, ids).labelled(run_label)
+
+
+def store_sequences(
+    connection: Connection,
+    sequences: list[Sequence],
+    annotated: MatchedAnnotations,
+    project: str | None,
+    label: str,
+    metadata: dict[str, list[str]] | None,
+) -> tuple[Any, bytes, list[int], list[str]]:
+    """Store what `align_sequences` is given: the project, its new state, the members, notices."""
+    if project is None:
+        row = projects.open_automatic_project(connection, label)
+    else:
+        row = projects.open_project(connection, project)
+    mode: members.Mode = "mirror" if project is None else "add"
+    if project is None:
+        remove_sets(connection, row.id)
+    changes = members.put_members(connection, row.id, sequences, mode)
+    ids = members.member_ids(connection, row.id, changes.positions)
+    keep_brought_metadata(connection, row.id, ids, sequences, metadata)
+    for name, by_index in annotated.sets.items():
+        by_member = {ids[index]: found for index, found in by_index.items()}
+        put_set(connection, row.id, name, by_member, only=ids)
+    state = projects.record_change(connection, row.id) if annotated.sets else changes.state
+    return row, state, ids, changed_name_notices(changes, row.name)
 
 
 def align_project(
@@ -115,9 +131,10 @@ def estimate_of(
 ) -> Estimate:
     """A plan's cost. Its pairs are listed only if it fits in memory."""
     source, counts = PairSource(cache=StoredPairs(local.store)), []
-    if len(plan.family) > 1 and plan.memory <= local.resources.memory:
+    family = plan.region.family if plan.region else plan.family
+    if len(family) > 1 and plan.memory <= local.resources.memory:
         counts = [
-            source.count_stored(request.scheme, plan.family, request.first, request.second)
+            source.count_stored(request.scheme, family, request.first, request.second)
             for request in requests()
         ]
     return Estimate(
@@ -144,7 +161,7 @@ def prepare(
         project_state=state.hex(),
         members=member_ids,
         method=plan.method.name,
-        method_version=plan.method.version,
+        method_version=plan.version,
         options=plan.all_options(),
         alphabet=plan.alphabet.value,
         segments=plan.segments,
@@ -176,12 +193,12 @@ def _plan_project(
     return prepare(plan, row.id, row.state, list(current), where=where), plan
 
 
-def _earlier_segments(
-    local: LocalResources, project: str | None, sequences: list[Sequence], replaced_sets: list[str]
+def earlier_segments(
+    store: Store, project: str | None, sequences: list[Sequence], replaced_sets: list[str]
 ) -> list[Segments]:
     """The segments that a named project already has for these sequences."""
     if project is not None:
-        with suppress(NotFoundError), local.store.reading() as connection:
+        with suppress(NotFoundError), store.reading() as connection:
             project_id = projects.find_project(connection, project).id
             if found := load_segments(connection, project_id, without=replaced_sets):
                 matched = members.matching_members(connection, project_id, sequences)

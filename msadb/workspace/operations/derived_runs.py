@@ -1,5 +1,7 @@
 """Preparing runs that start from an earlier run: `extend` and `refine`."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any, Literal, cast
 
 from msadb.core.alignment import Alignment
@@ -13,6 +15,7 @@ from msadb.jobs.parents import as_parent
 from msadb.methods.registry import find_derived_method
 from msadb.pipeline.plan import check_memory, make_plan
 from msadb.pipeline.preparation import InputOptions
+from msadb.pipeline.region import RegionOptions
 from msadb.store import members, projects, runs
 from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.annotations import segments_of
@@ -45,7 +48,7 @@ def extend_run(
                 f"`msadb runs {project}` lists the runs that can be extended."
             )
         stored = load_alignment(connection, record.run)
-        values = _inherited(record, stored) | (options or {})
+        values = inherited_options(record, stored) | (options or {})
         option = {key: value for key, value in values.items() if key == "keep_length"}
         keep_length = method.options.parse(option, "extend").keep_length
         current = members.current_members(connection, row.id)
@@ -53,10 +56,8 @@ def extend_run(
         parent = as_parent(connection, record.run, stored, list(current), keep_length)
     if not len(parent.rows):
         raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
-    # Detecting the alphabet again catches proteins added to DNA. One that the user set is kept.
-    is_detected = _detected(stored.alignment) == record.alphabet
     sequences, threads = list(current.values()), local.resources.threads
-    alphabet = None if is_detected else record.alphabet
+    alphabet = stated_alphabet(stored.alignment)
     plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
     check_memory(plan, local.resources)
     return prepare(plan, row.id, row.state, list(current), record.run).labelled(label)
@@ -67,6 +68,7 @@ def refine_run(
 ) -> Prepared:
     """Refine a run's alignment, over the same members.
 
+    With the options `columns`, `rows` or `method`, only that region is realigned, by that method.
     In a named project it uses the current annotations; in an automatic one, those of the run.
     """
     with local.store.reading() as connection:
@@ -84,7 +86,10 @@ def refine_run(
             if {member.member for member in current} == set(stored.members):
                 state = row.state
     method = find_derived_method("refine")
-    values = _inherited(record, stored) | anchors | (options or {})
+    inherited = inherited_options(record, stored) | anchors
+    if RegionOptions.split(options or {})[0]:  # Landmarks and anchors are for whole sequences.
+        inherited = {key: inherited[key] for key in inherited if key in InputOptions.model_fields}
+    values = inherited | (options or {})
     plan = make_plan(
         sequences, method, values, record.alphabet, segments, local.resources.threads, parent
     )
@@ -108,16 +113,20 @@ def estimate_derived_run(
         plan = refine_run(local, run, options).plan
     assert plan is not None and plan.start is not None
     family, start, chosen = plan.family, plan.start, cast(Any, plan.options)
+    if plan.region and plan.region_options:
+        return estimate_of(
+            plan, local, partial(plan.region.requests, plan.region_options.aligner(), chosen)
+        )
     if method == "extend":
         return estimate_of(plan, local, lambda: extend.requests(family, chosen, start))
     return estimate_of(plan, local, lambda: Setup.of(family, chosen).requests())
 
 
 def _used_segments(stored: StoredAlignment) -> list[Segments] | None:
-    """A run's segments, back on the strand of its members. Shortened rows lose theirs."""
+    """A run's segments, back on its members as they were given. Shortened rows lose theirs."""
     edits, rows = stored.edits, stored.alignment.sequences
     return [
-        () if row in edits.dropped else edits.move(row, segments, len(rows[row]))
+        edits.restore(row, segments, len(rows[row]))
         for row, segments in enumerate(stored.alignment.segments or ())
     ] or None
 
@@ -129,7 +138,7 @@ def _inherited_anchors(connection: Connection, record: Run) -> dict[str, Any]:
     return {"anchors": text} if (text := record.options.get("anchors")) else {}
 
 
-def _inherited(record: Run, stored: StoredAlignment) -> dict[str, Any]:
+def inherited_options(record: Run, stored: StoredAlignment) -> dict[str, Any]:
     """The parent's choices that still apply, so that its stored pairs serve again."""
     values = {
         key: record.options[key] for key in InputOptions.model_fields if key in record.options
@@ -144,8 +153,9 @@ def _inherited(record: Run, stored: StoredAlignment) -> dict[str, Any]:
     return values
 
 
-def _detected(alignment: Alignment) -> str | None:
-    try:
-        return detect_alphabet(list(alignment.sequences)).value
-    except InputError:
-        return None
+def stated_alphabet(alignment: Alignment) -> str | None:
+    """A run's alphabet if the user set it. Detecting it again catches proteins added to DNA."""
+    with suppress(InputError):
+        if detect_alphabet(list(alignment.sequences)) is alignment.alphabet:
+            return None
+    return alignment.alphabet.value

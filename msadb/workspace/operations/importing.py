@@ -16,6 +16,7 @@ from msadb.core.units import counted, listed
 from msadb.pipeline.defaults import changed_options
 from msadb.scoring.rows import UNMATCHED, first_difference, match_sequences
 from msadb.store import members, projects
+from msadb.store.database import Connection
 from msadb.store.runs import NewRun, find_by_request, run_record, save_run
 from msadb.workspace.backend import LocalResources
 
@@ -99,6 +100,29 @@ def _save(
             reference=reference,
         )
         return run_record(connection, save_run(connection, new))
+
+
+def save_imported(
+    connection: Connection,
+    project_id: int,
+    ids: list[int],
+    alignment: Alignment,
+    options: dict[str, Any],
+) -> int:
+    """Store an alignment of some of a project's members, unless it is there, for a run's parent."""
+    request = _request_digest(alignment, [project_id, ids, "import", options, False, ""])
+    state = projects.members_digest(ids)
+    new = NewRun(
+        project_id,
+        state,
+        ids,
+        alignment,
+        "import",
+        options=options,
+        request=request,
+        changed_options=changed_options("import", options),
+    )
+    return save_run(connection, new)
 
 
 def _as_members(

@@ -1,9 +1,11 @@
 """Looking up stored runs."""
 
 from msadb.core.alignment import Alignment
+from msadb.core.cds import Cds
 from msadb.core.records import Run
 from msadb.store import runs
 from msadb.store.alignments import load_alignment, load_names
+from msadb.store.annotations import load_genes
 from msadb.store.projects import find_project
 from msadb.store.run_references import resolve_run
 from msadb.workspace.backend import LocalResources
@@ -37,6 +39,24 @@ def get_alignment(local: LocalResources, run: int, rows: list[int] | None = None
     """A run's alignment, or some of its rows."""
     with local.store.reading() as connection:
         return load_alignment(connection, run, rows).alignment
+
+
+def get_genes(
+    local: LocalResources, run: int, rows: list[int] | None = None
+) -> dict[int, list[Cds]]:
+    """The genes that the project now has for a run's rows, by their place among `rows`.
+
+    A gene's parts are in the order of reading: a start from 0, an end, and 1 or -1 for the strand.
+    """
+    with local.store.reading() as connection:
+        if not (genes := load_genes(connection, runs.run_project_state(connection, run)[0])):
+            return {}
+        stored = load_alignment(connection, run, rows)
+    return {
+        row: list(stored.edits.move_genes(row, genes[member], len(stored.alignment.sequences[row])))
+        for row, member in enumerate(stored.members)
+        if member in genes
+    }
 
 
 def get_names(local: LocalResources, run: int) -> list[str]:

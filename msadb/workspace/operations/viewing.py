@@ -10,6 +10,7 @@ from msadb.core.errors import InputError
 from msadb.core.records import Pair, Run
 from msadb.core.tree import Tree
 from msadb.core.views import ColumnSummary, Differences, Matches, Overview
+from msadb.formats.variants.calling import variant_columns
 from msadb.scoring import search, summaries
 from msadb.store.alignments import load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
@@ -63,6 +64,18 @@ def find_motif(local: LocalResources, run: int, motif: str) -> Matches:
     record = get_run(local, run)
     parts = _row_blocks(local, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
     return search.find_motif(parts, motif, Alphabet(record.alphabet))
+
+
+def find_variants(
+    local: LocalResources, run: int, reference: int, rows: list[int] | None = None
+) -> list[int]:
+    """The columns at which any row, or any of `rows`, starts to differ from the row `reference`."""
+    chosen = list(range(get_run(local, run).sequences)) if rows is None else rows
+    found: set[int] = set()
+    for start in range(0, len(chosen), ROWS_PER_BLOCK):
+        part = get_alignment(local, run, [reference, *chosen[start : start + ROWS_PER_BLOCK]])
+        found.update(variant_columns(part, 0).tolist())
+    return sorted(found)
 
 
 def get_differences(local: LocalResources, run: int, other: int) -> Differences:

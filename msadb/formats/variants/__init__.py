@@ -1,0 +1,1 @@
+"""How rows differ from a reference row, in bases and in amino acids."""
