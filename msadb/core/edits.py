@@ -8,11 +8,12 @@ import numpy as np
 from msadb.core.alignment import Alignment
 from msadb.core.cds import Cds
 from msadb.core.errors import JobError
-from msadb.core.segment import Segments
+from msadb.core.segment import STEM_3P, STEM_5P, Segment, Segments
 from msadb.core.sequence import Sequence
 
 _TO_DNA = str.maketrans("ACGTURYKMBVDHacgturykmbvdh", "TGCAAYRMKVBHDtgcaayrmkvbhd")
 _TO_RNA = str.maketrans("ACGTURYKMBVDHacgturykmbvdh", "UGCAAYRMKVBHDugcaayrmkvbhd")
+_OTHER_SIDE = {STEM_5P: STEM_3P, STEM_3P: STEM_5P}
 
 
 def reverse_complement(residues: str) -> str:
@@ -70,7 +71,8 @@ class Edits:
 
         if row in self.reversed:
             segments = tuple(
-                replace(s, start=length - s.end, end=length - s.start) for s in segments
+                Segment(length - s.end, length - s.start, _OTHER_SIDE.get(s.type, s.type), s.weight)
+                for s in segments
             )
         if shift := self.rotated.get(row):
             segments = tuple(

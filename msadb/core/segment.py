@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 HELIX = "helix"
 STRAND = "strand"
+# The two sides of an RNA's stems. They nest like brackets, which tells each base's partner.
+STEM_5P, STEM_3P = "stem_5p", "stem_3p"
 MAX_WEIGHT = 10.0
 
 

@@ -12,7 +12,7 @@ from msadb.formats.text import open_text, origin_of
 _SEQUENCE_SUFFIXES = {
     ".fa", ".fasta", ".fas", ".faa", ".fna", ".ffn", ".afa", ".mfa", ".fq", ".fastq", ".gb", ".gbk",
     ".embl", ".a2m", ".a3m", ".aln", ".sto", ".phy", ".nex", ".msf", ".pir", ".ab1", ".dna", ".pdb",
-    ".ent", ".cif",
+    ".ent", ".cif", ".dbn",
 }  # fmt: skip
 _OTHER_SUFFIXES = {".gff", ".gff3", ".gtf", ".bed", ".md", ".log", ".py", ".sh", ".r", ".html"}
 

@@ -50,13 +50,14 @@ INPUT_FORMATS = {
     "snapgene": InputFormat("SnapGene, with its features", "snapgene"),
     "pdb": InputFormat("the chains of a PDB file, with helices and strands", "pdb"),
     "mmcif": InputFormat("the chains of an mmCIF file, with helices and strands", "mmcif"),
+    "vienna": InputFormat("dot-bracket: RNAs with their structures", "vienna"),
     "json": InputFormat("the JSON that msadb writes", "json"),
 }
 _OTHER_NAMES = {
     "fa": "fasta", "fq": "fastq", "gb": "genbank", "swiss": "uniprot", "aln": "clustal",
     "sto": "stockholm", "phy": "phylip", "phylip-relaxed": "phylip", "phylip-strict": "phylip",
     "phylip-sequential": "phylip", "nex": "nexus", "tab": "table", "xlsx": "table",
-    "ab1": "abi", "cif": "mmcif",
+    "ab1": "abi", "cif": "mmcif", "dbn": "vienna", "dot-bracket": "vienna",
 }  # fmt: skip
 
 

@@ -14,6 +14,12 @@ STRUCTURE_MARKS = {
     r"|(?:ATOM  |HETATM)[ \d]{5} .{10}[ \d-]{3}\d.{4}[ \d-]{4}\.\d{3}",
     "mmcif": r"data_\S*+[ \t]*+\n(?:[ \t]*+(?:#.*+)?\n){0,200}+[ \t]*+(?:_\w|loop_)",
 }
+# A line of bases, and under it one of dots and brackets.
+_DOT_BRACKET = re.compile(
+    r"^[ \t]*+[A-Za-z.~-]++[ \t\d.-]*+\n\s*+"
+    r"[.,:_~-]*+[(<\[{][][(){}<>.,:_~A-Da-d-]{4,}+(?!\S)",
+    re.MULTILINE,
+)
 # The mark that comes first in the text decides, so a title above it does no harm.
 _CLEAR_MARKS = {
     "pir": r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);.*\n.*\n[^>*]*+\*",
@@ -46,6 +52,8 @@ def sniff_format(text: Text) -> str:
     clear = first_mark(_CLEAR_MARKS, head)
     if clear in _LIKE_A_ROW:
         clear = first_mark({**_FAINT_MARKS, clear: _CLEAR_MARKS[clear]}, head)
+    if clear in ("fasta", None) and is_dot_bracket(head):
+        return "vienna"
     if clear:
         return clear
     faint = first_mark(_FAINT_MARKS, head)
@@ -54,6 +62,11 @@ def sniff_format(text: Text) -> str:
     if re.search(r"[,;\t|]", head):
         return "table"
     raise unknown_format(text)
+
+
+def is_dot_bracket(head: str) -> bool:
+    """Whether a text that may look like FASTA has an RNA's structure under a sequence."""
+    return bool(_DOT_BRACKET.search(head))
 
 
 def _workbook_format(text: Text) -> str:

@@ -112,6 +112,7 @@ LAB_FILES = {
     "snapgene": snapgene("ACGTACGTACGT", {"lacZ": "2-5", "ori": "11-3", "site": "7-7"}),
     "pdb": pdb(RESIDUES, "KVLEEFQPR", "7 8 8A 9 10 11 12 13 14", ("7", "9"), ("11", "13")).encode(),
     "mmcif": mmcif(RESIDUES).encode(),
+    "vienna": b">one\nGGGAAAUCC\nAGC\n(((...)))... (-1.20)\n>two\nGG-AAACC\n((.[.))]\n",
     "xlsx": workbook(SHEETS),
     "rtf": rb"{\rtf1\ansi\ansicpg1252{\fonttbl{\f0\fnil\fcharset0 Calibri;}}{\*\generator W;}"
     rb"\f0 >caf\'e9 \u945?\par MKVL{\b EEFQ}\line PRIS\par}" + b"\r\n\0",

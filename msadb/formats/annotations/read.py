@@ -13,7 +13,7 @@ from msadb.formats.annotations.stockholm import read_stockholm
 from msadb.formats.counting import counted_entries
 from msadb.formats.delimited import tables_with
 from msadb.formats.output import COMPRESSED_SUFFIXES
-from msadb.formats.sniff import STRUCTURE_MARKS, first_mark
+from msadb.formats.sniff import STRUCTURE_MARKS, first_mark, is_dot_bracket
 from msadb.formats.text import STANDARD_STREAM, Source, Text, open_text, origin_of
 
 ANNOTATION_FORMATS = {
@@ -27,12 +27,21 @@ ANNOTATION_FORMATS = {
     "genbank": "the features of GenBank and GenPept",
     "embl": "the features of EMBL",
     "stockholm": "the SS lines of Stockholm",
+    "vienna": "dot-bracket structures of RNAs",
     "macsim": "the XML of BAliBASE",
     "pdb": "the helices and strands of a PDB file",
     "mmcif": "the helices and strands of an mmCIF file",
     "snapgene": "the features of a SnapGene file",
 }
-_OTHER_NAMES = {"gff": "gff3", "gtf": "gff3", "csv": "table", "tsv": "table", "sto": "stockholm"}
+_OTHER_NAMES = {
+    "gff": "gff3",
+    "gtf": "gff3",
+    "csv": "table",
+    "tsv": "table",
+    "sto": "stockholm",
+    "dbn": "vienna",
+    "dot-bracket": "vienna",
+}
 _MARKS = {
     "gff3": r"\"?##gff-version|(?:[^\t\n]*+\t){3}\d++\t\d++\t[^\t\n]*+\t[-+.?]\t[.012]",
     # As msadb writes a table and BED, where a sequence's name may look like another mark.
@@ -68,13 +77,15 @@ def read_annotations(
     with open_text(source, encoding) as text:
         if chosen == "auto":
             mark = text.binary_format or first_mark(_MARKS, text.head)
+            mark = "vienna" if mark in ("fasta", None) and is_dot_bracket(text.head) else mark
             chosen = mark if mark and mark != "delimited" else _by_extension(name)
         entries = list(counted_entries(_entries(text, chosen, stems), text))
     if not entries:
         raise text.error(
             None,
             "no annotations were found. Give GFF3, BED, PSIPRED, DSSP, UniProt or GenBank text, "
-            "Stockholm with SS lines, or a table of name, start, end, type and weight.",
+            "dot-bracket, Stockholm with SS lines, or a table of "
+            "name, start, end, type and weight.",
         )
     if not any(entry.segments for entry in entries):
         text.notice("holds no segments.")
@@ -99,7 +110,7 @@ def _entries(text: Text, format: str, stems: list[str]) -> Iterable[AnnotationEn
                 for table in tables_with(text, intervals.has_segments, "segments")
                 for entry in intervals.read_table(table, may_be_bed=format == "delimited")
             ]
-        case "pdb" | "mmcif" | "snapgene":
+        case "pdb" | "mmcif" | "snapgene" | "vienna":
             list(import_module(f"msadb.formats.readers.{format}").read(text))
             return text.annotations
         case "abi":

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate, islice
 
 import numpy as np
@@ -18,12 +19,15 @@ from msadb.core.segment import MAX_WEIGHT
 from msadb.core.units import counted
 from msadb.formats import limits
 from msadb.formats.annotations.types import state_runs
+from msadb.formats.brackets import OPENING_BRACKET, Brackets
 from msadb.formats.counting import StructureTally, check_segments
 from msadb.formats.readers.stockholm import alignments
 from msadb.formats.text import Text, excerpt
 
 _RANGE_SUFFIX = re.compile(r"(.+)/(\d{1,12})-\d+")
 _IS_RESIDUE = ~np.isin(np.arange(256), list(GAP_LETTERS.encode()))
+# Every row may have the same SS_cons.
+_brackets = lru_cache(maxsize=1)(Brackets.of)
 
 
 def read_stockholm(text: Text) -> Iterator[AnnotationEntry]:
@@ -61,8 +65,10 @@ def _row_entry(
     columns = np.flatnonzero(_IS_RESIDUE[letters])
     states = np.frombuffer(structure.encode("ascii", "replace"), np.uint8)[columns]
     piece_ends = list(accumulate(len(piece) for _, piece in pieces))
-    is_rna = bool(re.search(r"[<(\[{]", structure))
-    runs = list(islice(state_runs(states.tobytes().decode(), rna=is_rna), limits.MAX_SEGMENTS + 1))
+    if OPENING_BRACKET.search(structure):
+        runs = _brackets(structure).stems(row)
+    else:
+        runs = list(islice(state_runs(states.tobytes().decode()), limits.MAX_SEGMENTS + 1))
     check_segments(len(runs), text)
     segments = tuple(
         AnnotatedSegment(

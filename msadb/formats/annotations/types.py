@@ -17,7 +17,6 @@ _SPELLINGS = {
 }
 # DSSP's eight states, reduced to three in the usual way.
 _PROTEIN_RUN = re.compile(r"(?P<helix>[HGI]+)|(?P<strand>[EB]+)")
-_RNA_RUN = re.compile(r"(?P<stem_5p>[<(\[{]+)|(?P<stem_3p>[>)\]}]+)")
 
 
 @lru_cache(maxsize=1024)
@@ -28,7 +27,7 @@ def segment_type(spelling: str) -> str:
     return next(known, " ".join(spelling.split()))
 
 
-def state_runs(states: str, *, rna: bool = False) -> Iterator[tuple[int, int, str]]:
-    """The start, end and type of each helix and strand, or of each side of an RNA stem."""
-    for run in (_RNA_RUN if rna else _PROTEIN_RUN).finditer(states):
+def state_runs(states: str) -> Iterator[tuple[int, int, str]]:
+    """The start, end and type of each helix and strand."""
+    for run in _PROTEIN_RUN.finditer(states):
         yield run.start(), run.end(), str(run.lastgroup)

@@ -4,8 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from msadb.core.annotation import AnnotatedSegment, AnnotationEntry
 from msadb.core.markup import Markup
+from msadb.core.segment import MAX_WEIGHT
 from msadb.formats import limits
+from msadb.formats.brackets import OPENING_BRACKET, Brackets
 from msadb.formats.readers.interleaved import InterleavedRows, RowKey, name_and_rest
 from msadb.formats.records import Record
 from msadb.formats.text import Text, excerpt
@@ -60,12 +63,29 @@ def read(text: Text, found: list[StockholmAlignment] | None = None) -> Iterator[
     count = 0
     for alignment in alignments(text):
         count += 1
-        for name, row, line in alignment.rows.records():
-            yield " ".join([name, *alignment.descriptions.get(name, ())]), row, line
+        for key, (name, row, line) in zip(
+            alignment.rows.rows, alignment.rows.records(), strict=True
+        ):
+            header = " ".join([name, *alignment.descriptions.get(name, ())])
+            if pieces := alignment.structures.get(key):
+                _keep_stems(header, row, pieces, text)
+            yield header, row, line
     if count == 1 and found is not None:
         found.append(alignment)
     if count > 1:
         text.notice(f"holds {count:,} alignments, whose sequences were all read.")
+
+
+def _keep_stems(header: str, row: str, pieces: list[tuple[int, str]], text: Text) -> None:
+    """An RNA's own structure comes along with it. SS_cons may be a mere prediction, so does not."""
+    structure, line = "".join(piece for _, piece in pieces), pieces[0][0]
+    if len(structure) == len(row) and OPENING_BRACKET.search(structure):
+        stems = Brackets.of(structure).stems(row)
+        segments = tuple(AnnotatedSegment(*stem, MAX_WEIGHT, line) for stem in stems)
+        residues = re.sub(r"[.~-]", "", row)
+        text.annotations.append(
+            AnnotationEntry((header,), segments, text.origin, line, residues, by_residues=True)
+        )
 
 
 def alignments(text: Text) -> Iterator[StockholmAlignment]:
