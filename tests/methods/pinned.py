@@ -56,6 +56,9 @@ def _align(command, path):
         tempfile.TemporaryDirectory() as folder,
         msadb.connect(Path(folder, "store.sqlite"), threads=1) as workspace,
     ):
+        if method == "merge":
+            halves = [workspace.align(sequences[first::2], "center-star") for first in (0, 1)]
+            return workspace.alignment(workspace.merge(halves))
         workspace.add("family", sequences[:-3] if method == "extend" else sequences)
         start = workspace.run("family", "center-star")
         if method == "refine":
