@@ -67,6 +67,17 @@ def test_the_page_on_the_next_program(cli, tmp_path):
     assert (tmp_path / "genes.txt").read_text().startswith("LG, alpha = 1-")
 
 
+def test_the_page_on_coding_genes(cli, tmp_path):
+    from tests.genes import save_fasta
+    from tests.pipeline.coding.test_genes import genes
+
+    for file, given in (("genes.fa", genes()), ("mitochondrial.fa", genes(code=2))):
+        save_fasta(tmp_path / file, given, given.values())
+    for line in code_of("docs/howto/coding-genes.md", "sh").splitlines():
+        printed_by(line, cli)
+    assert "VLSDAEWQLVLNIWAKV" in (tmp_path / "proteins.fa").read_text()
+
+
 def test_the_page_on_references(cli, tmp_path):
     from tests.pipeline.test_origins import plasmids, turned
     from tests.workspace.test_contract_references import GENBANK, GENOME, MUTANT

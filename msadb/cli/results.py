@@ -153,8 +153,10 @@ def summary(run: "Run") -> str:
         )
         proof = f" Its score, {details['score']:,.10g}, is {verdict}."
     annotated = f" ({count:,} annotated)" if (count := details.get("annotated_sequences")) else ""
+    translated = ", by translation" * ("coding" in details)
     return (
         f"Run {run.run} ({run.method}, project {run.project}): "
-        f"{counted(run.sequences, 'sequence')}{annotated}, {counted(run.columns, 'column')}; "
+        f"{counted(run.sequences, 'sequence')}{annotated}, {counted(run.columns, 'column')}"
+        f"{translated}; "
         f"{'already stored' if run.from_store else work}; {format_seconds(run.seconds)}.{proof}"
     )

@@ -8,11 +8,14 @@ from pydantic_core import to_jsonable_python
 
 from msadb.core.errors import InputError
 from msadb.methods.registry import find_derived_method, find_method, is_builder
-from msadb.pipeline.preparation import InputOptions
+from msadb.pipeline.preparation import InputOptions, notices_coding
 
 
-def changed_options(method: str, options: Mapping[str, Any]) -> list[str]:
-    """Their names. If the method is not installed, all of its own options count."""
+def changed_options(method: str, options: Mapping[str, Any], is_current: bool = True) -> list[str]:
+    """Their names. If the method is not installed, all of its own options count.
+
+    A run that is not current is one of release 0.1.0, in which `codons` was false by default.
+    """
     fields = dict(InputOptions.model_fields)
     if method == "refine" and "method" in options:  # A region, with the options of its method.
         from msadb.pipeline.region import RegionOptions
@@ -33,4 +36,6 @@ def changed_options(method: str, options: Mapping[str, Any]) -> list[str]:
         for name, field in fields.items()
         if not field.is_required()
     }
+    if not (is_current and notices_coding(options.get("method", method))):
+        defaults["codons"] = False
     return [name for name, value in options.items() if value != defaults.get(name)]

@@ -12,7 +12,7 @@ from msadb.core.edits import Edits
 from msadb.core.layout import Layout
 from msadb.core.tree import Tree
 from msadb.core.units import counted, listed
-from msadb.methods.base import DROPPED, Result
+from msadb.methods.base import DROPPED, Context, Result
 from msadb.pipeline.parent import Parent
 from msadb.pipeline.preparation import PreparedInput
 
@@ -29,14 +29,22 @@ class Outcome:
 
 
 def outcome_of(
-    result: Result, prepared: PreparedInput, alphabet: Alphabet, parent: Parent | None
+    result: Result,
+    prepared: PreparedInput,
+    alphabet: Alphabet,
+    parent: Parent | None,
+    context: Context,
+    keeps_length: bool = False,
 ) -> Outcome:
     """Rows back in input order, empty records included, and proteins back as their codons."""
     alignment, moves = _in_input_order(result, prepared, alphabet), result.start_moves
     if prepared.translation is not None:
-        alignment = _back_translated(alignment, prepared)
-        moves = None if moves is None else (3 * moves[:, None] + np.arange(3)).ravel()
-    details, notices = dict(result.details), list(prepared.notices)
+        from msadb.pipeline.coding.bases import back_translated
+
+        alignment, moves = back_translated(
+            alignment, moves, prepared.translation, context, keeps_length
+        )
+    details, notices = result.details | prepared.details, list(prepared.notices)
     if prepared.segments:
         details["annotated_sequences"] = sum(map(bool, prepared.segments))
     if prepared.edits.reversed:
@@ -82,20 +90,6 @@ def _with_empty_rows(tree: Tree, order: Array, rows: int) -> Tree:
     if len(empty):
         tree = tree.with_twins(np.zeros(len(empty), np.int64))
     return tree.relabelled(np.concatenate([order, empty]))
-
-
-def _back_translated(by_codon: Alignment, prepared: PreparedInput) -> Alignment:
-    assert prepared.translation is not None
-    residues, places = prepared.translation.codon_of_bases()
-    codon_columns, by_residue = by_codon.layout.columns[residues], by_codon.residue_confidence
-    columns = np.where(codon_columns == DROPPED, DROPPED, 3 * codon_columns + places)
-    return replace(
-        by_codon,
-        layout=Layout(columns.astype(np.int32), prepared.translation.offsets, 3 * by_codon.width),
-        confidence=None if by_codon.confidence is None else by_codon.confidence.repeat(3),
-        residue_confidence=None if by_residue is None else by_residue[residues],
-        genetic_code=prepared.translation.genetic_code,
-    )
 
 
 def _without_dropped(outcome: Outcome) -> Outcome:

@@ -47,26 +47,11 @@ class Parent:
         whole = alignments[0] if len(parts) == 1 else _side_by_side(alignments)
         return cls(whole, np.arange(firsts[-1]), edits, 0, tuple(firsts[:-1]), False)
 
-    def paddings(self) -> dict[int, int]:
-        """In a codon alignment, the bases that are missing from each row's first codon."""
-        if not self.alignment.genetic_code:
-            return {}
-        layout = self.alignment.layout
-        filled = np.flatnonzero(layout.lengths)
-        places = layout.columns[layout.offsets[filled]] % 3
-        return dict(zip(self.rows[filled].tolist(), places.tolist(), strict=True))
-
     def start(self, prepared: PreparedInput) -> Start:
         """The parent's rows, as the method sees them."""
         layout = self.alignment.layout
         if prepared.translation is not None:
-            by_codon = prepared.translation.protein_layout(layout, self.rows)
-            if by_codon is None:
-                raise InputError(
-                    "The earlier run splits codons, so it cannot be continued by translation. "
-                    "Use --set codons=false, or make a full run with --set codons=true."
-                )
-            layout = by_codon
+            layout = prepared.translation.protein_layout(layout)
         parent_row = np.full(len(prepared.shown), -1)
         parent_row[self.rows] = np.arange(len(self.rows))
         members = np.flatnonzero(parent_row[prepared.order] >= 0)
@@ -192,8 +177,8 @@ def extension_options(
         return inherited | chosen, []
     code = inherited.get("genetic_code", 1)
     if broken := [sequence.name for sequence in new if not reads_through(sequence.residues, code)]:
-        return inherited | chosen | {"codons": False}, [
-            f"This is a codon alignment, but the new sequences are added base by base, because "
-            f"of partial or stop codons in {listed(broken, 3)}. --set codons=true translates them."
+        return inherited | chosen | {"codons": None}, [
+            f"This is a codon alignment, but the result is none, because of partial or stop "
+            f"codons in {listed(broken, 3)}. --set codons=true keeps codons whole."
         ]
     return inherited | chosen, []

@@ -19,7 +19,13 @@ from msadb.methods.base import Context, Method, Result, Start
 from msadb.methods.registry import DEFAULT_METHOD, find_method
 from msadb.pipeline.outcome import Outcome, outcome_of
 from msadb.pipeline.parent import Parent
-from msadb.pipeline.preparation import InputOptions, PreparedInput, prepare, split_options
+from msadb.pipeline.preparation import (
+    InputOptions,
+    PreparedInput,
+    notices_coding,
+    prepare,
+    split_options,
+)
 
 if TYPE_CHECKING:
     from msadb.pipeline.region import Region, RegionOptions
@@ -27,6 +33,8 @@ if TYPE_CHECKING:
 PROGRAM_BYTES = 230_000_000
 _BYTES_PER_RESIDUE = 36
 _BYTES_PER_SEQUENCE = 1200
+# Raise this when the same genes would be noticed or read otherwise.
+_CODING_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +71,8 @@ class Plan:
     def version(self) -> int:
         """A number that changes when the same request would give another result."""
         inner = self.region_options.aligner().version if self.region_options else 0
-        return self.method.version + 1000 * inner
+        may_translate = self.input_options.codons is not False and self.alphabet != "protein"
+        return self.method.version + 1000 * inner + 1_000_000 * _CODING_VERSION * may_translate
 
     def all_options(self) -> dict[str, Any]:
         """Every option's value, defaults included."""
@@ -96,9 +105,16 @@ def make_plan(
     if not (method.uses_segments and is_annotated):
         segments = None
     detected = detect_alphabet(sequences, alphabet)
+    if input_options.codons is None and not notices_coding(aligner.name):
+        input_options = input_options.model_copy(update={"codons": False})
     edits, settled = (parent.edits, parent.rows) if parent else (Edits(), None)
-    paddings = parent.paddings() if parent else None
-    prepared = prepare(sequences, segments, detected, input_options, edits, settled, paddings)
+    prepared = bases = prepare(sequences, segments, detected, input_options, edits, settled)
+    if detected is Alphabet.NUCLEOTIDE and input_options.codons is not False:
+        from msadb.pipeline.codon_choice import translated
+
+        keeps_rows = parent is not None and (method.name != "refine" or chosen is not None)
+        if input_options.codons or not (chosen and parent and chosen.is_narrow(parent.alignment)):
+            prepared = translated(bases, input_options, options, parent, keeps_rows)
     if is_annotated and not aligner.uses_segments:
         prepared.notices.append(
             f"The method {aligner.name} ignores annotations; auto and segments use them."
@@ -109,7 +125,11 @@ def make_plan(
     if chosen and start:
         region = Region.of(chosen, aligner, prepared, start.layout)
     if len(family := region.family if region else prepared.family) > 1:
-        memory += aligner.memory(family, options, threads)
+        needed = aligner.memory(family, options, threads)
+        if prepared.translation and prepared.translation.has_flanks_to_align:
+            default = find_method(DEFAULT_METHOD)
+            needed = max(needed, default.memory(bases.family, default.options(), threads))
+        memory += needed
     return Plan(
         sequences, segments, detected, method, options, input_options, prepared, parent, start,
         memory, region, chosen,
@@ -149,10 +169,11 @@ def run_plan(plan: Plan, context: Context) -> Outcome:
     """Run the method, and turn its result into the alignment that was asked for."""
     if plan.region and plan.region_options and plan.parent:
         result = plan.region.realigned(plan.region_options.aligner(), plan.options, context)
-        outcome = outcome_of(result, plan.prepared, plan.alphabet, plan.parent)
+        outcome = outcome_of(result, plan.prepared, plan.alphabet, plan.parent, context)
         return replace(outcome, alignment=plan.parent.with_old_tracks(outcome.alignment))
     if len(plan.family) > 1:
         result = plan.method.align(plan.family, plan.options, replace(context, start=plan.start))
     else:
         result = Result(Layout.ungapped(plan.family.offsets))
-    return outcome_of(result, plan.prepared, plan.alphabet, plan.parent)
+    keeps_length = getattr(plan.options, "keep_length", False)
+    return outcome_of(result, plan.prepared, plan.alphabet, plan.parent, context, keeps_length)

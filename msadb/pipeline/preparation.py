@@ -1,4 +1,4 @@
-"""What happens to nucleotide sequences before any method sees them: strands, origins and codons."""
+"""What happens to nucleotide sequences before any method sees them: strands and origins."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ from msadb.core.sequence import Sequence
 from msadb.core.units import listed
 
 if TYPE_CHECKING:
-    from msadb.pipeline.codons import Translation
+    from msadb.pipeline.coding.translation import Translation
 
 # Shorter sequences have too few k-mers to tell their strand.
 _SHORTEST_WITH_STRAND = 30
@@ -38,13 +38,22 @@ class InputOptions(Options):
         exclude_if=not_,
         description="Turn plasmids and other circular sequences to a common strand and origin.",
     )
-    codons: bool = Field(default=False, description="Align coding DNA by its translation.")
+    codons: bool | None = Field(
+        default=None,
+        description="With true, DNA is aligned by its translation and codons stay whole; with "
+        "false, never. Default: the default method translates diverged genes that it notices.",
+    )
     genetic_code: int = Field(
         default=1, ge=1, le=99, description="NCBI's number of the genetic code, for codons."
     )
     use_annotations: bool = Field(
         default=True, description="With false, the project's annotations are left aside."
     )
+
+
+def notices_coding(method: str) -> bool:
+    """Whether a method may translate unasked. The others score the bases as the user says."""
+    return method in ("auto", "extend", "refine", "merge")
 
 
 def split_options(
@@ -61,7 +70,7 @@ def split_options(
 class PreparedInput:
     """The rows as the alignment will show them, and the family that the method gets.
 
-    Family member i is row `order[i]`.
+    Family member i is row `order[i]`. With a `translation`, the members are proteins.
     """
 
     shown: list[Sequence]
@@ -71,6 +80,7 @@ class PreparedInput:
     order: Array
     translation: "Translation | None" = None
     notices: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 def prepare(
@@ -80,12 +90,8 @@ def prepare(
     options: InputOptions,
     edits: Edits,
     settled_rows: Array | None,
-    paddings: dict[int, int] | None = None,
 ) -> PreparedInput:
-    """Apply an earlier run's `edits`, then the options.
-
-    `settled_rows` keep their strand and origin, and the rows in `paddings` their reading frame.
-    """
+    """Apply an earlier run's `edits`, then the options. `settled_rows` keep strand and origin."""
     plain = _edited(sequences, segments, alphabet, edits)
     if alphabet is Alphabet.PROTEIN:
         if options.codons:
@@ -106,7 +112,7 @@ def prepare(
     if shifts := _origin_shifts(prepared, settled_rows, options.circular):
         edits, notices = replace(edits, rotated=edits.rotated | shifts), prepared.notices
         prepared = replace(_edited(sequences, segments, alphabet, edits), notices=notices)
-    return _translated(prepared, options.genetic_code, paddings) if options.codons else prepared
+    return prepared
 
 
 def _edited(
@@ -153,18 +159,3 @@ def _origin_shifts(
     report(shifts > 0, "Turned to the common origin: {}.")
     report(is_alone, "Too unlike the rest to find a common origin, so left as given: {}.")
     return dict(zip(order[shifts > 0].tolist(), shifts[shifts > 0].tolist(), strict=True))
-
-
-def _translated(
-    prepared: PreparedInput, genetic_code: int, paddings: dict[int, int] | None
-) -> PreparedInput:
-    from msadb.pipeline.codons import translate
-
-    translation = translate(prepared.shown, genetic_code, paddings)
-    segments = prepared.segments and [
-        tuple(replace(s, start=(s.start + pad) // 3, end=(s.end + pad + 2) // 3) for s in spans)
-        for spans, pad in zip(prepared.segments, translation.paddings.tolist(), strict=True)
-    ]
-    family, order = Family.of(translation.proteins, Alphabet.PROTEIN, segments)
-    notices = prepared.notices + translation.notices
-    return replace(prepared, family=family, order=order, translation=translation, notices=notices)

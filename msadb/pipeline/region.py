@@ -27,6 +27,8 @@ from msadb.pipeline.preparation import PreparedInput
 # These methods take ends for ragged, and judge a residue by its neighbours. So they also see so
 # many residues on either side, whose new places are then ignored.
 _WITH_CONTEXT, _CONTEXT_RESIDUES = ("auto", "consistency", "extend"), 60
+_FEWEST_TRANSLATED = 15
+_COLUMNS = "the alignment's columns"
 
 
 class RegionOptions(Options):
@@ -48,6 +50,11 @@ class RegionOptions(Options):
         if own and rest.get("keep_length"):
             raise InputError("Realigning never drops residues. Leave out keep_length.")
         return cls.parse(own, "refine") if own else None, rest
+
+    def is_narrow(self, alignment: Alignment) -> bool:
+        """Whether the columns are too few to be aligned by their translation."""
+        first, last = parse_range(self.columns or "1-", 1, alignment.width, _COLUMNS)
+        return last - first < _FEWEST_TRANSLATED
 
     def aligner(self) -> Method[Any]:
         """By default, chosen rows are put back among the others as new sequences are."""
@@ -81,10 +88,17 @@ class Region:
         cls, chosen: RegionOptions, method: Method[Any], prepared: PreparedInput, whole: Layout
     ) -> "Region":
         """The region of the prepared family's alignment `whole`. Codons are never split."""
-        family, unit = prepared.family, 1 if prepared.translation is None else 3
+        family, translation = prepared.family, prepared.translation
+        grid = None if translation is None else translation.grid
         span = "1-" if chosen.columns is None else chosen.columns
-        first, last = parse_range(span, 1, unit * whole.width, "the alignment's columns")
-        first, last = (first - 1) // unit, (last - 1) // unit + 1
+        first, last = parse_range(span, 1, whole.width if grid is None else len(grid), _COLUMNS)
+        first -= 1
+        if translation is not None and grid is not None:
+            if translation.keeps_codons:
+                first, last = int(grid[first]) // 3, int(grid[last - 1]) // 3 + 1
+            else:  # Only the codons that lie wholly inside, so that nothing else moves.
+                codons = np.r_[-1, grid // 3, whole.width]
+                first, last = int(codons[first]) + 1, int(codons[last + 1])
         is_inside = (whole.columns >= first) & (whole.columns < last)
         has_residues = np.bincount(whole.residue_rows()[is_inside], minlength=len(whole)) > 0
         is_chosen = _chosen_members(chosen.rows, prepared)

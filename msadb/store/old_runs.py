@@ -33,6 +33,6 @@ def complete_old_runs(connection: Connection) -> None:
             ids = np.array(own, np.int64)
         found = {
             "basis": holdings.basis(ids, drift).encoded(),
-            "changed_options": changed_options(run.method, run.options),
+            "changed_options": changed_options(run.method, run.options, is_current=False),
         }
         connection.execute(run_info.update().filter_by(run_id=run.id), found)

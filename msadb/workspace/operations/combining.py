@@ -131,7 +131,7 @@ def merge_alignments(
     if len(codes) == 1 and None not in codes:
         values = {"codons": True, "genetic_code": codes.pop()}
     elif any(codes) and "codons" not in (options or {}):
-        notices.append("Not all are codon alignments under one code, so they join base by base.")
+        notices.append("Not all are codon alignments under one code, so the result is none.")
     seen: set[Sequence] = set()
     repeated = []
     for source in sources:

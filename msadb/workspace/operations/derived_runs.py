@@ -146,7 +146,8 @@ def inherited_options(record: Run, stored: StoredAlignment) -> dict[str, Any]:
     if code := genetic_code_of(record, stored.alignment):
         values |= {"codons": True, "genetic_code": code}
     chosen = record.details
-    if "pair_kind" in chosen:
+    # What suited the proteins may not suit the bases, should the new run align those.
+    if "pair_kind" in chosen and (code or "coding" not in chosen):
         values["pairs"] = chosen["pair_kind"]
     if isinstance(chosen.get("landmarks"), int):
         values["landmarks"] = chosen["landmarks"]

@@ -92,8 +92,8 @@ def pair_of_rows(local: LocalResources, run: int, first: int, second: int) -> Pa
     from msadb.workspace.operations.pairs import PairOptions, align_two, posterior_pair
 
     record, rows = get_run(local, run), get_alignment(local, run, [first, second])
-    # Under `codons` the pairs are those of the translations.
-    if "pair_kind" in record.details and not record.options.get("codons"):
+    is_translated = record.options.get("codons") or "coding" in record.details
+    if "pair_kind" in record.details and not is_translated:
         return posterior_pair(rows, record.details, local)
     given = record.options
     values = {key: given[key] for key in PairOptions.model_fields if given.get(key) is not None}

@@ -1,0 +1,1 @@
+"""Aligning coding DNA by its translation."""
