@@ -4,13 +4,14 @@ Each is compared with a pivot, the longest. Both are opened inside their longest
 that one chain of words runs all the way round. That chain carries places from one to the other.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.pairwise.kernels.kmer_chains import COLUMN, LENGTH, ROW
+from msadb.pipeline.coding.open_frames import words_of
 from msadb.pipeline.kernels import word_chain
 
 _SHORT_WORD, _LONG_WORD, _LONGEST_FOR_SHORT = 8, 11, 2000
@@ -21,6 +22,10 @@ _MOST_PIVOTS = 8
 # Without being asked, only so much is looked at, and only this gain in bits is worth a notice.
 _SAMPLED_MEMBERS, _SAMPLED_RESIDUES, _SHORTEST_SUSPECT = 200, 2_000_000, 100
 _NOTICED_BITS, _NOTICED_SHARE = 80, 0.02
+# A seam is where a member lacks so many of the pivot's bases. Smaller gaps shift a diagonal so far.
+_SHORTEST_SEAM, _DRIFT = 20, 30
+# A genome that was sequenced without its ends has a seam there, which is a weak vote for an origin.
+_SEAM_VOTE = 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +66,25 @@ class _Circle:
         start = int(self.chain[run, COLUMN] + self.chain[run, LENGTH])
         return start + self.openings[1], int(self.chain[run + 1, COLUMN]) - start + 1
 
+    def with_seams(self, member: Array, pivot: Array) -> tuple["_Circle", Array]:
+        """The chain with a run of no length on either side of each seam.
+
+        Also the first place on the pivot that each seam skips, and how many it does.
+        """
+        member, pivot = np.roll(member, -self.openings[0]), np.roll(pivot, -self.openings[1])
+        starts, ends = self.chain[:-1, :2] + self.chain[:-1, LENGTH, None], self.chain[1:, :2]
+        lacking = np.diff(ends - starts).ravel()
+        runs = np.flatnonzero(lacking >= _SHORTEST_SEAM)
+        before = np.zeros((len(runs), 3), self.chain.dtype)
+        for seam, (start, end) in enumerate(zip(starts[runs], ends[runs], strict=True)):
+            stretches = member[start[ROW] : end[ROW]], pivot[start[COLUMN] : end[COLUMN]]
+            before[seam, :2] = start + _seam(*stretches)
+        after = before + np.outer(lacking[runs], np.arange(3) == COLUMN)
+        added = np.stack([before, after], axis=1).reshape(-1, 3)
+        chain = np.insert(self.chain, (runs + 1).repeat(2), added, axis=0)
+        skipped = np.column_stack([before[:, COLUMN] + self.openings[1], lacking[runs]])
+        return replace(self, chain=chain), skipped
+
     def shift_to(self, origin: int) -> int:
         """The member's residue that stands for this one of the pivot."""
         run, inside = self._run_at(COLUMN, origin)
@@ -77,6 +101,26 @@ class _Circle:
         opened = (position - self.openings[side]) % int(self.chain[-1, side])
         run = int(np.searchsorted(self.chain[:, side], opened, "right")) - 1
         return run, opened - int(self.chain[run, side])
+
+
+def _seam(shorter: Array, longer: Array) -> int:
+    """How many bases of the shorter stretch go with the longer one's start; the rest end it.
+
+    The chain cannot tell, since it skips repeats such as the two LTRs of a retrovirus.
+    """
+    own, theirs = (words_of(codes, _SHORT_WORD).astype(np.int64) for codes in (shorter, longer))
+    if not len(own):
+        return len(shorter) // 2
+    spacing = len(longer) + 2 * _DRIFT
+    known = np.sort(theirs * spacing + np.arange(len(theirs)))
+    at_start = own * spacing + np.arange(len(own))
+    near_start, near_end = (
+        np.searchsorted(known, keys + _DRIFT) > np.searchsorted(known, keys - _DRIFT)
+        for keys in (at_start, at_start + len(longer) - len(shorter))
+    )
+    gains = np.r_[0, (near_start.astype(int) - near_end).cumsum()]
+    best = np.flatnonzero(gains == gains.max())
+    return int(best[len(best) // 2]) + _SHORT_WORD // 2
 
 
 def origin_shifts(family: Family, settled: Array) -> tuple[Array, Array]:
@@ -98,8 +142,10 @@ def origin_shifts(family: Family, settled: Array) -> tuple[Array, Array]:
         circles = {member: circle for member, circle in found if circle}
         length = int(family.lengths[pivot])
         owns = np.array([circle.own_origin() for circle in circles.values()], int).reshape(-1, 2)
-        shifts[pivot] = origin = 0 if is_fixed else _commonest_origin(owns, length)
-        for (member, circle), (start, count) in zip(circles.items(), owns.tolist(), strict=True):
+        seamed = [circles[member].with_seams(family[member], family[pivot]) for member in circles]
+        seams = np.concatenate([owns[:0], *(skipped for _, skipped in seamed)])
+        shifts[pivot] = origin = 0 if is_fixed else _commonest_origin(owns, seams, length)
+        for member, (circle, _), (start, count) in zip(circles, seamed, owns.tolist(), strict=True):
             shifts[member] = 0 if (origin - start) % length < count else circle.shift_to(origin)
         is_alone[pivot] = not (circles or is_fixed) and len(np.unique(family.keys)) > 1
         waiting = [member for member in waiting if member not in circles]
@@ -133,11 +179,16 @@ def _longest_first(family: Family, members: Array) -> list[int]:
     return members[np.argsort(-family.lengths[members], kind="stable")].tolist()
 
 
-def _commonest_origin(owns: Array, length: int) -> int:
+def _commonest_origin(owns: Array, seams: Array, length: int) -> int:
     """The place on the pivot that the most members' origins stand for. Its own wins a tie."""
-    starts = owns[:, 0] % length
-    changes = np.bincount(starts, minlength=2 * length + 1)
-    changes -= np.bincount(starts + owns[:, 1].clip(max=length), minlength=2 * length + 1)
-    votes = changes.cumsum()[:-1].reshape(2, length).sum(axis=0)
+    votes = _coverage(owns, length) + _SEAM_VOTE * _coverage(seams, length)
     votes[0] += 1
     return int(votes.argmax())
+
+
+def _coverage(arcs: Array, length: int) -> Array:
+    """How many arcs, each a start and a length, cover each place of a circle."""
+    starts = arcs[:, 0] % length
+    changes = np.bincount(starts, minlength=2 * length + 1)
+    changes -= np.bincount(starts + arcs[:, 1].clip(max=length), minlength=2 * length + 1)
+    return changes.cumsum()[:-1].reshape(2, length).sum(axis=0)

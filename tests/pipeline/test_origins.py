@@ -43,6 +43,20 @@ def test_any_origins_give_a_tight_alignment_whatever_the_order():
     assert dict(msadb.align(dict(reversed(given.items())), circular=True)) == dict(alignment)
 
 
+@pytest.mark.filterwarnings("ignore:Turned to")
+def test_genomes_that_lack_parts_of_their_terminal_repeats_are_opened_where_they_end():
+    chance, repeat = random.Random(6), plasmids(6)["p0"][:300]
+    family = {
+        name: (repeat + body + repeat)[40 * cut : len(body) + 600 - 45 * cut]
+        for cut, (name, body) in enumerate(plasmids(7, divergence=0.02).items())
+    }
+    given = {name: turned(row, chance.randrange(300, 900)) for name, row in family.items()}
+    for name, row in dict(msadb.align(given, circular=True)).items():
+        residues = row.replace("-", "")
+        shift = (2 * family[name]).index(residues)
+        assert min(shift, len(residues) - shift) <= 45
+
+
 def test_without_the_option_only_rotated_sequences_get_a_notice():
     family = plasmids(3)
     with warnings.catch_warnings(action="error"):
