@@ -5,11 +5,12 @@ its own columns, so only those between alignments are searched for. Where two al
 sequences, the path between those comes first, again as in a full run.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.core.tree import Tree
@@ -25,6 +26,10 @@ from msadb.methods.shared.merging import child_columns, merged_columns
 from msadb.pairwise.sparse_scores import SparseScores
 from msadb.trees.joins import paths_within
 from msadb.trees.weights import branch_sharing_weights
+
+# Given alignments each span the family's diversity, unlike the clades that a full run merges. So
+# their columns match less sharply. Chosen on halves of SABmark's and HOMSTRAD's references.
+_SHARPNESS_FACTOR, _EXTRA_OFFSET = 0.75, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +48,13 @@ def align(family: Family, options: MergeOptions, context: Context) -> Result:
     assert isinstance(context.start, Alignments)
     setup, everyone = Setup.of(family, options), np.arange(len(family))
     aligner = setup.aligner(everyone, context)
+    if family.alphabet is Alphabet.PROTEIN:
+        usual = aligner.parameters
+        aligner.parameters = replace(
+            usual,
+            sharpness=usual.sharpness * _SHARPNESS_FACTOR,
+            offset=usual.offset + _EXTRA_OFFSET,
+        )
     clusters = close_clusters(family, Links.of(family, context.monitor), context.monitor)
     aligner.founders = founders_of(clusters, len(family))
     if setup.drafted and aligner.founders.min() < aligner.founders.max():
