@@ -145,8 +145,12 @@ def origin_shifts(family: Family, settled: Array) -> tuple[Array, Array]:
         seamed = [circles[member].with_seams(family[member], family[pivot]) for member in circles]
         seams = np.concatenate([owns[:0], *(skipped for _, skipped in seamed)])
         shifts[pivot] = origin = 0 if is_fixed else _commonest_origin(owns, seams, length)
-        for member, (circle, _), (start, count) in zip(circles, seamed, owns.tolist(), strict=True):
-            shifts[member] = 0 if (origin - start) % length < count else circle.shift_to(origin)
+        for member, (circle, skipped), (start, count) in zip(circles, seamed, owns, strict=True):
+            shift = 0 if (origin - start) % length < count else circle.shift_to(origin)
+            # Chance matches blur a seam, so a member that starts close to it starts at it.
+            is_at_seam = ((origin - skipped[:, 0]) % length <= skipped[:, 1]).any()
+            is_near = min(shift, family.lengths[member] - shift) <= _DRIFT
+            shifts[member] = 0 if is_at_seam and is_near else shift
         is_alone[pivot] = not (circles or is_fixed) and len(np.unique(family.keys)) > 1
         waiting = [member for member in waiting if member not in circles]
     is_alone[waiting] = True

@@ -66,6 +66,13 @@ def test_without_the_option_only_rotated_sequences_get_a_notice():
             msadb.align(family | {name: turned(family[name], 300)})
 
 
+def test_ends_that_match_on_by_chance_are_not_turned():
+    whole = plasmids(8)["p0"]
+    family = {"whole": whole, "plain": whole[30:-30], "lucky": whole[-60:-58] + whole[50:-60]}
+    with warnings.catch_warnings(action="error"):
+        assert msadb.align(family, circular=True) == msadb.align(family)
+
+
 def test_ragged_ends_stay_and_a_stranger_is_named():
     family = plasmids(4)
     family |= {"short": family["p0"][40:-60], "stranger": plasmids(5)["p0"][:500]}
