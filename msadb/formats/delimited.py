@@ -12,6 +12,11 @@ from msadb.formats.text import Text
 
 TableRow = tuple[int, list[str]]  # A line number, and the cells that start on it.
 
+# The first cell of a row that sums up a spreadsheet.
+SUMMARY_ROW = re.compile(
+    r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|count|合计|总计|合計|합계|итого)"
+    r"(?:\s*[:=(].*|\s+\d.*)?"
+)
 _SAMPLED_LINES = 200
 _SPACE = re.compile(r"[^\S ]")
 _TSV = re.compile(r'[^\t]*+(?:\t(?:"(?:[^"]++|"")*+"|[^" \t][^\t]*+)?)++')

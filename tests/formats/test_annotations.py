@@ -91,6 +91,12 @@ def test_stockholm_consensus_rna_stems_and_parts_of_sequences(saved):
     }
 
 
+def test_a_row_of_totals_is_no_segment(saved):
+    read = read_annotations(saved("name,start,end,type,weight\none,2,5,H,9\nTotal,2,5,,19\n"))
+    assert [entry.labels for entry in read.entries] == [("one",)]
+    assert "line 3, 'Total'" in read.notices[0]
+
+
 def test_a_prediction_goes_to_every_copy_of_its_sequence(saved):
     path = saved(ANNOTATION_FILES["one.ss2"], "query.ss2")
     assert list(bound(path, [*SEQUENCES, Sequence("copy", PAIR[0][1].lower())])[0]) == [0, 2]

@@ -11,6 +11,7 @@ from msadb.formats.annotations import read_annotations
 from msadb.formats.newick import parse_newick
 from msadb.formats.read import clean_sequences, read_alignment, read_sequences
 from tests.formats.examples import ANNOTATION_FILES, SEQUENCE_FILES, random_alignment, written
+from tests.formats.lab_files import LAB_FILES
 
 CAPPED_READER = """
 import pathlib, resource, sys
@@ -110,6 +111,19 @@ def test_the_limits_of_structures(saved, monkeypatch, name, limit):
     monkeypatch.setattr(limits, limit, 0)
     with pytest.raises(InputError, match="limit of 0 "):
         read_annotations(saved(ANNOTATION_FILES[name], name))
+
+
+def test_the_limits_of_stems_and_of_helix_records(saved, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STRUCTURE_RESIDUES", 9)
+    with pytest.raises(InputError, match="limit of 9 residues"):
+        read_sequences(saved(LAB_FILES["vienna"]))
+    rows = "".join(f"{name} GGAAACC\n#=GR {name} SS ((...))\n" for name in "ab")
+    read = read_sequences(saved(f"# STOCKHOLM 1.0\n{rows}//\n"))
+    assert not read.annotations and "left out the SS lines" in read.notices[0]
+    monkeypatch.setattr(limits, "MAX_SEGMENTS", 2)
+    helix = b"HELIX    1   1 ALA A  500  ALA A  509  1\n"
+    with pytest.raises(InputError, match="limit of 2 segments"):
+        read_sequences(saved(helix + LAB_FILES["pdb"]))
 
 
 def test_notices_do_not_pile_up(saved):

@@ -20,7 +20,7 @@ from msadb.formats.annotations.features import uniprot_gff_type
 from msadb.formats.annotations.gff import GffSpans
 from msadb.formats.annotations.types import segment_type
 from msadb.formats.counting import check_segments, count_ahead
-from msadb.formats.delimited import TableRow, column_key, delimited_rows
+from msadb.formats.delimited import SUMMARY_ROW, TableRow, column_key, delimited_rows
 from msadb.formats.text import Text, excerpt
 
 BED_FULL_SCORE = 1000
@@ -231,6 +231,9 @@ def _data_rows(text: Text, rows: Iterable[TableRow], start: int, format: str) ->
         if cells[0].startswith("#") and (format == "GFF" or numbers < 2):
             continue
         if numbers < 2 and _BED_PREAMBLE.match(" ".join(cells)):
+            continue
+        if format == "table" and count and SUMMARY_ROW.fullmatch(cells[0]) and not cells[3]:
+            text.notice(f"left out line {line}, {excerpt(cells[0])}, which sums up the table.")
             continue
         if not count and not numbers and not any(re.match(r"-?\d", cell) for cell in positions):
             text.notice(f"line {line}, {excerpt(' '.join(cells).strip())}, was taken for a title.")

@@ -66,6 +66,7 @@ def _row_entry(
     states = np.frombuffer(structure.encode("ascii", "replace"), np.uint8)[columns]
     piece_ends = list(accumulate(len(piece) for _, piece in pieces))
     if OPENING_BRACKET.search(structure):
+        StructureTally(text).add(0, len(row), pieces[0][0])
         runs = _brackets(structure).stems(row)
     else:
         runs = list(islice(state_runs(states.tobytes().decode()), limits.MAX_SEGMENTS + 1))

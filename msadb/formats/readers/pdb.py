@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from msadb.core.segment import HELIX, STRAND
+from msadb.formats.counting import check_segments
 from msadb.formats.readers.chains import (
     BACKBONE_ATOMS,
     Chain,
@@ -27,7 +28,7 @@ def read(text: Text) -> Iterator[Record]:
     stated: dict[str, str] = {}
     parents: dict[str, str] = {}
     ended: set[str] = set()
-    code = label = ""
+    code, label, spans = "", "", 0
     for number, line in text.lines():
         line = COLOUR_CODE.sub("", line).replace("\xa0", " ").ljust(80)
         record = line[:6]
@@ -50,6 +51,7 @@ def read(text: Text) -> Iterator[Record]:
         elif record == "MODRES":
             parents[line[12:15].strip()] = line[24:27].strip()
         elif record in _SPANS:
+            check_segments(spans := spans + 1, text)
             kind, chain, *columns = _SPANS[record]
             first, last = (_residue_id(line, column, number, text) for column in columns)
             chains[line[chain].strip()].spans.append((kind, first, last, number))

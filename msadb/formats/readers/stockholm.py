@@ -60,7 +60,7 @@ def read(text: Text, found: list[StockholmAlignment] | None = None) -> Iterator[
 
     If the file holds just one alignment, that is added to `found`.
     """
-    count = 0
+    count = structured = 0
     for alignment in alignments(text):
         count += 1
         for key, (name, row, line) in zip(
@@ -68,8 +68,15 @@ def read(text: Text, found: list[StockholmAlignment] | None = None) -> Iterator[
         ):
             header = " ".join([name, *alignment.descriptions.get(name, ())])
             if pieces := alignment.structures.get(key):
-                _keep_stems(header, row, pieces, text)
+                structured += len(row)
+                if structured <= limits.MAX_STRUCTURE_RESIDUES:
+                    _keep_stems(header, row, pieces, text)
             yield header, row, line
+    if structured > limits.MAX_STRUCTURE_RESIDUES and text.annotations:
+        text.annotations.clear()
+        text.notice(
+            f"left out the SS lines, which have over {limits.MAX_STRUCTURE_RESIDUES:,} columns."
+        )
     if count == 1 and found is not None:
         found.append(alignment)
     if count > 1:

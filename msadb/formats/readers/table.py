@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from msadb.core.errors import InputError
 from msadb.core.units import counted
-from msadb.formats.delimited import TableRow, column_key, delimited_rows, tables_with
+from msadb.formats.delimited import SUMMARY_ROW, TableRow, column_key, delimited_rows, tables_with
 from msadb.formats.records import Record, tidy_row
 from msadb.formats.sniff import unknown_format
 from msadb.formats.text import Text, excerpt
@@ -27,10 +27,6 @@ _NUMBER = re.compile(r"[-+]?\d[\d.,' ]*+(?:[eE][-+]?\d+)?\s*+(?:%|aa|bp|nt|k?Da)
 _IDENTIFIER_TITLE = re.compile(
     r".*(?<!ac)(?<!plasm)(?<!lip)id|.*(?:identifier|name|accession)|no|nr|num|number|gi"
     r"|(?:sample|clone|strain|isolate|seq|sequence|construct)(?:no|nr|num|number)|clone"
-)
-_SUMMARY = re.compile(
-    r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|count|合计|总计|合計|합계|итого)"
-    r"(?:\s*[:=(].*|\s+\d.*)?"
 )
 
 
@@ -82,7 +78,7 @@ def _records(text: Text) -> Iterator[Record]:
     for number, cells in chain(sample, rows):
         name, letters = _cell(cells, name_column), _cell(cells, sequence_column)
         label = next(filter(None, cells))
-        if _SUMMARY.fullmatch(label) and (label == letters or not _is_sequence(letters)):
+        if SUMMARY_ROW.fullmatch(label) and (label == letters or not _is_sequence(letters)):
             text.notice(f"left out line {number}, {excerpt(label)}, which sums up the table.")
             continue
         is_comment = cells[0].startswith("#") and not _RESIDUES.fullmatch(letters)

@@ -10,13 +10,13 @@ from msadb.core.units import listed
 from msadb.formats import limits
 from msadb.formats.brackets import Brackets
 from msadb.formats.counting import StructureTally, check_segments
-from msadb.formats.records import Record, tidy_row
-from msadb.formats.text import Text, excerpt
+from msadb.formats.records import Record, tidy_row, too_long
+from msadb.formats.text import Text, excerpt, place
 
 _HEADER = re.compile(r"(?:>|#\s*Name:)(.*)")
 # An energy may follow, as in `((...)) ( -1.20)`.
 _STRUCTURE = re.compile(r"((?=[\w.,:~|-]*+[][(){}<>]|[.,:_]++(?!\S))[][\w(){}<>.,:~|-]++)(?:\s|$)")
-_ENERGIES = re.compile(r"(?:\s+-?\d+\.\d+)+$")
+_ENERGIES = re.compile(r"(?<!\s)(?:\s++-?\d++\.\d++){1,2}$")
 _SUMMARY = "frequency of mfe structure"
 
 
@@ -83,6 +83,8 @@ def _rnas(text: Text) -> Iterator[_Rna]:
             rna.line = rna.line if rna.residues else number
             rna.residues.append(_ENERGIES.sub("", line))
             rna.lacking += sum(map(len, rna.residues[-1].split()))
+            if rna.lacking > limits.MAX_SEQUENCE_LENGTH:
+                raise too_long(rna.name or text.stem, place(text.origin, rna.line))
     if rna.name is not None or rna.residues:
         yield rna
 
