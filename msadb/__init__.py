@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from msadb.core.sequence import Sequence
     from msadb.workspace.connection import connect
     from msadb.workspace.export import write
+    from msadb.workspace.inputs.sequences import read
     from msadb.workspace.interface import Workspace
     from msadb.workspace.storeless import align
 
@@ -41,6 +42,7 @@ __all__ = [
     "__version__",
     "align",
     "connect",
+    "read",
     "write",
 ]
 
@@ -58,6 +60,7 @@ _HOMES = {
     "Workspace": "workspace.interface",
     "align": "workspace.storeless",
     "connect": "workspace.connection",
+    "read": "workspace.inputs.sequences",
     "write": "workspace.export",
 }
 

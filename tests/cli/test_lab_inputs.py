@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import pytest
+
+import msadb
 from tests.formats.lab_files import LAB_FILES, mmcif
 
 
@@ -25,6 +28,22 @@ def test_trimming_and_the_encoding_are_options(cli):
     assert [row["name"] for row in rows] == ["clone7 [trim-quality=20] [kept=3..14]", "사람"]
     assert "cut 4 of 16 bases" in cli(f"add p {options}")
     assert "1 segment on 1 sequence" in cli("annotate p parts.csv --encoding euc-kr")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_python_reads_as_the_command_does(tmp_path):
+    (tmp_path / "a.ab1").write_bytes(LAB_FILES["abi"])
+    (tmp_path / "b.csv").write_bytes("name,sequence\n사람,ACGTACGT\n".encode("euc-kr"))
+    (tmp_path / "c.dna").write_bytes(LAB_FILES["snapgene"])
+    alignment = msadb.align(read := msadb.read(tmp_path, encoding="euc-kr", trim_quality=20))
+    assert alignment.names[:2] == ["clone7 [trim-quality=20] [kept=3..14]", "사람"]
+    assert alignment.segments[2] and msadb.align(read[:2]).segments is None
+    with pytest.raises(msadb.InputError, match="from 0 to 93"):
+        msadb.read(tmp_path, trim_quality=0.2)
+    (tmp_path / "parts.csv").write_bytes("name,start,end,type\n사람,2,4,exon\n".encode("euc-kr"))
+    with msadb.connect(tmp_path / "store.sqlite") as workspace:
+        workspace.add("p", read)
+        assert workspace.annotate("p", tmp_path / "parts.csv", encoding="euc-kr").sets[0].segments
 
 
 def test_figures_and_their_options(cli):

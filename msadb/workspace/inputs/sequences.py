@@ -10,10 +10,12 @@ from msadb.core import public
 from msadb.core.alignment import Alignment
 from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError
-from msadb.core.monitor import Monitor
+from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.sequence import Sequence
 from msadb.formats.read import SequenceFile, clean_sequences, read_alignment, read_sequences
 from msadb.formats.text import Content
+
+_BEST_QUALITY = 93
 
 SequencesLike = str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 AlignmentLike = public.Alignment | str | os.PathLike[str] | Mapping[str, str] | Iterable[Any]
@@ -38,6 +40,66 @@ class CleanSequences(list[Sequence]):
         return sequences
 
 
+class FileSequences(tuple[Sequence, ...]):
+    """What `msadb.read` returns. It cannot change, so the file's annotations keep fitting it."""
+
+    file: SequenceFile
+
+
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    trim_quality: int | None = None,
+    monitor: Monitor | None = None,
+) -> tuple[Sequence, ...]:
+    """Read the sequences of a file or folder, to look at them or to say how they are read.
+
+    Whatever takes sequences takes the result. Passed on whole, it brings the file's annotations
+    and metadata along, as the path itself would.
+
+    Parameters
+    ----------
+    path
+        A file of any format that msadb reads, or a folder of such files.
+    format
+        The format's name. By default the content tells it.
+    encoding
+        The text's encoding, such as "gbk". By default it is detected.
+    trim_quality
+        Cut the ends of traces and FASTQ reads that are poorer than this Phred quality.
+    monitor
+        Receives notices. By default they are issued as warnings.
+
+    Returns
+    -------
+    tuple of Sequence
+        The sequences without gaps, in the file's order.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or an argument is invalid.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("reads.fq").write_text("@read\\nTTACGTACGT\\n+\\n##IIIIIIII\\n")
+    >>> msadb.read("reads.fq", trim_quality=20, monitor=msadb.Monitor())[0].residues
+    'ACGTACGT'
+    """
+    if trim_quality is not None and trim_quality not in range(_BEST_QUALITY + 1):
+        raise InputError(f"trim_quality is {trim_quality!r}. Give one from 0 to {_BEST_QUALITY}.")
+    file = read_sequences(Path(path), format, encoding=encoding, trim_quality=trim_quality)
+    monitor = monitor or WarningMonitor()
+    for notice in file.notices:
+        monitor.notice(notice)
+    sequences = FileSequences(file.sequences)
+    sequences.file = file
+    return sequences
+
+
 def as_sequences(given: SequencesLike, monitor: Monitor) -> CleanSequences:
     """Sequences from the path of a file or folder, a mapping of names, or an iterable.
 
@@ -45,13 +107,15 @@ def as_sequences(given: SequencesLike, monitor: Monitor) -> CleanSequences:
     """
     if isinstance(given, CleanSequences):
         return given
+    if isinstance(given, FileSequences):
+        return CleanSequences.of(given.file)
     if isinstance(given, str | os.PathLike):
-        read = read_sequences(Path(given))
+        file = read_sequences(Path(given))
     else:
-        read = clean_sequences(_records(given), "the sequences")
-    for notice in read.notices:
+        file = clean_sequences(_records(given), "the sequences")
+    for notice in file.notices:
         monitor.notice(notice)
-    return CleanSequences.of(read)
+    return CleanSequences.of(file)
 
 
 def as_alignment(

@@ -20,6 +20,7 @@ class AnnotationMethods(WorkspaceBase):
         name: str | None = None,
         update: bool = False,
         format: str | None = None,
+        encoding: str | None = None,
         monitor: Monitor | None = None,
     ) -> Annotated:
         """Store annotations, such as helices or domains, that guide a project's later alignments.
@@ -39,6 +40,8 @@ class AnnotationMethods(WorkspaceBase):
             If true, sequences that get no new segments keep the ones that they have in the set.
         format
             The files' format. By default it is detected.
+        encoding
+            Their encoding, such as "gbk". By default it is detected.
         monitor
             Receives progress and notices. By default notices are issued as warnings.
 
@@ -58,7 +61,7 @@ class AnnotationMethods(WorkspaceBase):
         >>> workspace.annotate("demo", {"a": [(2, 8, "helix")]}).sets[0].types
         {'helix': 1}
         """
-        sets = as_entry_sets(given, monitor or WarningMonitor(), name, format)
+        sets = as_entry_sets(given, monitor or WarningMonitor(), name, format, encoding)
         return self._backend.call(annotations.annotate_project, project, sets, update)
 
     def annotation_sets(self, project: str) -> list[AnnotationSet]:

@@ -10,7 +10,9 @@ from msadb.workspace.operations import metadata
 
 
 class MetadataMethods(WorkspaceBase):
-    def set_metadata(self, project: str, table: MetadataLike) -> MetadataUpdate:
+    def set_metadata(
+        self, project: str, table: MetadataLike, *, encoding: str | None = None
+    ) -> MetadataUpdate:
         """Store facts about a project's sequences, such as host or date, for `where` to choose by.
 
         Rows are matched by header or first word. Fields and sequences that the table does not
@@ -23,6 +25,8 @@ class MetadataMethods(WorkspaceBase):
         table
             The path of a CSV, TSV or Excel file with a row of titles, a mapping from sequence
             names to mappings of fields, or a list of mappings in which one field is the name.
+        encoding
+            The file's encoding, such as "gbk". By default it is detected.
 
         Returns
         -------
@@ -41,7 +45,7 @@ class MetadataMethods(WorkspaceBase):
         >>> update.matched, update.unmatched_rows, update.unmatched_members
         (1, ['z'], ['b', 'c'])
         """
-        tables = as_tables(table, WarningMonitor())
+        tables = as_tables(table, WarningMonitor(), encoding)
         return self._backend.call(metadata.set_metadata, project, tables)
 
     def metadata(self, project: str, *, where: Conditions = ()) -> list[dict[str, Any]]:
