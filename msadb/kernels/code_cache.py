@@ -6,6 +6,7 @@ file: a checksum over the code's digest and the content, then the content.
 """
 
 import hashlib
+import io
 import logging
 import os
 import pickle
@@ -46,7 +47,7 @@ class CodeCache(NullCache):
             for folder in self._folders():
                 if content := _read(folder / name, digest):
                     _prepare(context)
-                    return CompileResult._rebuild(context, *pickle.loads(content))
+                    return CompileResult._rebuild(context, *_Unpickler(io.BytesIO(content)).load())
         return None
 
     def save_overload(self, *arguments: Any, **_: Any) -> None:
@@ -102,6 +103,19 @@ class CodeCache(NullCache):
                 cause,
                 remedy,
             )
+
+
+class _Unpickler(pickle.Unpickler):
+    """Leaves Numba's own modules unloaded: the one behind `array.max()` imports much of SciPy.
+
+    Each compiled function names its module only for globals, which machine code never reads.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if name != "_rebuild_env" or numba.version_info.short > _NEWEST_TRIED:
+            return found
+        return lambda home, *rest: found("numba" if home.startswith("numba.") else home, *rest)
 
 
 def _prepare(context: Any) -> None:

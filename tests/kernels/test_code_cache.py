@@ -128,6 +128,20 @@ def test_an_edit_in_another_file_recompiles_what_reaches_it(toy, module, old, ne
     assert len(list(toy.cache.rglob("*.nbc"))) == 2
 
 
+@pytest.mark.skipif(numba.version_info.short > code_cache._NEWEST_TRIED, reason="a newer Numba")
+def test_loading_a_kernel_leaves_numbas_array_functions_unloaded(toy):
+    toy.edit("outer", "def apart(): return 7", "def apart(values): return values.max()")
+    program = (
+        "import sys, numpy, toy.outer; "
+        "print(toy.outer.apart(numpy.arange(8.0)), 'numba.np.arraymath' in sys.modules)"
+    )
+    printed = [
+        subprocess.check_output([sys.executable, "-c", program], cwd=toy.source.parent, text=True)
+        for _ in range(2)
+    ]
+    assert printed == ["7.0 True\n", "7.0 False\n"]
+
+
 def test_a_process_from_before_an_upgrade_does_not_pass_its_code_off_as_new(toy):
     old = importlib.import_module("toy.outer")
     toy.edit("inner", "value + STEP", "value - STEP")
