@@ -32,12 +32,21 @@ _LOADED_ON_DEMAND = ("jobs", "serving", "maintenance", "viewing")
 
 
 class _Commands(TyperGroup):
+    """Builds a command only when it is asked for, which shortens the start."""
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name in _COMMANDS and cmd_name not in self.commands:
+            single = typer.Typer(rich_markup_mode=None)
+            single.command(cmd_name)(_interruptible(_COMMANDS[cmd_name]))
+            self.commands.update(typer.main.get_group(single).commands)
         if cmd_name not in self.commands:
             self.list_commands(ctx)
         return self.commands.get(cmd_name)
 
     def list_commands(self, ctx: Any) -> list[str]:
+        self.commands = {name: self.get_command(ctx, name) for name in _COMMANDS} | {
+            **self.commands
+        }
         for module in _LOADED_ON_DEMAND:
             group = typer.main.get_group(import_module(f"msadb.cli.{module}").app)
             self.commands.update(group.commands)
@@ -111,7 +120,5 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "simulate": simulating.simulate,
     "methods": lookup.methods,
 }
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_interruptible(_command))
 
 app.add_typer(cache.app, name="cache")
