@@ -54,3 +54,11 @@ def test_anchors_come_from_a_file(cli):
     rows = cli("align family.fa --set anchors=anchors.txt --json")["alignment"]
     assert rows[0]["row"].index("M") == rows[1]["row"].index("q")
     assert cli("refine 1 --set anchors=anchors.txt --json")["options"]["anchors"] == "a:1 b:7\n"
+
+
+def test_aligning_without_annotations_leaves_a_projects_sets_alone(cli):
+    Path("two.fa").write_text(">a\nMKVLAWEEDQ\n>b\nMKVLWEEDQ\n")
+    Path("two.bed").write_text("a\t1\t5\thelix\n")
+    cli("add two two.fa")
+    cli("annotate two two.bed --name annotations")
+    assert cli("align two.fa -p two --json")["annotated_sequences"] == 1

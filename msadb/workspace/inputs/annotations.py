@@ -40,7 +40,7 @@ def as_entry_sets(
     Their positions are those of a Python slice.
     """
     if given is None:
-        return {}
+        return CleanEntrySets()
     if isinstance(given, CleanEntrySets):
         return dict(given)
     if isinstance(given, Mapping):
