@@ -178,6 +178,33 @@ class MetadataUpdate(Record):
     notices: list[str]
 
 
+class RowQuality(Record):
+    """How well one row fits. Shares run from 0 to 1, and are null where there is nothing to count.
+
+    `coverage` is the share of the well-filled columns that the row fills, and `own_columns` counts
+    those that only it fills. `flags` are of `unrelated`, `reversed`, `fragment`, `duplicate` and
+    `ambiguous`.
+    """
+
+    name: str
+    member: int
+    length: int
+    nearest: str | None
+    nearest_identity: float | None
+    consensus_identity: float | None
+    coverage: float
+    confidence: float | None
+    own_columns: int
+    flags: list[str]
+
+
+class Quality(Record):
+    """The quality of each row of a run, in the run's order."""
+
+    run: int
+    rows: list[RowQuality]
+
+
 class CachedScheme(Record):
     """The stored pairs of one scheme."""
 

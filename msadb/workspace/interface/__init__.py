@@ -10,6 +10,7 @@ from msadb.workspace.interface.jobs import JobMethods
 from msadb.workspace.interface.maintenance import MaintenanceMethods
 from msadb.workspace.interface.metadata import MetadataMethods
 from msadb.workspace.interface.projects import ProjectMethods
+from msadb.workspace.interface.quality import QualityMethods
 from msadb.workspace.interface.run_management import RunManagementMethods
 from msadb.workspace.interface.runs import RunMethods
 from msadb.workspace.interface.scores import ScoreMethods
@@ -24,6 +25,7 @@ class Workspace(
     RunManagementMethods,
     MetadataMethods,
     HistoryMethods,
+    QualityMethods,
     ScoreMethods,
     MaintenanceMethods,
 ):

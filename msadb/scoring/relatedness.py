@@ -1,0 +1,128 @@
+"""Finding rows that are no more like the others than chance would make them.
+
+A row's evidence is the score of its best stretch as aligned, less the bits that it takes to name
+such a stretch (Karlin and Altschul, 1990). It is the mean of two such figures: against the other
+rows' profile, which finds remote members, and against the single best row, which finds a member of
+a small subfamily. Low evidence counts against a row only where the others are clearly related. In a
+family of remote proteins it is normal.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from msadb.core.alignment import Alignment
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.pairwise.matrices import load_matrix
+from msadb.scoring.kernels.relatedness import pair_bits, profile_bits
+from msadb.scoring.row_statistics import column_counts, neighbour_order, row_sums, spanning_rows
+
+# Chosen on every second family of HOMSTRAD and Rfam; `benchmarks.quality` measures the others.
+_CHANCE_BITS, _CLEAR_BITS, _STRONG_BITS = 1, 8, 60
+# A row gets more benefit of the doubt for each halving of the family's evidence below strong...
+_BITS_PER_HALVING = 2.5
+# ...and less, up to this much, if no other row is about as long.
+_ODD_LENGTH_BITS = 4
+# The most rows that may be strangers, beside a clear family and beside a strong one.
+_CLEAR_SHARE, _STRONG_SHARE = 0.2, 0.4
+_MOST_STEPS, _FEWEST_PARTNERS = 30_000_000, 30
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    """Scores in bits. `prior` is how many rows the matrix is worth in a profile's column."""
+
+    matrix: Array
+    background: Array
+    gap_open: float
+    gap_extend: float
+    prior: float
+
+
+def unrelated_rows(alignment: Alignment) -> list[int]:
+    """The rows that have no relative, if the rest is a family. Of two rows, neither is blamed."""
+    if np.count_nonzero(alignment.layout.lengths) < 3:
+        return []
+    evidence = row_evidence(alignment)
+    judged = evidence[~np.isnan(evidence)]
+    if len(judged) < 3 or (typical := np.median(np.sort(judged)[1:])) < _CLEAR_BITS:
+        return []
+    least = _CHANCE_BITS - _BITS_PER_HALVING * np.log2(_STRONG_BITS / min(typical, _STRONG_BITS))
+    rows = np.flatnonzero(evidence < least + _ODD_LENGTH_BITS * _oddness(alignment.layout.lengths))
+    share = _STRONG_SHARE if typical >= _STRONG_BITS else _CLEAR_SHARE
+    return rows.tolist() if len(rows) <= max(1, share * len(judged)) else []
+
+
+def row_evidence(alignment: Alignment) -> Array:
+    """Each row's bits beyond chance; NaN if it is too short to tell. High ones are lower bounds."""
+    layout, model, codes = alignment.layout, _model(alignment.alphabet), alignment.residue_codes()
+    rows = layout.columns, layout.offsets, codes
+    costs, states = (model.gap_open, model.gap_extend), len(model.background)
+    lengths = layout.lengths.clip(1)
+    known = row_sums(codes < states, layout.offsets)
+    by_profile = np.empty(len(layout))
+    profile_bits(*rows, *_profile(alignment, codes, model), *costs, by_profile)
+    by_profile -= np.log2(lengths * float(lengths.max()))
+    chance = np.log2(lengths * (float(lengths.sum()) - lengths))
+    # Half of a perfect match must be enough, or a true relative could not show itself.
+    can_tell = known * (model.background @ model.matrix.diagonal()[:states]) / 2 > chance
+    evidence = np.where(can_tell, (by_profile - chance) / 2, np.nan)
+    doubtful = np.flatnonzero(evidence < _STRONG_BITS)
+    if not len(doubtful):
+        return evidence
+    reach = max(_FEWEST_PARTNERS, _MOST_STEPS // (len(doubtful) * 2 * int(lengths.mean() + 1)))
+    order = neighbour_order(alignment)
+    places = np.argsort(order)
+    steps = np.arange(1, min(reach, len(order)))
+    steps = np.column_stack([steps, -steps]).ravel()
+    for row in doubtful.tolist():
+        is_settled = evidence[row] >= _CLEAR_BITS and len(order) > _FEWEST_PARTNERS
+        near = places[row] + (steps[:4] if is_settled else steps)
+        partners = order[near[(near >= 0) & (near < len(order))]]
+        enough = 2 * (_STRONG_BITS - evidence[row])
+        evidence[row] += pair_bits(*rows, model.matrix, row, partners, *costs, enough) / 2
+    return evidence
+
+
+def _oddness(lengths: Array) -> Array:
+    """From 0 if another row is as long, to 1 if the nearest length is off by a factor of √2."""
+    order = np.argsort(lengths)
+    steps = np.diff(np.log2(lengths[order].clip(1)), prepend=-np.inf, append=np.inf)
+    return (2 * np.minimum(steps[:-1], steps[1:])).clip(max=1)[np.argsort(order)]
+
+
+def _profile(alignment: Alignment, codes: Array, model: _Model) -> tuple[Array, Array]:
+    """Each letter's score in each column if one of its kind is left out, and the gap lengths."""
+    layout, states = alignment.layout, len(model.background)
+    counts = column_counts(alignment, codes)
+    definite = counts[:, :states].astype(np.float32)
+    odds = np.exp2(model.matrix[:states, :states], dtype=np.float32)
+    others = (definite.sum(axis=1, keepdims=True) - 1).clip(1)
+    by_matrix = (definite @ odds - odds.diagonal()) / others
+    by_counts = (definite - 1) / others / model.background.astype(np.float32)
+    trust = (others - 1) / (others - 1 + model.prior)
+    scores = np.zeros(counts.shape, np.float32)
+    scores[:, :states] = np.log2((trust * by_counts + (1 - trust) * by_matrix).clip(1e-3))
+    scores[definite.sum(axis=1) < 2] = 0
+    occupancy = counts.sum(axis=1)
+    scores[occupancy < 2] = np.nan
+    # Only a column that most of the other rows fill makes a gap.
+    is_match = 2 * occupancy >= (spanning_rows(layout) - 1).clip(1)
+    return scores, np.concatenate([[0], np.cumsum(is_match)])
+
+
+@cache
+def _model(alphabet: Alphabet) -> _Model:
+    size = len(alphabet.letters)
+    matrix = np.zeros((size, size))
+    if alphabet is Alphabet.NUCLEOTIDE:
+        # Log-odds of about 64% identity, with transitions as likely as both transversions.
+        distance = np.subtract.outer(np.arange(4), np.arange(4)) % 4
+        matrix[:4, :4] = np.array([1.35, -1.4, -0.6, -1.4])[distance]
+        return _Model(matrix, np.full(4, 0.25), 5.0, 0.8, 4.0)
+    matrix[:20, :20] = load_matrix("BLOSUM62", alphabet)[:20, :20] * 0.47
+    # The frequencies under which the matrix is one of log-odds.
+    background = np.linalg.solve(np.exp2(matrix[:20, :20]), np.ones(20))
+    return _Model(matrix, background / background.sum(), 4.5, 0.4, 10.0)
