@@ -78,6 +78,13 @@ def test_the_page_on_coding_genes(cli, tmp_path):
     assert "VLSDAEWQLVLNIWAKV" in (tmp_path / "proteins.fa").read_text()
 
 
+def test_the_page_on_long_projects(cli, tmp_path):
+    for line in code_of("docs/projects.md", "sh").splitlines():
+        printed_by(line, cli)
+    runs = cli("runs --db for-a-colleague.sqlite --json")
+    assert [run["label"] for run in runs] == ["alpha", "first"]
+
+
 def test_the_page_on_references(cli, tmp_path):
     from tests.pipeline.test_origins import plasmids, turned
     from tests.workspace.test_contract_references import GENBANK, GENOME, MUTANT

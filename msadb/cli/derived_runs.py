@@ -15,7 +15,7 @@ def extend(
     project: shared.ProjectName,
     parent: Annotated[
         str | None,
-        typer.Option("--from", metavar="RUN", help="Default: the project's newest run."),
+        typer.Option("--from", metavar="RUN", help="Default: the newest that is of no subset."),
     ] = None,
     keep_length: shared.KeepLength = False,
     label: shared.Label = "",

@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 import typer
 
 from msadb.cli import arguments as shared
-from msadb.cli.console import notice
+from msadb.cli.console import notice, tell
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination, deliver_genes, export_options
 from msadb.core.errors import InputError
+from msadb.core.units import counted
 
 
 def export(
@@ -22,6 +23,11 @@ def export(
     output: shared.Output = None,
     format: shared.OutputFormat = None,
     order: shared.RowOrder = "input",
+    where: shared.Where = None,
+    max_identity: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Keep one of each group of rows this close, as in 0.9."),
+    ] = None,
     relative_to: Annotated[
         str | None,
         typer.Option(
@@ -86,22 +92,39 @@ def export(
             "positions that count columns or residues."
         ),
     ] = None,
+    inputs: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            help="Write instead what the run was made from; see `msadb show --methods`.",
+            readable=False,
+        ),
+    ] = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """Write a stored run's alignment, or several genes' as one matrix, whole or in part."""
-    from msadb.core.alignment import as_internal
     from msadb.formats.figure_style import FigureStyle
     from msadb.formats.selection import Selection
     from msadb.workspace.export import gene_titles, reference_notices
+    from msadb.workspace.internal import chosen_part
 
     style = FigureStyle.chosen(colours, tracks, page_width, number_by)
     selection = Selection(relative_to, span, min_confidence, max_gaps)
     options = export_options(
         names, name_map, stops, drop_empty, threshold, partitions, style, selection, translate
     )
+    has_choices = as_json or len(runs) > 1 or options != export_options()
+    has_choices = has_choices or bool(where) or max_identity is not None
+    if inputs is not None:
+        if has_choices or output or format or annotations:
+            raise InputError("--inputs writes the files of one whole run. Give it no other option.")
+        with shared.open_workspace(db) as workspace:
+            files = workspace.export_inputs(runs[0], inputs)
+        tell(f"Wrote {', '.join(map(str, files))}.")
+        return
     if annotations:
-        if as_json or len(runs) > 1 or options != export_options():
+        if has_choices:
             raise InputError(
                 "--annotations writes the segments of one whole run, as text. Leave out "
                 "--min-confidence, --max-gaps and --json, and the other options for alignments."
@@ -117,10 +140,18 @@ def export(
             )
         return
     destination = Destination.checked(output, format, order, options)
-    with shared.open_workspace(db) as workspace:
+    if len(runs) > 1 and max_identity is not None:
+        raise InputError("--max-identity would keep other rows of each gene. Give it one run.")
+    with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
         found = [workspace.record(run) for run in runs]
-        alignments = (as_internal(workspace.alignment(run)) for run in found)
+        alignments = (
+            chosen_part(workspace, run, where, max_identity, relative_to or number_by, monitor)
+            for run in found
+        )
         genes = list(zip(gene_titles(found), alignments, strict=True))
+    if where or max_identity is not None:
+        for run, (_, part) in zip(found, genes, strict=True):
+            notice(f"Kept {len(part):,} of the {counted(run.sequences, 'row')} of run {run.run}.")
     records = [record.model_dump(mode="json") for record in found]
     if relative_to is not None:
         for run in found:

@@ -10,7 +10,7 @@ from msadb.cli import arguments as shared
 from msadb.cli.console import print_json, say, tell
 from msadb.cli.progress import ConsoleMonitor
 from msadb.core.errors import InputError
-from msadb.core.units import counted, format_bytes
+from msadb.core.units import counted, format_bytes, format_ranges
 
 app = typer.Typer(rich_markup_mode=None, add_completion=False)
 _db = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
@@ -83,17 +83,30 @@ def upgrade(as_json: shared.AsJson = False, db: shared.Database = None) -> None:
 @_db.command()
 def copy(
     target: Annotated[
-        str, typer.Argument(metavar="TARGET", help="A new file, or an empty PostgreSQL database.")
+        str,
+        typer.Argument(
+            metavar="TARGET",
+            help="A new file, or an empty PostgreSQL database. With --project, any store.",
+        ),
     ],
+    project: Annotated[
+        str | None,
+        typer.Option(
+            "--project", "-p", metavar="NAME", help="Copy only this one, with its runs and history."
+        ),
+    ] = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
-    """Copy the store between SQLite and PostgreSQL. Pairs, jobs and tokens go with it."""
+    """Copy one project to another store, or the whole store with its pairs, jobs and tokens."""
     from msadb.store.copying import copy_store
     from msadb.workspace.location import open_store
 
     if not target:
         raise InputError("The target is empty. Name a new file or a PostgreSQL database.")
+    if project is not None:
+        _copy_project(db, target, project, as_json)
+        return
     with (
         open_store(db, "db copy", must_exist=True) as source,
         open_store(target, "db copy") as destination,
@@ -107,3 +120,22 @@ def copy(
             f"Copied {counted(counts['projects'], 'project')}, {counted(counts['runs'], 'run')} "
             f"and the cache to {destination.name}."
         )
+
+
+def _copy_project(db: str | None, target: str, project: str, as_json: bool) -> None:
+    from msadb.store.project_copy import copy_project
+    from msadb.store.projects import find_project
+    from msadb.workspace.location import open_store
+
+    with open_store(db, "db copy", must_exist=True) as source:
+        with source.reading() as connection:  # A wrong name must leave no empty store behind.
+            size = find_project(connection, project).size
+        with open_store(target, "db copy") as destination, ConsoleMonitor() as monitor:
+            numbers = copy_project(source, destination, project, monitor)
+    if as_json:
+        print_json({"target": destination.name, "project": project, "runs": numbers})
+        return
+    contents = f"{counted(size, 'sequence')} and {counted(len(numbers), 'run')}"
+    tell(f"Copied {project}, with {contents}, to {destination.name}.")
+    if any(old != new for old, new in numbers.items()):
+        tell(f"Its runs there are {format_ranges(list(numbers.values()))}.")

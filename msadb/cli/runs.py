@@ -1,16 +1,17 @@
 """The commands for stored runs: `runs` and `show`."""
 
+import shlex
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from msadb.cli import arguments as shared
-from msadb.cli.console import print_json, print_table, say, tell
+from msadb.cli.console import notice, print_json, print_table, say, tell
 from msadb.core.errors import InputError
 from msadb.core.units import counted, format_seconds
 
 if TYPE_CHECKING:
-    from msadb.core.records import Run
+    from msadb.core.records import Provenance, Run
     from msadb.workspace.interface import Workspace
 
 _LONGEST_VALUE, _LONGEST_CELL = 70, 40
@@ -124,9 +125,22 @@ def _print_runs(found: "list[Run]") -> None:
     print_table(titles, ([row[title] for title in header] for row in rows))
 
 
-def show(run: shared.RunName, as_json: shared.AsJson = False, db: shared.Database = None) -> None:
-    """Show a run's record."""
+def show(
+    run: shared.RunName,
+    methods: Annotated[
+        bool,
+        typer.Option(
+            "--methods", help="Print a paragraph for a paper, and commands that repeat the run."
+        ),
+    ] = False,
+    as_json: shared.AsJson = False,
+    db: shared.Database = None,
+) -> None:
+    """Show a run's record, or how it was made."""
     with shared.open_workspace(db) as workspace:
+        if methods:
+            _print_provenance(_with_store(workspace.provenance(run), db), as_json)
+            return
         record = workspace.record(run)
     if as_json:
         print_json(record)
@@ -141,6 +155,29 @@ def show(run: shared.RunName, as_json: shared.AsJson = False, db: shared.Databas
         say(f"note: {record.note}")
     for message in record.notices:
         say(f"notice: {message}")
+
+
+def _with_store(found: "Provenance", db: str | None) -> "Provenance":
+    """The exports must read the store that this command read. A password is never repeated."""
+    from msadb.store.address import parse_address
+    from msadb.workspace.location import is_server
+
+    if not db or not (is_server(db) or parse_address(db).path):
+        return found
+    flag = f" --db {shlex.quote(db)}"
+    commands = [line + flag * line.startswith("msadb export ") for line in found.commands]
+    return found.model_copy(update={"commands": commands})
+
+
+def _print_provenance(found: "Provenance", as_json: bool) -> None:
+    from msadb.core.run_words import provenance_text
+
+    for message in found.notices:
+        notice(message)
+    if as_json:
+        print_json(found)
+    else:
+        say(provenance_text(found))
 
 
 def _shortened(value: Any, most: int = _LONGEST_VALUE, mark: str = "... (see --json)") -> Any:

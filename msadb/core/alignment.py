@@ -242,6 +242,11 @@ class Alignment(public.Alignment):
             kept &= self.confidence >= min_confidence
         return _whole_codons(kept) if self.genetic_code else kept
 
+    def filled_columns(self) -> Array:
+        """A mask of the columns that hold a residue, or in a codon alignment, of such codons."""
+        is_empty = self.layout.occupancy() == 0
+        return ~(_whole_codons(is_empty) if self.genetic_code else is_empty)
+
     def keep_columns(self, kept: Array) -> "Alignment":
         """Only the columns where `kept` is true. Residues of other columns are left out."""
         stays = kept[self.layout.columns]

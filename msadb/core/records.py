@@ -205,6 +205,23 @@ class Quality(Record):
     rows: list[RowQuality]
 
 
+class ChosenRows(Record):
+    """Some of a run's rows, counted from 0."""
+
+    rows: list[int]
+    notices: list[str]
+
+
+class Provenance(Record):
+    """How a run was made. The `commands`, for a POSIX shell, write it again as `runN.fasta`."""
+
+    run: int
+    paragraph: str
+    references: list[str]
+    commands: list[str]
+    notices: list[str]
+
+
 class CachedScheme(Record):
     """The stored pairs of one scheme."""
 

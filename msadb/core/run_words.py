@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from msadb.core.records import Run
+from msadb.core.records import Provenance, Run
+from msadb.core.units import counted
 
 _LONGEST_VALUE = 30
 
@@ -14,13 +15,20 @@ def option_text(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def is_file_text(value: Any) -> bool:
+    """Whether an option's value is the content of a file, such as a tree or a matrix."""
+    return isinstance(value, str) and (len(value) > _LONGEST_VALUE or not value.isprintable())
+
+
 def option_words(run: Run) -> list[str]:
     """`key=value` for each option that differs from its default. A file's text is left out."""
-    texts = {key: option_text(value) for key, value in run.changed_options.items()}
-    return [
-        f"{key}={text if len(text) <= _LONGEST_VALUE and text.isprintable() else '(file)'}"
-        for key, text in texts.items()
-    ]
+    return [f"{key}={_shown(value)}" for key, value in run.changed_options.items()]
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return counted(len(value), "row")
+    return "(file)" if is_file_text(value) else option_text(value)
 
 
 def state_words(run: Run) -> list[str]:
@@ -32,3 +40,9 @@ def state_words(run: Run) -> list[str]:
         f"out of date{reason}": run.out_of_date,
     }
     return [mark for mark, applies in marks.items() if applies]
+
+
+def provenance_text(found: Provenance) -> str:
+    """The paragraph on one line, for pasting, and then the references and the commands."""
+    lines = [found.paragraph, "", "References:", *found.references, ""]
+    return "\n".join([*lines, f"These commands write it as run{found.run}.fasta:", *found.commands])

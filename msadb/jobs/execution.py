@@ -16,6 +16,7 @@ from msadb.methods.registry import find_derived_method, find_method
 from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
 from msadb.pipeline.defaults import changed_options
+from msadb.pipeline.outliers import outlier_notices
 from msadb.pipeline.plan import Outcome, Plan, check_memory, make_plan, run_plan
 from msadb.store.alignments import load_alignment
 from msadb.store.database import Connection, Store
@@ -74,6 +75,7 @@ def execute(
     outcome = _outcome(
         runner or run_plan, plan, Context(source, resources.threads, resources.memory)
     )
+    outliers = outlier_notices(outcome.alignment)
     new = NewRun(
         task.project_id,
         bytes.fromhex(task.project_state),
@@ -83,7 +85,7 @@ def execute(
         edits=outcome.edits,
         options=task.options,
         details=outcome.details,
-        notices=list(dict.fromkeys([*prepared.notices, *outcome.notices])),
+        notices=list(dict.fromkeys([*prepared.notices, *outcome.notices, *outliers])),
         request=request,
         parents=task.parents,
         conditions=task.conditions,

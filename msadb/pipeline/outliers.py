@@ -6,7 +6,7 @@ from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.family import Family
 from msadb.core.units import listed
-from msadb.scoring.relatedness import unrelated_rows
+from msadb.scoring.relatedness import rows_without_relative
 from msadb.scoring.row_statistics import row_sums
 
 _SHORTEST_WITH_STRAND = 30
@@ -15,9 +15,7 @@ _SURELY_SAME_STRAND = 0.75
 
 def outlier_notices(alignment: Alignment) -> list[str]:
     """The notice with which a run ends if a sequence is unrelated to all others."""
-    if rows := strangers(alignment):
-        rows = sorted(set(rows) - set(reversed_rows(alignment)))  # Those have their own notice.
-    if not rows:
+    if not (rows := unrelated_rows(alignment)):
         return []
     names = listed([alignment.sequences[row].name[:80] for row in rows])
     return [
@@ -26,9 +24,10 @@ def outlier_notices(alignment: Alignment) -> list[str]:
     ]
 
 
-def strangers(alignment: Alignment) -> list[int]:
-    """The rows without a relative on the strand as given. Codons are judged by their proteins."""
-    return unrelated_rows(alignment)
+def unrelated_rows(alignment: Alignment) -> list[int]:
+    """The rows that have no relative on either strand."""
+    rows = rows_without_relative(alignment)
+    return sorted(set(rows) - set(reversed_rows(alignment))) if rows else []
 
 
 def reversed_rows(alignment: Alignment) -> list[int]:

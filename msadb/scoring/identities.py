@@ -47,13 +47,15 @@ def nearest(alignment: Alignment, monitor: Monitor) -> tuple[Array, Array]:
     return found, identities
 
 
-def representatives(alignment: Alignment, max_identity: float, monitor: Monitor) -> Array:
+def representatives(
+    alignment: Alignment, max_identity: float, is_preferred: Array, monitor: Monitor
+) -> Array:
     """Rows, in rising order, of which no two are that alike, while each other row is so to one.
 
-    Rows with more known residues go first, as in CD-HIT.
+    After the preferred rows, those with more known residues go first, as in CD-HIT.
     """
     rows = _dense_rows(alignment)
-    order, kept, count = np.argsort(-rows.known, kind="stable"), np.empty_like(rows.known), 0
+    order, kept, count = np.lexsort((-rows.known, ~is_preferred)), np.empty_like(rows.known), 0
     step = max(1, _CELLS_PER_CALL // max(1, len(rows.cells)))
     monitor.begin("Choosing representatives", len(order))
     for first in range(0, len(order), step):

@@ -19,12 +19,14 @@ from msadb.pairwise.matrices import load_matrix
 from msadb.scoring.kernels.relatedness import pair_bits, profile_bits
 from msadb.scoring.row_statistics import column_counts, neighbour_order, row_sums, spanning_rows
 
-# Chosen on every second family of HOMSTRAD and Rfam; `benchmarks.quality` measures the others.
+# Chosen on families of HOMSTRAD, Rfam, SABRE and coding genes; see `benchmarks.contaminants`.
 _CHANCE_BITS, _CLEAR_BITS, _STRONG_BITS = 1, 8, 60
 # A row gets more benefit of the doubt for each halving of the family's evidence below strong...
 _BITS_PER_HALVING = 2.5
 # ...and less, up to this much, if no other row is about as long.
 _ODD_LENGTH_BITS = 4
+# The aligner's own confidence in the row counts up to this much, for or against it.
+_CONFIDENCE_BITS = 4
 # The most rows that may be strangers, beside a clear family and beside a strong one.
 _CLEAR_SHARE, _STRONG_SHARE = 0.2, 0.4
 _MOST_STEPS, _FEWEST_PARTNERS = 30_000_000, 30
@@ -41,18 +43,27 @@ class _Model:
     prior: float
 
 
-def unrelated_rows(alignment: Alignment) -> list[int]:
+def rows_without_relative(alignment: Alignment) -> list[int]:
     """The rows that have no relative, if the rest is a family. Of two rows, neither is blamed."""
     if np.count_nonzero(alignment.layout.lengths) < 3:
         return []
     evidence = row_evidence(alignment)
     judged = evidence[~np.isnan(evidence)]
-    if len(judged) < 3 or (typical := np.median(np.sort(judged)[1:])) < _CLEAR_BITS:
+    if len(judged) < 3:
         return []
-    least = _CHANCE_BITS - _BITS_PER_HALVING * np.log2(_STRONG_BITS / min(typical, _STRONG_BITS))
-    rows = np.flatnonzero(evidence < least + _ODD_LENGTH_BITS * _oddness(alignment.layout.lengths))
+    typical, oddness = np.median(np.sort(judged)[1:]), _oddness(alignment.layout.lengths)
+    halvings = np.log2(_STRONG_BITS / np.clip(typical, _CLEAR_BITS, _STRONG_BITS))
+    margin = evidence - _CHANCE_BITS + _BITS_PER_HALVING * halvings - _ODD_LENGTH_BITS * oddness
+    margin += _CONFIDENCE_BITS * _assurance(alignment)
+    rows = np.flatnonzero(margin < 0)
+    if typical < _CLEAR_BITS:  # Among remote rows, only a length like no other's tells.
+        odd = np.flatnonzero(oddness >= 1)
+        return odd.tolist() if len(odd) == 1 and margin[odd[0]] < 0 else []
     share = _STRONG_SHARE if typical >= _STRONG_BITS else _CLEAR_SHARE
-    return rows.tolist() if len(rows) <= max(1, share * len(judged)) else []
+    if len(rows) <= share * len(judged):
+        return rows.tolist()
+    # A small family's remote member must not hide a stranger.
+    return [int(rows[margin[rows].argmin()])] if len(rows) <= 2 else []
 
 
 def row_evidence(alignment: Alignment) -> Array:
@@ -84,6 +95,15 @@ def row_evidence(alignment: Alignment) -> Array:
         enough = 2 * (_STRONG_BITS - evidence[row])
         evidence[row] += pair_bits(*rows, model.matrix, row, partners, *costs, enough) / 2
     return evidence
+
+
+def _assurance(alignment: Alignment) -> Array | float:
+    """From 1 if a row's confidence is the usual one, to −1 if it is a quarter of that."""
+    if alignment.residue_confidence is None:
+        return 0.0
+    layout = alignment.layout
+    means = row_sums(alignment.residue_confidence, layout.offsets) / layout.lengths.clip(1)
+    return (np.log2(means.clip(5) / max(5, np.median(means))) + 1).clip(-1, 1)
 
 
 def _oddness(lengths: Array) -> Array:

@@ -1,13 +1,15 @@
 """From an operation's signature to a FastAPI route."""
 
 import gzip
+from dataclasses import replace
 from functools import partial
 from inspect import Parameter, Signature, getdoc, signature
-from typing import Annotated, Any, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, get_type_hints
 
 from fastapi import Depends, FastAPI, Query, Response
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
+from msadb.core.alignment import Alignment
 from msadb.core.errors import JobError
 from msadb.core.job import Job
 from msadb.core.monitor import NoticeCollector
@@ -25,6 +27,7 @@ SCHEMA_REFERENCE = "#/components/schemas/{model}"
 _COMPRESS_FROM_BYTES = 32_000
 _OFFSET = Annotated[int, Field(ge=0, lt=2**63, description="How many items to skip.")]
 _LIMIT = Annotated[int, Field(ge=0, le=wire.PAGE, description="A shorter page is the last.")]
+_MARKUP = Annotated[bool, Query(description="Include `file_markup` and `column_markup`.")]
 
 
 class Endpoint:
@@ -46,10 +49,12 @@ class Endpoint:
         if {"offset", "limit"} <= fields.keys():
             fields |= {"offset": (_OFFSET, 0), "limit": (_LIMIT, wire.PAGE)}
         self.in_address = {
-            name: (_in_query(kind), default)
+            name: (kind, default)
             for name, (kind, default) in fields.items()
             if f"{{{name}}}" in route.path or not route.has_body
         }
+        if hints["return"] is Alignment:
+            self.in_address[wire.WITH_MARKUP] = (_MARKUP, False)
         in_body = {name: field for name, field in fields.items() if name not in self.in_address}
         self.body = _body_model(route.operation_id, in_body) if in_body else None
 
@@ -112,8 +117,10 @@ class Endpoint:
     def _encoded_result(
         self, store: Store, monitor: NoticeCollector, arguments: dict[str, Any]
     ) -> bytes:
+        with_markup = arguments.pop(wire.WITH_MARKUP, True)
         try:
-            return wire.encode(self._execute(store, monitor, arguments))
+            result = self._execute(store, monitor, arguments)
+            return wire.encode(result if with_markup else replace(result, markup=None))
         except MemoryError:
             raise JobError("The server's memory ran out. Ask for less at a time.") from None
 
@@ -126,12 +133,6 @@ class Endpoint:
         job = self.service.queue.enqueue(store, call, monitor.notices)
         self.service.wake_workers()
         return job
-
-
-def _in_query(kind: Any) -> Any:
-    """FastAPI would look for a list in the body."""
-    is_list = any(get_origin(part) is list for part in (kind, *get_args(kind)))
-    return Annotated[kind, Query()] if is_list else kind
 
 
 def _body_model(operation: str, fields: dict[str, tuple[Any, Any]]) -> type[BaseModel]:

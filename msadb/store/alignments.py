@@ -37,6 +37,14 @@ class StoredAlignment:
     members: list[int]
     edits: Edits
 
+    def member_segments(self) -> list[Segments] | None:
+        """The run's segments, back on its members as they were given. Shortened rows have none."""
+        rows = self.alignment.sequences
+        return [
+            self.edits.restore(row, segments, len(rows[row]))
+            for row, segments in enumerate(self.alignment.segments or ())
+        ] or None
+
 
 def load_alignment(
     connection: Connection, run: int, rows: list[int] | None = None

@@ -10,6 +10,7 @@ from sqlalchemy import Column, Connection, select
 from msadb.core.arrays import Array
 from msadb.core.cells import Cells
 from msadb.core.conditions import Condition, unknown_field
+from msadb.core.member_lists import are_listed
 from msadb.core.naming import field_key
 from msadb.store.metadata import BUILT_IN_FIELDS
 from msadb.store.parts import field_names, read_field
@@ -77,10 +78,15 @@ class MemberTable:
         chosen = np.ones(len(self.ids), bool)
         for text in conditions:
             if text not in self._masks:
-                condition = Condition.parse(text, [*BUILT_IN_FIELDS, *self.fields])
-                self._masks[text] = condition.holds(self.cells(condition.field), self.notices)
+                self._masks[text] = self._meeting(text)
             chosen &= self._masks[text]
         return chosen
+
+    def _meeting(self, text: str) -> Array:
+        if (listed := are_listed(text, self.ids)) is not None:
+            return listed
+        condition = Condition.parse(text, [*BUILT_IN_FIELDS, *self.fields])
+        return condition.holds(self.cells(condition.field), self.notices)
 
     def containing(self, text: str) -> Array:
         """A mask of the rows whose header holds the text, whatever the case of ASCII letters."""

@@ -21,7 +21,7 @@ from msadb.store.schema import annotations, members
 
 _MODULUS = 2**64
 _ANNOTATED = (
-    select(*annotations.c["member_id", "digest"])
+    select(*annotations.c["member_id", "digest"], members.c.sequence)
     .join(members)
     .where(members.c.project_id == bindparam("project"))
 )
@@ -80,7 +80,7 @@ class Holdings:
     def state_of(self, member_ids: list[int]) -> bytes:
         """The project's state if it held just these members."""
         held = set(member_ids)
-        return state_of(member_ids, [pair for pair in self._annotated if pair[0] in held])
+        return state_of(member_ids, [row[:2] for row in self._annotated if row[0] in held])
 
     def reason(self, basis: Basis, conditions: list[str]) -> str:
         """What has changed, as in "5 added, 1 removed, annotations changed"; empty if nothing."""
@@ -101,16 +101,18 @@ class Holdings:
         return self.table.ids[order], order
 
     @cached_property
-    def _annotated(self) -> list[tuple[int, bytes]]:
+    def _annotated(self) -> list[tuple[int, bytes, bytes]]:
         rows = self._connection.execute(_ANNOTATED, {"project": self._project_id}).all()
-        return sorted({(member, key) for member, key in rows})
+        return sorted({(member, key, sequence) for member, key, sequence in rows})
 
     @cached_property
     def _running_sums(self) -> tuple[Array, Array]:
-        ids = np.array([member for member, _ in self._annotated], np.int64)
-        keys = np.frombuffer(b"".join(key[:8] for _, key in self._annotated), "<u8")
-        # The factor tells one member's annotations from the same on another. The sums wrap around.
-        terms = keys * (2 * ids + 1).astype(np.uint64)
+        ids = np.array([member for member, _, _ in self._annotated], np.int64)
+        joined = b"".join(key[:8] + sequence[:8] for _, key, sequence in self._annotated)
+        keys, sequences = np.frombuffer(joined, "<u8").reshape(-1, 2).T
+        # The factor tells one member's annotations from the same on another, and unlike an id it
+        # is the same in a copy of the project. The sums wrap around.
+        terms = keys * (sequences | np.uint64(1))
         return ids, np.concatenate([np.zeros(1, np.uint64), terms.cumsum()])
 
     def _checksum(self, basis: Basis) -> int:

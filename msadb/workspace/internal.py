@@ -8,7 +8,9 @@ from msadb.workspace.interface.base import RunLike
 from msadb.workspace.operations.metadata import get_member_columns
 
 if TYPE_CHECKING:
+    from msadb.core.alignment import Alignment
     from msadb.core.job import Job
+    from msadb.core.monitor import Monitor
     from msadb.core.records import Estimate, MemberColumns
     from msadb.core.window import Window
 
@@ -49,6 +51,18 @@ def member_columns(
 ) -> "MemberColumns":
     """Members with their metadata, filtered, sorted and paged as `get_member_columns` allows."""
     return workspace._backend.call(get_member_columns, project, where or None, **choices)
+
+
+def chosen_part(
+    workspace: Workspace,
+    run: RunLike,
+    where: list[str] | None,
+    max_identity: float | None,
+    reference: str | None,
+    monitor: "Monitor",
+) -> "Alignment":
+    """Like `Workspace.alignment`, but the row named `reference` stays in any case."""
+    return workspace._chosen_part(run, where or None, max_identity, reference, monitor)
 
 
 def resume_jobs(workspace: Workspace) -> bool:

@@ -12,6 +12,7 @@ from msadb.methods.base import Context
 from msadb.methods.registry import DEFAULT_METHOD, find_derived_method, find_method
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.source import PairSource
+from msadb.pipeline.outliers import outlier_notices
 from msadb.pipeline.parent import Parent, codon_options, extension_options, without_old_rows
 from msadb.pipeline.plan import check_memory, make_plan, run_plan
 from msadb.workspace.inputs.alignments import Base, check_method_for_adding, joined_sets
@@ -105,7 +106,7 @@ def align(
     source = PairSource(monitor, Threads(resources.threads))
     outcome = run_plan(plan, Context(source, resources.threads, resources.memory))
     check_faithful(outcome.alignment, given, outcome.edits, method)
-    for notice in outcome.notices:
+    for notice in (*outcome.notices, *outlier_notices(outcome.alignment)):
         monitor.notice(notice)
     if not bound.sets:
         return outcome.alignment

@@ -2,10 +2,12 @@
 
 import gzip
 import json
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import MetaData, func, select
 
 import msadb
 from msadb.store.database import Store
@@ -101,3 +103,21 @@ def test_work_goes_on_in_it(old):
         assert workspace.add("proteins", {"b": PROTEINS["b"]}).unchanged == 1
         assert workspace.refine(workspace.extend("proteins", 1)).sequences == 5
         assert workspace.check().ok
+
+
+def test_a_postgresql_store_of_the_first_format_is_upgraded_whole(tmp_path, postgresql_url):
+    command = [sys.executable, "-m", "alembic", "-x", f"db={postgresql_url}", "upgrade", "0001"]
+    subprocess.run(command, cwd=STORES.parents[2], check=True)
+    with (
+        closing(Store(unpacked("0001", tmp_path), prepare=False)) as old,
+        closing(Store(postgresql_url, prepare=False)) as new,
+        old.reading() as reader,
+        new.writing() as writer,
+    ):
+        (tables := MetaData()).reflect(reader, only=lambda name, _: name != "alembic_version")
+        for table in tables.sorted_tables:
+            for row in reader.execute(select(table).order_by(*table.primary_key)).mappings():
+                writer.execute(table.insert().values(dict(row)))
+    assert "db upgrade" in run_msadb("runs", "--db", postgresql_url).stderr
+    assert run_msadb("db", "upgrade", "--db", postgresql_url).returncode == 0
+    assert_holds(postgresql_url, json.loads((STORES / "0001.json").read_text()))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, Self, get_type_hints
 import httpx
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
+from msadb.core.alignment import Alignment
 from msadb.core.errors import AccessError, InputError, MsadbError, UnreachableError, error_named
 from msadb.core.job import Job
 from msadb.core.monitor import Monitor
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 # A look-up may wait a minute for the store's lock; scoring large runs takes much longer.
 _LOOK_UP_TIMEOUT = httpx.Timeout(90, connect=10)
 _WORK_TIMEOUT = httpx.Timeout(3600, connect=10)
+_UNKNOWN_ARGUMENT = "Extra inputs are not permitted"
 _PROXY_FAILURES = (407, 502, 503, 504)
 
 
@@ -69,7 +71,8 @@ class HttpBackend:
         route, values = route_of(operation), _by_name(operation, arguments, keywords)
         if {"offset", "limit"} <= values.keys():
             return self._pages(route, values, _reply_adapter(operation))
-        return self._send(route, values, _reply_adapter(operation))
+        query = {wire.WITH_MARKUP: True} if _reply_type(operation) is Alignment else {}
+        return self._send(route, values, _reply_adapter(operation), query)
 
     def submit(
         self,
@@ -122,11 +125,17 @@ class HttpBackend:
             if len(page) < wire.PAGE or len(items) == values["limit"]:
                 return items
 
-    def _send(self, route: Route, values: dict[str, Any], adapter: TypeAdapter[Any]) -> Any:
+    def _send(
+        self,
+        route: Route,
+        values: dict[str, Any],
+        adapter: TypeAdapter[Any],
+        query: dict[str, Any] | None = None,
+    ) -> Any:
         content = wire.encode({k: v for k, v in values.items() if f"{{{k}}}" not in route.path})
         request: dict[str, Any] = {"timeout": _WORK_TIMEOUT, "content": content}
         if route.has_body:
-            request["headers"] = {"Content-Type": "application/json"}
+            request |= {"headers": {"Content-Type": "application/json"}, "params": query}
         else:
             query = {key: value for key, value in json.loads(content).items() if value is not None}
             request = {"timeout": _LOOK_UP_TIMEOUT, "params": query}
@@ -170,7 +179,11 @@ class HttpBackend:
     def _error_from(self, response: httpx.Response) -> MsadbError:
         try:
             problem = response.json()
-            return error_named(str(problem["error"]), str(problem["message"]))
+            message = str(problem["message"])
+            if _UNKNOWN_ARGUMENT in message:
+                message += " The server is probably of an older msadb: have it upgraded."
+            is_missing = response.status_code == httpx.codes.NOT_FOUND  # Also a route.
+            return error_named("NotFoundError" if is_missing else str(problem["error"]), message)
         except (ValueError, LookupError, TypeError):
             pass
         if response.status_code in _PROXY_FAILURES or (self._proxy and response.status_code == 403):
@@ -220,11 +233,26 @@ def _checked_url(address: str) -> httpx.URL:
 def _by_name(
     operation: Callable[..., Any], arguments: tuple[Any, ...], keywords: Any
 ) -> dict[str, Any]:
+    """The arguments to send. Defaults are left out, since an older server may not know them."""
     bound = inspect.signature(operation).bind(None, *arguments, **keywords)
     bound.apply_defaults()
-    return dict(list(bound.arguments.items())[1:])
+    declared = bound.signature.parameters
+    return {
+        name: value
+        for name, value in list(bound.arguments.items())[1:]
+        if name in ("offset", "limit") or not _is_default(value, declared[name].default)
+    }
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    return type(value) is type(default) and value == default
+
+
+@cache
+def _reply_type(operation: Callable[..., Any]) -> Any:
+    return get_type_hints(operation)["return"]
 
 
 @cache
 def _reply_adapter(operation: Callable[..., Any]) -> TypeAdapter[Any]:
-    return TypeAdapter(wire.reply_type(get_type_hints(operation)["return"]))
+    return TypeAdapter(wire.reply_type(_reply_type(operation)))

@@ -20,6 +20,8 @@ from msadb.workspace.http.wire_alignment import WireAlignment, WireTree
 
 # The most items in one reply of an operation that has `offset` and `limit`.
 PAGE = 2000
+# Clients of release 0.1.0 refuse an alignment with markup, so it is sent only on request.
+WITH_MARKUP = "markup"
 PROGRESS_TYPE = "application/x-ndjson"
 
 _Int64 = Annotated[int, Field(gt=-(2**63), lt=2**63)]

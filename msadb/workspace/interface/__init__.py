@@ -10,6 +10,7 @@ from msadb.workspace.interface.jobs import JobMethods
 from msadb.workspace.interface.maintenance import MaintenanceMethods
 from msadb.workspace.interface.metadata import MetadataMethods
 from msadb.workspace.interface.projects import ProjectMethods
+from msadb.workspace.interface.provenance import ProvenanceMethods
 from msadb.workspace.interface.quality import QualityMethods
 from msadb.workspace.interface.run_management import RunManagementMethods
 from msadb.workspace.interface.runs import RunMethods
@@ -26,6 +27,7 @@ class Workspace(
     MetadataMethods,
     HistoryMethods,
     QualityMethods,
+    ProvenanceMethods,
     ScoreMethods,
     MaintenanceMethods,
 ):

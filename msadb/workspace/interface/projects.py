@@ -7,7 +7,7 @@ from msadb.workspace.inputs.annotations import embedded_sets
 from msadb.workspace.inputs.sequences import SequencesLike, as_sequences
 from msadb.workspace.interface.base import Conditions, WorkspaceBase, as_conditions
 from msadb.workspace.operations import projects
-from msadb.workspace.operations.metadata import get_member_columns
+from msadb.workspace.operations.metadata import get_member_columns, get_subset
 
 
 class ProjectMethods(WorkspaceBase):
@@ -277,4 +277,6 @@ class ProjectMethods(WorkspaceBase):
         >>> workspace.sequences("demo")[1].residues
         'MKVLWEEDQ'
         """
-        return self._backend.call(projects.get_sequences, project, as_conditions(where))
+        if conditions := as_conditions(where):
+            return self._backend.call(get_subset, project, conditions)
+        return self._backend.call(projects.get_sequences, project)

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from msadb.core import public
-from msadb.core.alignment import RowOrigin
+from msadb.core.alignment import Alignment, RowOrigin
 from msadb.core.alphabet import Alphabet
 from msadb.core.coding import genetic_code_of
-from msadb.core.errors import NotFoundError
-from msadb.core.monitor import WarningMonitor
+from msadb.core.errors import InputError, NotFoundError
+from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import Run
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import AlignmentLike, as_alignment
-from msadb.workspace.interface.base import RunLike, WorkspaceBase
+from msadb.workspace.interface.base import Conditions, RunLike, WorkspaceBase, as_conditions
 from msadb.workspace.operations import runs
+from msadb.workspace.operations.quality import choose_rows
 
 
 class RunMethods(WorkspaceBase):
@@ -74,7 +75,14 @@ class RunMethods(WorkspaceBase):
         """
         return self._backend.call(runs.get_run, self._run_id(run))
 
-    def alignment(self, run: RunLike, *, rows: list[int] | None = None) -> public.Alignment:
+    def alignment(
+        self,
+        run: RunLike,
+        *,
+        rows: list[int] | None = None,
+        where: Conditions = (),
+        max_identity: float | None = None,
+    ) -> public.Alignment:
         """Load a run's alignment.
 
         Parameters
@@ -83,6 +91,11 @@ class RunMethods(WorkspaceBase):
             A run or its number.
         rows
             Load only these rows, counted from 0, in this order. All columns are kept.
+        where
+            Instead, the rows that meet this condition or these, such as "host=human". Columns in
+            which none of them has a residue are dropped.
+        max_identity
+            Keep one representative, the longest, of each group of rows this close, as in 0.9.
 
         Returns
         -------
@@ -92,14 +105,41 @@ class RunMethods(WorkspaceBase):
         Raises
         ------
         InputError
-            If there is no such run or row.
+            If there is no such run or row, or no row meets the conditions.
 
         Examples
         --------
         >>> [row.replace("-", "") for row in workspace.alignment(1, rows=[1, 0]).rows]
         ['MKVLWEEDQ', 'MKVLAWEEDQ']
         """
-        call, number = self._backend.call, self._run_id(run)
+        if rows is None:
+            return self._chosen_part(
+                run, as_conditions(where), max_identity, None, WarningMonitor()
+            )
+        if where or max_identity is not None:
+            raise InputError("Choose rows either by number, or by `where` and `max_identity`.")
+        return self._rows(self._run_id(run), rows)
+
+    def _chosen_part(
+        self,
+        run: RunLike,
+        where: list[str] | None,
+        max_identity: float | None,
+        reference: str | None,
+        monitor: Monitor,
+    ) -> Alignment:
+        number = self._run_id(run)
+        if where is None and max_identity is None:
+            return self._rows(number, None)
+        backend = self._backend.with_monitor(monitor)
+        chosen = backend.call(choose_rows, number, where, max_identity, reference)
+        for notice in chosen.notices:
+            monitor.notice(notice)
+        part = self._rows(number, chosen.rows)
+        return part.keep_columns(part.filled_columns())
+
+    def _rows(self, number: int, rows: list[int] | None) -> Alignment:
+        call = self._backend.call
         alignment = call(runs.get_alignment, number, rows)
         if alignment.alphabet is Alphabet.NUCLEOTIDE:
             code = genetic_code_of(self.record(number), alignment if rows is None else None)

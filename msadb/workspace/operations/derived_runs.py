@@ -9,7 +9,6 @@ from msadb.core.coding import genetic_code_of
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Estimate, Run
-from msadb.core.segment import Segments
 from msadb.jobs.execution import Prepared
 from msadb.jobs.parents import as_parent
 from msadb.methods.registry import find_derived_method
@@ -22,6 +21,7 @@ from msadb.store.annotations import segments_of
 from msadb.store.database import Connection
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.operations.aligning import estimate_of, prepare
+from msadb.workspace.operations.metadata import members_where
 from msadb.workspace.operations.runs import get_run
 
 
@@ -32,16 +32,16 @@ def extend_run(
     options: dict[str, Any] | None = None,
     label: str = "",
 ) -> Prepared:
-    """Add a project's new sequences to one of its runs, by default the newest."""
+    """Add a project's new sequences to one of its runs, by default the newest.
+
+    A run of a subset gets those that meet its conditions, and is the default only if all are such.
+    """
     method = find_derived_method("extend")
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
-        found = (
-            [runs.run_record(connection, run)] if run else runs.list_runs(connection, row.id, 0, 1)
+        record = (
+            runs.run_record(connection, run) if run else _run_to_extend(connection, row.id, project)
         )
-        if not found:
-            raise InputError(f"{project!r} has no run to extend. Make one with `msadb run`.")
-        record = found[0]
         if record.project != project:
             raise InputError(
                 f"Run {record.run} belongs to {record.project!r}, not to {project!r}. "
@@ -51,7 +51,7 @@ def extend_run(
         values = inherited_options(record, stored) | (options or {})
         option = {key: value for key, value in values.items() if key == "keep_length"}
         keep_length = method.options.parse(option, "extend").keep_length
-        current = members.current_members(connection, row.id)
+        current = members_where(connection, row.id, record.where)
         segments = segments_of(connection, row.id, list(current))
         parent = as_parent(connection, record.run, stored, list(current), keep_length)
     if not len(parent.rows):
@@ -60,7 +60,7 @@ def extend_run(
     alphabet = stated_alphabet(stored.alignment)
     plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
     check_memory(plan, local.resources)
-    return prepare(plan, row.id, row.state, list(current), record.run).labelled(label)
+    return prepare(plan, row.id, row.state, list(current), record.run, record.where).labelled(label)
 
 
 def refine_run(
@@ -79,7 +79,7 @@ def refine_run(
         anchors = _inherited_anchors(connection, record)
         row = projects.find_project(connection, record.project)
         if row.automatic:
-            segments = _used_segments(stored)
+            segments = stored.member_segments()
         else:
             segments = segments_of(connection, project_id, stored.members)
             current = members.list_members(connection, project_id)
@@ -94,7 +94,7 @@ def refine_run(
         sequences, method, values, record.alphabet, segments, local.resources.threads, parent
     )
     check_memory(plan, local.resources)
-    return prepare(plan, project_id, state, stored.members, run).labelled(label)
+    return prepare(plan, project_id, state, stored.members, run, record.where).labelled(label)
 
 
 def estimate_derived_run(
@@ -122,13 +122,12 @@ def estimate_derived_run(
     return estimate_of(plan, local, lambda: Setup.of(family, chosen).requests())
 
 
-def _used_segments(stored: StoredAlignment) -> list[Segments] | None:
-    """A run's segments, back on its members as they were given. Shortened rows lose theirs."""
-    edits, rows = stored.edits, stored.alignment.sequences
-    return [
-        edits.restore(row, segments, len(rows[row]))
-        for row, segments in enumerate(stored.alignment.segments or ())
-    ] or None
+def _run_to_extend(connection: Connection, project_id: int, project: str) -> Run:
+    """The newest run of the whole project, or else the newest of a subset."""
+    found = runs.list_runs(connection, project_id)
+    if not found:
+        raise InputError(f"{project!r} has no run to extend. Make one with `msadb run`.")
+    return next((run for run in found if not run.where), found[0])
 
 
 def _inherited_anchors(connection: Connection, record: Run) -> dict[str, Any]:

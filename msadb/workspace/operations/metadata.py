@@ -94,6 +94,13 @@ def get_member_columns(
         )
 
 
+def get_subset(local: LocalResources, project: str, where: list[str]) -> list[Sequence]:
+    """The sequences of a project that meet the conditions."""
+    with local.store.reading() as connection:
+        table = MemberTable(connection, find_project(connection, project).id)
+        return load_members(connection, table.ids[table.where(where)].tolist())
+
+
 def chosen_members(
     connection: Connection, project_id: int, where: list[str], notices: list[str] | None = None
 ) -> list[int]:

@@ -10,7 +10,6 @@ from msadb.core.units import listed
 from msadb.store import members, projects
 from msadb.store.annotations import annotated_members
 from msadb.store.database import Connection
-from msadb.store.member_table import MemberTable
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.inputs.annotations import EntrySets, MatchedAnnotations
 from msadb.workspace.operations.annotations import store_sets
@@ -174,13 +173,8 @@ def list_members(
         return members.list_members(connection, row.id, search, offset, limit)
 
 
-def get_sequences(
-    local: LocalResources, project: str, where: list[str] | None = None
-) -> list[Sequence]:
-    """A project's sequences, as they were given; with `where`, those that meet the conditions."""
+def get_sequences(local: LocalResources, project: str) -> list[Sequence]:
+    """A project's sequences, as they were given."""
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
-        if where:
-            table = MemberTable(connection, row.id)
-            return members.load_members(connection, table.ids[table.where(where)].tolist())
         return list(members.current_members(connection, row.id).values())

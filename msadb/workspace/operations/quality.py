@@ -6,7 +6,8 @@ import numpy as np
 
 from msadb.core.coding import genetic_code_of
 from msadb.core.errors import InputError
-from msadb.core.records import Quality
+from msadb.core.records import ChosenRows, Quality
+from msadb.core.sequence import NameIndex
 from msadb.store.alignments import load_alignment, load_member_ids
 from msadb.store.member_table import MemberTable
 from msadb.store.runs import run_project_state, run_record
@@ -17,14 +18,13 @@ from msadb.workspace.operations.runs import get_alignment
 
 def get_quality(local: LocalResources, run: int) -> Quality:
     """Figures and flags for each row of a run."""
-    from msadb.pipeline.outliers import reversed_rows, strangers
+    from msadb.pipeline.outliers import reversed_rows, unrelated_rows
     from msadb.scoring.quality import row_qualities
 
     with local.store.reading() as connection:
         record, stored = run_record(connection, run), load_alignment(connection, run)
     alignment = replace(stored.alignment, genetic_code=genetic_code_of(record, stored.alignment))
-    turned = reversed_rows(alignment)
-    unrelated = set(strangers(alignment)) - set(turned)
+    unrelated, turned = unrelated_rows(alignment), reversed_rows(alignment)
     rows = row_qualities(alignment, stored.members, unrelated, turned, local.monitor)
     return Quality(run=run, rows=rows)
 
@@ -34,8 +34,12 @@ def choose_rows(
     run: int,
     where: list[str] | None = None,
     max_identity: float | None = None,
-) -> list[int]:
-    """The rows that meet the conditions; with `max_identity`, one of each group that close."""
+    reference: str | None = None,
+) -> ChosenRows:
+    """The rows that meet the conditions; with `max_identity`, one of each group that close.
+
+    The row named `reference` is kept in any case.
+    """
     if max_identity is not None and not 0 < max_identity <= 1:
         raise InputError(f"An identity of {max_identity:g} is no share. Give one like 0.9.")
     with local.store.reading() as connection:
@@ -44,12 +48,14 @@ def choose_rows(
         rows = np.flatnonzero(table.where(where or []))
         if not len(rows):
             raise nothing_chosen(where or [], table)
-    if max_identity is None:
-        return rows.tolist()
-    from msadb.scoring.identities import representatives
+        fixed = [] if reference is None else [NameIndex(table.names).find(reference)]
+    rows = np.union1d(rows, fixed).astype(np.int64)
+    if max_identity is not None:
+        from msadb.scoring.identities import representatives
 
-    chosen = get_alignment(local, run, rows.tolist())
-    return rows[representatives(chosen, max_identity, local.monitor)].tolist()
+        chosen, first = get_alignment(local, run, rows.tolist()), np.isin(rows, fixed)
+        rows = rows[representatives(chosen, max_identity, first, local.monitor)]
+    return ChosenRows(rows=rows.tolist(), notices=table.notices)
 
 
 def get_row_metadata(local: LocalResources, run: int) -> dict[str, list[str]]:

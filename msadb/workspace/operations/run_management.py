@@ -2,7 +2,7 @@
 
 from msadb.core.naming import checked_label, checked_note
 from msadb.core.records import Run
-from msadb.store import run_deletion, runs
+from msadb.store import runs
 from msadb.workspace.backend import LocalResources
 
 
@@ -26,5 +26,7 @@ def mark_run(
 
 def delete_runs(local: LocalResources, runs: list[int]) -> None:
     """Delete runs, all or none. A starred run is refused, and so is one that a job builds on."""
+    from msadb.store import run_deletion
+
     with local.store.writing() as connection:
         run_deletion.delete_runs(connection, runs)

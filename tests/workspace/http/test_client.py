@@ -11,6 +11,7 @@ import msadb
 from msadb.core.errors import AccessError, InputError, UnreachableError
 from tests import processes
 from tests.families import related_sequences
+from tests.server.test_access import client
 
 
 def test_a_server_that_is_down_gets_one_message():
@@ -77,3 +78,16 @@ def test_commands_give_the_same_bytes_through_a_server(server, tmp_path):
     assert refused.returncode == 2 and "server's machine" in refused.stderr
     with pytest.raises(InputError, match="msadb serve"):
         msadb.connect(server.url, scheduler="tcp://127.0.0.1:1")
+
+
+def test_markup_is_sent_only_to_a_client_that_asks_as_release_one_does_not(server, tmp_path):
+    text = (
+        "# STOCKHOLM 1.0\n#=GF ID hairpin\na GGGAAACCC\nb GGCAAAGCC\n#=GC SS_cons <<<...>>>\n//\n"
+    )
+    (file := tmp_path / "hairpin.sto").write_text(text)
+    with msadb.connect(server.url, token=server.token) as workspace:
+        run = workspace.import_alignment("p", file)
+        assert dict(workspace.alignment(run).markup.columns)["SS_cons"] == "<<<...>>>"
+    with client(server, server.token) as older:
+        reply = older.post(f"/api/v1/runs/{run.run}/alignment", json={"rows": None}).json()
+    assert reply["names"] == ["a", "b"] and not any("markup" in field for field in reply)
