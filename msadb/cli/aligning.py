@@ -199,8 +199,11 @@ def run(
         if detach:
             from msadb.cli.jobs import announce
 
-            submit = partial(workspace.submit, project, label=label, **subset)
-            announce([submit(method, **requests[method]) for method in methods], as_json, quiet)
+            jobs = [
+                workspace.submit(project, method, label=label, **subset, **requests[method])
+                for method in methods
+            ]
+            announce(jobs, as_json, quiet)
             return
         records = []
         for method, options in requests.items():

@@ -47,9 +47,9 @@ def runs(
     """List stored runs, the newest first; or label, star or delete some."""
     names = names or []
     _check_names(names, delete)
-    marks = [(run, {"starred": True}) for run in star or []]
+    marks: list[tuple[str, dict[str, Any]]] = [(run, {"starred": True}) for run in star or []]
     marks += [(run, {"starred": False}) for run in unstar or []]
-    texts = [
+    texts: list[tuple[str, dict[str, Any]]] = [
         (given[0], {key: given[1]}) for key, given in (("label", label), ("note", note)) if given
     ]
     with shared.open_workspace(db) as workspace:

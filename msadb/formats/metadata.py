@@ -19,7 +19,7 @@ _NEEDS_CARE = re.compile(r"[^ -~]|^\s*[-=+@]")
 
 def read_tables(source: Source, encoding: str | None = None) -> tuple[dict[str, Rows], list[str]]:
     """The rows of a text table or of each sheet of a workbook, by their origin, and notices."""
-    tables, cells = {}, 0
+    tables, cells = dict[str, Rows](), 0
     with open_text(source, encoding) as text:
         text.refuse_empty()
         if text.head.lstrip().startswith(">") and not re.match(r"[^\n]*[\t,;].*\n>", text.head):

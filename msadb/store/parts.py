@@ -103,7 +103,7 @@ def write_field(connection: Connection, project_id: int, name: str, cells: dict[
     if not cells:
         connection.execute(metadata_fields.delete().filter_by(**named))
         return
-    arrays = {
+    arrays: dict[str, Any] = {
         "steps": np.diff(np.array(list(cells), np.int64), prepend=0),
         "texts": np.frombuffer(json.dumps(list(cells.values())).encode(), np.uint8),
     }

@@ -98,7 +98,8 @@ class _Copier:
         for number in numbers:
             run = self.reader.execute(select(schema.runs).filter_by(id=number)).one()
             blocks, members = self._copy_blocks(number)
-            changed = {"project_id": self.project_id, "parent_id": self.runs.get(run.parent_id)}
+            changed: dict[str, Any] = {"project_id": self.project_id}
+            changed["parent_id"] = self.runs.get(run.parent_id)
             info = self._of_run(schema.run_info, number)[0]._asdict()
             if not self.keeps_ids:
                 # A state that the project never has makes each listing look at the basis.

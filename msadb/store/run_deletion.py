@@ -40,7 +40,7 @@ def delete_runs(connection: Connection, numbers: list[int]) -> None:
 def _waiting_jobs(connection: Connection, project_ids: list[int]) -> dict[int, int]:
     """For each run that an unfinished job builds on, that job."""
     query = select(jobs.c.id, job_tasks.c.task).join_from(jobs, job_tasks)
-    found = {}
+    found: dict[int, int] = {}
     for job, text in connection.execute(query.where(IS_ACTIVE, jobs.c.project_id.in_(project_ids))):
         task = json.loads(text)
         found |= dict.fromkeys([task["parent"], *task.get("other_parents", [])], job)

@@ -103,7 +103,7 @@ class Holdings:
     @cached_property
     def _annotated(self) -> list[tuple[int, bytes, bytes]]:
         rows = self._connection.execute(_ANNOTATED, {"project": self._project_id}).all()
-        return sorted({(member, key, sequence) for member, key, sequence in rows})
+        return sorted({(row.member_id, row.digest, row.sequence) for row in rows})
 
     @cached_property
     def _running_sums(self) -> tuple[Array, Array]:

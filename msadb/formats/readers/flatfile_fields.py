@@ -22,7 +22,7 @@ def source_fields(sections: dict[str, list[tuple[int, str]]]) -> dict[str, str]:
     def joined(key: str) -> str:
         return " ".join(line.strip() for _, line in sections[key])
 
-    source, fields = joined("source"), {}
+    source, fields = joined("source"), dict[str, str]()
     for qualifier, text in _QUALIFIER.findall(source):
         if qualifier in _QUALIFIERS:
             fields.setdefault(_QUALIFIERS[qualifier], text.replace('""', '"'))
