@@ -10,6 +10,7 @@ import sys
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import median
 
 import msadb
 from benchmarks.harness import MSADB, measure
@@ -61,9 +62,14 @@ def _grow(workspace: msadb.Workspace, sequences: int, runs: int) -> None:
             workspace.run("p", "center-star", where=where, label=where)
 
 
-def _cpu_seconds(line: str, store: Path) -> float:
-    command = [*MSADB, *line.split(), "--db", store]
-    return min(measure(command, store.with_suffix(".out")).cpu for _ in range(_REPEATS))
+def _cpu_seconds(arguments: list[str], store: Path, folder: str, repeats: int = _REPEATS) -> float:
+    """Beyond start-up, which is measured beside each try, since the machine's speed drifts."""
+
+    def taken(words: list[str], place: Path) -> float:
+        return measure([*MSADB, *words, "--db", place], Path(folder, "output")).cpu
+
+    empty = Path(folder, "empty.sqlite")
+    return median(taken(arguments, store) - taken(["projects"], empty) for _ in range(repeats))
 
 
 def main() -> None:
@@ -79,25 +85,24 @@ def main() -> None:
         if not store.exists():
             with msadb.connect(store, threads=1) as workspace:
                 _grow(workspace, given.sequences, given.runs)
-        start_up = _cpu_seconds("projects", small)
+        msadb.connect(Path(folder, "empty.sqlite")).close()
         add = report.table("listings", "Listings", ["command", "CPU s"], {"CPU s": ".2f"})
-        seconds = {line: _cpu_seconds(line, store) - start_up for line in _COMMANDS}
+        seconds = {line: _cpu_seconds(line.split(), store, folder) for line in _COMMANDS}
         for line, taken in seconds.items():
             add(line, taken)
         slowest = max(seconds.values())
         report.claim(
             f"each answers within {MOST_SECONDS:g} s of start-up",
-            f"at most {slowest:.2f} s after a start-up of {start_up:.2f} s",
+            f"at most {slowest:.2f} s",
             slowest <= MOST_SECONDS,
         )
-        for file in given.families:
-            with msadb.connect(small, threads=1) as workspace:
-                run = workspace.align(file)
-            taken = _cpu_seconds(f"quality {run.run}", small) - start_up
+        for run, file in enumerate(given.families, 1):
+            aligning = _cpu_seconds(["align", str(file), "--threads=1"], small, folder, repeats=1)
+            taken = _cpu_seconds(["quality", str(run)], small, folder)
             report.claim(
                 f"on {file.name}, `quality` takes at most {MOST_QUALITY_SHARE:.0%} of the run",
-                f"{taken:.2f} s against {run.seconds:.1f} s, for {run.sequences:,} rows",
-                taken <= MOST_QUALITY_SHARE * run.seconds,
+                f"{taken:.2f} s against {aligning:.1f} s",
+                taken <= MOST_QUALITY_SHARE * aligning,
             )
     sys.exit(0 if report.all_held else 1)
 

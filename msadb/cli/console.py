@@ -39,9 +39,12 @@ def print_json(document: Any) -> None:
 
 def print_json_rows(columns: dict[str, list[Any]]) -> None:
     """Columns as a JSON list with an object on each line, which is far quicker than indenting."""
-    keys, encode = list(columns), json.JSONEncoder().encode
-    rows = (dict(zip(keys, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    lines = ",\n  ".join(map(encode, rows))
+    pattern = "{" + ", ".join(f"{json.dumps(key).replace('%', '%%')}: %s" for key in columns) + "}"
+    # A column of plain values is encoded in one call. No value holds a raw line break.
+    cells = (
+        json.dumps(values, separators=("\n", ":"))[1:-1].splitlines() for values in columns.values()
+    )
+    lines = ",\n  ".join(pattern % row for row in zip(*cells, strict=True))
     print(f"[\n  {lines}\n]" if lines else "[]")
 
 

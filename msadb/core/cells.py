@@ -6,6 +6,7 @@ from math import nan
 import numpy as np
 
 from msadb.core.arrays import Array
+from msadb.core.sequence import first_word
 from msadb.core.spelled_dates import day_orders, parse_date
 from msadb.core.spelled_numbers import parse_number, uses_decimal_comma
 
@@ -16,15 +17,29 @@ class Cells:
     """Each different text is parsed once: cell i is `texts[codes[i]]`."""
 
     def __init__(self, cells: list[str]) -> None:
-        numbering = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+        numbering, self.codes = _numbered(cells)
         self.texts = list(numbering)
-        self.codes = np.fromiter(map(numbering.__getitem__, cells), np.int64, len(cells))
         self._spans: dict[bool, Array] = {}
 
     @cached_property
     def folded(self) -> list[str]:
         """The texts without their case."""
         return [text.casefold() for text in self.texts]
+
+    def equal_to(self, wanted: str, or_first_word: bool = False) -> Array:
+        """Which folded texts are the wanted one. An index serves the conditions of many runs."""
+        met = self._by_text[1] == self._by_text[0].get(wanted, -1)
+        if or_first_word:
+            met |= self._by_word[1] == self._by_word[0].get(wanted, -1)
+        return met
+
+    @cached_property
+    def _by_text(self) -> tuple[dict[str, int], Array]:
+        return _numbered(self.folded)
+
+    @cached_property
+    def _by_word(self) -> tuple[dict[str, int], Array]:
+        return _numbered(list(map(first_word, self.folded)))
 
     @cached_property
     def is_missing(self) -> Array:
@@ -63,3 +78,9 @@ class Cells:
             by_text = sorted(range(len(self.texts)), key=self.folded.__getitem__)
             keys = np.where(self.is_missing, nan, np.argsort(by_text))
         return np.argsort((-keys if descending else keys)[self.codes], kind="stable")
+
+
+def _numbered(texts: list[str]) -> tuple[dict[str, int], Array]:
+    """A number for each different text, and the texts' numbers."""
+    numbering = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    return numbering, np.fromiter(map(numbering.__getitem__, texts), np.int64, len(texts))

@@ -10,7 +10,6 @@ from msadb.core.arrays import Array
 from msadb.core.cells import Cells
 from msadb.core.errors import InputError
 from msadb.core.naming import field_key
-from msadb.core.sequence import first_word
 from msadb.core.spelled_dates import parse_date
 from msadb.core.spelled_numbers import parse_number
 from msadb.core.units import counted, listed
@@ -59,10 +58,8 @@ class Condition:
         if self.operator.endswith("~"):
             met = np.array([wanted in text for text in cells.folded], bool)
         elif self.operator in ("=", "!="):
-            met = np.array([wanted == text for text in cells.folded], bool)
-            if self.field == "name":
-                met |= np.array([wanted == first_word(text) for text in cells.folded], bool)
-            else:
+            met = cells.equal_to(wanted, or_first_word=self.field == "name")
+            if self.field != "name":
                 met |= self._compared(cells, "=")[0]
         else:
             met, is_comparable = self._compared(cells, self.operator)
