@@ -45,6 +45,12 @@ class Project:
         }
         return frozenset(self.members), frozenset(annotated)
 
+    def state_of_extension(self, parent):
+        """The parent's rows do not move, so they stay with the annotations that they had."""
+        (members, annotated), (old_members, used) = self.state, parent.state
+        now = {(member, held) for member in old_members for held in member.annotations.values()}
+        return members, annotated ^ now ^ used
+
     def put(self, sequences, mode="add"):
         """Add, replace or mirror, and return the member for each sequence."""
         given = []

@@ -211,6 +211,7 @@ class StoreMachine(RuleBasedStateMachine):
             return
         record = self.workspace.extend(name, parent.number)
         run = self.record(project, project.members, ("extend", parent.number), record)
+        run.state = project.state_of_extension(parent)
         before, after = ([r.rows[r.members.index(m)] for m in kept] for r in (parent, run))
         assert without_empty_columns(after) == without_empty_columns(before)
 
@@ -321,7 +322,8 @@ class StoreMachine(RuleBasedStateMachine):
 
     def record(self, project, members, request, record, state=None, is_known=False):
         """Enter a run in the model, unless the same request has been answered before."""
-        key = request, tuple((member, member.segments) for member in members)
+        is_guided = request[0] not in ("center-star", "progressive")
+        key = request, tuple((member, member.segments * is_guided) for member in members)
         state = state or project.state
         if run := project.answers.get(key):
             assert (record.run, record.from_store, record.pairs_computed) == (run.number, True, 0)
