@@ -80,7 +80,7 @@ def test_the_page_on_coding_genes(cli, tmp_path):
 
 def test_the_page_on_long_projects(cli, tmp_path):
     for line in code_of("docs/projects.md", "sh").splitlines():
-        printed_by(line, cli)
+        printed_by(line.replace("'", "") if line.startswith("msadb ") else line, cli)
     runs = cli("runs --db for-a-colleague.sqlite --json")
     assert [run["label"] for run in runs] == ["alpha", "first"]
 

@@ -1,6 +1,5 @@
 """The commands that make runs: `align` and `run`."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 

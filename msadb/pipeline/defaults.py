@@ -38,4 +38,4 @@ def changed_options(method: str, options: Mapping[str, Any], is_current: bool = 
     }
     if not (is_current and notices_coding(options.get("method", method))):
         defaults["codons"] = False
-    return [name for name, value in options.items() if value != defaults.get(name)]
+    return [name for name, value in options.items() if value not in (None, defaults.get(name))]

@@ -1,16 +1,22 @@
 """Rows that do not belong as they are: unrelated ones, and those on the other strand."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
+from msadb.core.coding import codon_table, reads_through
 from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.sequence import Sequence
 from msadb.core.units import listed
 from msadb.scoring.relatedness import rows_without_relative
 from msadb.scoring.row_statistics import row_sums
 
 _SHORTEST_WITH_STRAND = 30
 _SURELY_SAME_STRAND = 0.75
+_SHORTEST_GENE, _OPEN_SHARE = 120, 0.7
 
 
 def outlier_notices(alignment: Alignment) -> list[str]:
@@ -25,9 +31,34 @@ def outlier_notices(alignment: Alignment) -> list[str]:
 
 
 def unrelated_rows(alignment: Alignment) -> list[int]:
-    """The rows that have no relative on either strand."""
-    rows = rows_without_relative(alignment)
-    return sorted(set(rows) - set(reversed_rows(alignment))) if rows else []
+    """The rows that have no relative on either strand, nor among genes as a protein."""
+    rows = set(rows_without_relative(alignment))
+    if rows and (proteins := _as_proteins(alignment)):
+        rows &= set(rows_without_relative(proteins))
+    return sorted(rows - set(reversed_rows(alignment))) if rows else []
+
+
+def _as_proteins(alignment: Alignment) -> Alignment | None:
+    """If nearly all rows are open frames, their amino acids in the columns of the middle bases."""
+    layout, code = alignment.layout, alignment.genetic_code or 1
+    if alignment.alphabet is Alphabet.PROTEIN or np.median(layout.lengths) < _SHORTEST_GENE:
+        return None
+    sample = alignment.sequences[:: len(alignment) // 50 + 1]
+    if np.mean([reads_through(gene.residues, code) for gene in sample]) < _OPEN_SHARE:
+        return None
+    table, sequences, columns = codon_table(code), [], []
+    for row, gene in enumerate(alignment.sequences):
+        codons = alignment.alphabet.to_codes(gene.residues)[: len(gene) // 3 * 3].reshape(-1, 3)
+        sequences.append(Sequence(gene.name, table[tuple(codons.T)].tobytes().decode()))
+        columns.append(layout.row(row)[1::3][: len(codons)])
+    proteins = Alignment(
+        tuple(sequences), Layout.from_columns(columns, layout.width), Alphabet.PROTEIN
+    )
+    if (confidence := alignment.residue_confidence) is not None:
+        rows = np.split(confidence, layout.offsets[1:-1])
+        middles = [row[1::3][: len(row) // 3] for row in rows]
+        proteins = replace(proteins, residue_confidence=np.concatenate(middles))
+    return proteins.keep_columns(proteins.filled_columns())
 
 
 def reversed_rows(alignment: Alignment) -> list[int]:

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from Bio.Data.CodonTable import standard_dna_table
 
 import msadb
 from msadb.core.alignment import GAP_CODE, Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
+from msadb.pipeline.outliers import unrelated_rows
 from msadb.scoring.identities import nearest, representatives
 from msadb.scoring.kernels.relatedness import pair_bits, profile_bits
 from msadb.scoring.quality import row_qualities
@@ -106,3 +108,15 @@ def test_a_stranger_is_found_but_no_subfamily_fragment_or_half_of_a_pair(alphabe
     assert flagged([*family, *related_sequences(2, 2, 150, alphabet)]) == []
     assert flagged([*family, Sequence("piece", family[0].residues[40:52])]) == []
     assert flagged([family[0], stranger]) == []
+
+
+def test_a_gene_whose_protein_is_related_is_no_stranger():
+    by_acid = {}
+    for codon, acid in sorted(standard_dna_table.forward_table.items()):
+        by_acid.setdefault(acid, []).append(codon)
+    # Serine, arginine and leucine can be spelled with hardly a base in common.
+    protein = "".join(np.random.default_rng(1).choice(list("SSSSRRLW"), 80))
+    usual, other = ("".join(by_acid[acid][end] for acid in protein) for end in (0, -1))
+    rows = [(f"s{number}", usual) for number in range(5)] + [("recoded", other)]
+    genes = Alignment.from_rows(rows, Alphabet.NUCLEOTIDE)
+    assert (rows_without_relative(genes), unrelated_rows(genes)) == ([5], [])

@@ -126,8 +126,13 @@ class Step:
     @cached_property
     def _options(self) -> dict[str, Any]:
         options = dict(self.run.changed_options)
-        if self.run.method in _BUILDERS and self.run.alphabet == "nucleotide":
-            options["codons"] = self.run.options["codons"]  # Otherwise it is guessed from the file.
+        codons = self.run.options.get("codons")
+        if (
+            self.run.method in _BUILDERS
+            and self.run.alphabet == "nucleotide"
+            and codons is not None
+        ):
+            options["codons"] = codons  # Otherwise it is guessed from the file.
         region = ("rows", "columns", "method") if self.run.method == "refine" else ()
         return {key: value for key, value in options.items() if key not in region}
 
