@@ -2,7 +2,8 @@
 
 The project grows to 100,000 sequences with metadata, and has 500 runs: some of all its sequences at
 the time, and the others of subsets. Each command's CPU time is taken less that of `msadb projects`
-on an empty store, which is the start-up. `quality` is set against the run that it judges.
+on an empty store, which is the start-up. `quality` is set against the run that it judges,
+in one process.
 """
 
 import random
@@ -11,6 +12,7 @@ import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 from statistics import median
+from time import process_time
 
 import msadb
 from benchmarks.harness import MSADB, measure
@@ -62,14 +64,27 @@ def _grow(workspace: msadb.Workspace, sequences: int, runs: int) -> None:
             workspace.run("p", "center-star", where=where, label=where)
 
 
-def _cpu_seconds(arguments: list[str], store: Path, folder: str, repeats: int = _REPEATS) -> float:
+def _cpu_seconds(arguments: list[str], store: Path, folder: str) -> float:
     """Beyond start-up, which is measured beside each try, since the machine's speed drifts."""
 
     def taken(words: list[str], place: Path) -> float:
         return measure([*MSADB, *words, "--db", place], Path(folder, "output")).cpu
 
     empty = Path(folder, "empty.sqlite")
-    return median(taken(arguments, store) - taken(["projects"], empty) for _ in range(repeats))
+    return median(taken(arguments, store) - taken(["projects"], empty) for _ in range(_REPEATS))
+
+
+def _aligning_and_judging(file: Path, store: Path) -> tuple[float, float]:
+    """The CPU seconds of each, from an empty store. A first round loads the compiled code."""
+    for _ in range(2):
+        store.unlink(missing_ok=True)
+        with msadb.connect(store, threads=1) as workspace:
+            began = process_time()
+            run = workspace.align(file, monitor=msadb.Monitor())
+            aligned = process_time()
+            workspace.quality(run)
+            seconds = aligned - began, process_time() - aligned
+    return seconds
 
 
 def main() -> None:
@@ -96,13 +111,12 @@ def main() -> None:
             f"at most {slowest:.2f} s",
             slowest <= MOST_SECONDS,
         )
-        for run, file in enumerate(given.families, 1):
-            aligning = _cpu_seconds(["align", str(file), "--threads=1"], small, folder, repeats=1)
-            taken = _cpu_seconds(["quality", str(run)], small, folder)
+        for file in given.families:
+            aligning, judging = _aligning_and_judging(file, small)
             report.claim(
                 f"on {file.name}, `quality` takes at most {MOST_QUALITY_SHARE:.0%} of the run",
-                f"{taken:.2f} s against {aligning:.1f} s",
-                taken <= MOST_QUALITY_SHARE * aligning,
+                f"{judging:.2f} s against {aligning:.1f} s, or {judging / aligning:.0%}",
+                judging <= MOST_QUALITY_SHARE * aligning,
             )
     sys.exit(0 if report.all_held else 1)
 

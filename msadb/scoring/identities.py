@@ -14,8 +14,8 @@ from msadb.core.monitor import Monitor
 from msadb.scoring.kernels.identities import add_representatives, nearest_rows
 from msadb.scoring.row_statistics import neighbour_order, row_spans, row_sums
 
-# All pairs are compared while that takes no more cells than these, a tenth of a second or so.
-_CELLS, _CELLS_PER_RESIDUE, _LEAST_REACH = 1_000_000_000, 300, 8
+# All pairs are compared while that takes no more cells than these, a twentieth of a second or so.
+_CELLS, _CELLS_PER_RESIDUE, _LEAST_REACH = 400_000_000, 300, 8
 _MOST_STORED_CELLS = 500_000_000
 _CELLS_PER_CALL = 2_000_000_000
 

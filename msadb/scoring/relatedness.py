@@ -16,7 +16,7 @@ from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.pairwise.matrices import load_matrix
-from msadb.scoring.kernels.relatedness import pair_bits, profile_bits
+from msadb.scoring.kernels.relatedness import best_pairs, profile_bits
 from msadb.scoring.row_statistics import column_counts, neighbour_order, row_sums, spanning_rows
 
 # Chosen on families of HOMSTRAD, Rfam, SABRE and coding genes; see `benchmarks.contaminants`.
@@ -88,12 +88,11 @@ def row_evidence(alignment: Alignment) -> Array:
     places = np.argsort(order)
     steps = np.arange(1, min(reach, len(order)))
     steps = np.column_stack([steps, -steps]).ravel()
-    for row in doubtful.tolist():
-        is_settled = evidence[row] >= _CLEAR_BITS and len(order) > _FEWEST_PARTNERS
-        near = places[row] + (steps[:4] if is_settled else steps)
-        partners = order[near[(near >= 0) & (near < len(order))]]
-        enough = 2 * (_STRONG_BITS - evidence[row])
-        evidence[row] += pair_bits(*rows, model.matrix, row, partners, *costs, enough) / 2
+    is_settled = (evidence[doubtful] >= _CLEAR_BITS) & (len(order) > _FEWEST_PARTNERS)
+    for chosen, tried in ((doubtful[is_settled], steps[:4]), (doubtful[~is_settled], steps)):
+        bits = 2 * (_STRONG_BITS - evidence[chosen])
+        best_pairs(*rows, model.matrix, order, places[chosen], tried, *costs, bits)
+        evidence[chosen] += bits / 2
     return evidence
 
 

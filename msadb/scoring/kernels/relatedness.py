@@ -1,7 +1,7 @@
 """The best-scoring stretch of a row, as it is aligned, against the other rows.
 
 Rows are given as a layout's `columns` and `offsets`, with a code for each residue. Scores are
-bits. Both kernels find a maximal segment: S = max(0, S − gap cost) + score, at each match in turn.
+bits. The kernels find a maximal segment: S = max(0, S − gap cost) + score, at each match in turn.
 """
 
 import numpy as np
@@ -59,6 +59,28 @@ def pair_bits(
         if best >= enough:
             break
     return best
+
+
+@kernel
+def best_pairs(
+    columns: Array, offsets: Array, codes: Array, matrix: Array, order: Array, places: Array,
+    steps: Array, gap_open: float, gap_extend: float, bits: Array,
+) -> None:  # fmt: skip
+    """`pair_bits` of the rows at some places of `order`, with the rows that many `steps` away.
+
+    `bits` comes with what is enough for each, and gets the results.
+    """
+    partners = np.empty(len(steps), np.int64)
+    for at in range(len(places)):
+        count = 0
+        for step in steps:
+            if 0 <= places[at] + step < len(order):
+                partners[count] = order[places[at] + step]
+                count += 1
+        row, near = order[places[at]], partners[:count]
+        bits[at] = pair_bits(
+            columns, offsets, codes, matrix, row, near, gap_open, gap_extend, bits[at]
+        )
 
 
 @helper
