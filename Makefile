@@ -15,6 +15,15 @@ test: .venv/dev.stamp
 	$(BIN)/python -m compileall -q msadb tui migrations
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
+# The core, the readers, each method's pinned results, and the workspace on SQLite.
+.PHONY: test-quick
+test-quick: .venv/dev.stamp
+	$(BIN)/pytest --quiet -m 'not hypothesis' -k 'not postgresql and not http' \
+		tests/core tests/pipeline tests/trees tests/scoring/test_report.py \
+		$(patsubst %,tests/formats/test_%.py,read write annotations) \
+		$(patsubst %,tests/workspace/test_contract_%.py,projects runs exports) \
+		tests/methods/test_pinned_outputs.py tests/release/test_surface.py
+
 # The property tests and the state machine, with new random examples, and many more of them.
 test-long: .venv/dev.stamp
 	$(BIN)/pytest -m hypothesis --hypothesis-profile long
@@ -46,8 +55,14 @@ lint: package
 check-wheel: package
 	$(BIN)/pytest --quiet tests/release/check_wheel.py
 
+# The manual as a site. A broken link, and a page that docs/index.md lacks, are errors.
+.PHONY: docs
+docs: .venv/dev.stamp
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs site
+
 clean:
-	rm -rf build dist
+	rm -rf build dist site
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -56,7 +56,8 @@ def cli(monkeypatch, capfd, tmp_path):
     monkeypatch.chdir(tmp_path)
 
     def run(line, code=0):
-        monkeypatch.setattr(sys, "argv", ["msadb", *line.split()])
+        words = line.split() if isinstance(line, str) else line
+        monkeypatch.setattr(sys, "argv", ["msadb", *words])
         with pytest.raises(SystemExit) as stop:
             main()
         out, err = capfd.readouterr()

@@ -68,7 +68,7 @@ def write(
         A file for the genes' columns, as IQ-TREE and RAxML read it.
     colours, tracks, page_width, number_by
         For a figure: its colour scheme, its tracks (as in "logo,segments"), its greatest width in
-        millimetres, and the sequence whose residues its ruler counts. See docs/formats.md.
+        millimetres, and the sequence whose residues its ruler counts. See docs/howto/figures.md.
     relative_to
         A sequence's name. Only the columns in which it has a residue are written. It is the
         reference of the formats "variants" and "vcf".
