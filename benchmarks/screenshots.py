@@ -1,6 +1,7 @@
 """The pictures in docs/images, from the example's globins: `python -m benchmarks.screenshots`."""
 
 import asyncio
+import os
 import tempfile
 from pathlib import Path
 
@@ -13,12 +14,20 @@ _FOLDER = Path(__file__).parent.parent / "docs" / "images"
 _METHODS = ("progressive", "center-star", "median", "auto")
 # Each picture, and the keys that lead to it from the one before.
 _TOUR = {
-    "viewer": "enter enter t",
+    "sequences": "enter 2 s j j j enter g space",
+    "launch": "escape r",
+    "viewer": "escape 1 enter t",
     "overview": "z",
-    "launch": "escape escape r space j j space",
+    "reference": "escape t r 6 x left left left left enter j j L h h h ]",
     "compare": "escape c G R",
     "differences": "enter n",
 }
+# Hen lysozyme, as a contaminant.
+_STRANGER = {
+    "LYSC_CHICK": "KVFGRCELAAAMKRHGLDNYRGYSLGNWVCAAKFESNFNTQATNRNTDGSTDYGILQINSRWWCNDGRTPGSRNLCNIPC"
+    "SALLSSDITASVNCAKKIVSDGNGMNAWVAWRNRCKGTDVQAWIRGCRL"
+}
+_CHAINS = {"MYG": "myoglobin", "HBA": "alpha", "HBB": "beta", "HBE": "epsilon"}
 
 
 async def _take_screenshots(workspace: msadb.Workspace) -> None:
@@ -44,9 +53,14 @@ async def _take_screenshots(workspace: msadb.Workspace) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, msadb.connect(f"{folder}/store") as workspace:
+        os.environ["XDG_STATE_HOME"] = folder
         workspace.add("globins", globins())
+        workspace.add("globins", _STRANGER)
+        names = [member.name for member in workspace.members("globins")]
+        chains = {name: {"chain": _CHAINS.get(name[:3], "")} for name in names}
+        workspace.set_metadata("globins", chains)
         for method in _METHODS:
-            workspace.run("globins", method)
+            workspace.run("globins", method, monitor=msadb.Monitor())
         asyncio.run(_take_screenshots(workspace))
 
 

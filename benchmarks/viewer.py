@@ -2,7 +2,8 @@
 
 Each is measured in a fresh process, on SQLite and over HTTP. Opening lasts from making the app
 until the screen is filled. A frame is a move of the cursor that scrolls, with any fetch that it
-has to wait for, and the drawing of the whole screen.
+has to wait for, and the drawing of the whole screen. Each run opens with a reference set and its
+gappy columns hidden. The screen fills before those have loaded, and the frames wait for both.
 """
 
 import argparse
@@ -26,12 +27,14 @@ from msadb.core.alphabet import AMINO_ACIDS, Alphabet
 from msadb.core.records import Run
 from msadb.core.window import Window
 from msadb.tui.app import MsadbApp
+from msadb.tui.viewer.bookmarks import Bookmark
+from msadb.tui.viewer.columns import Thresholds
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.workspace.sources import RunSource
 
 MOST_OPENING, MOST_FRAME, MOST_BYTES = 3.0, 2.0, 10**9
-_SCREEN, _TINY = (120, 40), (60, 200)  # The tiny run still fills the screen, and scrolls.
-_OPENINGS, _FRAMES = 3, 150
+_SCREEN, _TINY = (120, 40), (60, 240)  # The tiny run still fills the screen, and scrolls.
+_OPENINGS, _FRAMES, _MAX_GAPS = 3, 150, 50
 
 
 class _CountingSource(RunSource):
@@ -44,13 +47,14 @@ class _CountingSource(RunSource):
 
 def _family(height: int, width: int) -> Alignment:
     random, letters = np.random.default_rng(1), np.frombuffer(AMINO_ACIDS.encode(), np.uint8)
-    ancestor = random.choice(letters, width)
+    ancestor, is_gappy = random.choice(letters, width), np.arange(width) % 30 >= 20
 
     def row() -> str:
         mutated = ancestor.copy()
         mutated[random.integers(width, size=width // 5)] = random.choice(letters, width // 5)
         for start in random.integers(width, size=width // 100):
             mutated[start : start + 10] = ord("-")
+        mutated[is_gappy & (random.random() < 0.9)] = ord("-")
         return mutated.tobytes().decode()
 
     return Alignment.from_rows(((f"seq{at}", row()) for at in range(height)), Alphabet.PROTEIN)
@@ -58,7 +62,8 @@ def _family(height: int, width: int) -> Alignment:
 
 async def _look(workspace: msadb.Workspace, record: Run, frames: int) -> dict[str, float]:
     began, source = time.perf_counter(), _CountingSource(workspace, record)
-    page, seconds, process = ViewerScreen(source), [], psutil.Process()
+    source.key, seconds, process = None, [], psutil.Process()
+    page = ViewerScreen(source, bookmark=Bookmark(reference=0, thresholds=Thresholds(_MAX_GAPS)))
 
     async def drawn() -> None:
         while not page.grid.is_filled:
@@ -68,7 +73,11 @@ async def _look(workspace: msadb.Workspace, record: Run, frames: int) -> dict[st
     async with MsadbApp(lambda: page).run_test(size=_SCREEN):
         await drawn()
         opening, memory = time.perf_counter() - began, process.memory_info().rss
-        direction = 1
+        while not (page.view.reference and page.view.profile):
+            await asyncio.sleep(0.001)
+        await drawn()
+        hidden, ready, direction = page.view.shown.hidden, time.perf_counter() - began, 1
+        assert hidden, "No column is gappy enough to be hidden."
         for _ in range(frames):
             lines = page.grid.lines
             direction = 1 if lines.start == 0 else -1 if lines.stop == source.height else direction
@@ -78,7 +87,8 @@ async def _look(workspace: msadb.Workspace, record: Run, frames: int) -> dict[st
             await drawn()
             seconds.append(time.perf_counter() - began)
             memory = max(memory, process.memory_info().rss)
-    return {"open": opening, "frame": mean(seconds or [0]), "bytes": memory, "cells": source.cells}
+    figures = {"open": opening, "ready": ready, "frame": mean(seconds or [0]), "hidden": hidden}
+    return figures | {"bytes": memory, "cells": source.cells}
 
 
 def _measure(run: int) -> dict[str, float]:
@@ -100,6 +110,7 @@ def _judge(report: Report, place: str, runs: list[int], environment: dict[str, s
         f"on {place}, the huge run opens within {MOST_OPENING:g} times the tiny one's time, and "
         f"scrolls within {MOST_FRAME:g} times, in under {MOST_BYTES / 1e9:g} GB",
         f"it opens in {huge['open']:.3f} s ({opening:.2f} × tiny); "
+        f"{huge['hidden']:,} columns are hidden and the reference set after {huge['ready']:.2f} s; "
         f"a frame takes {huge['frame'] * 1000:.1f} ms ({frame:.2f} × tiny); "
         f"{huge['bytes'] / 1e6:.0f} MB; {huge['cells']:,} cells fetched",
         opening <= MOST_OPENING and frame <= MOST_FRAME and huge["bytes"] < MOST_BYTES,

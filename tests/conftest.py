@@ -47,6 +47,7 @@ def pytest_addoption(parser):
 def _keep_off_the_users_store(monkeypatch, tmp_path):
     monkeypatch.setenv("MSADB_DB", str(tmp_path / "default.sqlite"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    monkeypatch.setattr("platformdirs.user_state_path", lambda *_, **__: tmp_path / "state")
     monkeypatch.delenv("MSADB_TOKEN", raising=False)
 
 

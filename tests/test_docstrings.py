@@ -23,10 +23,12 @@ ROOT = Path(__file__).parents[1]
 
 
 def docstrings_with_examples():
-    for path in sorted((ROOT / "msadb").rglob("*.py")):
+    for path in sorted([*(ROOT / "msadb").rglob("*.py"), *(ROOT / "tui").rglob("*.py")]):
         if ">>> " in path.read_text():
             name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-            module = import_module(name.removesuffix(".__init__"))
+            module = import_module(
+                ("msadb." + name.removeprefix("msadb.")).removesuffix(".__init__")
+            )
             yield from (found for found in doctest.DocTestFinder().find(module) if found.examples)
 
 

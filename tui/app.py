@@ -2,26 +2,32 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
+from textual import events
 from textual.app import App, SystemCommand
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 from textual.driver import Driver
 from textual.screen import ModalScreen, Screen
+from textual.signal import Signal
 from textual.theme import BUILTIN_THEMES
 
 from msadb.core.errors import InputError
+from msadb.tui.advice import for_screen
 from msadb.tui.background import Waiting
 from msadb.tui.dialogs.help import HelpScreen
 from msadb.tui.keys import commands_of, key
 from msadb.tui.terminal_input import use_in_driver
 from msadb.tui.text import one_line
+from msadb.tui.widgets.messages import Notice
 from msadb.tui.widgets.page import Page
 
-_ERROR_SECONDS = 12
+# How long a message stays, in units of the usual time.
+_PATIENCE = {"information": 1, "warning": 6, "error": 6}
 _SHORT_NAMES = {"dark": "textual-dark", "light": "textual-light", "terminal": "ansi-dark"}
 # Textual's cursors are colours, which leave nothing to see once those are taken away.
 _WITHOUT_COLOUR = replace(
@@ -53,7 +59,9 @@ class MsadbApp(App[None]):
         plain = "NO_COLOR" in os.environ
         super().__init__(ansi_color=True if plain else None)
         self._first_page, self._waiting = first_page, dict[object, str]()
-        self._notices, self._has_panicked = list(notices), False
+        self._first_notices, self._has_panicked = list(notices), False
+        self.notices: list[Notice] = []
+        self.notices_changed = Signal[None](self, "notices")
         self.animation_level = "none"  # Animations are slow over SSH.
         if plain:
             self.register_theme(_WITHOUT_COLOUR)
@@ -85,15 +93,41 @@ class MsadbApp(App[None]):
         return self._first_page()
 
     def on_mount(self) -> None:
-        for notice in self._notices:
+        for notice in self._first_notices:
             self.notify(notice, severity="warning")
 
     def notify(self, message: str, **options: Any) -> None:
-        """Show a notification as plain text, since it may quote a user's names."""
-        if options.get("severity") == "error":
-            options.setdefault("timeout", _ERROR_SECONDS)
-        options["markup"] = False
-        super().notify(one_line(message), **options)
+        """Show a message as plain text, since it may quote a user's names."""
+        severity = options.get("severity", "information")
+        notice = Notice(one_line(for_screen(message)), severity, time.monotonic())
+        self._keep([*(other for other in self.notices if other.text != notice.text), notice])
+        self.set_timer(
+            options.get("timeout") or self.NOTIFICATION_TIMEOUT * _PATIENCE[severity],
+            lambda: self._keep([other for other in self.notices if other is not notice]),
+        )
+
+    def clear_notifications(self) -> None:
+        self._keep([])
+
+    def _keep(self, notices: list[Notice]) -> None:
+        if notices != self.notices:
+            self.notices = notices
+            self.notices_changed.publish(None)
+
+    async def on_event(self, event: events.Event) -> None:
+        """A key also clears the messages that there has been time to read."""
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            recent = time.monotonic() - self.NOTIFICATION_TIMEOUT / 2
+            self._keep([notice for notice in self.notices if notice.since > recent])
+        await super().on_event(event)
+
+    def get_key_display(self, binding: Binding) -> str:
+        """Textual's signs for these keys are missing from common fonts."""
+        is_spelled = binding.key in ("enter", "backspace")
+        return binding.key if is_spelled else super().get_key_display(binding)
+
+    def action_help_quit(self) -> None:
+        self.notify("Press q to quit, or ctrl+q while typing.")
 
     def on_waiting(self, message: Waiting) -> None:
         if message.reason is None:

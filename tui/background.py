@@ -15,6 +15,7 @@ from textual.dom import DOMNode
 from textual.message import Message
 
 from msadb.core.errors import MsadbError, UnreachableError
+from msadb.tui.advice import for_screen
 
 RETRY_SECONDS = 1.0
 
@@ -103,7 +104,7 @@ async def _in_thread(work: Callable[[], Result]) -> Result:
 
 def _explained(error: Exception) -> str:
     if isinstance(error, MsadbError):
-        return str(error)
+        return for_screen(str(error))
     if isinstance(error, MemoryError):
         return "The memory ran out. Ask for less at a time."
     return f"{type(error).__name__}: {error}. This is a fault in msadb: please report it."

@@ -8,6 +8,8 @@ from rich.text import Text
 from textual.content import Content
 
 from msadb.core.escaping import printable
+from msadb.core.units import format_seconds
+from msadb.tui.advice import for_screen
 
 # Terminals disagree on the width of these, and of the characters that they join or restyle.
 _UNRULY = re.compile(r"[\xad\u200b-\u200f\u2060-\u2064\ufe00-\ufe0f\ufeff\U0001f3fb-\U0001f3ff]")
@@ -37,6 +39,11 @@ def literal(text: str) -> Content:
     return Content("\n".join(map(one_line, text.split("\n"))))
 
 
+def warnings(notices: list[str]) -> Content:
+    """Notices, each on a new line, to follow other text."""
+    return literal("".join(f"\n{for_screen(text)}" for text in notices)).stylize("$text-warning")
+
+
 def cell(text: str, width: int = 60, style: str = "") -> Text:
     """Text for a table."""
     return Text(clipped(text, width), style, no_wrap=True, end="")
@@ -51,6 +58,12 @@ def bar(share: float, width: int) -> str:
     """A bar from the left, in exactly that many cells."""
     whole, part = divmod(round(min(max(share, 0), 1) * width * 8), 8)
     return ("█" * whole + _EIGHTHS[part]).ljust(width)[:width]
+
+
+def progress(stage: str, share: float, seconds_left: float | None) -> str:
+    """A bar, the share, the time left and the stage."""
+    left = "" if seconds_left is None else f" {format_seconds(seconds_left)} left ·"
+    return f"{bar(share, 10).replace(' ', '·')} {share:4.0%}{left} {stage}"
 
 
 def ago(moment: datetime) -> str:

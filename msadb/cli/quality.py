@@ -9,7 +9,6 @@ import typer
 from msadb.cli import arguments as shared
 from msadb.cli.console import print_columns, tell
 from msadb.cli.progress import ConsoleMonitor
-from msadb.cli.tables import write_columns
 from msadb.core.units import counted
 
 _TITLES = {
@@ -36,6 +35,7 @@ def quality(
 ) -> None:
     """Find the sequences that spoil a run: unrelated, reversed, short, repeated or ambiguous."""
     from msadb.core.records import RowQuality
+    from msadb.formats.metadata import write_columns
 
     with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
         found = workspace.quality(run, monitor=monitor)

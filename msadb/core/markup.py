@@ -43,7 +43,7 @@ class Markup:
         for tag, text in self.columns:
             stays = places >= 0
             if tag.startswith("SS_cons") and alphabet is Alphabet.NUCLEOTIDE:
-                pairs = _base_pairs(text)
+                pairs = base_pairs(text)
                 stays[pairs[~stays[pairs].all(axis=1)]] = False
             letters = np.full(width, _BLANK, np.uint8)
             letters[places[stays]] = np.frombuffer(text.encode(), np.uint8)[stays]
@@ -51,7 +51,7 @@ class Markup:
         return replace(self, columns=tuple(lines))
 
 
-def _base_pairs(structure: str) -> Array:
+def base_pairs(structure: str) -> Array:
     """The two columns of each pair."""
     waiting: dict[str, list[int]] = {letter: [] for letter in _OPENING.values()}
     pairs = []

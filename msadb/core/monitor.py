@@ -16,6 +16,11 @@ class WorkClock:
         self._lock = threading.Lock()
         self._pauses, self._paused_at, self._lost = 0, 0.0, 0.0
 
+    @property
+    def is_paused(self) -> bool:
+        """Whether work is waiting now."""
+        return self._pauses > 0
+
     def now(self) -> float:
         """Seconds from an arbitrary start."""
         with self._lock:

@@ -1,6 +1,7 @@
 """A rectangle of an alignment, small enough for a screen."""
 
 import numpy as np
+from pydantic import Field
 
 from msadb.core.alignment import GAP, Alignment
 from msadb.core.arrays import Array, offsets_of
@@ -14,6 +15,7 @@ class Window(Record):
     `residues_before` is each row's number of residues left of the window. `confidence` and `core`
     have a value per column, and `residue_confidence` one per residue shown (255 is certain).
     `segments` are those that reach into the window, in residues of the whole sequence.
+    `numbering` has each row's first number and the step to the next, as `NAME/27-137` may set them.
     """
 
     rows: list[int]
@@ -26,6 +28,7 @@ class Window(Record):
     core: list[bool] | None
     residue_confidence: list[list[int]] | None
     segments: list[list[Segment]] | None
+    numbering: list[list[int]] = Field(default=[])
 
 
 def cut_window(alignment: Alignment, rows: list[int], start: int, stop: int) -> Window:
@@ -57,7 +60,13 @@ def cut_window(alignment: Alignment, rows: list[int], start: int, stop: int) -> 
         core=_part(alignment.core, start, stop),
         residue_confidence=per_residue,
         segments=segments,
+        numbering=_numbering(alignment),
     )
+
+
+def _numbering(alignment: Alignment) -> list[list[int]]:
+    rows = np.split(alignment.numbers.residues, alignment.layout.offsets[1:-1])[: len(alignment)]
+    return [[int(row[0]), -1 if row[-1] < row[0] else 1] if len(row) else [1, 1] for row in rows]
 
 
 def _part(track: Array | None, start: int, stop: int) -> list | None:

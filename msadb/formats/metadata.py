@@ -4,11 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from typing import BinaryIO
+from pathlib import Path
+from typing import Any, BinaryIO
 
+from msadb.core.errors import InputError
 from msadb.core.escaping import printable, spreadsheet_safe
 from msadb.formats import limits
 from msadb.formats.delimited import delimited_rows
+from msadb.formats.output import atomic_output
 from msadb.formats.text import Source, open_text
 
 Rows = list[list[str]]
@@ -35,6 +38,19 @@ def read_tables(source: Source, encoding: str | None = None) -> tuple[dict[str, 
                     )
                 rows.append([_unguarded(cell) for cell in row] if "'" in "".join(row) else row)
     return tables, text.notices
+
+
+def write_columns(columns: dict[str, list[Any]], path: Path) -> None:
+    """Write a table, whole or not at all."""
+    suffixes = [suffix.lower() for suffix in path.suffixes]
+    if {".xlsx", ".xls", ".ods"} & set(suffixes[-1:]):
+        raise InputError(f"{path}: msadb writes no workbooks. Name a .csv file, which Excel opens.")
+    texts = [
+        [title, *("" if cell is None else str(cell) for cell in cells)]
+        for title, cells in columns.items()
+    ]
+    with atomic_output(path) as stream:
+        write_table(texts, stream, is_csv=".csv" in suffixes[-2:])
 
 
 def write_table(columns: Iterable[Sequence[str]], stream: BinaryIO, is_csv: bool = False) -> None:

@@ -1,5 +1,6 @@
 """Choosing the columns to write: those of a reference, a range, and those that are trusted."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,10 +9,11 @@ from msadb.core.alignment import Alignment
 from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.ranges import parse_range
-from msadb.core.sequence import NameIndex
+from msadb.core.sequence import NameIndex, Sequence, first_word
 from msadb.core.units import counted, format_ranges, listed
 
 _LISTED_PLACES = 10
+_STATED_RANGE = re.compile(r"/(\d{1,9})-(\d{1,9})$")
 
 
 @dataclass(frozen=True)
@@ -101,3 +103,26 @@ def cut_out(alignment: Alignment, kept: Array, reference: int | None = None) -> 
         moved = (replace(s, start=int(before[s.start]), end=int(before[s.end])) for s in segments)
         rows.append(tuple(segment for segment in moved if segment.start < segment.end))
     return replace(alignment.keep_columns(kept), segments=tuple(rows) or None)
+
+
+def named_by_range(part: Alignment, whole: Alignment) -> Alignment:
+    """A part of the same rows, named as in `name/120-180` unless no column was dropped.
+
+    A range that a name had already is replaced, and a row without residues keeps its name.
+    """
+    if part.width == whole.width:
+        return part
+    numbers, offsets = part.numbers.residues, part.layout.offsets.tolist()
+    sequences = []
+    for row, sequence in enumerate(part.sequences):
+        name, word = sequence.name, first_word(sequence.name)
+        if len(sequence):
+            stated = _STATED_RANGE.search(word)
+            had_range = stated and abs(int(stated[2]) - int(stated[1])) + 1 == len(
+                whole.sequences[row]
+            )
+            stem = word[: stated.start()] if stated and had_range else word
+            first, last = numbers[offsets[row]], numbers[offsets[row + 1] - 1]
+            name = name.replace(word, f"{stem}/{first}-{last}", 1)
+        sequences.append(Sequence(name, sequence.residues))
+    return replace(part, sequences=tuple(sequences), origin=None)

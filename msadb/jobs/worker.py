@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from msadb.core.errors import CancelledError, InputError, JobError, MsadbError, StoreError
-from msadb.core.monitor import NoticeCollector
+from msadb.core.monitor import WORK_CLOCK, NoticeCollector
 from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.jobs.cluster import Cluster
@@ -198,8 +198,10 @@ class Worker:
 
 
 def _report(connection: Connection, claim: Claim, monitor: NoticeCollector) -> bool:
-    left = monitor.seconds_left()
-    progress = monitor.stage, float(monitor.share()), None if left is None else float(left)
+    left, stage = monitor.seconds_left(), monitor.stage
+    if WORK_CLOCK.is_paused and not stage.startswith("Waiting"):
+        stage = f"{stage or 'Starting'}: compiling, only this once"
+    progress = stage, float(monitor.share()), None if left is None else float(left)
     return claims.report(connection, claim, *progress, list(monitor.notices))
 
 

@@ -12,12 +12,16 @@ from msadb.formats.columns import commonest_codes, conservation, is_rna, letter_
 from msadb.formats.consensus import consensus_of, spanning_rows
 
 
-def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -> ColumnSummary:
+def column_summary(
+    parts: Iterable[Alignment], alphabet: Alphabet, width: int, codons: bool = False
+) -> ColumnSummary:
     """The consensus as `export` writes it, and the conservation as `score` defines it."""
     counts = np.zeros((width, len(alphabet.letters)), np.int32)
     spanning = np.zeros(width, np.int64)
     rows = with_residues = rna_rows = 0
+    confidence = markup = None
     for part in parts:
+        confidence, markup = part.confidence, part.markup
         counts += letter_counts(part)
         spanning += spanning_rows(part.layout)
         rows += len(part)
@@ -25,10 +29,17 @@ def column_summary(parts: Iterable[Alignment], alphabet: Alphabet, width: int) -
         rna_rows += len(part) * is_rna(part)
 
     definite = counts[:, : len(alphabet.states)]
+    has_u = 2 * rna_rows > rows
+    letters = alphabet.states.replace("T", "U") if has_u else alphabet.states
     return ColumnSummary(
         rows=rows,
-        consensus=consensus_of(counts, spanning, alphabet, 2 * rna_rows > rows),
+        consensus=consensus_of(counts, spanning, alphabet, has_u),
         conservation=conservation(definite, with_residues).round(3).tolist(),
+        counts=dict(zip(letters, definite.T.tolist(), strict=True)),
+        filled=counts.sum(axis=1).tolist(),
+        confidence=None if confidence is None else confidence.tolist(),
+        structure=dict(markup.columns).get("SS_cons") if markup else None,
+        codons=codons,
     )
 
 
@@ -38,13 +49,20 @@ def overview(alignment: Alignment, bins: int) -> Overview:
     bin_of = np.arange(layout.width, dtype=np.int64) * bins // max(1, layout.width)
     cells = layout.residue_rows().astype(np.int64) * bins + bin_of[layout.columns]
     commonest = commonest_codes(letter_counts(alignment), alignment.alphabet)
-    agrees = alignment.residue_codes() == commonest[layout.columns]
-    shape = len(alignment), bins
-    residues = np.bincount(cells, minlength=shape[0] * bins).reshape(shape)
-    agreeing = np.bincount(cells[agrees], minlength=shape[0] * bins).reshape(shape)
+    codes, shape = alignment.residue_codes(), (len(alignment), bins)
+    is_known = codes < len(alignment.alphabet.states)
+    residues, known, differing = (
+        np.bincount(chosen, minlength=shape[0] * bins).reshape(shape)
+        for chosen in (
+            cells,
+            cells[is_known],
+            cells[is_known & (codes != commonest[layout.columns])],
+        )
+    )
     return Overview(
         filled=(100 * residues // np.bincount(bin_of)).tolist(),
-        agreeing=(100 * agreeing // residues.clip(1)).tolist(),
+        agreeing=(100 + -100 * differing // known.clip(1)).tolist(),
+        unknown=(100 * (residues - known) // residues.clip(1)).tolist(),
     )
 
 

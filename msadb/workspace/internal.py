@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Literal
 
+from msadb.core.errors import InputError
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.interface import Workspace
 from msadb.workspace.interface.base import RunLike
@@ -16,22 +17,43 @@ if TYPE_CHECKING:
 
 
 def submit_extend(
-    workspace: Workspace, project: str, run: RunLike | None = None, **options: Any
+    workspace: Workspace, project: str, run: RunLike | None = None, label: str = "", **options: Any
 ) -> "Job":
     """Like `Workspace.extend`, without waiting."""
     from msadb.workspace.operations.derived_runs import extend_run
 
-    parent = None if run is None else workspace._run_id(run)
-    return workspace._backend.submit(extend_run, project, parent, with_file_contents(options))
+    parent, values = None if run is None else workspace._run_id(run), with_file_contents(options)
+    return workspace._backend.submit(extend_run, project, parent, values, label)
 
 
-def submit_refine(workspace: Workspace, run: RunLike, **options: Any) -> "Job":
+def submit_refine(workspace: Workspace, run: RunLike, label: str = "", **options: Any) -> "Job":
     """Like `Workspace.refine`, without waiting."""
     from msadb.workspace.operations.derived_runs import refine_run
 
-    return workspace._backend.submit(
-        refine_run, workspace._run_id(run), with_file_contents(options)
-    )
+    values = with_file_contents(options)
+    return workspace._backend.submit(refine_run, workspace._run_id(run), values, label)
+
+
+def submit_merge(workspace: Workspace, project: str, runs: list[int]) -> "Job":
+    """Like `Workspace.merge` of runs, without waiting."""
+    from msadb.workspace.operations.combining import merge_alignments
+
+    return workspace._backend.submit(merge_alignments, list(runs), project=project)
+
+
+def copy_project(workspace: Workspace, project: str, target: str) -> None:
+    """Copy a project from a workspace that has its store at hand into another store."""
+    from msadb.store import project_copy
+    from msadb.workspace.local import LocalBackend
+    from msadb.workspace.location import open_store
+
+    if not isinstance(backend := workspace._backend, LocalBackend):
+        raise InputError(
+            "A server's projects are copied on its own machine, with `msadb db copy --project`."
+        )
+    workspace.project(project)  # A wrong name must leave no empty store behind.
+    with open_store(target, "db copy") as destination:
+        project_copy.copy_project(backend.local.store, destination, project)
 
 
 def estimate_derived_run(

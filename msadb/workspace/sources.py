@@ -4,26 +4,32 @@ from typing import Protocol
 
 from msadb.core.alignment import Alignment, as_internal
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array
 from msadb.core.errors import InputError
-from msadb.core.records import Run
+from msadb.core.monitor import Monitor
+from msadb.core.records import ChosenRows, MethodInfo, RowQuality, Run
+from msadb.core.sequence import NameIndex
 from msadb.core.tree import Tree
 from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.core.window import Window, cut_window
 from msadb.formats.supermatrix import Gene
 from msadb.formats.variants.calling import variant_columns
-from msadb.scoring import search, summaries
+from msadb.scoring import ranking, search, summaries
 from msadb.workspace import internal
-from msadb.workspace.export import gene_titles
+from msadb.workspace.export import gene_titles, reference_notices
 from msadb.workspace.interface import Workspace
-from msadb.workspace.operations import viewing
+from msadb.workspace.operations import quality, viewing
 
 MOST_OVERVIEW_ROWS, MOST_OVERVIEW_BINS = viewing.MOST_OVERVIEW_ROWS, viewing.MOST_OVERVIEW_BINS
+_MOST_CANDIDATES = 2000
 
 
 class Source(Protocol):
-    """An alignment for the viewer. Attributes are cheap to read; methods may be slow, or fail."""
+    """An alignment for the viewer. Attributes are cheap to read; methods may be slow, or fail.
 
+    `key` tells it from those of any store, if it will still be the same on another day.
+    """
+
+    key: str | None
     title: str
     file_stem: str
     height: int
@@ -44,6 +50,18 @@ class Source(Protocol):
 
     def rows_by_name(self) -> list[int]:
         """The rows in the order of their names."""
+
+    def identities(self, row: int) -> list[float]:
+        """Each row's identity to this one."""
+
+    def quality(self) -> list[RowQuality]:
+        """How well each row fits."""
+
+    def fields(self) -> list[str]:
+        """The fields of the rows' metadata."""
+
+    def metadata(self) -> dict[str, list[str]]:
+        """For each field, a text per row."""
 
     def tree(self) -> Tree | None:
         """The guide tree."""
@@ -67,9 +85,10 @@ class RunSource:
     def __init__(self, workspace: Workspace, record: Run) -> None:
         self._workspace, self._call, self.run = workspace, workspace._backend.call, record.run
         self.title = f"run {record.run} ({record.label or record.method})"
-        self.file_stem = f"run-{record.run}"
+        self.file_stem, self._project = f"run-{record.run}", record.project
         self.height, self.width = record.sequences, record.columns
         self.alphabet = Alphabet(record.alphabet)
+        self.key: str | None = f"{record.run} {record.created.timestamp()}"
 
     def window(self, rows: list[int], columns: range) -> Window:
         return internal.window(self._workspace, self.run, rows, columns)
@@ -85,6 +104,18 @@ class RunSource:
 
     def rows_by_name(self) -> list[int]:
         return self._call(viewing.rows_by_name, self.run)
+
+    def identities(self, row: int) -> list[float]:
+        return self._call(viewing.get_identities, self.run, row)
+
+    def quality(self) -> list[RowQuality]:
+        return self._workspace.quality(self.run).rows
+
+    def fields(self) -> list[str]:
+        return list(internal.member_columns(self._workspace, self._project, count=0).fields)
+
+    def metadata(self) -> dict[str, list[str]]:
+        return self._call(quality.get_row_metadata, self.run)
 
     def tree(self) -> Tree | None:
         return self._call(viewing.get_tree, self.run)
@@ -106,6 +137,30 @@ class RunSource:
             return MemorySource(rows, f"best path through the pair's posteriors, {origin}")
         return MemorySource(rows, f"optimal {found.mode} pair, score {found.score:g}, {origin}")
 
+    def chosen_rows(
+        self, where: list[str], max_identity: float | None, reference: str | None
+    ) -> ChosenRows:
+        """The rows that meet the conditions, thinned by identity. The `reference` is among them."""
+        return self._call(quality.choose_rows, self.run, where or None, max_identity, reference)
+
+    def reference_notices(self, reference: str) -> list[str]:
+        """What makes positions in this row differ from those in its file."""
+        return reference_notices(self._workspace.record(self.run), reference)
+
+    def methods(self) -> list[MethodInfo]:
+        """The methods that can realign a region."""
+        return self._workspace.methods()
+
+    def realigned(
+        self, rows: list[int] | None, columns: range, method: str, monitor: Monitor
+    ) -> "RunSource":
+        """A new run, in which these rows, or all, are aligned afresh within the columns."""
+        span = f"{columns.start + 1}-{columns.stop}"
+        job = internal.submit_refine(
+            self._workspace, self.run, columns=span, rows=rows, method=method
+        )
+        return RunSource(self._workspace, self._workspace.wait(job, monitor=monitor))
+
     def genes(self, part: Alignment, others: list[int]) -> list[Gene]:
         """A part of this run and the whole of others, named for joining."""
         runs = [self._workspace.record(run) for run in (self.run, *others)]
@@ -120,7 +175,16 @@ class RunSource:
 class MemorySource:
     """A `Source` that needs no store."""
 
-    def __init__(self, alignment: Alignment, title: str, file_stem: str = "alignment") -> None:
+    key: str | None = None
+
+    def __init__(
+        self,
+        alignment: Alignment,
+        title: str,
+        file_stem: str = "alignment",
+        metadata: dict[str, list[str]] | None = None,
+    ) -> None:
+        self._metadata = metadata or {}
         self._whole, self.title, self.file_stem = alignment, title, file_stem
         self.height, self.width = len(alignment), alignment.width
         self.alphabet = alignment.alphabet
@@ -132,13 +196,26 @@ class MemorySource:
         return self._whole if rows is None else self._whole.take(rows)
 
     def column_summary(self, every_row: bool = False) -> ColumnSummary:
-        return summaries.column_summary([self._whole], self.alphabet, self.width)
+        has_codons = self._whole.genetic_code is not None
+        return summaries.column_summary([self._whole], self.alphabet, self.width, has_codons)
 
     def overview(self, rows: list[int], bins: int) -> Overview:
         return summaries.overview(self.alignment(rows), bins)
 
     def rows_by_name(self) -> list[int]:
         return search.by_name(self._whole.names)
+
+    def identities(self, row: int) -> list[float]:
+        return ranking.identities_to(self.alignment([row]).codes()[0], self._whole)
+
+    def quality(self) -> list[RowQuality]:
+        return quality.judged_rows(self._whole, list(range(self.height)), Monitor())
+
+    def fields(self) -> list[str]:
+        return list(self._metadata)
+
+    def metadata(self) -> dict[str, list[str]]:
+        return self._metadata
 
     def tree(self) -> Tree | None:
         return self._whole.tree
@@ -166,9 +243,12 @@ class MemorySource:
         return summaries.differences(self._whole, other._whole)
 
 
-def numbering_of(source: Source, row: int) -> Array:
-    """For each column, the number of the row's residue in it, or 0."""
-    return source.alignment([row]).numbering(0)
+def row_named(source: Source, name: str) -> int:
+    """The only row whose header holds the name, or else whose header or first word it is."""
+    rows = [row for row, _, _ in source.find_names(name).places[:_MOST_CANDIDATES]]
+    if len(rows) == 1:
+        return rows[0]
+    return rows[NameIndex(source.window(rows, range(0)).names if rows else []).find(name)]
 
 
 def tree_of(source: Source) -> tuple[Tree, bool]:

@@ -9,6 +9,8 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 from msadb.tui.app import MsadbApp
+from msadb.tui.dialogs.chooser import Chooser
+from msadb.tui.dialogs.dialog import Dialog
 from tests.processes import PATIENCE
 
 
@@ -43,10 +45,26 @@ class User:
         self.app.focused.value = str(text)
         await self.press("enter", sees=sees)
 
+    async def choose(self, label, sees=None):
+        """Take the entry of a dialog's list that starts so."""
+        await self.until(lambda: isinstance(self.app.screen, Chooser) and self.app.focused)
+        labels = [str(option.prompt) for option in self.app.focused.options]
+        self.app.focused.highlighted = [text.startswith(label) for text in labels].index(True)
+        await self.press("enter", sees=sees)
+
+    async def fill(self, **values):
+        """Set a form's fields, by their ids."""
+        await self.until(lambda: isinstance(self.app.screen, Dialog) and self.app.focused)
+        for field, value in values.items():
+            self.app.screen.query_one(f"#{field.replace('_', '-')}").value = value
+
+    def line_with(self, text):
+        return next(line for line in self.text.splitlines() if text in line)
+
 
 @asynccontextmanager
-async def using(page, sees):
-    async with MsadbApp(page).run_test(size=(80, 24), notifications=True) as pilot:
+async def using(page, sees, theme=None):
+    async with MsadbApp(page, theme).run_test(size=(80, 24), notifications=True) as pilot:
         pilot.app.NOTIFICATION_TIMEOUT = PATIENCE  # A message waits for a slow test.
         user = User(pilot)
         await user.press(sees=sees)

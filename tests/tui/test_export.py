@@ -11,7 +11,7 @@ async def test_the_options_for_tree_programs(workspace, tmp_path):
         values = {
             "names": "safe", "stops": "mask", "drop-empty": True, "join": str(second.run),
             "name-map": str(tmp_path / "map"), "partitions": str(tmp_path / "genes"),
-            "threshold": "0.9",
+            "threshold": "90%",
         }  # fmt: skip
         for field, value in values.items():
             user.app.screen.query_one(f"#{field}").value = value

@@ -9,6 +9,7 @@ from tests.tui.driving import using
 
 async def choose(user, method):
     await user.until(lambda: getattr(user.app.screen, "forms", None))
+    await user.press(*["m"] * user.app.screen.has_class("-folded"))
     names = [form.method.name for form in user.app.screen.forms]
     user.app.screen.query_one("MethodList").highlighted = names.index(method)
     await user.press(sees=f"Options of {method}")
@@ -62,8 +63,9 @@ async def test_bad_options_annotations_renaming_and_deleting(sqlite_path, tmp_pa
             await user.press("2", "/", *"horse", sees="1 of 2: MYG_HORSE")
             await user.press("enter", "r")
             await choose(user, "center-star")
-            await user.press("tab", "down", "down", "x", sees="gap_open: Give a number")
-            await user.press("ctrl+s", sees="center-star, gap_open")
+            user.app.screen.forms[2].query("Input")[2].focus()
+            await user.press("x", sees="gap_open: Give a number")
+            await user.press("ctrl+s", sees="center-star did not start. gap_open")
             assert not workspace.jobs()
             await user.press("escape", "escape", "escape", sees="last activity")
             await user.press("r")

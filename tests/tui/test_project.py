@@ -5,13 +5,11 @@ from datetime import UTC, datetime
 import pytest
 from rich.text import Text
 
-import msadb
 from msadb.core.job import Job
 from msadb.tui.projects.cache import CacheScreen
 from msadb.tui.projects.project import ProjectScreen
 from msadb.tui.widgets.table import Table
 from tests.families import related_sequences
-from tests.processes import working
 from tests.tui.driving import looks_like, using
 
 TRUTH = {"a": "MKV-LAHGKKW", "b": "MKVELAHGKKW", "c": "MRV-LSH-KKW", "d": "M-V-LAHGKKF"}
@@ -19,25 +17,17 @@ PADDED = {name: row.replace("-", "").ljust(11, "-") for name, row in TRUTH.items
 
 
 @pytest.fixture
-def workspace(sqlite_path):
-    """On SQLite alone; the journeys cover the other back ends."""
-    with msadb.connect(sqlite_path, threads=1) as opened:
-        yield opened
+def workspace(local):
+    return local
 
 
 @pytest.fixture
 def _steady_figures(monkeypatch):
     """Times and memory differ from run to run."""
-    for module in ("runs", "jobs"):
+    for module in ("run_listing", "jobs"):
         monkeypatch.setattr(f"msadb.tui.projects.{module}.ago", lambda _: "just now")
-    monkeypatch.setattr("msadb.tui.projects.runs.format_seconds", lambda _: "1.0 s")
+    monkeypatch.setattr("msadb.tui.projects.run_listing.format_seconds", lambda _: "1.0 s")
     monkeypatch.setattr("msadb.tui.launch.screen.format_bytes", lambda _: "1 GB")
-
-
-@pytest.fixture
-def _worker(workspace, sqlite_path):
-    with working(sqlite_path):
-        yield
 
 
 def job(number, method, state, **fields):
@@ -106,9 +96,21 @@ async def test_the_launch_and_jobs_screens(workspace, monkeypatch):
     async with using(lambda: ProjectScreen(workspace, "p"), "4 sequences") as user:
         await user.press("3")
         await looks_like(user, "jobs")
-        await user.press("r", sees="Options of center-star")
+        await user.press("r", sees="Press enter to align")
+        await user.press("m", sees="Options of center-star")
         await user.press("space", "j", "space")
         await looks_like(user, "launch")
+
+
+async def test_the_cursor_stays_on_its_job(workspace, monkeypatch):
+    workspace.create_project("p")
+    jobs = list(JOBS)
+    monkeypatch.setattr(workspace, "jobs", lambda *_, **__: list(jobs))
+    async with using(lambda: ProjectScreen(workspace, "p"), "2 unfinished") as user:
+        await user.press("3", "j", sees="Job 3:")
+        jobs.insert(0, job(5, "dca", "queued"))
+        await user.press(sees="dca")
+        assert user.app.screen.jobs.table.current.job == 3
 
 
 @pytest.mark.usefixtures("_worker")
@@ -122,7 +124,7 @@ async def test_extending_and_refining(workspace):
         await user.press(sees="out of date")
         await user.press("e", sees="6 sequences · 0 of 15 pairs stored")
         await user.press("enter", sees="2 runs")
-        await user.press("1", sees=f"from run {first.run}")
+        await user.press("1", "k", sees=f"from run {first.run}")
         await user.press("f", sees="Options of refine")
         await user.press("s", sees="3 runs")
     refined, extended, _ = workspace.runs("p")

@@ -51,14 +51,15 @@ async def test_searching_going_sorting_and_exporting_a_selection(tmp_path):
         await user.press(":")
         await user.enter("seq2:99", sees="has 9 residues")
         await user.enter("seq2:3", sees="row 5 · column 5 · L3")
-        await user.press("s", sees="by name")
+        await user.press("s")
+        await user.choose("name", sees="by name")
         await user.until(lambda: user.text.index("seq10") > user.text.index("seq2"))
         await user.press("v", "j", "l", "l", "w")
         await user.enter(tmp_path / "part.fa", sees="Wrote 2 rows")
         await user.pilot.click("AlignmentGrid", offset=(user.app.screen.view.margin + 8, 2))
         await user.press(sees="row 2 · column 9")
         await user.press("space", "p", sees="optimal global pair")
-    assert (tmp_path / "part.fa").read_text() == ">seq2\nLAH\n>seq10\nLAH\n"
+    assert (tmp_path / "part.fa").read_text() == ">seq2/3-5\nLAH\n>seq10/4-6\nLAH\n"
 
 
 async def test_dragging_selects_and_the_wheel_scrolls():
@@ -133,9 +134,9 @@ async def test_tracks_the_tree_and_the_overview():
         segments=((Segment(1, 5, "helix"), Segment(7, 9, "[/b]")), (), (), (), ()),
         tree=Tree(children, np.ones(9)),
     )
-    async with using(lambda: ViewerScreen(MemorySource(whole, "f")), "∿∿ ∿∿  ==") as user:
-        await user.press("end", "h", sees="K9 · [/b] · confidence 0.90")
-        await user.press("c", "c", sees="colours: confidence")
+    async with using(lambda: ViewerScreen(MemorySource(whole, "f")), "≈≈ ≈≈  ==") as user:
+        await user.press("end", "h", sees="K9 · [/b] · K 100% · confidence 0.90")
+        await user.press("c", "c", "c", sees="colours: confidence")
         await user.press("c", sees="colours: segments")
         assert "KV" in [
             piece.text for piece in user.strips[2] if piece.style == segment_style("helix")

@@ -5,7 +5,7 @@ import pytest
 import msadb
 from msadb.core.edits import reverse_complement
 from msadb.workspace import internal
-from msadb.workspace.sources import MemorySource, RunSource, numbering_of
+from msadb.workspace.sources import MemorySource, RunSource
 from tests.families import related_sequences
 from tests.pipeline.test_origins import plasmids, turned
 
@@ -151,7 +151,7 @@ def test_bad_regions(sqlite_path, region, message):
 def test_what_the_viewer_needs(workspace):
     run = workspace.import_alignment("p", {"r": "AC-GTACGT", "s": "ACTGTAC--", "t": "AC-GA-CGT"})
     for source in (RunSource(workspace, run), MemorySource(workspace.alignment(run), "")):
-        assert numbering_of(source, 2).tolist() == [1, 2, 0, 3, 4, 0, 5, 6, 7]
+        assert source.alignment([2]).numbering(0).tolist() == [1, 2, 0, 3, 4, 0, 5, 6, 7]
         assert (source.find_variants(0), source.find_variants(0, [1])) == ([2, 4, 5], [2])
     rectangle = {"columns": "2-7", "rows": [1, 2]}
     assert internal.estimate_derived_run(workspace, run, "refine", **rectangle).pairs > 0

@@ -20,6 +20,7 @@ class Dialog(ModalScreen[Answer], Generic[Answer]):
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close", show=False)]
     HINT = "enter accepts · esc cancels"
+    BUSY_HINT = "working…"
 
     def __init__(self, title: str, then: Callable[[Answer], object] | None = None) -> None:
         super().__init__()
@@ -52,7 +53,7 @@ class Dialog(ModalScreen[Answer], Generic[Answer]):
         """Run `work` in the background. Close with its result, or stay open and show its error."""
         if not any(worker.node is self and worker.name == "change" for worker in self.workers):
             self.show_error("")
-            self.query_one("#box").border_subtitle = "working…"
+            self.query_one("#box").border_subtitle = self.BUSY_HINT
             change(self, work, self.answer, failed=self._attempt_failed)
 
     def _attempt_failed(self, problem: str) -> None:
@@ -95,7 +96,10 @@ class Confirm(Dialog[None]):
 
 
 class Prompt(Dialog[Answer]):
-    """Asks for a line of text and passes it to `work`, again and again until `work` accepts it."""
+    """Asks for a line of text and passes it to `work`, again and again until `work` accepts it.
+
+    An empty line is passed on only if the prompt `takes_nothing`.
+    """
 
     def __init__(
         self,
@@ -104,8 +108,10 @@ class Prompt(Dialog[Answer]):
         work: Callable[[str], Answer],
         then: Callable[[Answer], object],
         text: str = "",
+        takes_nothing: bool = False,
     ) -> None:
         super().__init__(title, then)
+        self._takes_nothing = takes_nothing
         self._advice, self._work, self._text = advice, work, text
 
     def body(self) -> ComposeResult:
@@ -113,5 +119,5 @@ class Prompt(Dialog[Answer]):
         yield Input(self._text, compact=True)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
-        if text := event.value.strip():
+        if (text := event.value.strip()) or self._takes_nothing:
             self.attempt(lambda: self._work(text))

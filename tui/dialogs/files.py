@@ -1,19 +1,21 @@
 """Choosing a file, by typing its path or by walking through folders."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.widget import Widget
 from textual.widgets import Input, OptionList, Static
 
 from msadb.core.errors import InputError
 from msadb.core.units import format_bytes
 from msadb.tui.background import fetch
 from msadb.tui.dialogs.dialog import Answer, Dialog
+from msadb.tui.dialogs.form import Filled, text_field
 from msadb.tui.text import fitted, literal, one_line
 
 _MOST_ENTRIES = 500
@@ -58,7 +60,10 @@ def _entries(folder: Path, typed: str) -> list[_Entry]:
 
 
 class FilePicker(Dialog[Answer]):
-    """Asks for a file and passes it to `work`, again and again until `work` accepts one."""
+    """Asks for a file and passes it to `work`, again and again until `work` accepts one.
+
+    `work` also gets what was typed into the lines of `options`.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "step('cursor_down')", show=False),
@@ -70,25 +75,37 @@ class FilePicker(Dialog[Answer]):
     HINT = "↑↓ choose · tab completes · enter opens · esc cancels"
 
     def __init__(
-        self, title: str, work: Callable[[Path], Answer], then: Callable[[Answer], object]
+        self,
+        title: str,
+        work: Callable[[Path, Filled], Answer],
+        then: Callable[[Answer], object],
+        options: Sequence[Widget] = (),
     ) -> None:
         super().__init__(title, then)
+        self._options = options
+        if options:
+            self.HINT = "↑↓ choose · tab completes · shift+tab options · enter opens"
         self._work, self._folder = work, Path.cwd()
         self._shown: list[_Entry] = []
         self._listed_for: str | None = None
 
     def body(self) -> ComposeResult:
         yield Static(id="folder", classes="advice")
-        yield Input(placeholder="type a name or a path", compact=True)
+        yield text_field("path", "type a name or a path")
         listing = OptionList(compact=True)
         listing.can_focus = False
         yield listing
+        yield from self._options
 
     def on_mount(self) -> None:
         self._list()
 
-    def on_input_changed(self) -> None:
-        self._list()
+    def on_input_changed(self, event: Input.Changed) -> None:
+        if event.input.id == "path":
+            self._list()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "complete" or self.query_one(Input).has_focus
 
     def _list(self, then: Callable[[], object] = lambda: None) -> None:
         folder, typed = self._folder, self.query_one(Input).value
@@ -121,9 +138,9 @@ class FilePicker(Dialog[Answer]):
                 field.value = head + slash + entry.path.name + "/" * entry.is_folder
                 field.cursor_position = len(field.value)
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
+    def on_input_submitted(self) -> None:
         # A pasted path arrives before its folder has been listed.
-        if self._listed_for == event.value:
+        if self._listed_for == self.query_one(Input).value:
             self._open_highlighted()
         else:
             self._list(self._open_highlighted)
@@ -139,7 +156,8 @@ class FilePicker(Dialog[Answer]):
             self._folder, field.value = Path(os.path.normpath(entry.path)), ""
             self._list()
         else:
-            self.attempt(lambda: self._work(entry.path))
+            filled = Filled(self)
+            self.attempt(lambda: self._work(entry.path, filled))
 
 
 def _label(entry: _Entry) -> Content:

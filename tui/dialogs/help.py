@@ -8,6 +8,7 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+from msadb.tui.clipboard import copy
 from msadb.tui.dialogs.dialog import Dialog
 from msadb.tui.keys import Command
 
@@ -23,8 +24,11 @@ class _Scroller(VerticalScroll):
 class TextDialog(Dialog[None]):
     """Text to read, which scrolls if it is long."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark,enter", "close", show=False)]
-    HINT = "↑↓ scroll · esc closes"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("q,question_mark,enter", "close", show=False),
+        Binding("y", "copy", show=False),
+    ]
+    HINT = "↑↓ scroll · y copies · esc closes"
 
     def __init__(self, title: str, text: Content) -> None:
         super().__init__(title)
@@ -33,6 +37,10 @@ class TextDialog(Dialog[None]):
     def body(self) -> ComposeResult:
         with _Scroller():
             yield Static(self._text)
+
+    def action_copy(self) -> None:
+        copy(self, self._text.plain, "the text")
+        self.query_one("#box").border_subtitle = "copied · esc closes"
 
 
 class HelpScreen(TextDialog):

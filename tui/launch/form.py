@@ -6,21 +6,26 @@ from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, VerticalScroll
+from textual.containers import Container, Horizontal, VerticalScroll
 from textual.message import Message
-from textual.widgets import Checkbox, Input, Label, Select
+from textual.widget import Widget
+from textual.widgets import Checkbox, Input, Label, Select, Static
 
 from msadb.core.errors import InputError
 from msadb.core.options import FILE_CONTENT
 from msadb.core.records import MethodInfo
+from msadb.core.run_words import option_text
 from msadb.tui.dialogs.files import FilePicker, typed_path
 from msadb.tui.keys import key
 from msadb.tui.launch import values
 from msadb.tui.text import literal
 from msadb.tui.widgets.choices import Dropdown, PlainCheckbox
 
+# What most people want to choose. These come first, and the others are folded away at the start.
+MAIN_OPTIONS = ("preset", "strand", "codons", "embeddings", "label")
 
-class OptionField(Horizontal):
+
+class OptionField(Container):
     """One option. Its `value` is None until the user departs from the default."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -31,7 +36,7 @@ class OptionField(Horizontal):
         """The value, or the problem with it, has changed."""
 
     def __init__(self, option: str, schema: values.Schema) -> None:
-        super().__init__()
+        super().__init__(classes="-main" if option in MAIN_OPTIONS else "")
         self.option, self.schema = option, schema
         self.value: Any = None
         self.problem = ""
@@ -44,19 +49,20 @@ class OptionField(Horizontal):
         )
 
     def compose(self) -> ComposeResult:
+        yield Horizontal(Label(literal(self.option)), self._control())
+        if self.has_class("-main"):
+            yield Static(literal(self.schema.get("description", "")), classes="meaning")
+
+    def _control(self) -> Widget:
         default = self.schema.get("default")
-        usual = "default" if default in (None, "default") else f"{default} (default)"
-        yield Label(literal(self.option))
+        usual = "default" if default in (None, "default") else f"{option_text(default)} (default)"
         if values.is_switch(self.schema):
-            yield PlainCheckbox(value=bool(default))
-        elif listed := values.choices(self.schema):
-            others = [(str(choice), str(choice)) for choice in listed if choice != default]
-            yield Dropdown([(usual, ""), *others], "")
-        else:
-            takes_file = self.schema.get(FILE_CONTENT)
-            yield Input(
-                placeholder=f"{usual}; ^o picks a file" if takes_file else usual, compact=True
-            )
+            return PlainCheckbox(value=bool(default))
+        if listed := values.choices(self.schema):
+            others = [(option_text(choice), str(choice)) for choice in listed if choice != default]
+            return Dropdown([(usual, ""), *others], "")
+        hint = f"{usual}; ^o picks a file" if self.schema.get(FILE_CONTENT) else usual
+        return Input(placeholder="none" if default == "" else hint, compact=True)
 
     def on_input_changed(self, event: Input.Changed) -> None:
         self._read(event.value.strip())
@@ -75,7 +81,7 @@ class OptionField(Horizontal):
             self.value, self.problem = None, str(error)
         if before != (self.value, self.problem):
             self.set_class(bool(self.problem), "-invalid")
-            self.query_one(Label).update(literal(self.option + " ✗" * bool(self.problem)))
+            self.query_one(Label).update(literal(self.option + " ×" * bool(self.problem)))
             self.post_message(self.Edited())
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -85,7 +91,9 @@ class OptionField(Horizontal):
         def take(path: str) -> None:
             self.query_one(Input).value = path
 
-        self.app.push_screen(FilePicker(f"A file for {self.option}", str, take))
+        self.app.push_screen(
+            FilePicker(f"A file for {self.option}", lambda path, _: str(path), take)
+        )
 
 
 class OptionForm(VerticalScroll, can_focus=False):
@@ -99,7 +107,9 @@ class OptionForm(VerticalScroll, can_focus=False):
 
     def __init__(self, method: MethodInfo) -> None:
         self.method = method
-        self.fields = [OptionField(name, schema) for name, schema in method.options.items()]
+        main = [name for name in MAIN_OPTIONS if name in method.options]
+        names = dict.fromkeys([*main, *method.options])
+        self.fields = [OptionField(name, method.options[name]) for name in names]
         super().__init__(*self.fields)
 
     @property

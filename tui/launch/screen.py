@@ -1,7 +1,6 @@
 """The page that starts jobs: methods, their options, and what they would cost."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Literal
 
 from textual import events
@@ -25,6 +24,11 @@ from msadb.workspace.internal import estimate_derived_run, submit_extend, submit
 
 # An estimate reads the whole project, so it waits for a pause in the typing.
 _PAUSE_SECONDS = 0.25
+# What a run takes besides its method's options.
+_RUN_FIELDS: dict[str, dict[str, Any]] = {
+    "label": {"type": "string", "default": "", "description": "A name for the run."},
+    "alphabet": {"enum": ["protein", "dna", "rna"], "description": "Default: detected."},
+}
 
 
 class MethodList(OptionList):
@@ -39,34 +43,51 @@ class MethodList(OptionList):
 
 
 class LaunchScreen(Page):
-    """Aligns a project with the ticked methods or, with none ticked, with the one in view."""
+    """Aligns a project with the ticked methods or, with none ticked, with the one in view.
 
+    It opens folded, on the main options of the default method. `where` chooses a subset.
+    """
+
+    AUTO_FOCUS = "#start"
+    DEFAULT_CLASSES = "-folded"
+    VERTICAL_BREAKPOINTS = [(0, "-low"), (30, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         key("ctrl+s,ctrl+r,s", "start", "Start the jobs", "Start"),
+        key("m,ctrl+t", "unfold", "Show every method and option", "More methods and options"),
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
     ]
 
     def __init__(
-        self, workspace: Workspace, project: str, started: Callable[[], object], step: str = "align"
+        self,
+        workspace: Workspace,
+        project: str,
+        started: Callable[[Job], object],
+        step: str = "align",
+        where: Sequence[str] = (),
     ) -> None:
         super().__init__(project, step)
         self.workspace, self.project, self._started = workspace, project, started
+        self._where = list(where)
         self.forms: list[OptionForm] = []
         self._ticked: list[OptionForm] = []
         self._estimates: dict[str, tuple[dict[str, Any], Content]] = {}
         self._pause: Timer | None = None
-        self._starting = False
+        self._starting = self._starts_when_loaded = False
 
     def methods(self) -> list[MethodInfo]:
         """What there is to choose from. Like the next two, it runs off the screen's thread."""
-        return self.workspace.methods()
+        return [_with_fields(method, "label", "alphabet") for method in self.workspace.methods()]
 
     def cost(self, method: str, options: dict[str, Any]) -> Content:
         """What a job would need."""
-        return _described(self.workspace.estimate(self.project, method, **options))
+        return _described(
+            self.workspace.estimate(self.project, method, where=self._where, **options)
+        )
 
     def submit(self, method: str, options: dict[str, Any]) -> Job:
         """Queue one job."""
-        return self.workspace.submit(self.project, method, **options)
+        return self.workspace.submit(self.project, method, where=self._where, **options)
 
     def body(self) -> ComposeResult:
         with Horizontal(id="choices"):
@@ -85,6 +106,24 @@ class LaunchScreen(Page):
         self.forms = [OptionForm(method) for method in methods]
         listing = self.query_one(MethodList).set_options(map(self._label, self.forms))
         listing.highlighted = 0
+        if self._starts_when_loaded:
+            self.action_start()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "unfold":
+            return self.has_class("-folded")
+        return super().check_action(action, parameters)
+
+    def action_unfold(self) -> None:
+        self.remove_class("-folded")
+        self.query_one(MethodList).focus()
+        self._name_form()
+
+    def _name_form(self) -> None:
+        if self.forms:
+            name, is_folded = self._in_view.method.name, self.has_class("-folded")
+            title = "Press enter to align, or ↓ to choose" if is_folded else f"Options of {name}"
+            self.query_one("#forms").border_title = literal(title)
 
     def _label(self, form: OptionForm) -> Content:
         return literal(f"[{'x' if form in self._ticked else ' '}] {form.method.name}")
@@ -100,7 +139,7 @@ class LaunchScreen(Page):
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         if isinstance(event.option_list, MethodList):
             holder, shown = self.query_one("#forms"), self._in_view
-            holder.border_title = literal(f"Options of {shown.method.name}")
+            self._name_form()
             if shown.parent is None:
                 holder.mount(shown)
             for form in holder.children:
@@ -153,9 +192,10 @@ class LaunchScreen(Page):
             self._estimates[method.name] = chosen, cost
             self._show_estimates()
 
+        options = {name: value for name, value in chosen.items() if name != "label"}
         fetch(
             self,
-            lambda: self.cost(method.name, with_files(method, chosen)),
+            lambda: self.cost(method.name, with_files(method, options)),
             keep,
             topic=f"estimate {method.name}",
             failed=lambda problem: keep(_refusal(problem)),
@@ -179,37 +219,49 @@ class LaunchScreen(Page):
         self.query_one("#start").focus()
 
     def action_start(self) -> None:
-        if bad := next((form for form in self._chosen if form.problem), None):
-            self.notify(f"{bad.method.name}, {bad.problem}", severity="error")
-        elif self._chosen and not self._starting:
+        self._starts_when_loaded = not self.forms
+        if self._chosen and not self._starting:
             self._starting = True
             self.summarise("starting…")
-            self._start_next(list(self._chosen))
+            self._start_next(list(self._chosen), {}, {})
 
-    def _start_next(self, waiting: list[OptionForm]) -> None:
+    def _start_next(
+        self,
+        waiting: list[OptionForm],
+        started: dict[OptionForm, Job],
+        refused: dict[OptionForm, str],
+    ) -> None:
+        """A method that is refused does not keep the others from starting."""
         if not waiting:
-            if self.is_active:
-                self.app.pop_screen()
-            self._started()
+            self._finish(started, refused)
             return
-        method, chosen = waiting[0].method, waiting[0].chosen
+        form, *rest = waiting
+        if form.problem:
+            self._start_next(rest, started, refused | {form: form.problem})
+            return
+        method, chosen = form.method, form.chosen
         change(
             self,
             lambda: self.submit(method.name, with_files(method, chosen)),
-            lambda _: self._start_next(waiting[1:]),
-            failed=partial(self._refused, waiting),
+            lambda job: self._start_next(rest, started | {form: job}, refused),
+            failed=lambda problem: self._start_next(rest, started, refused | {form: problem}),
         )
 
-    def _refused(self, waiting: list[OptionForm], problem: str) -> None:
-        """Show why a job was refused. Methods that did start are unticked, so none starts twice."""
-        self._starting = False
-        started = [form.method.name for form in self._ticked if form not in waiting]
-        self._ticked = [form for form in self._ticked if form in waiting]
+    def _finish(self, started: dict[OptionForm, Job], refused: dict[OptionForm, str]) -> None:
+        if not refused:
+            if self.is_active:
+                self.app.pop_screen()
+            self._started(next(iter(started.values())))
+            return
+        # The page stays for another try. Those that started are unticked, so none starts twice.
+        self._starting, self._ticked = False, [form for form in self._ticked if form in refused]
         for place, form in enumerate(self.forms):
             self.query_one(MethodList).replace_option_prompt_at_index(place, self._label(form))
-        self.summarise(f"started {', '.join(started)}" if started else "")
+        names = ", ".join(form.method.name for form in started)
+        self.summarise(f"started {names}" if started else "")
         self._show_estimates()
-        self.notify(f"{waiting[0].method.name} did not start. {problem}", severity="error")
+        for form, problem in refused.items():
+            self.notify(f"{form.method.name} did not start. {problem}", severity="error")
 
     def explanation(self) -> Content:
         return Content(
@@ -221,22 +273,22 @@ class LaunchScreen(Page):
 class DerivedRunScreen(LaunchScreen):
     """Starts `extend` or `refine` on a run. With nothing to choose, the list stays hidden."""
 
-    AUTO_FOCUS = "#start"
+    DEFAULT_CLASSES = ""
 
     def __init__(
-        self, workspace: Workspace, builder: str, run: Run, started: Callable[[], object]
+        self, workspace: Workspace, builder: str, run: Run, started: Callable[[Job], object]
     ) -> None:
         super().__init__(workspace, run.project, started, f"{builder} run {run.run}")
         self._builder, self._parent_run = builder, run
 
     def methods(self) -> list[MethodInfo]:
         """The methods to offer. Like `cost` and `submit`, it runs in a background thread."""
-        return [self.workspace.method(self._builder)]
+        return [_with_fields(self.workspace.method(self._builder), "label")]
 
     def cost(self, method: str, options: dict[str, Any]) -> Content:
         builder: Literal["extend", "refine"] = "extend" if method == "extend" else "refine"
         estimate = estimate_derived_run(self.workspace, self._parent_run, builder, **options)
-        return Content(f"{counted(estimate.sequences, 'sequence')} · ") + _described(estimate)
+        return _described(estimate)
 
     def submit(self, method: str, options: dict[str, Any]) -> Job:
         if method == "extend":
@@ -250,15 +302,19 @@ class DerivedRunScreen(LaunchScreen):
         )
 
 
+def _with_fields(method: MethodInfo, *names: str) -> MethodInfo:
+    options = method.options | {name: _RUN_FIELDS[name] for name in names}
+    return method.model_copy(update={"options": options})
+
+
 def _described(estimate: Estimate) -> Content:
     needed, free = format_bytes(estimate.memory_bytes), format_bytes(estimate.memory_available)
     if estimate.memory_bytes > estimate.memory_available:
         return _refusal(f"Needs {needed} of memory, and {free} is available.")
     pairs = f"{estimate.pairs_stored:,} of {counted(estimate.pairs, 'pair')} stored"
-    return Content(
-        f"{pairs if estimate.pairs else 'no pairs to store'} · memory {needed} of {free}"
-    )
+    facts = [counted(estimate.sequences, "sequence"), *[pairs] * bool(estimate.pairs)]
+    return Content(" · ".join([*facts, f"memory {needed}"]))
 
 
 def _refusal(problem: str) -> Content:
-    return Content.styled(f"✗ {one_line(problem)}", "$text-error")
+    return Content.styled(f"× {one_line(problem)}", "$text-error")

@@ -14,8 +14,8 @@ from msadb.core.records import Run
 from msadb.core.units import format_seconds
 from msadb.tui.background import fetch
 from msadb.tui.keys import key
-from msadb.tui.projects.runs import GIVEN_METHODS
-from msadb.tui.text import bar, cell, literal, number
+from msadb.tui.projects.run_listing import GIVEN_METHODS
+from msadb.tui.text import bar, cell, literal, number, warnings
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.viewer.stacked import StackedScreen
 from msadb.tui.widgets.page import Page
@@ -188,8 +188,8 @@ class CompareScreen(Page):
             for both in self._report["agreement"]
             if {both["first"], both["second"]} == {scores["run"], self._marked}
         ]
-        text = "\n".join(lines + self._report["notices"])
-        self.query_one(".detail", Static).update(literal(text))
+        text = literal("\n".join(lines)) + warnings(self._report["notices"])
+        self.query_one(".detail", Static).update(text)
 
     def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
         self._sort_by(self._fields[event.column_index])
@@ -240,7 +240,13 @@ class CompareScreen(Page):
             upper, lower = both
             trail = self.project, f"runs {upper.run} and {lower.run}"
             self.app.push_screen(
-                StackedScreen(upper, lower, lambda: upper.differences(lower), *trail)
+                StackedScreen(
+                    upper,
+                    lower,
+                    lambda: upper.differences(lower),
+                    *trail,
+                    viewer=lambda either: ViewerScreen(either, self.project),
+                )
             )
 
         fetch(self, sources, stack, topic="open")

@@ -1,5 +1,6 @@
 """The first page: every project, or the first step if there is none."""
 
+import re
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -8,11 +9,13 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Button, Static
 
-from msadb.core.records import Added, Cache, Project
+from msadb.core.errors import AccessError
+from msadb.core.records import Added, Project
 from msadb.core.units import counted
 from msadb.examples import globins
 from msadb.tui.background import change, fetch
 from msadb.tui.dialogs.dialog import Confirm, Prompt
+from msadb.tui.dialogs.files import typed_path
 from msadb.tui.keys import key
 from msadb.tui.projects.cache import CacheScreen, cache_summary
 from msadb.tui.projects.jobs import JobsScreen
@@ -21,6 +24,7 @@ from msadb.tui.text import ago, cell, literal, number, one_line
 from msadb.tui.widgets.live_page import LivePage
 from msadb.tui.widgets.table import Table
 from msadb.workspace.interface import Workspace
+from msadb.workspace.internal import copy_project
 
 _OTHER_COLUMNS_WIDTH = 46
 _WELCOME = """\
@@ -40,6 +44,7 @@ class HomeScreen(LivePage[list[Project]]):
         key("n", "create", "Create a project", "New"),
         key("r", "rename", "Rename the project", "Rename"),
         key("d,delete", "delete", "Delete the project", "Delete"),
+        key("w", "copy", "Copy the project, whole, into a store for a colleague", "Share"),
         key("e", "example", "Open the example, a family of globins"),
         key("J", "jobs", "Show the jobs of every project", "Jobs"),
         key("C", "cache", "Show what the cache holds and has saved", "Cache"),
@@ -62,6 +67,7 @@ class HomeScreen(LivePage[list[Project]]):
         yield Static("Loading…", classes="detail")
 
     def show(self, projects: list[Project]) -> None:
+        current = self.table.current
         width = max(20, self.size.width - _OTHER_COLUMNS_WIDTH)
         self.table.fill(
             ("project", ">sequences", ">runs", "last activity", ""),
@@ -74,22 +80,31 @@ class HomeScreen(LivePage[list[Project]]):
                 cell("automatic" if project.automatic else "", style="dim"),
             ),
         )
+        if current and all(project.name != current.name for project in projects):
+            renamed = (project.name for project in projects if project.created == current.created)
+            self.table.point_at(next(renamed, None))
         self.summarise(counted(len(projects), "project"))
         if self.has_class("is-empty") == bool(projects):
             self.set_class(not projects, "is-empty")
             self.set_focus(self.table if projects else self.query(Button).first())
         self.refresh_bindings()
-        fetch(self, self.workspace.cache, self._show_cache, topic="cache", failed=self.show_problem)
+        fetch(self, self._cache_line, self._show_cache, topic="cache", failed=self.show_problem)
 
-    def _show_cache(self, cache: Cache) -> None:
-        self.query_one(".detail", Static).update(cache_summary(cache))
+    def _cache_line(self) -> Content:
+        try:
+            return cache_summary(self.workspace.cache())
+        except AccessError:
+            return Content("This token sees only these projects.")
+
+    def _show_cache(self, line: Content) -> None:
+        self.query_one(".detail", Static).update(line)
 
     def show_problem(self, problem: str) -> None:
         self.remove_class("is-empty")
         self.query_one(".detail", Static).update(literal(problem).stylize("$text-error"))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        if action in ("open", "rename", "delete"):
+        if action in ("open", "rename", "delete", "copy"):
             return bool(self.table.items)
         return super().check_action(action, parameters)
 
@@ -146,6 +161,18 @@ class HomeScreen(LivePage[list[Project]]):
                 )
 
             self.app.push_screen(Confirm("Delete", question, delete))
+
+    def action_copy(self) -> None:
+        if project := self.table.current:
+
+            def copy(text: str) -> str:
+                target = text if "://" in text else str(typed_path(text))
+                copy_project(self.workspace, project.name, target)
+                return f"Copied {project.name}, with its runs and history."
+
+            advice = "A new file, an existing store, or a PostgreSQL database's address:"
+            stem = re.sub(r"[^\w.-]+", "-", project.name).strip("-.") or "project"
+            self.app.push_screen(Prompt("Share", advice, copy, self.notify, f"{stem}.sqlite"))
 
     def action_jobs(self) -> None:
         self.app.push_screen(JobsScreen(self.workspace))

@@ -1,6 +1,7 @@
 """Jobs, watched as they run. They belong to workers, and so outlive the app."""
 
 from contextlib import suppress
+from functools import partial
 from typing import ClassVar
 
 from rich.text import Text
@@ -14,9 +15,10 @@ from msadb.core.errors import MsadbError
 from msadb.core.job import Job, JobState
 from msadb.core.records import Run
 from msadb.core.units import counted, format_seconds
+from msadb.tui.advice import for_screen
 from msadb.tui.background import change, fetch
 from msadb.tui.keys import key
-from msadb.tui.text import ago, bar, cell, literal, number
+from msadb.tui.text import ago, cell, literal, number, progress, warnings
 from msadb.tui.viewer.screen import ViewerScreen
 from msadb.tui.widgets.page import Page
 from msadb.tui.widgets.table import Table
@@ -26,7 +28,6 @@ from msadb.workspace.sources import RunSource
 
 _BUSY_SECONDS, _IDLE_SECONDS = 0.3, 2.0
 _NEWEST_JOBS = 200
-_BAR_WIDTH = 10
 _PROJECT_WIDTH, _METHOD_WIDTH = 14, 12
 
 
@@ -50,6 +51,8 @@ class JobsPane(Vertical):
         self.workspace, self.project = workspace, project
         self.table = Table[Job](lambda job: job.job)
         self._states: dict[int, JobState] | None = None
+        self._followed: int | None = None
+        self._run_notices: dict[int, list[str]] = {}
 
     def compose(self) -> ComposeResult:
         yield self.table
@@ -58,6 +61,11 @@ class JobsPane(Vertical):
 
     def on_mount(self) -> None:
         self._next_look = self.set_timer(_IDLE_SECONDS, self.reload)
+        self.reload()
+
+    def follow(self, job: Job) -> None:
+        """Put the cursor on a job that the user has just started, once it is listed."""
+        self._followed = job.job
         self.reload()
 
     def reload(self) -> None:
@@ -85,14 +93,15 @@ class JobsPane(Vertical):
         self.table.fill(
             headings, jobs, lambda job: [*self._labels(job), cell(_progress(job), room)]
         )
+        if any(job.job == self._followed for job in jobs):
+            self.table.point_at(self._followed)
+            self._followed = None
         self.set_class(not jobs, "is-empty")
         self._describe()
         states, active = {job.job: job.state for job in jobs}, sum(job.active for job in jobs)
         if states != self._states:
             if self._states is not None:
                 self._announce([job for job in jobs if job.state != self._states.get(job.job)])
-                if states.keys() - self._states.keys():
-                    self.table.move_cursor(row=0)
             self._states = states
             self.post_message(self.Changed(active))
         self._next_look = self.set_timer(_BUSY_SECONDS if active else _IDLE_SECONDS, self.reload)
@@ -128,12 +137,27 @@ class JobsPane(Vertical):
     def _describe(self) -> None:
         if job := self.table.current:
             about = f"{counted(job.sequences, 'sequence')}, asked for {ago(job.created)}."
-            lines = [f"Job {job.job}: {about} {job.stage if job.state == 'running' else ''}"]
-            text = literal("\n".join(lines + job.notices))
+            line = f"Job {job.job}: {about} {job.stage if job.state == 'running' else ''}"
+            text = literal(line) + warnings(
+                list(dict.fromkeys([*job.notices, *self._notices_of(job.run)]))
+            )
             if job.error:
-                text = literal(f"{job.error}\n").stylize("$text-error") + text
+                text = literal(f"{for_screen(job.error)}\n").stylize("$text-error") + text
             self.query_one(".detail", Static).update(text)
         self.refresh_bindings()
+
+    def _notices_of(self, run: int | None) -> list[str]:
+        """What a job's run ended with, such as the name of a contaminant, once that has arrived."""
+
+        def keep(record: Run) -> None:
+            self._run_notices[record.run] = record.notices
+            self._describe()
+
+        if run is not None and run not in self._run_notices:
+            self._run_notices[run] = []
+            look_up = partial(self.workspace.record, run)
+            fetch(self, look_up, keep, topic=f"run {run}", failed=lambda _: None)  # If deleted.
+        return self._run_notices.get(run or 0, [])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         job = self.table.current
@@ -180,10 +204,9 @@ def _progress(job: Job) -> str:
         reused = f", {job.pairs_reused:,} of {counted(pairs, 'pair')} reused" if pairs else ""
         return f"run {job.run} in {format_seconds(job.seconds)}{reused}"
     if not job.active:
-        return (job.error or "") if job.state == "failed" else ""
+        return for_screen(job.error or "") if job.state == "failed" else ""
     if job.stalled:
         return "no worker yet; `msadb worker` starts one"
     if job.state == "queued":
         return "waiting for a worker"
-    left = "" if job.seconds_left is None else f" {format_seconds(job.seconds_left)} left ·"
-    return f"{bar(job.share, _BAR_WIDTH).replace(' ', '·')} {job.share:4.0%}{left} {job.stage}"
+    return progress(job.stage, job.share, job.seconds_left)

@@ -1,6 +1,6 @@
-"""One project's page: its runs, sequences and jobs, each on a tab."""
+"""One project's page: its runs, sequences, jobs and history, each on a tab."""
 
-from pathlib import Path
+from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -8,6 +8,7 @@ from textual.binding import BindingType
 from textual.content import Content
 from textual.widgets import TabbedContent, TabPane, Tabs
 
+from msadb.core.job import Job
 from msadb.core.records import Project
 from msadb.core.units import counted
 from msadb.tui.dialogs.files import FilePicker
@@ -15,14 +16,14 @@ from msadb.tui.keys import key
 from msadb.tui.launch.screen import DerivedRunScreen, LaunchScreen
 from msadb.tui.projects import importing
 from msadb.tui.projects.comparison import CompareScreen
+from msadb.tui.projects.history import HistoryPane, offer_undo
 from msadb.tui.projects.jobs import JobsPane
 from msadb.tui.projects.members import MembersPane
 from msadb.tui.projects.runs import RunsPane
 from msadb.tui.widgets.live_page import LivePage
-from msadb.tui.widgets.table import Table
 from msadb.workspace.interface import Workspace
 
-_TABS = ("runs", "sequences", "jobs")
+_TABS = ("runs", "sequences", "jobs", "history")
 
 
 class ProjectScreen(LivePage[Project]):
@@ -31,14 +32,17 @@ class ProjectScreen(LivePage[Project]):
     AUTO_FOCUS = "RunsPane Table"
     BINDINGS: ClassVar[list[BindingType]] = [
         key("a", "add_file('sequences')", "Add a file of sequences", "Add"),
+        key("M", "add_file('metadata')", "Add a table of metadata, such as hosts and dates"),
         key("A", "add_file('annotations')", "Add a file of annotations"),
         key("I", "add_file('alignment')", "Import an alignment made elsewhere, as a run"),
         key("R", "add_file('reference')", "Import a reference alignment, to measure accuracy"),
-        key("r", "launch", "Align: choose methods and start a run", "Align"),
+        key("r", "launch", "Align the project or, on the Sequences tab, a subset", "Align"),
+        key("u", "undo", "Undo the last change of sequences, annotations or metadata", "Undo"),
         key("c", "compare", "Compare runs", "Compare"),
         key("1", "show('runs')", "Show the runs"),
         key("2", "show('sequences')", "Show the sequences"),
         key("3", "show('jobs')", "Show the jobs"),
+        key("4", "show('history')", "Show the history"),
         key("tab", "cycle_tab(1)", "Show the next tab"),
         key("shift+tab", "cycle_tab(-1)", "Show the previous tab"),
     ]
@@ -47,7 +51,7 @@ class ProjectScreen(LivePage[Project]):
         super().__init__(lambda: workspace.project(project), project)
         self.workspace, self.project = workspace, project
         self.runs, self.members = RunsPane(workspace, project), MembersPane(workspace, project)
-        self.jobs = JobsPane(workspace, project)
+        self.jobs, self.history = JobsPane(workspace, project), HistoryPane(workspace, project)
         self._known: Project | None = None
 
     def body(self) -> ComposeResult:
@@ -55,6 +59,7 @@ class ProjectScreen(LivePage[Project]):
             yield TabPane("1 Runs", self.runs, id="runs")
             yield TabPane("2 Sequences", self.members, id="sequences")
             yield TabPane("3 Jobs", self.jobs, id="jobs")
+            yield TabPane("4 History", self.history, id="history")
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
@@ -62,6 +67,8 @@ class ProjectScreen(LivePage[Project]):
     def show(self, project: Project) -> None:
         self.summarise(f"{counted(project.sequences, 'sequence')} · {counted(project.runs, 'run')}")
         self.runs.reload(project.sequences > 0)
+        if self._tab == "history":
+            self.history.reload()
         if project != self._known:
             self._known = project
             self.members.reload()
@@ -75,17 +82,37 @@ class ProjectScreen(LivePage[Project]):
     def on_members_pane_removed(self) -> None:
         self.reload()
 
-    def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
-        self.set_focus(event.pane.query_one(Table))
+    def on_runs_pane_changed(self) -> None:
+        self.reload()
+
+    def on_runs_pane_started(self, message: RunsPane.Started) -> None:
+        self._watch(message.job)
+
+    def on_runs_pane_judge(self, message: RunsPane.Judge) -> None:
+        self.members.judge_by(message.run)
+        if message.asked:
+            self.action_show("sequences")
+
+    @property
+    def _tab(self) -> str:
+        return self.query_one(TabbedContent).active
+
+    def on_tabbed_content_tab_activated(self) -> None:
+        self._focus_table()
+        self.members.set_in_view(self._tab == "sequences")
+        if self._tab == "history":
+            self.history.reload()
+
+    def _focus_table(self) -> None:
+        self.set_focus(self.query_one(f"#{self._tab}").query_one("Table, LongTable"))
 
     def action_show(self, tab: str) -> None:
         self.set_focus(None)  # A pane that holds the focus would bring its own tab back.
-        tabs = self.query_one(TabbedContent)
-        tabs.active = tab
-        self.set_focus(tabs.get_pane(tab).query_one(Table))
+        self.query_one(TabbedContent).active = tab
+        self._focus_table()
 
     def action_cycle_tab(self, step: int) -> None:
-        place = _TABS.index(self.query_one(TabbedContent).active)
+        place = _TABS.index(self._tab)
         self.action_show(_TABS[(place + step) % len(_TABS)])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -94,25 +121,28 @@ class ProjectScreen(LivePage[Project]):
         return super().check_action(action, parameters)
 
     def action_add_file(self, kind: str) -> None:
-        title, add_file = importing.KINDS[kind]
-
-        def work(path: Path) -> list[str]:
-            return add_file(self.workspace, self.project, path)
+        title, add_file, options = importing.KINDS[kind]
 
         def report(messages: list[str]) -> None:
             self.notify(messages[0])
             for notice in messages[1:]:
-                self.notify(notice, severity="warning", timeout=15)
+                self.notify(notice, severity="warning")
             self.reload()
 
-        self.app.push_screen(FilePicker(title, work, report))
+        work = partial(add_file, self.workspace, self.project)
+        self.app.push_screen(FilePicker(title, work, report, options()))
 
-    def _watch_jobs(self) -> None:
+    def action_undo(self) -> None:
+        offer_undo(self, self.workspace, self.project, self.reload)
+
+    def _watch(self, job: Job) -> None:
         self.action_show("jobs")
-        self.jobs.reload()
+        self.jobs.follow(job)
 
     def action_launch(self) -> None:
-        self.app.push_screen(LaunchScreen(self.workspace, self.project, self._watch_jobs))
+        where = self.members.subset if self._tab == "sequences" else []
+        step = "align a subset" if where else "align"
+        self.app.push_screen(LaunchScreen(self.workspace, self.project, self._watch, step, where))
 
     def on_runs_pane_build(self, message: RunsPane.Build) -> None:
         builder, run = message.builder, message.run
@@ -120,7 +150,7 @@ class ProjectScreen(LivePage[Project]):
         if builder == "extend" and has_all:
             self.notify(f"Run {run.run} has every sequence. Press a to add more.")
         else:
-            self.app.push_screen(DerivedRunScreen(self.workspace, builder, run, self._watch_jobs))
+            self.app.push_screen(DerivedRunScreen(self.workspace, builder, run, self._watch))
 
     def action_compare(self) -> None:
         self.app.push_screen(CompareScreen(self.workspace, self.project, sorted(self.runs.marked)))
@@ -128,5 +158,8 @@ class ProjectScreen(LivePage[Project]):
     def explanation(self) -> Content:
         return Content(
             "A run never changes. It is out of date once the project's sequences or annotations "
-            "change. Jobs go on after you quit, and show here again when you come back."
+            "change. Jobs go on after you quit, and show here again when you come back.\n\n"
+            "On the Sequences tab, r aligns the marked sequences or else those shown. Flags come "
+            "from the newest run. “nearest” and “consensus” are identities, and “own columns” "
+            "counts those that only this row fills."
         )

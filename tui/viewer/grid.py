@@ -1,7 +1,9 @@
 """The widget that shows an alignment. It draws only the screen's lines, and fetches only those."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
+import numpy as np
 from rich.cells import cell_len
 from rich.style import Style
 from textual import events
@@ -17,6 +19,7 @@ from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.text import one_line
 from msadb.tui.viewer import palette
+from msadb.tui.viewer.columns import ShownColumns
 from msadb.tui.viewer.renderer import LineRenderer, ThemeStyles
 from msadb.tui.viewer.tiles import TILE_COLUMNS, TILE_ROWS, Tiles
 from msadb.tui.viewer.view import View
@@ -25,6 +28,7 @@ from msadb.workspace.sources import Source
 _RETRY_SECONDS = 10.0
 _FEWEST_COLUMNS = 10
 _NARROWEST_NAMES = 4
+_PARTS = ("faint", "track", "marked", "differs", "pinned")
 
 
 class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
@@ -32,9 +36,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     ALLOW_SELECT = False
     ALLOW_MAXIMIZE = False
-    COMPONENT_CLASSES: ClassVar[set[str]] = {
-        f"grid--{part}" for part in ("faint", "track", "marked", "differs")
-    }
+    COMPONENT_CLASSES: ClassVar[set[str]] = {f"grid--{part}" for part in _PARTS}
     BINDINGS: ClassVar[list[BindingType]] = [
         key("left,h", "move(0, -1)", "Left"),
         key("right,l", "move(0, 1)", "Right"),
@@ -61,14 +63,15 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     def __init__(self, source: Source) -> None:
         super().__init__()
-        self.view = View(source, Tiles(source.height, source.width))
-        self._loading = self._names_are_chosen = self._is_dragging = False
+        self.view = View(source, Tiles(source.height, source.width), ShownColumns(source.width))
+        self.opens_at: tuple[int, int] | None = None
+        self._loading = self._names_are_chosen = self._is_dragging = self._is_leading = False
         self._longest_name = 0
 
     @property
     def _top(self) -> int:
         """The fixed lines above the rows."""
-        return 1 if self.view.disputed is None else 2
+        return len(self.view.headings)
 
     @property
     def lines(self) -> range:
@@ -78,10 +81,25 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         return range(first, min(first + max(room, 1), self.view.source.height))
 
     @property
-    def columns(self) -> range:
+    def places(self) -> range:
+        """The places in sight, among the columns that are not hidden."""
+        room, count = self.scrollable_content_region.width - self.view.margin, self.view.shown.count
+        first = min(self.scroll_offset.x, count - 1)
+        return range(first, min(first + max(room, 1), count))
+
+    @property
+    def columns(self) -> Sequence[int]:
         """The columns in sight."""
-        room, first = self.scrollable_content_region.width - self.view.margin, self.scroll_offset.x
-        return range(first, min(first + max(room, 1), self.view.source.width))
+        return self.view.shown.at(self.places)
+
+    @property
+    def cursor_offset(self) -> tuple[int, int]:
+        """How many lines are in sight above the cursor, and how many places left of it."""
+        return max(0, self.view.line - self.lines.start), max(0, self._place - self.places.start)
+
+    @property
+    def _place(self) -> int:
+        return self.view.shown.place_of(self.view.column)
 
     @property
     def is_filled(self) -> bool:
@@ -111,15 +129,41 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
             most = self.size.width - _FEWEST_COLUMNS - (view.margin - view.name_width)
             view.name_width = max(min(view.name_width, most), _NARROWEST_NAMES)
         height = self._top + view.source.height + len(view.tracks)
-        self.virtual_size = Size(view.margin + view.source.width, height)
+        self.virtual_size = Size(view.margin + view.shown.count, height)
 
     def _keep_cursor_visible(self) -> None:
-        self.move_to(self.view.line, self.view.column)
+        if self.size and (offset := self.opens_at):
+            self.opens_at = None
+            self.frame(*offset)
+        else:
+            self.move_to(self.view.line, self.view.column)
+
+    def frame(self, down: int, right: int) -> None:
+        """Scroll so that the cursor is that far from the top and the left, if it can be."""
+        line, column = self.view.line, self.view.column
+        self._scroll(self._place - right, line - down)
+        self.move_to(line, column)
+
+    def show_columns(self, shown: ShownColumns) -> None:
+        """Hide other columns. The cursor keeps its column, and its place on the screen."""
+        view = self.view
+        if not np.array_equal(shown.kept, view.shown.kept):
+            offset, view.shown = self.cursor_offset, shown
+            view.column = shown.nearest(view.column)
+            self._measure()
+            self.frame(*offset)
+
+    def _scroll(self, x: int, y: int) -> None:
+        """Unlike the wheel, this never takes the cursor along."""
+        self._is_leading = True
+        self.scroll_to(max(x, 0), max(y, 0), animate=False, force=True, immediate=True)
+        self._is_leading = False
 
     def reorder(self, order: Array | None) -> None:
         """Show the rows in another order. The cursor stays on its row."""
         view, row = self.view, self.view.row
         view.tiles, view.anchor = Tiles(view.source.height, view.source.width, order), None
+        self._measure()
         self.move_to(int(view.tiles.line_of[row]), view.column, centred=True)
         self.redraw()
 
@@ -127,12 +171,11 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         """Put the cursor there, and scroll as little as shows it, or so that it is `centred`."""
         view, left_line = self.view, self.view.line
         view.line = line = clamp(line, 0, view.source.height - 1)
-        view.column = column = clamp(column, 0, view.source.width - 1)
-        x, y = (
-            _start_showing(self.columns, column, centred),
+        view.column = view.shown.nearest(column)
+        self._scroll(
+            _start_showing(self.places, self._place, centred),
             _start_showing(self.lines, line, centred),
         )
-        self.scroll_to(x, y, animate=False, force=True)
         if view.anchor is not None:
             self.refresh()
         else:  # Scrolling redraws everything, and otherwise a few lines are enough.
@@ -150,20 +193,25 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
 
     def watch_scroll_x(self, old_value: float, new_value: float) -> None:
         super().watch_scroll_x(old_value, new_value)
-        self.view.column = clamp(self.view.column, self.columns.start, self.columns.stop - 1)
-        self._moved()
+        if not self._is_leading:
+            self.view.column = clamp(self.view.column, self.columns[0], self.columns[-1])
+            self._moved()
 
     def watch_scroll_y(self, old_value: float, new_value: float) -> None:
         super().watch_scroll_y(old_value, new_value)
-        self.view.line = clamp(self.view.line, self.lines.start, self.lines.stop - 1)
-        self._moved()
+        if not self._is_leading:
+            self.view.line = clamp(self.view.line, self.lines.start, self.lines.stop - 1)
+            self._moved()
 
     def _load(self) -> None:
         """One tile at a time, chosen afresh, so that a fast scroll leaves no queue behind."""
-        if self._loading or not self.size:
+        if self._loading or not self.size or self.opens_at:
             return
-        tiles, source, lines, columns = self.view.tiles, self.view.source, self.lines, self.columns
-        near = _widened(lines, TILE_ROWS // 2), _widened(columns, TILE_COLUMNS // 4)
+        view = self.view
+        tiles, source, lines = view.tiles, view.source, self.lines
+        columns = view.with_partners(self.columns)
+        around = view.with_partners(view.shown.at(_widened(self.places, TILE_COLUMNS // 4)))
+        near = _widened(lines, TILE_ROWS // 2), around
         if (tile := tiles.missing(lines, columns) or tiles.missing(*near)) is None:
             return
 
@@ -172,7 +220,7 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
             tiles.keep(tile, window)
             if self._update_layout_from(window):
                 self.redraw()
-            elif not was_filled:
+            elif not was_filled or view.partners:
                 self.refresh()
             self._moved()
 
@@ -207,32 +255,30 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         if self.app.no_color:
             lined = Style(bold=True, underline=True)
             marks = Style(reverse=True, bold=True), Style(reverse=True, underline=True), lined
-        faint, track, marked, differs = (
-            self.get_component_rich_style(f"grid--{part}")
-            for part in ("faint", "track", "marked", "differs")
+        faint, track, marked, differs, pinned = (
+            self.get_component_rich_style(f"grid--{part}") for part in _PARTS
         )
-        return ThemeStyles(normal, faint, track, marked, differs, *marks)
+        return ThemeStyles(normal, faint, track, marked, differs, pinned, *marks)
 
     def render_line(self, y: int) -> Strip:
         painter, lines, tracks, below = self._renderer, self._shown, self.view.tracks, y - self._top
         if below < 0:
-            segments = painter.disputed() if y else painter.ruler()
+            segments = painter.heading(self.view.headings[y])
         elif below < len(lines):
             segments = painter.row(lines[below])
         elif below - len(lines) < len(tracks):
-            segments = painter.track(tracks[below - len(lines)])
+            segments = painter.track(*tracks[below - len(lines)])
         else:
             segments = []
         return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
 
     def action_move(self, down: int, right: int) -> None:
-        self.move_to(self.view.line + down, self.view.column + right)
+        self.move_to(self.view.line + down, self.view.shown.column_at(self._place + right))
 
     def action_page_move(self, down: int, right: int) -> None:
         down, right = down * len(self.lines), right * len(self.columns)
-        line, column = self.view.line + down, self.view.column + right
-        self.scroll_to(self.scroll_x + right, self.scroll_y + down, animate=False)
-        self.move_to(line, column)
+        self._scroll(self.scroll_offset.x + right, self.scroll_offset.y + down)
+        self.action_move(down, right)
 
     def action_edge_move(self, down: int, right: int) -> None:
         self.action_move(down * self.view.source.height, right * self.view.source.width)
@@ -248,11 +294,11 @@ class AlignmentGrid(ScrollView, can_focus=True, inherit_bindings=False):
         is_outside = not self._is_dragging and not 0 <= y < len(self.lines)
         self.move_to(
             self.view.line if is_outside else self.lines.start + y,
-            self.view.column if is_beside else self.columns.start + x,
+            self.view.column if is_beside else self.view.shown.column_at(self.places.start + x),
         )
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        self.view.anchor = None
+        self.view.anchor, self.view.selects_columns = None, False
         self._point(event)
         self.refresh()
         self._is_dragging = True

@@ -4,21 +4,26 @@ import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 
+from msadb.core.arrays import Array
 from msadb.core.errors import InputError
-from msadb.core.sequence import NameIndex
 from msadb.core.units import counted
 from msadb.core.views import Matches
 from msadb.tui.viewer.view import View
-from msadb.workspace.sources import Source
+from msadb.workspace.sources import row_named
 
-ADVICE = """\
-120       column 120
+_ADVICE = """\
 r57       residue 57 of this row
 NAME:57   residue 57 of that sequence
 #300      row 300"""
 
-_PLACE = re.compile(r"(?:(?P<kind>[r#]?)|(?P<name>.+?)\s*[:\s])\s*(?P<number>[0-9][0-9,]{0,14})")
-_MOST_CANDIDATES = 2000
+_PLACE = re.compile(r"(?:(?P<kind>[cr#]?)|(?P<name>.+?)\s*[:\s])\s*(?P<number>[0-9][0-9,]{0,14})")
+
+
+def advice(view: View) -> str:
+    """The ways to write a position."""
+    if view.reference:
+        return f"120       position 120 of the reference\nc120      column 120\n{_ADVICE}"
+    return f"120       column 120\n{_ADVICE}"
 
 
 def resolve(text: str, view: View) -> tuple[int, int]:
@@ -27,27 +32,29 @@ def resolve(text: str, view: View) -> tuple[int, int]:
     if not place:
         raise InputError("That is not a position. Write it in one of the ways above.")
     number = int(place["number"].replace(",", ""))
-    if place["kind"] == "":
-        return view.line, _index(number, source.width, "The alignment", "column")
+    if place["kind"] == "" and view.reference:
+        return view.line, _column_of(number, view.reference.numbers, "The reference")
+    if place["kind"] in ("", "c"):
+        return view.line, _index(number, source.width, "column")
     if place["kind"] == "#":
-        return _index(number, source.height, "The alignment", "row"), view.column
-    row = view.row if place["kind"] else _row_named(place["name"], source)
-    columns = source.alignment([row]).layout.row(0)
-    residue = _index(number, len(columns), "That sequence", "residue")
-    return int(view.tiles.line_of[row]), int(columns[residue])
+        return _index(number, source.height, "row"), view.column
+    row = view.row if place["kind"] else row_named(source, place["name"])
+    numbers = source.alignment([row]).numbering(0)
+    return int(view.tiles.line_of[row]), _column_of(number, numbers, "That sequence")
 
 
-def _index(number: int, count: int, holder: str, noun: str) -> int:
+def _index(number: int, count: int, noun: str) -> int:
     if not 1 <= number <= count:
-        raise InputError(f"{holder} has {counted(count, noun)}, counted from 1.")
+        raise InputError(f"The alignment has {counted(count, noun)}, counted from 1.")
     return number - 1
 
 
-def _row_named(name: str, source: Source) -> int:
-    rows = [row for row, _, _ in source.find_names(name).places[:_MOST_CANDIDATES]]
-    if len(rows) == 1:
-        return rows[0]
-    return rows[NameIndex(source.window(rows, range(0)).names if rows else []).find(name)]
+def _column_of(number: int, numbers: Array, holder: str) -> int:
+    if not number or number not in numbers:
+        held = numbers[numbers > 0]
+        span = f", from {held[0]:,} to {held[-1]:,}" if len(held) else ""
+        raise InputError(f"{holder} has {counted(len(held), 'residue')}{span}.")
+    return int((numbers == number).argmax())
 
 
 class Search:
@@ -64,8 +71,10 @@ class Search:
         line_of = view.tiles.line_of
         # A name matches at any column, so the cursor keeps its own.
         places = sorted(
-            (int(line_of[row]), start if end else view.column)
-            for row, start, end in self._matches.places
+            {
+                (int(line_of[row]), view.shown.nearest(start) if end else view.column)
+                for row, start, end in self._matches.places
+            }
         )
         here = view.line, view.column
         index = (

@@ -1,9 +1,11 @@
 """The whole alignment on one screen, with a frame to choose where to go."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
+from rich.color import Color as RichColor
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
@@ -20,18 +22,19 @@ from msadb.core.views import Overview
 from msadb.tui.background import fetch
 from msadb.tui.keys import key
 from msadb.tui.viewer.status import StatusLine
+from msadb.tui.viewer.tones import STEPS, tones
 from msadb.tui.viewer.view import View
 from msadb.tui.widgets.page import Page
 from msadb.workspace.sources import MOST_OVERVIEW_BINS, MOST_OVERVIEW_ROWS
 
-_SHADES = " ░▒▓█"
-_STEPS = 6
-_DIFFERING, _AGREEING = Color.parse("#f0b46a"), Color.parse("#2f78bd")
-_MOST_LINES_PER_ROW = 2
+# By the step of difference. No blend of two colours will do, since its middle is grey.
+_RAMP = ("#2f78bd", "#6aa7d4", "#a9cfe0", "#f3e2b0", "#f6c983", "#f4b065", "#ef9748")
+_UNKNOWN = Color.parse("#8a8f96")
+_MOST_LINES_PER_ROW, _MOST_CELLS = 2, 20_000_000
 
 
 class OverviewMap(Widget, can_focus=True):
-    """Each cell shows two rows, one above the other; without colour it shows one, as a shade."""
+    """Each cell shows two bands of rows, one above the other; without colour, both as a shade."""
 
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -54,16 +57,14 @@ class OverviewMap(Widget, can_focus=True):
         height = min(self.size.height, source.height * _MOST_LINES_PER_ROW, MOST_OVERVIEW_ROWS // 2)
         if not (width and height):
             return
-        lines = (2 * np.arange(2 * height) + 1) * source.height // (4 * height)
+        affordable = min(MOST_OVERVIEW_ROWS, _MOST_CELLS // source.width)
+        count = max(2 * height, min(source.height, affordable))
+        lines = (2 * np.arange(count) + 1) * source.height // (2 * count)
         rows, places = np.unique(self._view.tiles.order[lines], return_inverse=True)
 
         def draw(overview: Overview) -> None:
             bins = np.arange(width) * len(overview.filled[0]) // width
-            filled, agreeing = (
-                np.rint(np.array(percentages)[places][:, bins] * _STEPS / 100).astype(int)
-                for percentages in (overview.filled, overview.agreeing)
-            )
-            self._cells = self._drawn((filled * (_STEPS + 1) + agreeing).tolist())
+            self._cells = self._drawn(tones(overview, places, 2 * height)[:, bins].tolist())
             self.refresh()
             self._describe(len(rows))
 
@@ -74,24 +75,25 @@ class OverviewMap(Widget, can_focus=True):
             topic="map",
         )
 
-    def _drawn(self, tones: list[list[int]]) -> list[list[Segment]]:
-        shares = [(a / _STEPS, b / _STEPS) for a in range(_STEPS + 1) for b in range(_STEPS + 1)]
+    def _drawn(self, rows: list[list[list[int]]]) -> list[list[Segment]]:
         if self.app.no_color:
-            shades = [_SHADES[round(filled * (1 + 3 * agreeing))] for filled, agreeing in shares]
-            return [[Segment(shades[tone], self.rich_style) for tone in row] for row in tones[::2]]
+            pooled = np.maximum(rows[::2], rows[1::2]).tolist()
+            return [[Segment(_shade(*tone), self.rich_style) for tone in row] for row in pooled]
         ground = Color(18, 18, 18) if self.app.current_theme.dark else Color(255, 255, 255)
         if (background := self.background_colors[1]).ansi is None:
             ground = background
-        colours = [
-            ground.blend(_DIFFERING.blend(_AGREEING, agreeing), filled).rich_color
-            for filled, agreeing in shares
-        ]
+
+        @cache
+        def colour(differing: int, filled: int, unknown: int) -> RichColor:
+            full = Color.parse(_RAMP[differing]).blend(_UNKNOWN, (not differing) * unknown / STEPS)
+            return ground.blend(full, filled / STEPS).rich_color
+
         return [
             [
-                Segment("▀", Style.from_color(colours[upper], colours[lower]))
+                Segment("▀", Style.from_color(colour(*upper), colour(*lower)))
                 for upper, lower in zip(uppers, lowers, strict=True)
             ]
-            for uppers, lowers in zip(tones[::2], tones[1::2], strict=True)
+            for uppers, lowers in zip(rows[::2], rows[1::2], strict=True)
         ]
 
     def _describe(self, sampled: int) -> None:
@@ -172,16 +174,26 @@ class OverviewScreen(Page):
 
     def _legend(self) -> Content:
         if self.app.no_color:
-            return Content("█ as the consensus   ░ other residues   blank: gaps")
-        swatches = ("██", _AGREEING.hex), " as the consensus   ", ("██", _DIFFERING.hex)
-        return Content.assemble(*swatches, " other residues   blank: gaps")
+            return Content("░ as the consensus   ▒▓█ other residues   ? unknown   blank: gaps")
+        ramp, unknown = (("█", colour) for colour in _RAMP), ("██", _UNKNOWN.hex)
+        ends = " most different   ", unknown, " unknown   blank: gaps"
+        return Content.assemble("as the consensus ", *ramp, *ends)
 
     def action_go(self) -> None:
         self.app.pop_screen()
         self._go(self._map.sight)
 
     def explanation(self) -> Content:
-        return Content("A click moves the frame, and a double click goes there.")
+        return Content(
+            "A click moves the frame, and a double click goes there. The strongest colour stands "
+            "for this alignment's largest differences, so that one substitution shows in a genome."
+        )
+
+
+def _shade(differing: int, filled: int, unknown: int) -> str:
+    if differing:
+        return "▒▓█"[(differing - 1) * 3 // STEPS]
+    return " " if 2 * filled < STEPS else "?" if 2 * unknown > STEPS else "░"
 
 
 def _place_of(sight: Region) -> str:

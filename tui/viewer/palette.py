@@ -28,13 +28,26 @@ _CONFIDENCE = (
     (0.9, "below 0.9", Style(color=TEXT_COLOUR, bgcolor="#d3e5f2")),
     (1.1, "0.9 or more", Style(color=TEXT_COLOUR, bgcolor="#8dbbe0")),
 )
-_SEGMENT_GLYPHS = {HELIX: "∿", STRAND: "▸"}
+_CONSERVATION = (
+    (0.4, "below 0.4", Style(color=TEXT_COLOUR, bgcolor="#e2e6f5")),
+    (0.6, "below 0.6", Style(color=TEXT_COLOUR, bgcolor="#bcc4f2")),
+    (0.8, "below 0.8", Style(color=TEXT_COLOUR, bgcolor="#949eea")),
+    (1.1, "0.8 or more", Style(color="#ffffff", bgcolor="#5b5bc4")),
+)
+_PAIRS = {
+    "the column's usual pair": Style(color=TEXT_COLOUR, bgcolor="#8dbbe0"),
+    "another that can pair": Style(color=TEXT_COLOUR, bgcolor="#8fd6b4"),
+    "bases that cannot pair": Style(color=TEXT_COLOUR, bgcolor="#f09a55"),
+}
+_CAN_PAIR = ("AU", "UA", "CG", "GC", "GU", "UG")
+_SEGMENT_GLYPHS = {HELIX: "≈", STRAND: "►"}
 _OTHER_SEGMENTS = list(segment_colours("abcdef").values())
 
 
-def schemes(tracks: set[str]) -> list[str]:
+def schemes(tracks: set[str], has_pairs: bool = False) -> list[str]:
     """The schemes for an alignment with these tracks."""
-    return [*SCHEMES, *(track for track in ("confidence", "segments") if track in tracks), PLAIN]
+    by_track = (track for track in ("conservation", "confidence", "segments") if track in tracks)
+    return [*SCHEMES, *["base pairs"] * has_pairs, *by_track, PLAIN]
 
 
 @cache
@@ -52,6 +65,21 @@ def letter_styles(alphabet: Alphabet, scheme: str) -> dict[str, Style]:
 def confidence_style(confidence: float) -> Style:
     """The style of a residue with this confidence."""
     return next(style for limit, _, style in _CONFIDENCE if confidence < limit)
+
+
+def conservation_style(conservation: float) -> Style:
+    """The style of a column's commonest letter."""
+    return next(style for limit, _, style in _CONSERVATION if conservation < limit)
+
+
+@cache
+def pair_style(bases: str, usual: str) -> Style | None:
+    """The style of the first of two bases whose columns pair. A gap has none."""
+    bases, usual = (pair.upper().replace("T", "U") for pair in (bases, usual))
+    if bases[0] not in "ACGU" or bases[1] not in "ACGU-":
+        return None
+    as_usual, other, broken = _PAIRS.values()
+    return broken if bases not in _CAN_PAIR else as_usual if bases == usual else other
 
 
 @cache
@@ -78,6 +106,10 @@ def legend(alphabet: Alphabet, scheme: str) -> Content:
         ]
     elif scheme == "confidence":
         entries = [("", meaning, style) for _, meaning, style in _CONFIDENCE]
+    elif scheme == "conservation":
+        entries = [("", f"the commonest letter, {text}", style) for _, text, style in _CONSERVATION]
+    elif scheme == "base pairs":
+        entries = [("", meaning, style) for meaning, style in _PAIRS.items()]
     elif scheme == "segments":
         entries = [
             (glyph * 3, kind, segment_style(kind)) for kind, glyph in _SEGMENT_GLYPHS.items()

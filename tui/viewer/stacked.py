@@ -1,6 +1,6 @@
 """Two alignments of the same sequences, one above the other, scrolling together."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import ClassVar
 
@@ -18,38 +18,52 @@ from msadb.tui.keys import key
 from msadb.tui.text import literal
 from msadb.tui.viewer import palette
 from msadb.tui.viewer.grid import AlignmentGrid
+from msadb.tui.viewer.reference import next_stop
 from msadb.tui.viewer.status import StatusLine
 from msadb.tui.viewer.view import TRACKS
 from msadb.tui.widgets.page import Page
 from msadb.workspace.sources import Source
 
-_COLUMNS_OF_CONTEXT = 8
+_LINES_OF_CONTEXT, _COLUMNS_OF_CONTEXT = 2, 8
 _FEW_ROWS = 4
 
 
 class StackedScreen(Page):
-    """Two grids. The one without the focus scrolls along; only columns that differ are coloured."""
+    """Two grids. The one without the focus scrolls along; only columns that differ are coloured.
+
+    The cursor opens at the row and column `start` of the upper one. `viewer` makes the page that
+    shows either alone.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         key("n", "jump(1)", "Go to the next region where the two differ", "Next"),
         key("N,p", "jump(-1)", "Go to the previous one", "Previous"),
         key("tab", "app.focus_next", "Move the cursor to the other alignment", "Other"),
-        key("c", "colours", "Change the colour scheme"),
+        key("c", "colours", "Change the colour scheme", "Colour"),
+        key("v,enter", "view", "View the run that has the cursor by itself", "View"),
     ]
 
     def __init__(
-        self, upper: Source, lower: Source, differences: Callable[[], Differences], *trail: str
+        self,
+        upper: Source,
+        lower: Source,
+        differences: Callable[[], Differences],
+        *trail: str,
+        start: tuple[int, int] = (0, 0),
+        viewer: Callable[[Source], Page] | None = None,
     ) -> None:
         super().__init__(*trail)
         self.grids = AlignmentGrid(upper), AlignmentGrid(lower)
-        self._find_differences = differences
+        self.grids[0].view.line, self.grids[0].view.column = start
+        self.grids[0].opens_at = _LINES_OF_CONTEXT, _COLUMNS_OF_CONTEXT
+        self._find_differences, self._viewer = differences, viewer
         self.regions: list[list[int]] | None = None
         self._sent = (0, 0)
 
     def body(self) -> ComposeResult:
         for grid in self.grids:
             source = grid.view.source
-            grid.view.hidden, grid.view.disputed = set(TRACKS), set()
+            grid.view.hidden_tracks, grid.view.disputed = set(TRACKS), set()
             if source.height <= _FEW_ROWS and grid is self.grids[0]:
                 grid.styles.height = source.height + 4  # Keeps the two grids close together.
             yield Static(
@@ -111,7 +125,7 @@ class StackedScreen(Page):
             x = leader.scroll_offset.x + column - leader.view.column
             follower.scroll_to(x, leader.scroll_offset.y, animate=False, force=True)
         view.line = min(leader.view.line, view.source.height - 1, follower.lines.stop - 1)
-        view.column = min(max(column, follower.columns.start), follower.columns.stop - 1)
+        view.column = min(max(column, follower.columns[0]), follower.columns[-1])
         self._sent = follower.scroll_offset
 
     def _spans(self, side: int) -> list[list[int]]:
@@ -140,14 +154,22 @@ class StackedScreen(Page):
         if not starts:
             self.notify("Still comparing." if self.regions is None else "The two do not differ.")
             return
-        column = grid.view.column
-        index = bisect_right(starts, column) if direction > 0 else bisect_left(starts, column) - 1
-        start = starts[index % len(starts)]
+        start = starts[next_stop(starts, grid.view.column, direction)]
         grid.scroll_to(x=start - _COLUMNS_OF_CONTEXT, animate=False)
         grid.move_to(grid.view.line, start)
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "view":
+            return self._viewer is not None
+        return super().check_action(action, parameters)
+
+    def action_view(self) -> None:
+        if self._viewer:
+            self.app.push_screen(self._viewer(self.grids[self._leader].view.source))
+
     def action_colours(self) -> None:
-        schemes = palette.schemes(self.grids[0].view.offered | self.grids[1].view.offered)
+        offered = self.grids[0].view.offered | self.grids[1].view.offered
+        schemes = palette.schemes(offered - {"conservation"})
         scheme = schemes[(schemes.index(self.grids[0].view.scheme) + 1) % len(schemes)]
         for grid in self.grids:
             grid.view.scheme = scheme

@@ -1,8 +1,10 @@
 """The parts of an alignment that are near the screen, in the order that the rows are shown."""
 
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import groupby, product
 
 import numpy as np
 
@@ -19,7 +21,7 @@ Tile = tuple[int, int]
 
 @dataclass(frozen=True)
 class Cell:
-    """What is known about one place. `residue` counts from 1; at a gap, it is the one before."""
+    """What is known about one place. `residue` is its number; at a gap, it is the one before."""
 
     name: str
     letter: str
@@ -37,14 +39,19 @@ class Tiles:
         self.line_of = np.empty(height, np.int64)
         self.line_of[self.order] = np.arange(height)
         self._held: OrderedDict[Tile, Window] = OrderedDict()
+        self._room = MOST_TILES
 
-    def missing(self, lines: range, columns: range) -> Tile | None:
-        """The first tile of the rectangle that is not cached. Those before it count as used."""
-        for tile_row in _spanned(lines, TILE_ROWS, self.height):
-            for tile_column in _spanned(columns, TILE_COLUMNS, self.width):
-                if (tile := (tile_row, tile_column)) not in self._held:
-                    return tile
-                self._held.move_to_end(tile)
+    def missing(self, lines: range, columns: Sequence[int]) -> Tile | None:
+        """The first tile of these cells that is not cached. Those before it count as used."""
+        top, bottom = max(lines.start, 0), min(lines.stop, self.height)
+        tile_rows = range(top // TILE_ROWS, -(-bottom // TILE_ROWS))
+        wanted = list(product(tile_rows, _by_tile(columns)))
+        # Between hidden columns, one screen can span any number of tiles.
+        self._room = max(self._room, len(wanted))
+        for tile in wanted:
+            if tile not in self._held:
+                return tile
+            self._held.move_to_end(tile)
         return None
 
     def extent(self, tile: Tile) -> tuple[list[int], range]:
@@ -55,37 +62,41 @@ class Tiles:
     def keep(self, tile: Tile, window: Window) -> None:
         """Cache a tile, evicting the least recently used one if the cache is full."""
         self._held[tile] = window
-        while len(self._held) > MOST_TILES:
+        while len(self._held) > self._room:
             self._held.popitem(last=False)
 
-    def pieces(self, line: int, columns: range) -> Iterator[tuple[Window | None, int, slice]]:
+    def pieces(
+        self, line: int, columns: Sequence[int]
+    ) -> Iterator[tuple[Window | None, int, list[int]]]:
         """The tiles across a line, left to right: the window, the row within it, its columns."""
-        for tile_column in _spanned(columns, TILE_COLUMNS, self.width):
-            left = tile_column * TILE_COLUMNS
-            stop = min(columns.stop, left + TILE_COLUMNS, self.width)
-            window = self._held.get((line // TILE_ROWS, tile_column))
-            yield window, line % TILE_ROWS, slice(max(columns.start - left, 0), stop - left)
+        for tile_column, part in _by_tile(columns).items():
+            yield self._held.get((line // TILE_ROWS, tile_column)), line % TILE_ROWS, part
 
-    def name(self, line: int, columns: range) -> str | None:
+    def name(self, line: int, columns: Sequence[int]) -> str | None:
         """A line's whole header."""
         return next((tile.names[at] for tile, at, _ in self.pieces(line, columns) if tile), None)
 
-    def letters(self, line: int, columns: range) -> str:
+    def letters(self, line: int, columns: Sequence[int]) -> str:
         """A line's letters, with `NOT_YET` for those that are still on their way."""
         return "".join(
-            window.letters[at][part] if window else NOT_YET * (part.stop - part.start)
+            "".join(map(window.letters[at].__getitem__, part)) if window else NOT_YET * len(part)
             for window, at, part in self.pieces(line, columns)
         )
 
-    def column_track(self, track: str, line: int, columns: range) -> list[float | None]:
+    def letter(self, line: int, column: int) -> str:
+        """One letter, or `NOT_YET`."""
+        window = self._held.get((line // TILE_ROWS, column // TILE_COLUMNS))
+        return window.letters[line % TILE_ROWS][column % TILE_COLUMNS] if window else NOT_YET
+
+    def column_track(self, track: str, line: int, columns: Sequence[int]) -> list[float | None]:
         """`confidence` or `core`, which any line's windows have."""
         values: list[float | None] = []
         for window, _, part in self.pieces(line, columns):
             held = getattr(window, track, None)
-            values += held[part] if held else [None] * (part.stop - part.start)
+            values += [held[place] if held else None for place in part]
         return values
 
-    def confidences(self, line: int, columns: range) -> list[float | None]:
+    def confidences(self, line: int, columns: Sequence[int]) -> list[float | None]:
         """Each residue's own confidence or, if the run has none, its column's."""
         values: list[float | None] = []
         for window, at, part in self.pieces(line, columns):
@@ -99,10 +110,10 @@ class Tiles:
             elif window and window.confidence:
                 both = zip(letters, window.confidence, strict=True)
                 tile_values = [None if letter == "-" else value for letter, value in both]
-            values += tile_values[part]
+            values += map(tile_values.__getitem__, part)
         return values
 
-    def segment_types(self, line: int, columns: range) -> list[str | None]:
+    def segment_types(self, line: int, columns: Sequence[int]) -> list[str | None]:
         """The type of each residue's segment; where several overlap, of the shortest."""
         types: list[str | None] = []
         for window, at, part in self.pieces(line, columns):
@@ -113,7 +124,7 @@ class Tiles:
                 for segment in sorted(window.segments[at], key=lambda one: one.start - one.end):
                     for place in places[max(segment.start - before, 0) : segment.end - before]:
                         tile_types[place] = segment.type
-            types += tile_types[part]
+            types += map(tile_types.__getitem__, part)
         return types
 
     def cell(self, line: int, column: int) -> Cell | None:
@@ -122,18 +133,25 @@ class Tiles:
         window, at, part = next(self.pieces(line, columns))
         if window is None:
             return None
-        left = window.letters[at][: part.stop]
+        left = window.letters[at][: part[0] + 1]
         residue = window.residues_before[at] + len(left) - left.count("-")
         segments = window.segments[at] if window.segments and left[-1] != "-" else []
+        first, step = window.numbering[at] if window.numbering else (1, 1)
         return Cell(
             window.names[at],
             left[-1],
-            residue,
+            first + step * (residue - 1),
             self.confidences(line, columns)[0],
             [segment for segment in segments if segment.start < residue <= segment.end],
         )
 
 
-def _spanned(span: range, size: int, end: int) -> range:
-    start, stop = max(span.start, 0), min(span.stop, end)
-    return range(start // size, -(-stop // size)) if start < stop else range(0)
+def _by_tile(columns: Sequence[int]) -> dict[int, list[int]]:
+    """For each tile that some rising columns lie in, their places within it."""
+    return _grouped(tuple(columns))
+
+
+@lru_cache(maxsize=8)  # Every line of a screen has the same columns.
+def _grouped(columns: tuple[int, ...]) -> dict[int, list[int]]:
+    groups = groupby(columns, lambda column: column // TILE_COLUMNS)
+    return {tile: [column % TILE_COLUMNS for column in group] for tile, group in groups}

@@ -7,10 +7,12 @@ from textual.binding import BindingType
 from textual.containers import Horizontal
 from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from msadb.tui.keys import key
 from msadb.tui.text import clipped, literal
+from msadb.tui.widgets.key_bar import KeyBar
+from msadb.tui.widgets.messages import MessageBar
 
 _LONGEST_STEP = 36
 
@@ -39,7 +41,8 @@ class Page(Screen[None]):
             yield Static(id="summary")
         yield Static(id="connection-error")
         yield from self.body()
-        yield Footer(show_command_palette=False, compact=True)
+        yield MessageBar()
+        yield KeyBar()
 
     def on_mount(self) -> None:
         self.watch(self.app, "sub_title", self._show_connection_error)

@@ -101,6 +101,7 @@ ROUTES = (
     Route("GET", "/runs/{run}/survey", "viewing.get_column_summary"),
     Route("POST", "/runs/{run}/sketch", "viewing.get_overview"),
     Route("GET", "/runs/{run}/by-name", "viewing.rows_by_name"),
+    Route("GET", "/runs/{run}/identities", "viewing.get_identities"),
     Route("GET", "/runs/{run}/tree", "viewing.get_tree"),
     Route("POST", "/runs/{run}/find-names", "viewing.find_names"),
     Route("POST", "/runs/{run}/find-motif", "viewing.find_motif"),

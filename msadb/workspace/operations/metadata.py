@@ -83,7 +83,8 @@ def get_member_columns(
         chosen = table.where(where or []) & table.containing(search)
         order = np.arange(len(chosen)) if sort is None else table.cells(sort).order(descending)
         rows = order[chosen[order]][start:][:count].tolist()
-        columns = {field: table.texts(field) for field in table.fields} if with_fields else {}
+        fields = table.fields if with_fields else []
+        columns = {field: table.texts(field) if rows else [] for field in fields}
         return MemberColumns.model_construct(
             members=table.ids[rows].tolist(),
             names=[table.names[row] for row in rows],

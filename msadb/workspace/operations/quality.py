@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from msadb.core.alignment import Alignment
 from msadb.core.coding import genetic_code_of
 from msadb.core.errors import InputError
-from msadb.core.records import ChosenRows, Quality
+from msadb.core.monitor import Monitor
+from msadb.core.records import ChosenRows, Quality, RowQuality
 from msadb.core.sequence import NameIndex
 from msadb.store.alignments import load_alignment, load_member_ids
 from msadb.store.member_table import MemberTable
@@ -18,15 +20,19 @@ from msadb.workspace.operations.runs import get_alignment
 
 def get_quality(local: LocalResources, run: int) -> Quality:
     """Figures and flags for each row of a run."""
-    from msadb.pipeline.outliers import reversed_rows, unrelated_rows
-    from msadb.scoring.quality import row_qualities
-
     with local.store.reading() as connection:
         record, stored = run_record(connection, run), load_alignment(connection, run)
     alignment = replace(stored.alignment, genetic_code=genetic_code_of(record, stored.alignment))
+    return Quality(run=run, rows=judged_rows(alignment, stored.members, local.monitor))
+
+
+def judged_rows(alignment: Alignment, members: list[int], monitor: Monitor) -> list[RowQuality]:
+    """Figures and flags for each row of any alignment."""
+    from msadb.pipeline.outliers import reversed_rows, unrelated_rows
+    from msadb.scoring.quality import row_qualities
+
     unrelated, turned = unrelated_rows(alignment), reversed_rows(alignment)
-    rows = row_qualities(alignment, stored.members, unrelated, turned, local.monitor)
-    return Quality(run=run, rows=rows)
+    return row_qualities(alignment, members, unrelated, turned, monitor)
 
 
 def choose_rows(

@@ -6,12 +6,13 @@ import numpy as np
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
+from msadb.core.coding import genetic_code_of
 from msadb.core.errors import InputError
 from msadb.core.records import Pair, Run
 from msadb.core.tree import Tree
 from msadb.core.views import ColumnSummary, Differences, Matches, Overview
 from msadb.formats.variants.calling import variant_columns
-from msadb.scoring import search, summaries
+from msadb.scoring import ranking, search, summaries
 from msadb.store.alignments import load_tree
 from msadb.store.row_blocks import ROWS_PER_BLOCK
 from msadb.workspace.backend import LocalResources
@@ -30,7 +31,8 @@ def get_column_summary(local: LocalResources, run: int, every_row: bool = False)
     if not every_row and len(starts) > affordable:
         starts = starts[(2 * np.arange(affordable) + 1) * len(starts) // (2 * affordable)]
     parts = _row_blocks(local, record, starts.tolist())
-    return summaries.column_summary(parts, Alphabet(record.alphabet), record.columns)
+    has_codons = genetic_code_of(record, None) is not None
+    return summaries.column_summary(parts, Alphabet(record.alphabet), record.columns, has_codons)
 
 
 def get_overview(local: LocalResources, run: int, rows: list[int], bins: int = 100) -> Overview:
@@ -46,6 +48,13 @@ def get_overview(local: LocalResources, run: int, rows: list[int], bins: int = 1
 def rows_by_name(local: LocalResources, run: int) -> list[int]:
     """A run's rows in the order of their names."""
     return search.by_name(get_names(local, run))
+
+
+def get_identities(local: LocalResources, run: int, row: int) -> list[float]:
+    """Each row's identity to one of them, over the columns where both have a known residue."""
+    record, codes = get_run(local, run), get_alignment(local, run, [row]).codes()[0]
+    parts = _row_blocks(local, record, list(range(0, record.sequences, ROWS_PER_BLOCK)))
+    return [identity for part in parts for identity in ranking.identities_to(codes, part)]
 
 
 def get_tree(local: LocalResources, run: int) -> Tree | None:
