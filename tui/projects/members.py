@@ -57,6 +57,7 @@ class MembersPane(Vertical):
         self.workspace, self.project, self.table = workspace, project, LongTable()
         self.choice = Choice()
         self._listing: Listing | None = None
+        self._words: list[str] = []
         self._members: MemberColumns | None = None
         self._judge: int | None = None
         self._quality: Quality | None = None
@@ -138,7 +139,9 @@ class MembersPane(Vertical):
             replace(column, heading=column.heading + arrow * (column.heading == choice.sort))
             for column in listing.columns
         ]
-        self.table.fill(listing.keys, columns, order := listing.order(choice))
+        order, line = listing.order(choice), self.table.line if choice.words == self._words else 0
+        self.table.fill(listing.keys, columns, order, line)
+        self._words = choice.words
         nothing = literal(f"No sequence fits {', '.join(choice.words)}. Press esc to see all.")
         self.query_one(".empty", Static).update(nothing if choice.words else _NO_MEMBERS)
         self.set_class(not len(order), "is-empty")

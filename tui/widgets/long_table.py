@@ -73,15 +73,15 @@ class LongTable(ScrollView, can_focus=True, inherit_bindings=False):
         """The row under the cursor."""
         return int(self.order[self.line]) if len(self.order) else None
 
-    def fill(self, keys: Array, columns: list[Column], order: Array) -> None:
-        """Show other rows, or the same in another order. The cursor stays with its key."""
+    def fill(self, keys: Array, columns: list[Column], order: Array, otherwise: int) -> None:
+        """Show these rows. The cursor stays with its key, and `otherwise` goes to that line."""
         self.keys, self.order, self._columns = keys, order, columns
         sample = order[:: len(order) // _MEASURED_ROWS + 1].tolist()
         self._widths = [_width_of(column, sample) for column in columns]
         self._skipped = min(self._skipped, max(0, len(columns) - 2))
         self.virtual_size = Size(1, len(order) + 1)
         found = np.flatnonzero(keys[order] == self._key)
-        self.move_to(int(found[0]) if len(found) else self.line)
+        self.move_to(int(found[0]) if len(found) else otherwise)
         self.call_after_refresh(self._keep_cursor_visible)
 
     def move_to(self, line: int) -> None:

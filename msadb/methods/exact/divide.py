@@ -71,15 +71,19 @@ class DivideAndConquer:
                     reach = min(stop_length, reach * _AFTER_SUCCESS)
                     continue
                 reach = min(stop_length, max(_LEAST_REACH, longest * _AFTER_FAILURE))
-            costs = AdditionalCosts.of(block, lambda: monitor.advance(0))
+            work = float(block.lengths.sum()) ** 2 / (2 * residues)
+            costs = self._additional_costs(block, work)
             cut, proved = c_optimal_cut(block, costs)
             if not self.splits:
                 self.bound = max(self.bound, costs.pair_bound)
             del costs
-            monitor.advance(block.lengths.sum() ** 2 / (2 * residues))
             self.unproved_cuts += not proved
             self.splits.append(Split(start.sum(), (start + cut).sum(), end.sum()))
             waiting += [(start + cut, end), (start, start + cut)]
+
+    def _additional_costs(self, block: Block, work: float) -> AdditionalCosts:
+        advance = self.limits.monitor.advance
+        return AdditionalCosts.of(block, lambda: advance(0), lambda share: advance(share * work))
 
     def realign_cuts(self, window: int) -> None:
         """Align the columns around each cut again, in a narrower window if it is too hard."""

@@ -156,8 +156,16 @@ class AdditionalCosts:
     pair_bound: int
 
     @classmethod
-    def of(cls, block: Block, between_slices: Callable[[], None]) -> "AdditionalCosts":
-        """In batches of pairs, since the tables behind them are three times as large."""
+    def of(
+        cls,
+        block: Block,
+        between_slices: Callable[[], None],
+        advance: Callable[[float], None] = lambda share: None,
+    ) -> "AdditionalCosts":
+        """In batches of pairs, since the tables behind them are three times as large.
+
+        `advance` gets each finished batch's share of the work.
+        """
         pairs = all_groups(len(block), 2)
         starts = offsets_of((block.lengths[pairs] + 1).prod(axis=1))
         entries, bound = np.empty(starts[-1], _entry_type(block, 2)), 0
@@ -166,6 +174,7 @@ class AdditionalCosts:
             tables = Tables.filled(block, pairs[batch], between_slices)
             entries[starts[batch[0]] : starts[batch[-1] + 1]] = tables.additional(between_slices)
             bound += tables.total()
+            advance((starts[batch[-1] + 1] - starts[batch[0]]) / max(1, starts[-1]))
         first_cells = np.zeros((len(block), len(block)), np.int64)
         first_cells[tuple(pairs.T)] = starts[:-1]
         return cls(entries, first_cells, bound)
