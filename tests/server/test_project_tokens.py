@@ -25,7 +25,7 @@ VALUES = {
     "names": ["s0"], "first": 0, "second": 1, "rows": [0], "text": "s", "motif": "K",
     "new_name": "renamed", "where": ["length>1"], "tables": {"t": [["name", "x"], ["s0", "1"]]},
     "sets": {"s": [ENTRY]}, "name": "auto", "method": "refine", "most_bytes": 0,
-    "reference": 0,
+    "reference": 0, "row": 0,
 }  # fmt: skip
 NAMING = {"project", "run", "job", "other", "runs", "to", "alignments", "subject"}
 

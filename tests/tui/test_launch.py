@@ -54,8 +54,8 @@ def test_dca_reports_its_progress_as_it_goes(local):
     class Shares(Monitor):
         def changed(self):
             if self.stage.startswith("Dividing"):
-                seen.add(round(self.share(), 1))
+                seen.add(round(self.share(), 2))
 
     seen = set()
-    local.align(related_sequences(1, 5, 300), "dca", monitor=Shares())
-    assert len(seen) > 5
+    local.align(related_sequences(1, 4, 1100), "dca", monitor=Shares())
+    assert any(0 < share < 0.2 for share in seen) and len(seen) > 20  # The first cut is a quarter.

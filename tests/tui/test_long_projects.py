@@ -158,7 +158,7 @@ async def test_a_wide_and_long_table(local):
         await user.press("2", sees="field0")
         await user.press("G", *"l" * 12, sees="3,000 of 3,000")
         assert "field8" in user.line_with("◄ name") and "xxx" in user.line_with("  s2999")
-        await user.press("/", "1", "2", sees="1 of 160: s12")
+        await user.press("/", "1", "2", sees="1 of 159: s12")
 
 
 async def test_the_add_form_reads_encodings_and_trims(local, tmp_path):

@@ -241,9 +241,9 @@ async def test_a_rectangle_is_realigned_beside_the_old_run(staffed_workspace):
         await user.press("l", "l", "V", *"l" * 8, "R")
         await user.choose("auto", sees="1 region")
         await user.press(sees="MKVL-HGKKWDEFY")
-        assert rows["c"] in user.text
+        await user.press(sees=rows["c"])
         await user.press("tab", "v", sees="consensus")
-        assert "MKVL-HGKKWDEFY" in user.text
+        await user.press(sees="MKVL-HGKKWDEFY")
     assert staffed_workspace.record("p").parent == run.run
 
 
