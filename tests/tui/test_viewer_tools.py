@@ -68,6 +68,10 @@ async def test_a_reference_numbers_the_columns_and_stays_in_sight(tmp_path):
         await user.press("v", "j", "l", "l", "l", "w")
         await user.fill(format="variants")
         await user.enter(tmp_path / "v.tsv", sees="Wrote 3 rows")
+        await user.press("escape", "w")
+        await user.fill(range="3-5")
+        await user.enter(tmp_path / "r.fa", sees="Wrote 44 rows")
+    assert (tmp_path / "r.fa").read_text().startswith(">a\nVLA\n")
     table = (tmp_path / "v.tsv").read_text()
     assert "A5S" in table and "K8R" in table and "K2R" not in table
 

@@ -106,7 +106,8 @@ class ExportDialog(Dialog[list[str]]):
     def _write(self, form: Filled) -> list[str]:
         source, path = self._source, typed_path(form["file"])
         format = choose_format(path, form["format"] or None)
-        if format in VARIANT_FORMATS and self._reference and not form["reference"]:
+        counts_positions = format in VARIANT_FORMATS or form["range"]
+        if counts_positions and self._reference and not form["reference"]:
             form["reference"] = self._reference.name
         options = replace(_options(form), style=FigureStyle(self._colours))
         _check_files([path, *options.side_files], bool(form["replace"]))

@@ -79,7 +79,7 @@ class Selecting(ViewerPage):
         def offer(methods: list[MethodInfo]) -> None:
             self.app.clear_notifications()
             entries = {method.name: f"{method.name:<12} {method.summary}" for method in methods}
-            advice = "By which method? All else stays in place, and this run stays as it is."
+            advice = "By which method? The result is a new run."
             self.app.push_screen(Chooser(title, entries, realign, advice=advice))
 
         def realign(method: str) -> None:
