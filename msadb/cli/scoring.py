@@ -57,6 +57,7 @@ def score(
     settings: CommandSettings = None,
     list_options: Annotated[bool, list_options_flag("score")] = False,
     input_format: shared.InputFormat = None,
+    encoding: shared.Encoding = None,
     alphabet: shared.AlphabetName = None,
     as_json: shared.AsJson = False,
     as_tsv: AsTsv = False,
@@ -69,11 +70,11 @@ def score(
     values = shared.parse_settings(settings)
     alphabet = values.pop("alphabet", alphabet)
     request = command_options("score", values)
-    scored = _run_or_file(subject, db, input_format, alphabet)
+    scored = _run_or_file(subject, db, input_format, alphabet, encoding=encoding)
     if isinstance(scored, int) and alphabet:
         raise InputError(f"Run {scored} keeps the alphabet that it was made with. Leave it out.")
     truth = (
-        None if reference is None else _run_or_file(reference, db, None, alphabet, reference=True)
+        None if reference is None else _run_or_file(reference, db, None, alphabet, True, encoding)
     )
     request |= {
         "reference": truth,
@@ -121,12 +122,13 @@ def import_alignment(
         str | None, typer.Option(metavar="TEXT", help="Its name in `compare`. Default: the file's.")
     ] = None,
     input_format: shared.InputFormat = None,
+    encoding: shared.Encoding = None,
     alphabet: shared.AlphabetName = None,
     as_json: shared.AsJson = False,
     db: shared.Database = None,
 ) -> None:
     """Store another program's alignment, or a reference, as a run."""
-    alignment = _read(file, input_format, alphabet, reference)
+    alignment = _read(file, input_format, alphabet, reference, encoding)
     with shared.open_workspace(db) as workspace:
         run = workspace.import_alignment(
             project, alignment, reference=reference, label=label or shared.file_label(file)
@@ -196,17 +198,26 @@ def _with_agreement(run: dict[str, Any], report: dict[str, Any]) -> dict[str, An
 
 
 def _run_or_file(
-    given: str, db: str | None, format: str | None, alphabet: str | None, reference: bool = False
+    given: str,
+    db: str | None,
+    format: str | None,
+    alphabet: str | None,
+    reference: bool = False,
+    encoding: str | None = None,
 ) -> "int | Alignment":
     meant = shared.run_or_path(given, db)
-    return meant if isinstance(meant, int) else _read(meant, format, alphabet, reference)
+    return meant if isinstance(meant, int) else _read(meant, format, alphabet, reference, encoding)
 
 
-def _read(file: Path, format: str | None, alphabet: str | None, reference: bool) -> "Alignment":
+def _read(
+    file: Path, format: str | None, alphabet: str | None, reference: bool, encoding: str | None
+) -> "Alignment":
     from msadb.workspace.inputs.sequences import as_alignment
 
     monitor = ConsoleMonitor()
-    return as_alignment(file, monitor, format=format, alphabet=alphabet, reference=reference)
+    return as_alignment(
+        file, monitor, format=format, alphabet=alphabet, reference=reference, encoding=encoding
+    )
 
 
 def _one_format(as_json: bool, as_tsv: bool) -> None:

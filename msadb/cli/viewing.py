@@ -48,6 +48,7 @@ def view(
         typer.Argument(metavar="FILE|RUN", help="An alignment's file, or a run."),
     ],
     input_format: shared.InputFormat = None,
+    encoding: shared.Encoding = None,
     alphabet: shared.AlphabetName = None,
     theme: _Theme = None,
     db: shared.Database = None,
@@ -64,7 +65,8 @@ def view(
             _check_terminal()
             _show(lambda: ViewerScreen(RunSource(workspace, record), record.project), theme)
         return
-    read, label = read_alignment(file, input_format, alphabet), shared.file_label(file)
+    read = read_alignment(file, input_format, alphabet, encoding=encoding)
+    label = shared.file_label(file)
     source = MemorySource(read.alignment, label if subject == "-" else file.name, f"{label}-view")
     _check_terminal()
     _show(lambda: ViewerScreen(source), theme, read.notices)

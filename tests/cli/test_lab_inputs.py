@@ -28,6 +28,10 @@ def test_trimming_and_the_encoding_are_options(cli):
     assert [row["name"] for row in rows] == ["clone7 [trim-quality=20] [kept=3..14]", "사람"]
     assert "cut 4 of 16 bases" in cli(f"add p {options}")
     assert "1 segment on 1 sequence" in cli("annotate p parts.csv --encoding euc-kr")
+    Path("rows.fa").write_bytes(">사람\nAC-T\n>b\nACGT\n".encode("euc-kr"))
+    cli("import q rows.fa --encoding euc-kr")
+    assert ">사람" in cli("export q")
+    assert cli("score q --reference rows.fa --encoding euc-kr --json")["reference_rows"] == 2
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

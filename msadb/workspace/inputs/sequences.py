@@ -125,6 +125,7 @@ def as_alignment(
     format: str | None = None,
     alphabet: str | None = None,
     reference: bool = False,
+    encoding: str | None = None,
 ) -> Alignment:
     """An alignment, the one in a file, or gapped rows in any form that `as_sequences` takes."""
     if isinstance(given, Alignment):
@@ -134,7 +135,7 @@ def as_alignment(
     else:
         fasta = (f">{' '.join(name.splitlines())}\n{row}\n" for name, row in _records(given))
         source = Content("the alignment", "".join(fasta))
-    read = read_alignment(source, format, alphabet, reference=reference)
+    read = read_alignment(source, format, alphabet, reference=reference, encoding=encoding)
     for notice in read.notices:
         monitor.notice(notice)
     return read.alignment
