@@ -80,11 +80,11 @@ async def test_in_the_form_of_the_terminal_ui(sqlite_path):
         workspace.add("p", FAMILY)
         async with using(lambda: HomeScreen(workspace), "last activity") as user:
             await user.press("enter", sees="4 sequences · 0 runs")
-            await user.press("r", sees="Press enter to align")
+            await user.press("r", sees="preset")
             await user.press("m", sees="longest")
             await user.press("end", sees="Options of longest")
             await user.press(sees="opening")
-            await user.press("tab", "4", sees="Cost of starting a gap.")
+            await user.press(*["tab"] * 4, "4", sees="Cost of starting a gap.")
             await user.press("ctrl+s")
             await user.until(workspace.jobs)
         run = workspace.wait(workspace.jobs()[0])
