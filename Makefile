@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := build/environment
 SITE := -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
-.PHONY: example test test-long old-sqlite package lint check-wheel clean
+.PHONY: example test test-long old-sqlite small-model package lint check-wheel clean
 
 # Install, and align the example family on the default store.
 example: .venv/runtime.stamp
@@ -34,6 +34,11 @@ old-sqlite: .venv/sqlite-3.26.0/lib/libsqlite3.so.0 .venv/sqlite-3.25.3/lib/libs
 .venv/sqlite-%/lib/libsqlite3.so.0: | $(BIN)/pip
 	micromamba create --yes --quiet --no-deps --prefix "$(CURDIR)/.venv/sqlite-$*" \
 		--override-channels --channel conda-forge sqlite=$*
+
+# For the tests: the weights of esm2-35m, which go into the user's cache folder.
+small-model: .venv/dev.stamp
+	$(BIN)/msadb align examples/globins.fa --set embeddings=esm2-35m --db .venv/model.sqlite \
+		--output .venv/model.fa
 
 # Build the sdist, and the wheel from the sdist, into dist/.
 package: .venv/dev.stamp

@@ -16,6 +16,7 @@ from benchmarks.families import alphabet_of, family_files, reference_of, size_of
 from benchmarks.harness import TIMES, CommandError
 from benchmarks.peer_cache import align_or_reuse
 from benchmarks.report import Report, command_line
+from fitting.split import judges
 from msadb.core.errors import InputError
 from msadb.formats.read import read_alignment
 from msadb.scoring.accuracy import accuracy
@@ -26,6 +27,7 @@ ALIGNERS = ["msadb", "msadb --set preset=fast", "famsa", "kalign", "mafft"]
 def run_set(family_set: Path, given: Namespace) -> bool:
     """Write a set's tables, and return whether every run of msadb succeeded."""
     files = family_files(family_set, given.only)
+    files = [file for file in files if judges(file.absolute()) or not given.held_out]
     references = [reference_of(file) for file in files]
     set_name = family_set.resolve().name
     name = given.name or set_name + "-sample" * (given.only != ["*"])
@@ -92,6 +94,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser = command_line(__doc__)
     parser.add_argument("sets", type=Path, nargs="*", metavar="SET")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
+    parser.add_argument("--held-out", action="store_true", help="only families that no fit saw")
     add_aligners_option(parser, ALIGNERS)
     parser.add_argument(
         "--keep",

@@ -22,8 +22,7 @@ from benchmarks.families import family_files
 from benchmarks.harness import MSADB, TIMES, Cost, best_in_turns, measure, new_store
 from benchmarks.report import Report, command_line
 from fitting.annotated_families import WRONG_SHARE, AnnotatedFamily
-from fitting.references import held_out_files
-from msadb.core.alphabet import Alphabet
+from fitting.split import judging_files
 from msadb.core.arrays import Array
 
 SEEDS = (1, 2, 3)
@@ -43,9 +42,7 @@ def _cell(found: Array) -> str:
 
 def compare_methods(report: Report, folder: Path, families: list[AnnotatedFamily]) -> None:
     """SP / TC for all families, by BAliBASE's groups, and for those kept out of all fitting."""
-    held_out = {
-        file.stem for file, is_held in held_out_files(folder, Alphabet.PROTEIN).items() if is_held
-    }
+    held_out = {file.stem for file in judging_files(folder)}
     parts = {"all": [True] * len(families)}
     for group in sorted({family.name[:4] for family in families}):
         parts[group] = [family.name.startswith(group) for family in families]

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from fitting.annotated_families import AnnotatedFamily
-from fitting.references import held_out_files
+from fitting.split import both_sides
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
@@ -132,12 +132,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", type=Path)
     folder = parser.parse_args().set
-    sides: dict[bool, list[AnnotatedFamily]] = {False: [], True: []}
-    for file, is_held_out in held_out_files(folder, PROTEIN).items():
-        family = annotated_part(AnnotatedFamily.load(folder, file.stem))
-        if len(family.sequences) > 2 and any(family.segments):
-            sides[is_held_out].append(family)
-    fitted, held_out = fit(sides[False]), sides[True]
+    sides = []
+    for files in both_sides([folder]):
+        parts = (annotated_part(AnnotatedFamily.load(folder, file.stem)) for file in files)
+        sides.append([part for part in parts if len(part.sequences) > 2 and any(part.segments)])
+    fitted, held_out = fit(sides[0]), sides[1]
     for label, families in {
         "no": [family.bare() for family in held_out],
         "right": held_out,

@@ -1,7 +1,6 @@
-"""Reference families, split once into those that fit and those that check."""
+"""Pairs of rows from reference alignments."""
 
-import re
-import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,22 +11,9 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.formats.read import read_alignment
 
-_SAMPLE_NUMBER = re.compile(r"-\d+$")
-
-
-def held_out_files(folder: Path, alphabet: Alphabet) -> dict[Path, bool]:
-    """Whether each file of `folder/ref` is kept out of all fitting.
-
-    A third of the protein families are, by a hash of the name, so that a family is on the same
-    side in every set. The RNA set has only four families, sampled as `NAME-1`, `NAME-2` and so on;
-    the later half by name is held out.
-    """
-    files = sorted((folder / "ref").glob("*.fa"))
-    if alphabet is Alphabet.PROTEIN:
-        return {file: zlib.crc32(file.stem.encode()) % 3 == 0 for file in files}
-    families = {file: _SAMPLE_NUMBER.sub("", file.stem) for file in files}
-    names = sorted(set(families.values()))
-    return {file: name in names[len(names) // 2 :] for file, name in families.items()}
+LARGEST_TABLE = 250_000
+# Closer pairs come out right under any model, and teach little.
+HIGHEST_IDENTITY = {Alphabet.PROTEIN: 0.35, Alphabet.NUCLEOTIDE: 0.8}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +25,27 @@ class ReferencePair:
     matched: tuple[Array, Array]
 
 
-def load_references(folder: Path, alphabet: Alphabet, held_out: bool) -> list[Alignment]:
-    """One side of the split of `folder/ref/*.fa`."""
-    return [
-        read_alignment(path, "fasta", alphabet, reference=True).alignment
-        for path, is_held_out in held_out_files(folder, alphabet).items()
-        if is_held_out == held_out
-    ]
+def load_references(files: Iterable[Path], alphabet: Alphabet) -> list[Alignment]:
+    """The alignments of these files, whose upper-case columns are trusted."""
+    return [read_alignment(file, "fasta", alphabet, reference=True).alignment for file in files]
 
 
-def sample_pair(rng: np.random.Generator, reference: Alignment) -> ReferencePair:
-    """Two random rows."""
+def draw_pairs(
+    rng: np.random.Generator, references: list[Alignment], count: int
+) -> list[ReferencePair]:
+    """Remote pairs from random families, a family's chance growing with the root of its size."""
+    chances = np.sqrt([min(len(reference), 30) for reference in references])
+    pairs: list[ReferencePair] = []
+    while len(pairs) < count:
+        pair = _sample_pair(rng, references[rng.choice(len(references), p=chances / chances.sum())])
+        is_small = len(pair.first) * len(pair.second) <= LARGEST_TABLE
+        identical = pair.first[pair.matched[0]] == pair.second[pair.matched[1]]
+        if is_small and identical.sum() < HIGHEST_IDENTITY[references[0].alphabet] * len(identical):
+            pairs.append(pair)
+    return pairs
+
+
+def _sample_pair(rng: np.random.Generator, reference: Alignment) -> ReferencePair:
     rows = rng.choice(len(reference), 2, replace=False)
     columns, first, second = np.intersect1d(
         reference.layout.row(rows[0]), reference.layout.row(rows[1]), return_indices=True

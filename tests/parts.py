@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from msadb.embeddings.catalogue import MODELS
+from msadb.embeddings.weights import local_weights
+
 # `.ci/run` installs every part and sets this, so that no test is skipped there unnoticed.
 REQUIRED = "MSADB_REQUIRE_PARTS"
 
@@ -19,6 +22,11 @@ def program(name, remedy, folders=()):
     """A program on the PATH, or in one of the folders where packages put it."""
     found = shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), *map(str, folders)]))
     return Path(found) if found else missing(name, remedy)
+
+
+def small_model():
+    """The weights of the small language model. No test downloads them."""
+    return local_weights(MODELS["esm2-35m"]) or missing("esm2-35m", "`make small-model` gets it.")
 
 
 def old_sqlite(version):

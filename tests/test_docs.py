@@ -14,6 +14,7 @@ import typer
 import msadb
 from msadb.cli.app import app
 from tests.genes import save_fasta
+from tests.parts import small_model
 from tests.pipeline.coding.test_genes import genes
 from tests.pipeline.test_origins import plasmids, turned
 from tests.processes import serving
@@ -146,6 +147,8 @@ RESULTS = {
 
 @pytest.mark.parametrize("page", RESULTS)
 def test_a_how_to_page(cli, users_files, page):
+    if page == "remote-proteins":
+        small_model()
     # tests/cli/test_next_programs.py runs the tree programs.
     printed = follow(f"docs/howto/{page}.md", cli, skipped="iqtree2")
     for file, expected in RESULTS[page].items():

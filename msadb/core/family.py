@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import blake2b
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +36,22 @@ def side_key(normalised: str, segments: Segments = ()) -> bytes:
     return content[:half] + digest(content + described.encode())[:half]
 
 
+class Descriptors(NamedTuple):
+    """What a model says of each residue of some members, as a row of 16-bit words.
+
+    Member i has the rows from `offsets[i]` to `offsets[i + 1]`: one for each residue, or none.
+    """
+
+    model: str
+    words: Array
+    offsets: Array
+
+    def take(self, members: Array) -> "Descriptors":
+        """Those of the given members."""
+        rows, offsets = ragged_take(self.offsets, members)
+        return Descriptors(self.model, self.words[rows], offsets)
+
+
 @dataclass(frozen=True, eq=False)
 class Family:
     """Encoded, non-empty sequences sorted by key. Identical sequences are neighbours.
@@ -50,6 +67,7 @@ class Family:
     offsets: Array
     segments: tuple[Segments, ...]
     empty_names: tuple[str, ...] = ()
+    descriptors: Descriptors | None = None
 
     @classmethod
     def of(
@@ -96,6 +114,13 @@ class Family:
         """For each sequence, the first one with the same key."""
         return np.searchsorted(self.keys, self.keys)
 
+    @cached_property
+    def is_described(self) -> Array:
+        """Whether each sequence has descriptors."""
+        if self.descriptors is None:
+            return np.zeros(len(self), bool)
+        return np.diff(self.descriptors.offsets) > 0
+
     def take(self, members: ArrayLike) -> "Family":
         """The family of the given members, which must be in rising order."""
         chosen = np.asarray(members, dtype=np.int64)
@@ -108,4 +133,5 @@ class Family:
             offsets,
             tuple(self.segments[member] for member in chosen.tolist()),
             self.empty_names,
+            None if self.descriptors is None else self.descriptors.take(chosen),
         )

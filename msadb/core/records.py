@@ -242,7 +242,10 @@ class Cache(Record):
 
 
 class Estimate(Record):
-    """What a run would cost, known before it starts."""
+    """What a run would cost, known before it starts.
+
+    `embeddings` counts the sequences that a language model has yet to read.
+    """
 
     sequences: int
     alphabet: str
@@ -250,6 +253,8 @@ class Estimate(Record):
     pairs_stored: int
     memory_bytes: int
     memory_available: int
+    embeddings: int = 0
+    embedding_seconds: float = 0.0
 
 
 class Pair(Record):

@@ -51,7 +51,8 @@ class Result:
 
     `details` are JSON values for the run's record. A result cut short by a time or memory limit
     is not `complete`, and is never returned for a later request. If the rows of `Context.start`
-    were kept, `start_moves` has the new place of each of its columns.
+    were kept, `start_moves` has the new place of each of its columns. `notices` are kept with the
+    run, and `structure` is an RNA's consensus in WUSS notation, a letter for each column.
     """
 
     layout: Layout
@@ -61,6 +62,8 @@ class Result:
     residue_confidence: Array | None = None
     complete: bool = True
     start_moves: Array | None = None
+    notices: tuple[str, ...] = ()
+    structure: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The annotation prior in the direct comparison of two profiles.
+"""The annotation prior in the direct comparison of two profiles, and against a family's profile.
 
 A profile's row has three unused places between its states and its weight. They take the shares of
 three types of segment, which then count as further states.
@@ -8,12 +8,15 @@ from collections import Counter
 
 import numpy as np
 
+from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.pairwise.annotation_prior import Factors, annotation_prior
 from msadb.pairwise.kernels.pair_hmm import FEATURES, GAP_AFTER
 from msadb.pairwise.profiles import Profile, state_log_odds
 
 _PLACES = 3
+# A smaller share of annotated rows does not speak for a whole family.
+_LEAST_ANNOTATED = 0.2
 
 
 class TypePlaces:
@@ -30,6 +33,19 @@ class TypePlaces:
         self.log_odds = np.pad(plain, ((0, len(numbers)), (0, 0)))
         among = np.log(factors.between(numbers, numbers)).round(6)
         self.log_odds[self.states :, self.states : end] = factors.in_profiles * among
+
+    def shares(self, sums: Array) -> Array:
+        """Columns × types, as if all rows were annotated like those that are."""
+        first = FEATURES + self.states
+        shares = sums[:, first : first + len(self.names)] / sums[:, -1:]
+        return shares / max(shares.sum(axis=1).max(), _LEAST_ANNOTATED)
+
+    def factors_against(self, shares: Array, family: Family) -> Array:
+        """For columns with these `shares`, the factor against each kind of a family's residues."""
+        prior = annotation_prior(family)
+        numbers = np.array([[*prior.type_names, name].index(name) for name in self.names], np.int64)
+        gains = prior.trust * (self.factors.between(numbers, prior.types) - 1)
+        return (1 + (shares[:, :, None] * gains).sum(axis=1)).astype(np.float32)
 
     def mark(self, profile: Profile, family: Family, member: int) -> None:
         """Put a member's annotations into its own profile. `family` may be a part of the whole."""

@@ -115,7 +115,7 @@ def _loops(segments: Segments) -> list[Segment]:
 
 
 _priors: WeakKeyDictionary[Family, AnnotationPrior] = WeakKeyDictionary()
-_features: WeakKeyDictionary[Family, dict[Factors, Array]] = WeakKeyDictionary()
+_features: WeakKeyDictionary[Family, dict[tuple[Factors, str | None], Array]] = WeakKeyDictionary()
 
 
 def annotation_prior(family: Family) -> AnnotationPrior:
@@ -125,19 +125,25 @@ def annotation_prior(family: Family) -> AnnotationPrior:
     return _priors[family]
 
 
-def annotated_features(family: Family, factors: Factors) -> Array:
-    """The pair model's residue features, with gaps rarer in helices and strands than in loops."""
-    plain = pair_model(family.alphabet).features(family)
-    if not any(family.segments):
+def annotated_features(
+    family: Family, factors: Factors, model: str | None = None, gaps: Array | None = None
+) -> Array:
+    """A pair model's residue features, with gaps rarer in helices and strands than in loops.
+
+    `gaps` are that model's own factors on the gap after each residue.
+    """
+    plain = pair_model(family.alphabet, model).features(family)
+    if gaps is None and not any(family.segments):
         return plain
     known = _features.setdefault(family, {})
-    if factors not in known:
+    if (factors, model) not in known:
         features = aligned_empty(plain.size, np.float32).reshape(plain.shape)
         features[:] = plain
         for (start, end), segments in zip(pairwise(family.offsets), family.segments, strict=True):
+            after = np.ones(end - start, np.float32) if gaps is None else gaps[start:end]
             if segments:
-                after = annotation_prior(family).gap_factors(slice(start, end), factors)
-                features[start:end, GAP_AFTER] *= after
-                features[start + 1 : end, GAP_BEFORE] *= after[:-1]
-        known[factors] = features
-    return known[factors]
+                after = after * annotation_prior(family).gap_factors(slice(start, end), factors)
+            features[start:end, GAP_AFTER] *= after
+            features[start + 1 : end, GAP_BEFORE] *= after[:-1]
+        known[factors, model] = features
+    return known[factors, model]

@@ -2,7 +2,8 @@
 
 Level 0 is the fitted model, for remote relatives and for pairs that share no chain of words. The
 others are for closer pairs, in which a mismatch is far rarer, and a long gap is not ruled out by
-its length: introns, transposons and lost domains have a heavy tail.
+its length: introns, transposons and lost domains have a heavy tail. The last level is for
+remote nucleotide sequences that are too long to fold, whose gaps are far rarer than a small RNA's.
 """
 
 from functools import cache
@@ -40,6 +41,7 @@ LEVELS = {
         Level(0.9, 0.07, 0.6, 0.999, 0.002, 0.2),
     ),
 }
+LONG_DNA, LONG_LEVEL, LEAST_LONG = "long-dna", 3, 700
 # With fewer equal letters than these, and than most of the shorter sequence, a chain may be chance.
 _LEAST_SAME = {Alphabet.PROTEIN: 20, Alphabet.NUCLEOTIDE: 40}
 _MOST_OF_IT = 0.8
@@ -57,7 +59,10 @@ def divergence_levels(family: Family, member: int, targets: Array) -> Array:
     """The level of a member's pair with each target. It depends on those two sequences alone."""
     shorter = np.minimum(family.lengths[targets], family.lengths[member])
     same, compared = word_identities(family, member, targets)
-    return levels_of(family.alphabet, same, compared, shorter)
+    levels = levels_of(family.alphabet, same, compared, shorter)
+    if family.alphabet is Alphabet.NUCLEOTIDE:
+        levels[(levels == 0) & (shorter >= LEAST_LONG)] = LONG_LEVEL
+    return levels
 
 
 def levels_of(alphabet: Alphabet, same: Any, compared: Any, shorter: Any) -> Array:
@@ -77,12 +82,16 @@ def substitution_odds(alphabet: Alphabet) -> tuple[Array, Array]:
 
 
 @cache
-def level_tables(alphabet: Alphabet) -> tuple[Array, Array]:
-    """The odds and the gaps of all levels, as a `Query` has them."""
-    model, (unchanged, substituted) = pair_model(alphabet), substitution_odds(alphabet)
+def level_tables(alphabet: Alphabet, name: str | None = None) -> tuple[Array, Array]:
+    """The odds and the gaps of all levels, as a `Query` has them. `name` is a pair model's."""
+    model, (unchanged, substituted) = pair_model(alphabet, name), substitution_odds(alphabet)
     odds, gaps = [model.odds], [model.gaps]
     for _, share, *level_gaps in LEVELS[alphabet]:
         by_state = unchanged + share * (substituted - unchanged)
         odds.append(letter_odds(by_letter(by_state, alphabet).T, alphabet))
         gaps.append(np.array(level_gaps, np.float32))
+    if alphabet is Alphabet.NUCLEOTIDE:
+        long = pair_model(alphabet, name or LONG_DNA)
+        odds.append(long.odds)
+        gaps.append(np.append(long.gaps[:-1], np.float32(long.opening / model.opening)))
     return np.concatenate(odds), np.stack(gaps)

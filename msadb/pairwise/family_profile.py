@@ -8,6 +8,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
+from msadb.pairwise.annotated_profiles import TypePlaces
 from msadb.pairwise.executor import Threads
 from msadb.pairwise.kernels.pair_hmm import FEATURES, GAP_AFTER, GAP_BEFORE, Query
 from msadb.pairwise.pair_model import letter_odds, pair_model
@@ -31,9 +32,13 @@ class FamilyProfile:
 
     odds: Array
     features: Array
+    # In an annotated family: its commonest types, and each column's shares of them.
+    types: tuple[TypePlaces, Array] | None = None
 
     @classmethod
-    def of(cls, profile: Profile, alphabet: Alphabet) -> "FamilyProfile":
+    def of(
+        cls, profile: Profile, alphabet: Alphabet, types: TypePlaces | None = None
+    ) -> "FamilyProfile":
         """From the profile of an aligned group."""
         sums, states = profile.sums.astype(float), len(alphabet.states)
         occupancy = sums[:, -1] / profile.weight
@@ -53,7 +58,7 @@ class FamilyProfile:
         deleted = np.abs(np.diff(occupancy[kept], append=occupancy[kept[-1]]))
         after = _RESIDUE_GAPS * features[:, GAP_AFTER] + _SEEN_GAPS * (inserted + deleted)
         features[:, GAP_AFTER], features[:, GAP_BEFORE] = after, np.r_[after[0], after[:-1]]
-        return cls(odds, features.astype(np.float32))
+        return cls(odds, features.astype(np.float32), types and (types, types.shares(sums[kept])))
 
     @property
     def width(self) -> int:
@@ -85,4 +90,11 @@ class FamilyProfile:
         columns = np.arange(self.width, dtype=np.uint32)
         model, levels = pair_model(family.alphabet), np.zeros(len(batch.targets), np.uint8)
         query = Query(columns, self.features, self.odds, model.gaps[None])
+        if self.types and any(family.segments[target] for target in batch.targets.tolist()):
+            places, shares = self.types
+            query = query._replace(
+                symbols=columns + np.uint32(self.odds.shape[1]),
+                annotated=np.column_stack([columns, columns]).astype(np.int64),
+                factors=places.factors_against(shares, family),
+            )
         return posterior_records(query, family, model.features(family), batch.targets, levels)

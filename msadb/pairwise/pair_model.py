@@ -16,17 +16,21 @@ from msadb.kernels.vector import aligned_empty
 from msadb.pairwise.kernels.pair_hmm import BEGIN, FEATURES, GAP_AFTER, LANES
 from msadb.pairwise.kernels.residue_context import residue_features
 
-_MODELS = Path(__file__).with_name("models")
+FITTED_MODELS = Path(__file__).with_name("models")
 # X and N are just below neutral, so that runs of them do not attract each other.
 _UNKNOWN_ODDS = 0.95
 
-_features: WeakKeyDictionary[Family, Array] = WeakKeyDictionary()
+_features: WeakKeyDictionary[Family, dict[bytes, Array]] = WeakKeyDictionary()
 _features_lock = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
 class PairModel:
-    """See `kernels.pair_hmm` and `kernels.residue_context`. All arrays are float32."""
+    """See `kernels.pair_hmm` and `kernels.residue_context`. All arrays are float32.
+
+    A model for descriptors has a weight for each dimension of their vectors. That of RNA also has
+    the weight of `kernels.stem_support`, and the factor on a gap within a stem.
+    """
 
     digest: bytes
     odds: Array
@@ -35,13 +39,17 @@ class PairModel:
     flanks: Array
     window: Array
     output: Array
+    vector_weights: Array
+    stems: float
+    stem_gaps: float
 
     def features(self, family: Family) -> Array:
         """A row for each of the family's residues, and a last one that pads short lanes."""
         with _features_lock:
-            if family not in _features:
-                _features[family] = self._compute_features(family)
-            return _features[family]
+            known = _features.setdefault(family, {})
+            if self.digest not in known:
+                known[self.digest] = self._compute_features(family)
+            return known[self.digest]
 
     def _compute_features(self, family: Family) -> Array:
         rows = len(family.codes) + 1
@@ -56,9 +64,9 @@ class PairModel:
 
 
 @cache
-def pair_model(alphabet: Alphabet) -> PairModel:
-    """The model that ships for an alphabet."""
-    text = (_MODELS / f"{alphabet}.json").read_bytes()
+def pair_model(alphabet: Alphabet, name: str | None = None) -> PairModel:
+    """The model that ships for an alphabet's letters, or for the descriptors of this name."""
+    text = (FITTED_MODELS / f"{name or alphabet}.json").read_bytes()
     fitted = {name: np.array(value) for name, value in json.loads(text).items()}
     states, letters, mixture = len(alphabet.states), len(alphabet.letters), _mixtures(alphabet)
     odds = letter_odds(by_letter(fitted["odds"], alphabet).T, alphabet)
@@ -80,7 +88,13 @@ def pair_model(alphabet: Alphabet) -> PairModel:
         digest(json.dumps(json.loads(text)).encode()),
         odds,
         float(opens[0]),
-        *map(_single, (gaps, fitted["flanks"], window, output)),
+        _single(gaps),
+        _single(fitted["flanks"]),
+        _single(window),
+        _single(output),
+        _single(fitted.get("vector_weights", np.zeros(0))),
+        float(fitted.get("stems", 0)),
+        float(fitted.get("stem_gaps", 1)),
     )
 
 

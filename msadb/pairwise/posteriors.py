@@ -19,7 +19,8 @@ from msadb.pairwise.annotation_prior import (
     annotation_prior,
     fitted_factors,
 )
-from msadb.pairwise.divergence import divergence_levels, level_tables
+from msadb.pairwise.divergence import LONG_DNA, divergence_levels, level_tables
+from msadb.pairwise.kernels.match_factors import OCTET, Vectors
 from msadb.pairwise.kernels.pair_hmm import (
     FEATURES,
     LANES,
@@ -74,7 +75,8 @@ class PosteriorScheme:
     def digest(self) -> bytes:
         """See `PairScheme`."""
         head = f"posterior {_KERNEL_VERSION} {THRESHOLD} {self.factors} "
-        return digest(head.encode() + pair_model(self.alphabet).digest)
+        names = (None, LONG_DNA) if self.alphabet is Alphabet.NUCLEOTIDE else (None,)
+        return digest(head.encode() + b"".join(pair_model(self.alphabet, n).digest for n in names))
 
     @property
     def label(self) -> str:
@@ -87,9 +89,9 @@ class PosteriorScheme:
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
-        query = _query_of(family, batch.query, self.factors)
-        levels = divergence_levels(family, *batch)
         features = annotated_features(family, self.factors)
+        query = query_of(family, batch.query, self.factors, features)
+        levels = divergence_levels(family, *batch)
         return with_levels(
             posterior_records(query, family, features, batch.targets, levels), levels
         )
@@ -101,11 +103,13 @@ def with_levels(packed: Packed, levels: Array) -> Packed:
     return packed
 
 
-def _query_of(family: Family, member: int, factors: Factors) -> Query:
-    """A member, with its annotations."""
+def query_of(
+    family: Family, member: int, factors: Factors, features: Array, model: str | None = None
+) -> Query:
+    """A member, with its annotations. `features` are the whole family's."""
     residues = slice(family.offsets[member], family.offsets[member + 1])
-    letters, (odds, gaps) = family[member].astype(np.uint32), level_tables(family.alphabet)
-    features = annotated_features(family, factors)[residues]
+    letters, (odds, gaps) = family[member].astype(np.uint32), level_tables(family.alphabet, model)
+    features = features[residues]
     if not family.segments[member]:
         return Query(letters, features, odds, gaps)
     prior, width = annotation_prior(family), odds.shape[1]
@@ -118,22 +122,28 @@ def _query_of(family: Family, member: int, factors: Factors) -> Query:
 
 
 def posterior_records(
-    query: Query, family: Family, features: Array, members: Array, levels: Array
+    query: Query,
+    family: Family,
+    features: Array,
+    members: Array,
+    levels: Array,
+    vectors: Vectors | None = None,
+    threshold: float = THRESHOLD,
 ) -> Packed:
     """The query's records with some members, shortest first. `features` are the whole family's."""
     residues = family.codes, features, annotation_prior(family).kinds
     targets = Targets(*residues, family.offsets[members], family.lengths[members], levels)
     attempts = [
-        _attempt(query, _some(targets, part), _SINGLE, lanes)
+        _attempt(query, _some(targets, part), _SINGLE, lanes, vectors, threshold)
         for part, lanes in _by_lanes(len(members), len(query.symbols) * targets.lengths[-1])
     ]
     parts, agreed = [part for part, _ in attempts], np.concatenate([mask for _, mask in attempts])
     if agreed.all():
-        return _joined(parts)
-    redone, _ = _attempt(query, _some(targets, ~agreed), _DOUBLE, LANES)
+        return joined(parts)
+    redone, _ = _attempt(query, _some(targets, ~agreed), _DOUBLE, LANES, vectors, threshold)
     order = np.arange(len(agreed))
     order[~agreed] = len(agreed) + np.arange(len(redone.sizes))
-    words, sizes = _joined([*parts, redone])
+    words, sizes = joined([*parts, redone])
     return Packed(words[ragged_take(offsets_of(sizes), order)[0]], sizes[order])
 
 
@@ -143,12 +153,21 @@ def _some(targets: Targets, chosen: slice | Array) -> Targets:
 
 
 def _attempt(
-    query: Query, targets: Targets, arithmetic: _Arithmetic, lanes: int
+    query: Query,
+    targets: Targets,
+    arithmetic: _Arithmetic,
+    lanes: int,
+    vectors: Vectors | None,
+    threshold: float,
 ) -> tuple[Packed, Array]:
     """The targets' records, and whether the arithmetic sufficed for each."""
     count, columns, rows = len(targets.starts), len(query.symbols), int(targets.lengths[-1])
     row_vectors = FEATURES + query.odds.shape[1] + len(query.annotated)
     block_rows, state_rows, state_size = _plan_tables(rows, columns, row_vectors, lanes)
+    factors = None
+    if vectors is not None:
+        cells = block_rows * columns + OCTET + vectors.query.shape[1]
+        factors = scratch("match factors", cells * lanes, arithmetic.real)
     capacity = (WORDS_PER_RESIDUE + 2 * RESCALE_ROWS) * (rows + columns)
     tables = Tables(
         arithmetic.top,
@@ -166,7 +185,16 @@ def _attempt(
     while done < count:
         rest = _some(targets, slice(done, None))
         finished, size = posterior_batch(
-            shape, query, rest, tables, THRESHOLD, words, sizes[done:], agreed[done:]
+            shape,
+            query,
+            rest,
+            tables,
+            threshold,
+            words,
+            sizes[done:],
+            agreed[done:],
+            vectors,
+            factors,
         )
         parts.append(words[:size].copy())
         done += finished
@@ -184,7 +212,8 @@ def _by_lanes(count: int, most_cells: int) -> list[tuple[slice, int]]:
     return [(slice(count), _WIDE_LANES)]
 
 
-def _joined(parts: list[Packed]) -> Packed:
+def joined(parts: list[Packed]) -> Packed:
+    """The records of all parts, in their order."""
     return parts[0] if len(parts) == 1 else Packed(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -198,13 +227,15 @@ def _plan_tables(
     return block_rows, 4 + rows // block_rows, lanes * (STATE_HEAD + 3 * columns)
 
 
-def posterior_memory(family: Family, threads: int, with_profile: bool = False) -> int:
+def posterior_memory(
+    family: Family, threads: int, with_profile: bool = False, with_vectors: bool = False
+) -> int:
     """Bytes of working memory for computing a family's posteriors."""
     shorter, longer = np.sort(family.lengths)[-2:].tolist()
     block_rows, state_rows, state_size = _plan_tables(longer, shorter)
     # Up to twice the limit, a smaller pair in wide lanes can need more than the largest in narrow.
     lanes = _WIDE_LANES if shorter * longer <= 2 * _MOST_CELLS_FOR_WIDE else LANES
-    tables = 2 * lanes * block_rows * shorter + 4 * state_rows * state_size
+    tables = (6 if with_vectors else 2) * lanes * block_rows * shorter + 4 * state_rows * state_size
     if with_profile:
         columns = int(np.median(family.lengths))
         tables += 4 * LANES * columns * _plan_tables(longer, columns, columns)[0]

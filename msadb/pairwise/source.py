@@ -61,7 +61,12 @@ class PairSource:
         return Paths(self.records(scheme, family, first, second), scheme.scoring.scale)
 
     def records(
-        self, scheme: PairScheme, family: Family, first: Array, second: Array
+        self,
+        scheme: PairScheme,
+        family: Family,
+        first: Array,
+        second: Array,
+        stage: str = "Aligning pairs",
     ) -> PairRecords:
         """A record for each pair; the member that sorts first is the record's first side."""
         wanted, positions = np.unique(_pair_numbers(family, first, second), return_inverse=True)
@@ -70,7 +75,7 @@ class PairSource:
         missing = wanted[found.starts < 0]
         self.reused += len(wanted) - len(missing)
         if len(missing):
-            self._compute(scheme, family, wanted, missing, found)
+            self._compute(scheme, family, wanted, missing, found, stage)
         return PairRecords(found.joined(), found.starts[positions], found.ends[positions])
 
     def count_stored(
@@ -78,9 +83,15 @@ class PairSource:
     ) -> tuple[int, int]:
         """How many distinct pairs these are, and how many of them the cache holds."""
         wanted = np.unique(_pair_numbers(family, first, second))
+        return len(wanted), int(
+            self.are_stored(scheme, family, *np.divmod(wanted, len(family))).sum()
+        )
+
+    def are_stored(self, scheme: PairScheme, family: Family, first: Array, second: Array) -> Array:
+        """Whether the cache holds each of these pairs."""
+        wanted, positions = np.unique(_pair_numbers(family, first, second), return_inverse=True)
         slots = [places for _, places in self._stored_slots(scheme, family, wanted)]
-        held = np.concatenate([np.empty(0, np.int64), *slots])
-        return len(wanted), len(np.unique(held[held >= 0]))
+        return np.isin(positions, np.concatenate([np.empty(0, np.int64), *slots]))
 
     def save_deferred(self) -> None:
         """Hand any deferred pairs to the cache."""
@@ -122,7 +133,13 @@ class PairSource:
             self.monitor.advance()
 
     def _compute(
-        self, scheme: PairScheme, family: Family, wanted: Array, missing: Array, found: "_Collector"
+        self,
+        scheme: PairScheme,
+        family: Family,
+        wanted: Array,
+        missing: Array,
+        found: "_Collector",
+        stage: str,
     ) -> None:
         first, second = np.divmod(missing, len(family))
         work = np.zeros(len(wanted))
@@ -130,7 +147,7 @@ class PairSource:
         unsaved: list[Pack] = []
         began = saved_at = time.monotonic()
         saved_size = found.size
-        self.monitor.begin("Aligning pairs", cost.sum())
+        self.monitor.begin(stage, cost.sum())
         try:
             batches = batches_of(family, first, second, cost)
             with closing(self.executor.run(scheme, family, batches)) as results:

@@ -66,4 +66,4 @@ def _is_about_bases(bases: PreparedInput, options: Options) -> bool:
     """Whether the user has said something that a translation would lose."""
     has_stems = any(s.type == STEM_5P for spans in bases.segments or () for s in spans)
     is_anchored = getattr(options, "anchors", None) or getattr(options, "pairs", "") == "anchored"
-    return bool(has_stems or is_anchored)
+    return bool(has_stems or is_anchored or getattr(options, "pairing", None))

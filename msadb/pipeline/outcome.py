@@ -10,6 +10,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of, ragged_take
 from msadb.core.edits import Edits
 from msadb.core.layout import Layout
+from msadb.core.markup import Markup
 from msadb.core.tree import Tree
 from msadb.core.units import counted, listed
 from msadb.methods.base import DROPPED, Context, Result
@@ -44,7 +45,7 @@ def outcome_of(
         alignment, moves = back_translated(
             alignment, moves, prepared.translation, context, keeps_length
         )
-    details, notices = result.details | prepared.details, list(prepared.notices)
+    details, notices = result.details | prepared.details, [*prepared.notices, *result.notices]
     if prepared.segments:
         details["annotated_sequences"] = sum(map(bool, prepared.segments))
     if prepared.edits.reversed:
@@ -82,6 +83,7 @@ def _in_input_order(result: Result, prepared: PreparedInput, alphabet: Alphabet)
         residue_confidence=None if by_residue is None else by_residue[positions],
         tree=result.tree and _with_empty_rows(result.tree, order, rows),
         segments=tuple(prepared.segments) if prepared.segments else None,
+        markup=Markup(columns=(("SS_cons", result.structure),)) if result.structure else None,
     )
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from fitting import pair_model
+from fitting import long_dna, pair_loss, pair_model
+from fitting.references import load_references
 from msadb.core.alphabet import Alphabet
 
 # A with C and G with T are the common changes, where the fit's start expects transitions.
@@ -27,18 +28,18 @@ def simulated_pair(rng, gap_open, gap_extend, matches=60):
 @pytest.mark.parametrize(("gap_open", "gap_extend"), [(0.015, 0.6), (0.04, 0.4)])
 def test_a_fit_recovers_the_scores_and_gap_rates(gap_open, gap_extend, tmp_path, monkeypatch):
     # Simulated references never err, so the fit may trust them fully and leave its start behind.
-    monkeypatch.setattr(pair_model, "REWARD", 8.0)
-    monkeypatch.setattr(pair_model, "WEIGHT_DECAY", {})
-    monkeypatch.setitem(pair_model.RATE_FACTORS, "scores", 4)
-    monkeypatch.setattr(pair_model, "RATE", 0.03)
+    monkeypatch.setattr(pair_model, "loss_of", long_dna.loss_of)
+    monkeypatch.setattr(pair_loss, "DECAY", {})
+    monkeypatch.setattr(pair_loss, "RATES", {"": 0.03, "scores": 0.1, "opens": 0.06})
     rng = np.random.default_rng(1)
     (tmp_path / "ref").mkdir()
     for number in range(400):
         pair = simulated_pair(rng, gap_open, gap_extend)
         (tmp_path / "ref" / f"pair{number}.fa").write_text(pair)
-    weights = pair_model.fit(Alphabet.NUCLEOTIDE, [tmp_path], steps=150)
-    scores, true_scores = pair_model.log_odds(weights), np.log(16 * JOINT)
-    model = pair_model.as_json(weights)
+    references = load_references(sorted(tmp_path.glob("ref/*.fa")), Alphabet.NUCLEOTIDE)
+    weights = pair_model.fit(references, references, steps=150)
+    scores, true_scores = pair_loss.log_odds(weights), np.log(16 * JOINT)
+    model = pair_model.as_model(weights)
     opens, extends = np.array(model["opens"]), np.array(model["extends"])
     # A score per residue, matched or not, is the same on every path, so no fit can tell it.
     per_residue = (scores - true_scores).mean() / 2

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from fitting import annotation_prior, merges
+from fitting import annotation_prior, confidence, merges
 from msadb.methods.consistency.parameters import Parameters
 from msadb.pairwise.annotation_prior import Factors
 from msadb.simulate.family import simulate
@@ -33,11 +33,11 @@ def family_set(tmp_path):
     return tmp_path
 
 
-def written_by(script, arguments, folder, monkeypatch):
+def written_by(script, arguments, folder, monkeypatch, writer=None):
     """Run a script so that it writes to a copy of the parameters that ship."""
     copy = folder / "fitted.json"
-    copy.write_text(before := script.FITTED.read_text())
-    monkeypatch.setattr(script, "FITTED", copy)
+    copy.write_text(before := (writer or script).FITTED.read_text())
+    monkeypatch.setattr(writer or script, "FITTED", copy)
     monkeypatch.setattr(sys, "argv", [script.__name__, *arguments, str(folder)])
     script.main()
     return json.loads(before), json.loads(copy.read_text())
@@ -46,9 +46,16 @@ def written_by(script, arguments, folder, monkeypatch):
 def test_merges_replaces_the_parameters_of_one_alphabet(family_set, monkeypatch, capsys):
     before, after = written_by(merges, ["protein"], family_set, monkeypatch)
     assert after["nucleotide"] == before["nucleotide"] and after["protein"] != before["protein"]
-    curve = Parameters(**after["protein"]).column_curve
-    assert 0 <= curve[0] < curve[-1] <= 1 and curve == sorted(curve)
     assert "held-out families, fitted: SP 0." in capsys.readouterr().out
+
+
+def test_confidence_replaces_the_curves_with_rising_ones(family_set, monkeypatch, capsys):
+    before, after = written_by(confidence, ["protein"], family_set, monkeypatch, merges)
+    curve = Parameters(**after["protein"]).column_curve
+    assert curve != before["protein"]["column_curve"]
+    assert 0 <= curve[0] < curve[-1] <= 1 and curve == sorted(curve)
+    assert after["protein"]["share"] == before["protein"]["share"]
+    assert "small held-out families\nresidues 0." in capsys.readouterr().out
 
 
 def test_annotation_prior_learns_that_equal_types_share_columns(family_set, monkeypatch, capsys):

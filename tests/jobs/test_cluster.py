@@ -11,10 +11,12 @@ from distributed import Client, LocalCluster
 import msadb
 from msadb.core.errors import CancelledError, InputError, JobError
 from msadb.core.monitor import Monitor, NoticeCollector
+from msadb.embeddings import embedder
 from msadb.jobs import cluster as cluster_module
 from msadb.jobs.cluster import Cluster
 from tests import processes
 from tests.families import related_sequences
+from tests.parts import small_model
 from tests.processes import eventually
 from tests.scripted_method import HOLDING
 
@@ -54,6 +56,15 @@ def test_pairs_survive_a_lost_worker(dask, sqlite_path):
         assert 0 < monitor.killed_at < 1
         assert run.pairs_computed == workspace.cache().pairs == 120 * 119 // 2
         assert workspace.alignment(run).rows == msadb.align(family, "center-star").rows
+
+
+def test_workers_embed_and_give_the_same_rows(dask, sqlite_path, monkeypatch):
+    small_model()
+    family = related_sequences(1, 5, 40, substitution=0.5)
+    expected = msadb.align(family, embeddings="esm2-35m").rows
+    monkeypatch.delattr(embedder, "loaded")
+    with msadb.connect(sqlite_path, scheduler=dask.scheduler.address) as workspace:
+        assert workspace.alignment(workspace.align(family, embeddings="esm2-35m")).rows == expected
 
 
 def test_each_gives_the_same_bytes_and_uses_the_cache(dask, tmp_path, sqlite_path):

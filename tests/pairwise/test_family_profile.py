@@ -3,13 +3,18 @@ import pytest
 from scipy.special import logsumexp
 
 from msadb.core.alphabet import Alphabet
+from msadb.core.family import Family
 from msadb.core.monitor import Monitor
+from msadb.core.segment import Segment
+from msadb.core.sequence import Sequence
+from msadb.pairwise.annotated_profiles import TypePlaces
+from msadb.pairwise.annotation_prior import fitted_factors
 from msadb.pairwise.family_profile import FamilyProfile
 from msadb.pairwise.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD
 from msadb.pairwise.profiles import Profile, profile_of
-from tests.families import family_of, related_sequences
+from tests.families import family_of, random_residues, related_sequences
 from tests.pairwise.test_posteriors import dense, log_forward
 
 PROTEIN = Alphabet.PROTEIN
@@ -60,3 +65,18 @@ def test_a_conserved_column_favours_its_letter_more_than_the_table_does():
     )
     letter = PROTEIN.to_codes("A")[0]
     assert stacked(family).odds[letter, 60] > 1.5 * pair_model(PROTEIN).odds[letter, letter]
+
+
+def test_an_annotated_column_draws_residues_of_its_type():
+    repeat = random_residues(np.random.default_rng(4), 15)
+    halves = (Segment(0, 15, "strand"), Segment(15, 30, "helix"))
+    sequences = [Sequence("whole", repeat * 2), Sequence("piece", repeat)]
+    for kind, start in (("strand", 0), ("helix", 15)):
+        family, _ = Family.of(sequences, PROTEIN, [halves, (Segment(0, 15, kind),)])
+        whole, piece = map(family.names.index, ("whole", "piece"))
+        types, own = TypePlaces(family, fitted_factors()), profile_of(family, whole, 1.0)
+        types.mark(own, family, whole)
+        records = FamilyProfile.of(own, PROTEIN, types).records(
+            family, np.array([piece]), 1, Monitor()
+        )
+        assert dense(records[piece], 30, 15)[start : start + 15].diagonal().mean() > 0.9

@@ -9,7 +9,7 @@ from msadb.core.sequence import Sequence
 from msadb.pairwise import posteriors
 from msadb.pairwise.anchored import AnchoredScheme
 from msadb.pairwise.annotation_prior import AnnotationPrior, annotated_features, fitted_factors
-from msadb.pairwise.divergence import divergence_levels, level_tables
+from msadb.pairwise.divergence import LONG_LEVEL, divergence_levels, level_tables
 from msadb.pairwise.kernels.pair_hmm import BEGIN, END, GAP_AFTER, GAP_BEFORE
 from msadb.pairwise.pair_model import pair_model
 from msadb.pairwise.posteriors import THRESHOLD, PosteriorScheme, bit_scores, sharpness
@@ -45,20 +45,21 @@ def log_forward(odds, begins, row_gaps, column_gaps, gaps):
     return match
 
 
-def twin(family, first, second):
+def twin(family, first, second, model=None, gaps=None, match_factors=1):
     (level,), prior = (
         divergence_levels(family, first, np.array([second])),
         AnnotationPrior.of(family),
     )
-    all_odds, all_gaps = level_tables(family.alphabet)
+    all_odds, all_gaps = level_tables(family.alphabet, model)
     table = np.split(all_odds, len(all_gaps))[level]
     spans = [
         slice(family.offsets[member], family.offsets[member + 1]) for member in (first, second)
     ]
-    x, y = (annotated_features(family, fitted_factors())[span].astype(float) for span in spans)
+    features = annotated_features(family, fitted_factors(), model, gaps)
+    x, y = (features[span].astype(float) for span in spans)
     odds = table[family[second]][:, family[first]].T * (x[:, :4] @ y[:, :4].T)
     factors = prior.rows(prior.kinds[spans[0]], fitted_factors())[:, prior.kinds[spans[1]]]
-    odds = np.log(odds * factors)
+    odds = np.log(odds * factors * match_factors)
     x, y, gaps = np.log(x), np.log(y), all_gaps[level].astype(float)
     begins, ends = (np.add.outer(x[:, side], y[:, side]) for side in (BEGIN, END))
     forward = log_forward(odds, begins, x[:, GAP_AFTER], y[:, GAP_AFTER], gaps)
@@ -99,6 +100,16 @@ def test_each_pair_has_the_model_of_its_own_divergence(alphabet):
     family, strings = family_of([source, *copies], alphabet)
     targets = np.array([strings.index(copy) for copy in copies])
     assert divergence_levels(family, strings.index(source), targets).tolist() == [0, 1, 2]
+    check_against_twin(family)
+
+
+def test_long_remote_dna_has_a_model_of_its_own():
+    rng = np.random.default_rng(9)
+    source = random_residues(rng, 800, DNA)
+    others = [mutated(rng, source, DNA, 0.6, indel=0.004), mutated(rng, source[:300], DNA, 0.6)]
+    family, strings = family_of([source, *others], DNA)
+    targets = np.array([strings.index(other) for other in others])
+    assert divergence_levels(family, strings.index(source), targets).tolist() == [LONG_LEVEL, 0]
     check_against_twin(family)
 
 

@@ -13,7 +13,7 @@ from textual.widgets import Button, OptionList, Static
 
 from msadb.core.job import Job
 from msadb.core.records import Estimate, MethodInfo, Run
-from msadb.core.units import counted, format_bytes
+from msadb.core.units import counted, format_bytes, format_seconds
 from msadb.tui.background import change, fetch
 from msadb.tui.keys import key
 from msadb.tui.launch.form import OptionForm, with_files
@@ -313,6 +313,9 @@ def _described(estimate: Estimate) -> Content:
         return _refusal(f"Needs {needed} of memory, and {free} is available.")
     pairs = f"{estimate.pairs_stored:,} of {counted(estimate.pairs, 'pair')} stored"
     facts = [counted(estimate.sequences, "sequence"), *[pairs] * bool(estimate.pairs)]
+    if estimate.embeddings:
+        time = format_seconds(max(1.0, estimate.embedding_seconds))
+        facts.append(f"{estimate.embeddings:,} to embed, {time}")
     return Content(" · ".join([*facts, f"memory {needed}"]))
 
 

@@ -22,11 +22,12 @@ from msadb.methods.consistency.groups import Group, Join, Merger
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.parameters import Parameters
 from msadb.methods.consistency.schedule import in_stages, run_joins
+from msadb.pairwise.described_posteriors import DescribedScheme
 from msadb.pairwise.family_profile import FamilyProfile
 from msadb.pairwise.posteriors import PosteriorScheme, bit_scores, sharpness
 from msadb.pairwise.records import PairRecords, PairScheme
 from msadb.trees.building import average_linkage
-from msadb.trees.clustered import full_length, quick_tree, with_fragments
+from msadb.trees.clustered import clustered_tree, full_length, quick_tree, with_fragments
 from msadb.trees.from_alignment import RowDistances
 
 if TYPE_CHECKING:
@@ -96,13 +97,35 @@ class LandmarkAligner:
         )
         tree = (self if part is self.family else draft).guide_tree(np.arange(len(part)))
         root, joins = draft._merged(MergePlan.along(tree), "Drafting")
-        self.profile = FamilyProfile.of(root.profile, self.family.alphabet)
+        types = draft.merger(np.ones(len(part))).types
+        self.profile = FamilyProfile.of(root.profile, self.family.alphabet, types)
         self.drafted = min(len(whole), most)
         if len(whole) <= most:
             layout, _ = assemble(tree, joins, part.offsets, monitor)
-            distances = RowDistances(part, layout, np.searchsorted(sample, whole))
-            tree = average_linkage(distances(np.arange(len(whole))), self.parameters.nearest_share)
-            self._trees[members.tobytes()] = with_fragments(tree, lengths)
+            rows = RowDistances(part, layout, np.searchsorted(sample, whole))
+            self._trees[members.tobytes()] = self._tree_of_rows(rows, lengths)
+
+    def better_tree(self, members: Array, layout: Layout) -> Tree | None:
+        """A guide tree from a first alignment, where that is worth merging again.
+
+        Four letters saturate early, so quick distances mislead among remote nucleotide sequences.
+        The pairs must all be in memory still.
+        """
+        lengths = self.family.lengths[members]
+        whole = members[full_length(lengths)]
+        is_quick = len(self.landmarks) < len(self.family) and 0 < self.drafted < len(whole)
+        if self.family.alphabet is Alphabet.PROTEIN or not is_quick:
+            return None
+        if len(self.kept) < len(self.family):
+            return None
+        return self._tree_of_rows(RowDistances(self.family, layout, whole), lengths)
+
+    def _tree_of_rows(self, rows: RowDistances, lengths: Array) -> Tree:
+        """`rows` are the full-length ones among sequences of these lengths."""
+        count, nearest_share = int(full_length(lengths).sum()), self.parameters.nearest_share
+        return with_fragments(
+            clustered_tree(count, rows, nearest_share, self.context.monitor), lengths
+        )
 
     def posteriors(self, members: Array, keeps: bool = False) -> tuple[LandmarkPosteriors, Array]:
         """The posteriors of some members, and the members of the whole that their family has.
@@ -191,8 +214,19 @@ class LandmarkAligner:
         """Each member's pairs with the landmarks. `part` is the family of both together."""
         found = self.kept if keeps or part is self.family else dict(self.kept)
         if missing := [member for member in members.tolist() if member not in found]:
-            held = np.union1d(members, self.landmarks)
-            sides = part, np.searchsorted(held, self.landmarks), np.searchsorted(held, missing)
-            records = self.context.pairs.records(self.scheme, part, *landmark_pairs(*sides))
-            found.update(zip(missing, records_by_member(*sides, records), strict=True))
+            held, scheme = np.union1d(members, self.landmarks), self.scheme
+            if isinstance(scheme, DescribedScheme) and not part.is_described.all():
+                chosen = [member for member in missing if self.family.is_described[member]]
+                few = np.union1d(chosen, self.landmarks).astype(np.int64)
+                found.update(self._computed(scheme, self._part(few), few, chosen))
+                scheme, missing = scheme.plain, [m for m in missing if m not in found]
+            found.update(self._computed(scheme, part, held, missing))
         return [found[member] for member in members.tolist()]
+
+    def _computed(
+        self, scheme: PairScheme, part: Family, held: Array, members: list[int]
+    ) -> dict[int, MemberRecords]:
+        """The records of some members. `part` is the family of those that are `held`."""
+        sides = part, np.searchsorted(held, self.landmarks), np.searchsorted(held, members)
+        records = self.context.pairs.records(scheme, part, *landmark_pairs(*sides))
+        return dict(zip(members, records_by_member(*sides, records), strict=True))

@@ -43,10 +43,15 @@ def choose_pairs(family: Family) -> PairKind:
         return "anchored"
     if family.alphabet is Alphabet.PROTEIN or np.median(family.lengths) < _ANCHORED_IF_ALIKE:
         return "full"
+    return "anchored" if is_alike(family) else "full"
+
+
+def is_alike(family: Family) -> bool:
+    """Whether nearly all pairs in a sample of these nucleotide sequences share many words."""
     sample = family.take(np.unique(family.first_copies)[:_SAMPLE])
     distances = KmerDistances(sample)(np.arange(len(sample)))
     most = _GENOME_DISTANCE if np.median(family.lengths) >= _GENOME else _ALIKE_DISTANCE
-    return "anchored" if np.quantile(distances, 0.9) < most else "full"
+    return bool(np.quantile(distances, 0.9) < most)
 
 
 def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:

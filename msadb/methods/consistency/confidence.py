@@ -26,11 +26,11 @@ def column_support(layout: Layout, support: Array) -> Array:
 
 def confidences(layout: Layout, support: Array, parameters: Parameters) -> tuple[Array, Array]:
     """Per column, the chance that all of it is right; per residue, its share of right pairs."""
-    by_level = _through(parameters.residue_curve, np.linspace(0, 1, FULL_CONFIDENCE + 1))
-    curve = (
-        parameters.large_column_curve if len(layout) >= LARGE_FAMILY else parameters.column_curve
-    )
-    columns = _through(curve, column_support(layout, support))
+    of_residues, of_columns = parameters.residue_curve, parameters.column_curve
+    if len(layout) >= LARGE_FAMILY:
+        of_residues, of_columns = parameters.large_residue_curve, parameters.large_column_curve
+    by_level = _through(of_residues, np.linspace(0, 1, FULL_CONFIDENCE + 1))
+    columns = _through(of_columns, column_support(layout, support))
     return columns.round(3), (by_level * FULL_CONFIDENCE).round().astype(np.uint8)[support]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.methods.consistency.kernels import evidence as kernels
+from msadb.pairwise.divergence import LONG_LEVEL
 from msadb.pairwise.kernels.posterior_records import DIVERGENCE_SHIFT, HEADER_WORDS
 from msadb.pairwise.records import PairRecords
 from msadb.pairwise.sparse_scores import SparseScores
@@ -78,8 +79,8 @@ class MemberRecords(NamedTuple):
     roles: Array
 
     def without_remote(self, chosen: Array) -> "MemberRecords":
-        """These records, with those of the `chosen` landmarks emptied if they are of level 0."""
-        is_remote = self.words[self.starts + 1] >> DIVERGENCE_SHIFT == 0
+        """These records, with those of the `chosen` landmarks emptied if they are not close."""
+        is_remote = np.isin(self.words[self.starts + 1] >> DIVERGENCE_SHIFT, (0, LONG_LEVEL))
         ends = np.minimum(self.ends, self.starts + HEADER_WORDS)
         return self._replace(ends=np.where(chosen & is_remote, ends, self.ends))
 

@@ -15,8 +15,6 @@ from msadb.methods.base import DROPPED, Context, Method, PairRequest, Result, St
 from msadb.methods.consistency.addition import add_to_rows
 from msadb.methods.consistency.close.links import nearest_by_words
 from msadb.methods.consistency.confidence import confidences
-from msadb.methods.consistency.evidence import landmark_pairs
-from msadb.methods.consistency.parameters import fitted_parameters
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
@@ -49,7 +47,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     if len(new):
         sample = _sample(setup, start, new, context)
         held = np.unique(np.concatenate([sample, new, setup.landmarks]))
-        aligner = setup.aligner(held, context)
+        aligner = setup.aligner(held, context, new)
         rows = start.layout.take(np.searchsorted(start.members, sample)).compacted()
         old, fresh = Start(np.searchsorted(held, sample), rows), np.searchsorted(held, new)
         added, added_support, sample_moves = add_to_rows(aligner, old, fresh, setup.drafted)
@@ -67,7 +65,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     added_residues = added_residues[columns[added_residues] != DROPPED]
     placed = Layout(columns[added_residues], np.array([0, len(added_residues)]), width)
     by_column, support[added_residues] = confidences(
-        placed, support[added_residues], fitted_parameters(family.alphabet)
+        placed, support[added_residues], setup.parameters
     )
     layout = Layout(columns, family.offsets, width)
     return Result(layout, None, setup.details(drafted), by_column, support, start_moves=moves)
@@ -80,7 +78,7 @@ def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairR
         return []
     landmarks = setup.landmarks
     held = np.unique(np.concatenate([_sample(setup, start, new, Context()), new, landmarks]))
-    return [PairRequest(setup.scheme, *landmark_pairs(family, landmarks, held))]
+    return setup.requests(held, new)
 
 
 def _sources(family: Family, start: Start) -> tuple[Array, Array]:
@@ -138,5 +136,5 @@ METHOD = Method(
     align,
     _memory,
     uses_segments=True,
-    version=2,
+    version=3,
 )

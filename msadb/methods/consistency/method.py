@@ -14,6 +14,7 @@ from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.options import file_option
 from msadb.core.tree import Tree
+from msadb.folding.consensus import consensus_structure
 from msadb.methods.base import Context, Method, PairRequest, Result
 from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.choices import LARGE_FAMILY, Preset
@@ -22,6 +23,7 @@ from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.pairwise.descriptors import PAIRING
 from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree
 
@@ -52,6 +54,7 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
             AnchorConstraints(anchors, distinct),
         )
     aligner, users_tree = setup.aligner(distinct, context), checked_tree(family, options)
+    structure, notices = None, tuple[str, ...]()
     if len(distinct) == 1:
         tree = Tree(np.empty((0, 2), np.int32), np.zeros(1))
         layout = Layout.ungapped(aligner.family.offsets)
@@ -60,6 +63,9 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         given = users_tree and users_tree.restricted(distinct)
         layout, support, tree = align_distinct(aligner, setup.drafted, given, constraints)
         columns, residues = confidences(layout, support, aligner.parameters)
+        notices = setup.advice(residues, context.threads)
+        if setup.model == PAIRING:
+            structure = consensus_structure(aligner.family, layout)
     if len(distinct) < len(family):
         originals = np.searchsorted(distinct, sources)
         positions, offsets = ragged_take(layout.offsets, originals)
@@ -69,7 +75,9 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
     details = setup.details(aligner.drafted)
     if aligner.scheme != setup.scheme:
         details["structure_left_aside"] = True
-    return Result(layout, users_tree or tree, details, columns, residues)
+    return Result(
+        layout, users_tree or tree, details, columns, residues, notices=notices, structure=structure
+    )
 
 
 def align_distinct(
@@ -93,7 +101,11 @@ def align_distinct(
     tree = given.restricted(whole) if given else aligner.guide_tree(whole)
     layout, support = aligner.align(MergePlan.of(tree, whole, clusters, len(family)), constraints)
     if not given:
-        tree = tree_of_close_rows(family, layout, whole, monitor) or tree
+        if of_close_rows := tree_of_close_rows(family, layout, whole, monitor):
+            tree = of_close_rows
+        elif not constraints and (better := aligner.better_tree(whole, layout)):
+            tree, plan = better, MergePlan.of(better, whole, clusters, len(family))
+            layout, support = aligner.align(plan)
     tree = tree.with_twins(np.searchsorted(whole, founders[placed]))
     return layout, support, tree.relabelled(np.concatenate([whole, placed]))
 
@@ -139,5 +151,5 @@ METHOD = Method(
     memory,
     _pairs,
     uses_segments=True,
-    version=2,
+    version=3,
 )

@@ -16,7 +16,7 @@ FITTED = Path(__file__).with_name("parameters.json")
 
 @dataclass(frozen=True)
 class Parameters:
-    """`parameters.json` overrides these defaults, for each alphabet.
+    """`parameters.json` overrides these defaults, for each alphabet and model.
 
     The first seven enter `pairwise.kernels.profile_posteriors`, whose formulas explain them."""
 
@@ -42,7 +42,8 @@ class Parameters:
     # The chance of being right at evenly spaced levels of support, from 0 to 1.
     residue_curve: Sequence[float] = (0.0, 1.0)
     column_curve: Sequence[float] = (0.0, 1.0)
-    # A column of a large family has more residues that can spoil it.
+    # In a large family support is spread thinner, and a column has more residues that can spoil it.
+    large_residue_curve: Sequence[float] = (0.0, 1.0)
     large_column_curve: Sequence[float] = (0.0, 1.0)
 
     @cached_property
@@ -52,6 +53,7 @@ class Parameters:
 
 
 @cache
-def fitted_parameters(alphabet: Alphabet) -> Parameters:
-    """The values that ship for an alphabet."""
-    return Parameters(**json.loads(FITTED.read_text())[alphabet])
+def fitted_parameters(alphabet: Alphabet, model: str | None = None) -> Parameters:
+    """The values that ship for an alphabet's letters, or for a model's descriptors."""
+    entries = json.loads(FITTED.read_text())
+    return Parameters(**entries[model or alphabet])

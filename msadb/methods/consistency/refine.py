@@ -190,5 +190,5 @@ METHOD = Method(
     align,
     _memory,
     uses_segments=True,
-    version=2,
+    version=3,
 )

@@ -6,9 +6,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.options import Options
+from msadb.embeddings.catalogue import MODELS
 from msadb.methods.base import Context, PairRequest
 from msadb.methods.consistency.aligner import STAGE_RESIDUES, LandmarkAligner
 from msadb.methods.consistency.annotation_check import with_credible_annotations
@@ -20,9 +22,17 @@ from msadb.methods.consistency.choices import (
     choose_pairs,
     pick_landmarks,
 )
+from msadb.methods.consistency.describing import (
+    Embeddings,
+    choose_model,
+    embedding_advice,
+    representatives,
+)
 from msadb.methods.consistency.evidence import landmark_pairs
-from msadb.methods.consistency.parameters import fitted_parameters
+from msadb.methods.consistency.parameters import Parameters, fitted_parameters
 from msadb.pairwise.anchored import AnchoredScheme, anchored_memory
+from msadb.pairwise.described_posteriors import DescribedScheme, descriptor_memory
+from msadb.pairwise.descriptors import PAIRING, EmbeddingScheme, described
 from msadb.pairwise.posteriors import PosteriorScheme, posterior_memory, records_memory
 from msadb.pairwise.records import PairScheme
 
@@ -50,13 +60,24 @@ class LandmarkOptions(Options):
         default=True,
         description="Leave helices and strands aside if they disagree where sequences align well.",
     )
+    embeddings: Embeddings = Field(
+        default="none",
+        description="A language model for remote proteins. It is downloaded at its first use, and "
+        "the store keeps what it says of each sequence. esm2-150m is slower and more accurate.",
+    )
+    pairing: bool | None = Field(
+        default=None,
+        description="Align RNA by its base pairs too, given or predicted. Default: if the "
+        "sequences are short and not much alike.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
     """`distinct` are the members without an earlier copy, and `landmarks` are some of those.
 
-    Both rise. Up to `drafted` members give the family's profile.
+    Both rise. Up to `drafted` members give the family's profile. `model` names the descriptors
+    that inform the pairs.
     """
 
     family: Family
@@ -65,41 +86,81 @@ class Setup:
     pairs: PairKind
     drafted: int
     check_annotations: bool = True
+    model: str | None = None
+    preset: Preset = "default"
 
     @classmethod
     def of(cls, family: Family, options: LandmarkOptions, preset: Preset = "default") -> "Setup":
         """The user's choices, with the preset's for the rest."""
-        distinct, pairs = np.unique(family.first_copies), options.pairs or choose_pairs(family)
+        model = choose_model(family, options.embeddings, options.pairing, options.pairs)
+        pairs: PairKind = "full" if model else options.pairs or choose_pairs(family)
+        distinct = np.unique(family.first_copies)
         wanted = len(distinct) if options.landmarks == "all" else options.landmarks
         count = min(wanted or choose_landmarks(family, preset, pairs), len(distinct))
         drafted = choose_draft(len(distinct), preset, pairs)
         landmarks = distinct[pick_landmarks(family.lengths[distinct], count)]
-        return cls(family, distinct, landmarks, pairs, drafted, options.check_annotations)
+        return cls(
+            family, distinct, landmarks, pairs, drafted, options.check_annotations, model, preset
+        )
 
     @property
     def scheme(self) -> PairScheme:
-        """What computes the pairs."""
+        """What computes the pairs of the landmarks with each other."""
+        if self.model:
+            return DescribedScheme(self.family.alphabet, model=self.model)
         kind = AnchoredScheme if self.pairs == "anchored" else PosteriorScheme
         return kind(self.family.alphabet)
+
+    @property
+    def parameters(self) -> Parameters:
+        """The constants of the merges."""
+        return fitted_parameters(self.family.alphabet, self.model)
 
     def details(self, drafted: int) -> dict[str, Any]:
         """The choices, for the run's record."""
         landmarks = "all" if len(self.landmarks) == len(self.distinct) else len(self.landmarks)
-        return {"landmarks": landmarks, "pair_kind": self.pairs, "drafted": drafted}
+        chosen = {"landmarks": landmarks, "pair_kind": self.pairs, "drafted": drafted}
+        if model := MODELS.get(self.model or ""):
+            return chosen | {"embeddings": model.name, "embeddings_revision": model.revision}
+        if self.family.alphabet is Alphabet.NUCLEOTIDE:
+            return chosen | {"pairing": self.model == PAIRING}
+        return chosen
 
-    def aligner(self, members: Array, context: Context) -> LandmarkAligner:
+    def advice(self, residue_confidence: Array, threads: int) -> tuple[str, ...]:
+        """A notice for doubtful proteins that were aligned by their letters alone."""
+        if self.model or self.family.alphabet is not Alphabet.PROTEIN:
+            return ()
+        lengths = self.family.lengths[self._representatives(self.distinct)]
+        return embedding_advice(residue_confidence, lengths, threads)
+
+    def aligner(
+        self, members: Array, context: Context, new: Array | None = None
+    ) -> LandmarkAligner:
         """The aligner over some members, which rise and include the landmarks."""
         part = self.family if len(members) == len(self.family) else self.family.take(members)
         landmarks = np.searchsorted(members, self.landmarks)
-        made = LandmarkAligner(
-            part, landmarks, self.scheme, fitted_parameters(part.alphabet), context
-        )
+        if self.model and len(members) > 1:
+            chosen = np.searchsorted(members, self._representatives(members, new))
+            part = described(part, chosen, self.model, context.pairs)
+        made = LandmarkAligner(part, landmarks, self.scheme, self.parameters, context)
         return with_credible_annotations(made) if self.check_annotations else made
 
-    def requests(self) -> list[PairRequest]:
-        """Every distinct member with every landmark."""
-        pairs = landmark_pairs(self.family, self.landmarks, self.distinct)
-        return [PairRequest(self.scheme, *pairs)]
+    def requests(self, members: Array | None = None, new: Array | None = None) -> list[PairRequest]:
+        """What `aligner` asks for: each landmark with each member, or each distinct one."""
+        members, scheme = self.distinct if members is None else members, self.scheme
+        if not isinstance(scheme, DescribedScheme):
+            return [PairRequest(scheme, *landmark_pairs(self.family, self.landmarks, members))]
+        chosen = self._representatives(members, new)
+        requests = [
+            PairRequest(kind, *landmark_pairs(self.family, self.landmarks, rows))
+            for kind, rows in ((scheme, chosen), (scheme.plain, np.setdiff1d(members, chosen)))
+        ]
+        if scheme.model in MODELS and len(members) > 1:
+            requests.append(PairRequest(EmbeddingScheme(scheme.model), chosen, chosen))
+        return requests
+
+    def _representatives(self, members: Array, new: Array | None = None) -> Array:
+        return representatives(self.family, members, self.landmarks, self.preset, new)
 
     def memory(self, threads: int, in_stages: bool = True) -> int:
         """Peak bytes: one stage's posteriors, the groups that wait, and every merge's path."""
@@ -112,7 +173,10 @@ class Setup:
         if self.pairs == "anchored":
             working, records = anchored_memory(family, threads), records // 2
         else:
-            working = posterior_memory(family, threads, with_profile=self.drafted > 0)
+            working = posterior_memory(family, threads, self.drafted > 0, bool(self.model))
+        if self.model:
+            lengths = family.lengths[self._representatives(self.distinct)]
+            working += descriptor_memory(self.model, lengths, threads)
         waiting = np.log2(count) + 2 * min(threads, count)
         groups = waiting * length * (landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
         per_residue = held * _FEATURE_BYTES + count * _JOIN_BYTES

@@ -8,9 +8,10 @@ With i over the target, j over the query, and k over a short and a long kind of 
     H[i,j]  = M[i,j] + Σk open_k · (gap[j]·Dk[i,j] + gap[i]·Rk[i,j])
     Z       = Σ M[i,j] · end[i]·end[j]
 
-`odds` is a substitution table times the dot product of the two residues' context classes. The
-backward pass is the same recurrence from the other end. Each lane has its own level of
-divergence, which chooses the substitution table and the gaps' parameters.
+`odds` is a substitution table times the dot product of the two residues' context classes, and
+times the factor of `match_factors` if the residues have vectors. The backward pass is the same
+recurrence from the other end. Each lane has its own level of divergence, which chooses the
+substitution table and the gaps' parameters.
 
 Each lane is rescaled by a power of two at fixed rows, so its result does not depend on its
 neighbours. The weight of beginning never falls below a floor, which keeps denormals away. If the
@@ -36,6 +37,7 @@ from msadb.kernels.vector import (
     transpose_into,
     upper_halves,
 )
+from msadb.pairwise.kernels.match_factors import Vectors, fill_factors
 from msadb.pairwise.kernels.posterior_records import HEADER_WORDS
 from msadb.pairwise.kernels.posterior_writer import (
     WRITER_VECTORS,
@@ -183,6 +185,7 @@ def _forward_row(
     gaps: Array,
     table: Array,
     row_at: int,
+    match_factors: Array | None,
 ) -> None:
     class0, class1 = load(shape, profile, at), load(shape, profile, at + 1)
     class2, class3 = load(shape, profile, at + 2), load(shape, profile, at + 3)
@@ -198,6 +201,8 @@ def _forward_row(
             class3, splat(shape, features[j, 3]), fma(class2, splat(shape, features[j, 2]), context)
         )
         odds = context * load(shape, profile, at + FEATURES + query[j])
+        if match_factors is not None:
+            odds = odds * load(shape, match_factors, row_at + j)
         match = odds * fma(begin, splat(shape, features[j, BEGIN]), diagonal)
         diagonal = load(shape, state, cell)
         down1, down2 = load(shape, state, cell + 1), load(shape, state, cell + 2)
@@ -226,6 +231,7 @@ def _backward_row(
     limits: Array,
     onward: Array,
     hits: Array,
+    match_factors: Array | None,
 ) -> int:
     """Also keep each cell's weight `onward`, and list the cells where a posterior may count."""
     class0, class1 = load(shape, profile, at), load(shape, profile, at + 1)
@@ -244,7 +250,10 @@ def _backward_row(
             class3, splat(shape, features[j, 3]), fma(class2, splat(shape, features[j, 2]), context)
         )
         after = fma(end, splat(shape, features[j, END]), diagonal)
-        match = context * load(shape, profile, at + FEATURES + query[j]) * after
+        odds = context * load(shape, profile, at + FEATURES + query[j])
+        if match_factors is not None:
+            odds = odds * load(shape, match_factors, row_at + np.int64(j))
+        match = odds * after
         diagonal = load(shape, state, cell)
         down1, down2 = load(shape, state, cell + 1), load(shape, state, cell + 2)
         summed = fma(splat(shape, features[j, GAP_BEFORE]), fma(long_share, down2, down1), match)
@@ -272,11 +281,13 @@ def posterior_batch(
     words: Array,
     sizes: Array,
     agreed: Array,
+    vectors: Vectors | None,
+    match_factors: Array | None,
 ) -> tuple[int, int]:
     """Write the targets' records end to end into `words`, and say which passes `agreed`.
 
     It takes a vector of targets at a time, for as long as their records would fit, and returns the
-    numbers of targets and of words.
+    numbers of targets and of words. With `vectors`, `match_factors` is working memory for a block.
     """
     query, query_features, odds, level_gaps, symbols, factors = side
     codes, features, kinds, all_starts, all_lengths, levels = targets
@@ -324,9 +335,13 @@ def posterior_batch(
                     shape, profile, at, residues, codes, features, odds, kinds, symbols, factors,
                     first_rows, letter_rows,
                 )  # fmt: skip
+                row_at = (i - first) * m
+                if vectors is not None:
+                    fill_factors(shape, vectors, residues, letter_rows, match_factors, row_at)
                 _forward_row(
-                    shape, forward, profile, at, query, query_features, gaps, table, (i - first) * m
-                )
+                    shape, forward, profile, at, query, query_features, gaps, table, row_at,
+                    match_factors,
+                )  # fmt: skip
             if visit < blocks - 1:
                 continue
             if visit == blocks - 1:
@@ -351,7 +366,7 @@ def posterior_batch(
                 at, row_at = (i - first) * row_vectors, (i - first) * m
                 count = _backward_row(
                     shape, backward, profile, at, query, query_features, gaps, table, row_at,
-                    limits, onward, hits,
+                    limits, onward, hits, match_factors,
                 )  # fmt: skip
                 record_row(
                     shape, i, hits[:count], table, row_at, onward, threshold, writer, records,

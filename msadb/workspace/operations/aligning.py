@@ -18,6 +18,7 @@ from msadb.jobs.execution import Prepared
 from msadb.jobs.task import Task
 from msadb.methods.base import PairRequest
 from msadb.methods.registry import DEFAULT_METHOD, find_method
+from msadb.pairwise.descriptors import EmbeddingScheme, letters_alone, unembedded
 from msadb.pairwise.source import PairSource
 from msadb.pipeline.plan import Plan, check_memory, make_plan
 from msadb.store import members, projects
@@ -130,13 +131,15 @@ def estimate_of(
     plan: Plan, local: LocalResources, requests: Callable[[], list[PairRequest]]
 ) -> Estimate:
     """A plan's cost. Its pairs are listed only if it fits in memory."""
-    source, counts = PairSource(cache=StoredPairs(local.store)), []
+    source, counts, embeddings, seconds = PairSource(cache=StoredPairs(local.store)), [], 0, 0.0
     family = plan.region.family if plan.region else plan.family
-    if len(family) > 1 and plan.memory <= local.resources.memory:
-        counts = [
-            source.count_stored(request.scheme, family, request.first, request.second)
-            for request in requests()
-        ]
+    fits = len(family) > 1 and plan.memory <= local.resources.memory
+    for request in requests() if fits else ():
+        if isinstance(scheme := request.scheme, EmbeddingScheme):
+            lengths = unembedded(scheme, letters_alone(family, request.first)[0], source)
+            embeddings, seconds = len(lengths), scheme.seconds(lengths, local.resources.threads)
+        else:
+            counts.append(source.count_stored(scheme, family, request.first, request.second))
     return Estimate(
         sequences=len(plan.sequences),
         alphabet=plan.alphabet.value,
@@ -144,6 +147,8 @@ def estimate_of(
         pairs_stored=sum(stored for _, stored in counts),
         memory_bytes=plan.memory,
         memory_available=local.resources.memory,
+        embeddings=embeddings,
+        embedding_seconds=round(seconds, 1),
     )
 
 

@@ -148,6 +148,10 @@ def inherited_options(record: Run, stored: StoredAlignment) -> dict[str, Any]:
     # What suited the proteins may not suit the bases, should the new run align those.
     if "pair_kind" in chosen and (code or "coding" not in chosen):
         values["pairs"] = chosen["pair_kind"]
+    if "embeddings" in chosen:
+        values["embeddings"] = chosen["embeddings"]
+    if record.options.get("pairing") is not None:
+        values["pairing"] = record.options["pairing"]
     if isinstance(chosen.get("landmarks"), int):
         values["landmarks"] = chosen["landmarks"]
     return values

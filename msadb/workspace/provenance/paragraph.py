@@ -66,6 +66,10 @@ _ESM = _Source(
     "Lin et al.", "2023", "Evolutionary-scale prediction of atomic-level protein structure with a "
     "language model. Science 379:1123-1130",
 )  # fmt: skip
+_MCCASKILL = _Source(
+    "McCaskill", "1990", "The equilibrium partition function and base pair binding probabilities "
+    "for RNA secondary structure. Biopolymers 29:1105-1119",
+)  # fmt: skip
 
 _CONSISTENCY = "the consistency of pair-HMM posteriors", (_T_COFFEE, _PROBCONS)
 _PRINCIPLES: dict[str, tuple[str, tuple[_Source, ...]]] = {
@@ -132,6 +136,9 @@ def _particulars(run: Run, sources: dict[_Source, None]) -> list[str]:
     if str(run.options.get("embeddings")).startswith("esm2"):
         sources[_ESM] = None
         sentences.append(f"Residues were compared by their ESM-2 embeddings ({_ESM.cited}).")
+    if details.get("pairing"):
+        sources[_MCCASKILL] = None
+        sentences.append(f"Base-pairing probabilities ({_MCCASKILL.cited}) informed the matches.")
     counts = {
         "Annotations of {} guided the alignment.": details.get("annotated_sequences"),
         "The reverse complement was used of {}.": len(details.get("reversed", ())),

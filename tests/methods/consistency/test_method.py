@@ -4,8 +4,13 @@ import pytest
 import msadb
 from msadb.core.alphabet import Alphabet
 from msadb.core.edits import reverse_complement
-from msadb.methods.consistency import aligner
+from msadb.core.tree import Tree
+from msadb.methods.consistency import aligner, choices
+from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.choices import choose_pairs
+from msadb.scoring.accuracy import accuracy
+from msadb.simulate.family import simulate
+from msadb.simulate.options import SimulateOptions
 from tests.families import family_of, mutated, random_residues, related_sequences
 
 DNA = Alphabet.NUCLEOTIDE
@@ -104,3 +109,17 @@ def test_the_draft_for_the_familys_profile_costs_no_second_pair(count, tmp_path)
 def test_diverged_genomes_are_anchored_and_genes_are_not(length, pairs):
     family, _ = family_of(related_sequences(9, 4, length, DNA, substitution=0.11, indel=0), DNA)
     assert choose_pairs(family) == pairs
+
+
+@pytest.mark.filterwarnings("ignore:Probably unrelated")
+def test_remote_dna_is_merged_again_along_the_tree_of_its_first_alignment(monkeypatch):
+    monkeypatch.setitem(choices._DRAFTED, "default", 20)
+    # A ladder stands for a tree from distances that have saturated.
+    monkeypatch.setattr(
+        f"{LandmarkAligner.__module__}.quick_tree", lambda part, *_: Tree.ladder(len(part))
+    )
+    options = SimulateOptions(count=90, length=150, height=0.9, deletion_rate=0.02, seed=3)
+    truth = simulate(options)
+    twice = accuracy(msadb.align(truth.sequences, pairing=False), truth).sp
+    monkeypatch.setattr(LandmarkAligner, "better_tree", lambda *_: None)
+    assert twice > accuracy(msadb.align(truth.sequences, pairing=False), truth).sp

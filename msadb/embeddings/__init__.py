@@ -1,0 +1,1 @@
+"""Protein language models: where their weights are, and the vector that they give each residue."""

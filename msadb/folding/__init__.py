@@ -1,0 +1,1 @@
+"""RNA secondary structure: the probability that two bases of one sequence pair."""
