@@ -4,12 +4,12 @@ Lin et al. (2023), Evolutionary-scale prediction of atomic-level protein structu
 model. Science 379, 1123-1130.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import count, takewhile
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from msadb.core.arrays import Array
 from msadb.embeddings.kernels import GELU_REACH, GELU_STEPS, biased_gelu, layer_norm, split_heads
@@ -49,8 +49,9 @@ class Network:
         size = self._letters.shape[1] // _HEADS
         angles = np.outer(np.arange(WINDOW + 2), 10_000.0 ** -(np.arange(0, size, 2) / size))
         self._rotation = np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
-        steps = np.arange(2 * GELU_REACH * GELU_STEPS + 2)
-        self._normal = ndtr(steps / GELU_STEPS - GELU_REACH).astype(np.float32)
+        places = np.arange(2 * GELU_REACH * GELU_STEPS + 2) / GELU_STEPS - GELU_REACH
+        # SciPy has this function, but importing it would slow every start.
+        self._normal = np.array([math.erfc(-x / 2**0.5) / 2 for x in places], np.float32)
 
     def states(self, protein: str, layers: Sequence[int]) -> Array:
         """A row for each residue, with the hidden states after these layers side by side.
