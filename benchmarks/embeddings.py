@@ -81,7 +81,8 @@ def stored_costs(model: LanguageModel, family: list[Sequence], folder: Path) -> 
 def compare_stored(report: Report, model: LanguageModel, files: list[Path]) -> None:
     """What is left to pay once the store has the embeddings."""
     with tempfile.TemporaryDirectory() as folder:
-        msadb.align(sequences_of(files[0])[:3], embeddings=model.name, monitor=Monitor())
+        # The first runs of a process load kernels and modules.
+        stored_costs(model, sequences_of(files[0]), Path(folder))
         found = [stored_costs(model, sequences_of(file), Path(folder)) for file in files]
     seconds = {label: sum(costs[label].cpu for costs in found) for label in found[0]}
     ratio = seconds["stored embeddings"] / seconds["default"]

@@ -7,8 +7,6 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-import platformdirs
-
 from msadb.core.errors import InputError, JobError
 from msadb.core.monitor import Monitor
 from msadb.core.units import format_bytes
@@ -118,13 +116,19 @@ def _folder_name(model: LanguageModel) -> str:
     return model.repository.partition("/")[2]
 
 
+def _cache_folder(program: str) -> Path:
+    import platformdirs
+
+    return platformdirs.user_cache_path(program)
+
+
 def _downloaded(model: LanguageModel) -> Path:
-    return platformdirs.user_cache_path("msadb") / "models" / _folder_name(model) / _FILE
+    return _cache_folder("msadb") / "models" / _folder_name(model) / _FILE
 
 
 def _in_hub_cache(model: LanguageModel, hub: Path | None = None) -> Path:
     """Where Hugging Face's own programs keep it."""
-    home = os.environ.get("HF_HOME") or platformdirs.user_cache_path("huggingface")
+    home = os.environ.get("HF_HOME") or _cache_folder("huggingface")
     hub = hub or Path(os.environ.get("HF_HUB_CACHE") or Path(home, "hub"))
     folder = "models--" + model.repository.replace("/", "--")
     return hub / folder / "snapshots" / model.revision / _FILE

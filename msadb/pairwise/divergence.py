@@ -42,6 +42,8 @@ LEVELS = {
     ),
 }
 LONG_DNA, LONG_LEVEL, LEAST_LONG = "long-dna", 3, 700
+# Ribosomal RNAs share more, in conserved blocks between loops that are full of gaps.
+_MOST_SAME_IF_LONG = 0.5
 # With fewer equal letters than these, and than most of the shorter sequence, a chain may be chance.
 _LEAST_SAME = {Alphabet.PROTEIN: 20, Alphabet.NUCLEOTIDE: 40}
 _MOST_OF_IT = 0.8
@@ -61,7 +63,8 @@ def divergence_levels(family: Family, member: int, targets: Array) -> Array:
     same, compared = word_identities(family, member, targets)
     levels = levels_of(family.alphabet, same, compared, shorter)
     if family.alphabet is Alphabet.NUCLEOTIDE:
-        levels[(levels == 0) & (shorter >= LEAST_LONG)] = LONG_LEVEL
+        is_remote = (levels == 0) & (same < _MOST_SAME_IF_LONG * shorter)
+        levels[is_remote & (shorter >= LEAST_LONG)] = LONG_LEVEL
     return levels
 
 

@@ -33,7 +33,7 @@ class Answering(BaseHTTPRequestHandler):
 def hub(monkeypatch, tmp_path):
     for name in ("MSADB_MODELS", "HF_HUB_OFFLINE", "HF_HUB_CACHE", "HF_HOME"):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr(weights.platformdirs, "user_cache_path", lambda name: tmp_path / name)
+    monkeypatch.setattr(weights, "_cache_folder", lambda name: tmp_path / name)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Answering) as server:
         server.asked, server.answer = [], (200, len(CONTENT), CONTENT)
