@@ -26,7 +26,11 @@ def program(name, remedy, folders=()):
 
 def small_model():
     """The weights of the small language model. No test downloads them."""
-    return local_weights(MODELS["esm2-35m"]) or missing("esm2-35m", "`make small-model` gets it.")
+    if found := local_weights(MODELS["esm2-35m"]):
+        return found
+    if os.environ.get("MSADB_HUB_IS_DOWN"):
+        pytest.skip("It needs esm2-35m, which could not be downloaded.")
+    return missing("esm2-35m", "`make small-model` gets it.")
 
 
 def old_sqlite(version):

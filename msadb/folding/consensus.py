@@ -12,8 +12,8 @@ from msadb.folding.partners import BasePairs
 _LEAST_SCORE = 0.3
 
 
-def consensus_structure(family: Family, layout: Layout) -> str:
-    """In WUSS notation, from the members that have base pairs.
+def consensus_structure(family: Family, layout: Layout) -> str | None:
+    """In WUSS notation, from the members that have base pairs; None if no pair is common.
 
     Two columns score the mean root of their bases' pairing probability. That falls with the rows
     that cannot pair there, and rises where rows pair with different bases. The best pairs come
@@ -39,7 +39,7 @@ def consensus_structure(family: Family, layout: Layout) -> str:
             inside = loops[opening:closing]
             inside[inside == loops[closing]] = opening
             letters[[opening, closing]] = "<", ">"
-    return "".join(letters)
+    return "".join(letters) if len(best) else None
 
 
 def _covariation(family: Family, rows: Layout, opening: Array, closing: Array) -> Array:

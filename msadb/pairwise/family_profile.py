@@ -58,7 +58,8 @@ class FamilyProfile:
         deleted = np.abs(np.diff(occupancy[kept], append=occupancy[kept[-1]]))
         after = _RESIDUE_GAPS * features[:, GAP_AFTER] + _SEEN_GAPS * (inserted + deleted)
         features[:, GAP_AFTER], features[:, GAP_BEFORE] = after, np.r_[after[0], after[:-1]]
-        return cls(odds, features.astype(np.float32), types and (types, types.shares(sums[kept])))
+        shared = (types, types.shares(sums[kept])) if types else None
+        return cls(odds, features.astype(np.float32), shared)
 
     @property
     def width(self) -> int:
