@@ -5,19 +5,20 @@ ratios of indels to substitutions, and the strength of transitions and of rate v
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from fitting.adam import Weights
-from fitting.pair_loss import Slopes, letter_model, letter_weights, pair_loss, train, write_model
-from fitting.references import ReferencePair
+from fitting import pair_model
+from fitting.pair_loss import letter_model, letter_weights, train, write_model
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
 
 SITES, PAIRS = 450, 1500
 # Simulations never err, so their pairs are trusted far more than a reference's.
 REWARD = 6.0
+loss_of = partial(pair_model.loss_of, reward=REWARD)
 # Each pair draws from these ranges, evenly on a logarithmic scale.
 DISTANCE, INDELS_PER_SUBSTITUTION, KAPPA, GAMMA_SHAPE = (1, 4), (0.001, 0.03), (1, 5), (0.5, 3)
 # Indel lengths follow a power law, as Cartwright (2009) found in mammals.
@@ -41,12 +42,6 @@ def simulated_pair(rng: np.random.Generator) -> Alignment:
         rows[rng.integers(2), start : start + rng.choice(lengths, p=shares)] = "-"
     rows = rows[:, (rows != "-").any(axis=0)]
     return Alignment.from_rows(zip("ab", map("".join, rows), strict=True), Alphabet.NUCLEOTIDE)
-
-
-def loss_of(weights: Weights, pair: ReferencePair, gradient: Weights) -> Slopes:
-    """See `fitting.pair_loss.Loss`."""
-    gaps = np.ones(len(pair.first)), np.ones(len(pair.second))
-    return pair_loss(weights, pair, np.outer(*gaps), gaps, gradient, REWARD)
 
 
 def main() -> None:

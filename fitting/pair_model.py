@@ -11,7 +11,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fitting.adam import Weights
-from fitting.pair_loss import Slopes, letter_model, letter_weights, pair_loss, train, write_model
+from fitting.pair_loss import (
+    REWARD,
+    Slopes,
+    letter_model,
+    letter_weights,
+    pair_loss,
+    train,
+    write_model,
+)
 from fitting.references import ReferencePair, load_references
 from fitting.split import both_sides, spare_files
 from msadb.core.alignment import Alignment
@@ -67,14 +75,16 @@ class Context:
         np.add.at(gradient["embedding"], self.padded, by_padded)
 
 
-def loss_of(weights: Weights, pair: ReferencePair, gradient: Weights) -> Slopes:
+def loss_of(
+    weights: Weights, pair: ReferencePair, gradient: Weights, reward: float = REWARD
+) -> Slopes:
     """See `fitting.pair_loss.Loss`."""
     if "window" not in weights:
         gaps = np.ones(len(pair.first)), np.ones(len(pair.second))
-        return pair_loss(weights, pair, np.outer(*gaps), gaps, gradient)
+        return pair_loss(weights, pair, np.outer(*gaps), gaps, gradient, reward)
     first, second = Context(weights, pair.first), Context(weights, pair.second)
     context = first.classes @ second.classes.T
-    slopes = pair_loss(weights, pair, context, (first.gaps, second.gaps), gradient)
+    slopes = pair_loss(weights, pair, context, (first.gaps, second.gaps), gradient, reward)
     by_context = slopes.by_matches / context
     first.add_gradient(gradient, by_context @ second.classes, slopes.by_gaps[0])
     second.add_gradient(gradient, by_context.T @ first.classes, slopes.by_gaps[1])

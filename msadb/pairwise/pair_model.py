@@ -63,10 +63,14 @@ class PairModel:
         return features
 
 
-@cache
 def pair_model(alphabet: Alphabet, name: str | None = None) -> PairModel:
     """The model that ships for an alphabet's letters, or for the descriptors of this name."""
-    text = (FITTED_MODELS / f"{name or alphabet}.json").read_bytes()
+    return _loaded(alphabet, f"{name or alphabet}.json")
+
+
+@cache
+def _loaded(alphabet: Alphabet, file: str) -> PairModel:
+    text = (FITTED_MODELS / file).read_bytes()
     fitted = {name: np.array(value) for name, value in json.loads(text).items()}
     states, letters, mixture = len(alphabet.states), len(alphabet.letters), _mixtures(alphabet)
     odds = letter_odds(by_letter(fitted["odds"], alphabet).T, alphabet)

@@ -54,10 +54,10 @@ def choose_model(
 def embedding_advice(residue_confidence: Array, lengths: Array, threads: int) -> tuple[str, ...]:
     """What a language model would cost for sequences of these lengths, if it is worth trying."""
     # A residue that is aligned with no other has no confidence, and raises no doubt.
-    aligned = residue_confidence[residue_confidence > 0]
-    if not len(aligned) or np.median(lengths) < _SHORTEST_ADVISED:
+    aligned = np.count_nonzero(residue_confidence)
+    if not aligned or np.median(lengths) < _SHORTEST_ADVISED:
         return ()
-    if (mean := aligned.mean() / FULL_CONFIDENCE) >= _DOUBTFUL:
+    if (mean := residue_confidence.sum() / aligned / FULL_CONFIDENCE) >= _DOUBTFUL:
         return ()
     model = next(iter(MODELS.values()))
     time = format_seconds(max(1.0, EmbeddingScheme(model.name).seconds(lengths, threads)))
