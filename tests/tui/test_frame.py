@@ -57,6 +57,7 @@ async def check_commands(user, page: Page):
 async def test_the_palette_and_the_key_bar_act(local):
     local.import_alignment("p", ROWS)
     async with using(lambda: HomeScreen(local), "last activity") as user:
+        await user.press(sees="o Open")
         await user.pilot.click(offset=(user.line_with("o Open").index("Open"), 23))
         await user.press(sees="Run 1")
         await user.press("enter", sees="A 100%")
