@@ -66,11 +66,16 @@ async def _run_and_report(
     try:
         result = await (_retry_until_reachable(owner, work) if retry else _in_thread(work))
     except Exception as error:
-        if owner.is_attached:
+        if _is_alive(owner):
             (failed or partial(app.notify, severity="error"))(_explained(error))
     else:
-        if owner.is_attached:
+        if _is_alive(owner):
             then(result)
+
+
+def _is_alive(owner: DOMNode) -> bool:
+    """While the app shuts down, a screen is still attached when its widgets have gone."""
+    return owner.is_attached and owner.app.is_running
 
 
 async def _retry_until_reachable(owner: DOMNode, work: Callable[[], Result]) -> Result:
