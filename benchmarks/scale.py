@@ -2,8 +2,6 @@
 
     SET...           growing samples of each set's largest family, with its reference rows
     many             10,000 and 100,000 simulated proteins
-    long             simulated genomes: 1,000 of 30 kb, and 8 of 200 kb
-    genomes FILE...  real sequences without a reference, judged by their sum-of-pairs unit cost
 
 Aligners run as whole processes on one thread. A peer that fails, or passes the time limit, is left
 out of the larger samples.
@@ -15,8 +13,6 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-import numpy as np
 
 import msadb
 from benchmarks import plots
@@ -31,14 +27,13 @@ from benchmarks.families import (
 )
 from benchmarks.harness import MSADB, TIMES, CommandError, measure
 from benchmarks.report import Report, command_line, positive
-from msadb.core.alignment import GAP_CODE, Alignment
+from msadb.core.alignment import Alignment
 from msadb.formats.read import read_alignment
 from msadb.scoring.accuracy import accuracy
 
 # The settings of `msadb simulate`; then counts, lengths and heights of the tree.
 SIMULATED = {
     "many": (["alphabet=protein", "deletion_rate=0.01"], [(10**4, 200, 0.6), (10**5, 200, 0.6)]),
-    "long": (["alphabet=dna", "deletion_rate=0.02"], [(1000, 30_000, 0.01), (8, 200_000, 0.05)]),
 }
 _SAMPLES, _SAMPLE_FACTOR = 5, 3
 _WARM_UP_SEQUENCES = 4
@@ -73,15 +68,6 @@ def samples(file: Path, kept: set[str], counts: list[int] | None, folder: Path) 
         yield write_fasta(folder / f"{file.stem}-{count}.fa", sample)
 
 
-def unit_cost(alignment: Alignment) -> int:
-    """Differing pairs in each column, gaps included, among the rows that reach that column."""
-    codes = alignment.codes()
-    filled = codes != GAP_CODE
-    inside = (filled.cumsum(axis=1) > 0) & (filled[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
-    same = sum(((codes == code) & inside).sum(axis=0) ** 2 for code in np.unique(codes))
-    return int((inside.sum(axis=0) ** 2 - same).sum()) // 2
-
-
 def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Namespace) -> None:
     """Every aligner on every input; for msadb also its own memory estimate, and its store."""
     files, report = list(inputs), Report(given.results / "scale" / name, f"Scale: {name}")
@@ -104,8 +90,7 @@ def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Names
                     if is_msadb(aligner):
                         raise
                     report.say(f"{title_of(aligner)} is left out on {file.stem}: {error}")
-                    if name not in ("long", "genomes"):  # Their inputs do not grow.
-                        aligners.remove(aligner)
+                    aligners.remove(aligner)
                     continue
                 result = folder / file.name
                 add(
@@ -136,13 +121,12 @@ def plot(results: Path) -> None:
     """For each table that the output folder holds: time, memory, and SP if there is one."""
     for path, table in plots.saved_tables(results / "scale", "*/sizes.tsv").items():
         name, order = Path(path).parent.name, [*table.split("aligner")]
-        across = "input" if name in ("long", "genomes") else "sequences"
+        across = "sequences"
         figures = [title for title in ("CPU s", "peak MB", "SP") if title in table.columns]
         with plots.panels(results / f"scale-{name}", len(figures), table.notes) as every:
             for axes, figure in zip(every, figures, strict=True):
                 plots.curves(axes, table, "aligner", across, figure, order)
-                if across == "sequences":
-                    plots.log_axis(axes, "x")
+                plots.log_axis(axes, "x")
                 if figure != "SP":
                     plots.log_axis(axes, "y")
             plots.shared_legend(every)
@@ -155,7 +139,7 @@ def main(arguments: list[str] | None = None) -> None:
     add_aligners_option(parser, ["msadb", "famsa", "kalign", "mafft"])
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
     parser.add_argument("--counts", type=positive, nargs="+", help="other numbers of sequences")
-    parser.add_argument("--length", type=positive, help="another length, for many and long")
+    parser.add_argument("--length", type=positive, help="another length, for many")
     parser.add_argument(
         "--time-limit", type=float, default=600, help="seconds for a peer's run (default: 600)"
     )
@@ -166,13 +150,11 @@ def main(arguments: list[str] | None = None) -> None:
             pass
         elif part in SIMULATED and not rest:
             compare(part, simulated_files(part, Path(name), given), None, given)
-        elif part == "genomes" and rest and all(Path(word).is_file() for word in rest):
-            compare(part, map(Path, rest), ("unit cost", unit_cost), given)
         elif part and all(Path(word).is_dir() for word in given.targets):
             for family_set in map(Path, given.targets):
                 _compare_on_samples(family_set, Path(name), given)
         else:
-            parser.error("give folders, many, long, or genomes and files")
+            parser.error("give folders, or many")
     plots.draw(plot, given.results)
 
 

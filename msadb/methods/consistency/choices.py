@@ -1,17 +1,15 @@
-"""How many landmarks, and which kind of pairs, suit a family."""
+"""How many landmarks suit a family, and which."""
 
 from typing import Literal
 
 import numpy as np
 
-from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
+from msadb.methods.consistency.anchoring import PairKind, anchored_landmarks
 from msadb.trees.clustered import full_length
-from msadb.trees.quick_distances import KmerDistances
 
 Preset = Literal["fast", "default", "accurate"]
-PairKind = Literal["full", "anchored"]
 
 LARGE_FAMILY = 65
 # Up to so many distinct sequences, so many landmarks. Landmarks are a prefix of one fixed order,
@@ -23,42 +21,17 @@ _LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
 }
 # So many sequences give a large family's profile. In a small family it adds nothing.
 _DRAFTED: dict[Preset, int] = {"fast": 0, "default": 200, "accurate": 500}
-_ANCHORED_LANDMARKS: dict[Preset, int] = {"fast": 2, "default": 4, "accurate": 12}
 # Long sequences get fewer landmarks, until a sequence's pairs have at most this many cells.
 _CELLS_PER_SEQUENCE: dict[Preset, float] = {"fast": 1e7, "default": 1e8, "accurate": 1e9}
 _FEWEST_LANDMARKS = 4
-_ALWAYS_ANCHORED = {Alphabet.NUCLEOTIDE: 12_000, Alphabet.PROTEIN: 20_000}
-_ANCHORED_IF_ALIKE = 1000
-# Sequences this close share a word every few residues: about 88% identity.
-_ALIKE_DISTANCE = 0.7
-# Full pairs of whole genomes take so long that about 80% will do.
-_GENOME, _GENOME_DISTANCE = 5000, 0.93
-_SAMPLE = 32
 _LONG_RATIO = 3
-
-
-def choose_pairs(family: Family) -> PairKind:
-    """Anchored pairs for very long sequences, and for long nucleotide ones that are much alike."""
-    if np.sort(family.lengths)[-2:][0] > _ALWAYS_ANCHORED[family.alphabet]:
-        return "anchored"
-    if family.alphabet is Alphabet.PROTEIN or np.median(family.lengths) < _ANCHORED_IF_ALIKE:
-        return "full"
-    return "anchored" if is_alike(family) else "full"
-
-
-def is_alike(family: Family) -> bool:
-    """Whether nearly all pairs in a sample of these nucleotide sequences share many words."""
-    sample = family.take(np.unique(family.first_copies)[:_SAMPLE])
-    distances = KmerDistances(sample)(np.arange(len(sample)))
-    most = _GENOME_DISTANCE if np.median(family.lengths) >= _GENOME else _ALIKE_DISTANCE
-    return bool(np.quantile(distances, 0.9) < most)
 
 
 def choose_landmarks(family: Family, preset: Preset, pairs: PairKind) -> int:
     """The number of landmarks, at most the number of distinct sequences."""
     distinct = len(np.unique(family.first_copies))
     if pairs == "anchored":
-        return min(distinct, _ANCHORED_LANDMARKS[preset])
+        return anchored_landmarks(family, preset)
     count = next(count for most, count in _LANDMARKS[preset] if distinct <= most)
     affordable = int(_CELLS_PER_SEQUENCE[preset] / family.lengths.mean() ** 2)
     return min(distinct, count, max(affordable, _FEWEST_LANDMARKS))

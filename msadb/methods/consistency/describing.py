@@ -13,7 +13,8 @@ from msadb.core.units import format_bytes, format_seconds
 from msadb.embeddings.catalogue import MODELS
 from msadb.embeddings.weights import check_extra
 from msadb.folding.partners import has_structure
-from msadb.methods.consistency.choices import PairKind, Preset, is_alike
+from msadb.methods.consistency.anchoring import PairKind, is_alike
+from msadb.methods.consistency.choices import Preset
 from msadb.pairwise.descriptors import PAIRING, EmbeddingScheme
 from msadb.trees.clustered import full_length
 

@@ -13,13 +13,12 @@ from msadb.core.options import Options
 from msadb.embeddings.catalogue import MODELS
 from msadb.methods.base import Context, PairRequest
 from msadb.methods.consistency.aligner import STAGE_RESIDUES, LandmarkAligner
+from msadb.methods.consistency.anchoring import PairKind, choose_pairs
 from msadb.methods.consistency.annotation_check import with_credible_annotations
 from msadb.methods.consistency.choices import (
-    PairKind,
     Preset,
     choose_draft,
     choose_landmarks,
-    choose_pairs,
     pick_landmarks,
 )
 from msadb.methods.consistency.describing import (

@@ -7,7 +7,7 @@ from msadb.core.edits import reverse_complement
 from msadb.core.tree import Tree
 from msadb.methods.consistency import aligner, choices
 from msadb.methods.consistency.aligner import LandmarkAligner
-from msadb.methods.consistency.choices import choose_pairs
+from msadb.methods.consistency.anchoring import choose_pairs
 from msadb.scoring.accuracy import accuracy
 from msadb.simulate.family import simulate
 from msadb.simulate.options import SimulateOptions
