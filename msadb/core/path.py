@@ -19,6 +19,12 @@ class Path:
     steps: Array
     counts: Array
 
+    @classmethod
+    def of(cls, steps: Array) -> "Path":
+        """From one step per column."""
+        starts = np.flatnonzero(np.r_[True, steps[1:] != steps[:-1]])
+        return cls(steps[starts], np.diff(starts, append=len(steps)))
+
     def expanded(self) -> Array:
         """One step per column."""
         return np.repeat(self.steps, self.counts)

@@ -32,7 +32,7 @@ def _memory(family: Family, options: AutoOptions, threads: int) -> int:
 
 
 def _pairs(family: Family, options: AutoOptions) -> list[PairRequest]:
-    return Setup.of(family, options, options.preset).requests()
+    return consistency.requests(family, options, options.preset)
 
 
 METHOD = Method(

@@ -54,13 +54,20 @@ class RowDistances:
 def tree_of_close_rows(
     family: Family, layout: Layout, rows: Array, monitor: Monitor
 ) -> Tree | None:
-    """The neighbour-joining tree of these rows, or average linkage of many; None unless close."""
+    """`tree_of_rows`, or None unless they are close."""
     sample = np.arange(min(len(rows), _SAMPLE))
     if len(sample) < 3:
         return None
     shares = RowDistances(family, layout, rows[sample]).shares(sample, sample)
     if 2 * np.count_nonzero(shares > _CLOSE) > len(sample) * (len(sample) - 1):
         return None
+    return tree_of_rows(family, layout, rows, monitor)
+
+
+def tree_of_rows(family: Family, layout: Layout, rows: Array, monitor: Monitor) -> Tree:
+    """The neighbour-joining tree of these rows, or average linkage of many."""
+    if len(rows) == 1:
+        return Tree.ladder(1)
     distances = RowDistances(family, layout, rows, counts_gaps=True)
     if len(rows) > LARGEST_TABLE:
         return clustered_tree(len(rows), distances, 0.0, monitor)

@@ -4,6 +4,7 @@ Consistency is the idea of T-Coffee (Notredame, Higgins and Heringa 2000), and i
 posteriors that of ProbCons (Do, Mahabhashyam, Brudno and Batzoglou 2005).
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,11 +19,18 @@ from msadb.folding.consensus import consensus_structure
 from msadb.methods.base import Context, Method, PairRequest, Result
 from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.choices import LARGE_FAMILY, Preset
-from msadb.methods.consistency.close.clusters import close_clusters, founders_of
+from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.methods.consistency.strains import (
+    Aligned,
+    align_strains,
+    are_strains,
+    expected_representatives,
+    strains_memory,
+)
 from msadb.pairwise.descriptors import PAIRING
 from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree
@@ -43,6 +51,8 @@ class ConsistencyOptions(LandmarkOptions):
 
 def align_family(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:
     """Align each distinct sequence once; its copies get the same row."""
+    if _has_strains(setup, options):
+        return _align_strains(setup, options, context)
     family, distinct = setup.family, setup.distinct
     sources, constraints = family.first_copies, None
     if anchors := checked_anchors(family, options):
@@ -80,6 +90,32 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
     )
 
 
+def _has_strains(setup: Setup, options: ConsistencyOptions) -> bool:
+    is_plain = options.anchors is None and setup.model is None and len(setup.distinct) > 1
+    return is_plain and are_strains(setup.family, setup.pairs == "anchored")
+
+
+def _align_strains(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:
+    """Long, close sequences, of which few or none need the landmarks."""
+    users_tree, details = checked_tree(setup.family, options), setup.details(0) | {"landmarks": 0}
+
+    def align_members(members: Array, is_fragment: Array, clusters: list[Cluster]) -> Aligned:
+        aligner = setup.aligner(members, context)
+        given = users_tree and users_tree.restricted(members)
+        aligned = Aligned(*align_clustered(aligner, setup.drafted, is_fragment, clusters, given))
+        details.update(setup.details(aligner.drafted))
+        if aligner.scheme != setup.scheme:
+            details["structure_left_aside"] = True
+        return aligned
+
+    layout, support, tree = align_strains(
+        setup.family, setup.landmarks, align_members, context.monitor
+    )
+    columns, residues = confidences(layout, support, setup.parameters)
+    notices = setup.advice(residues, context.threads)
+    return Result(layout, users_tree or tree, details, columns, residues, notices=notices)
+
+
 def align_distinct(
     aligner: LandmarkAligner,
     drafted: int,
@@ -92,9 +128,22 @@ def align_distinct(
     clusters = close_clusters(
         family, links, monitor, apart=constraints.nodes.tolist() if constraints else ()
     )
+    return align_clustered(aligner, drafted, links.is_fragment, clusters, given, constraints)
+
+
+def align_clustered(
+    aligner: LandmarkAligner,
+    drafted: int,
+    is_fragment: Array,
+    clusters: list[Cluster],
+    given: Tree | None = None,
+    constraints: "AnchorConstraints | None" = None,
+) -> tuple[Layout, Array, Tree]:
+    """`align_distinct`, once the fragments and the clusters are known."""
+    family, monitor = aligner.family, aligner.context.monitor
     aligner.founders = founders = founders_of(clusters, len(family))
     # A fragment that has joined a cluster says nothing about the tree or the family's profile.
-    is_placed = links.is_fragment & (founders != np.arange(len(family)))
+    is_placed = is_fragment & (founders != np.arange(len(family)))
     whole, placed = np.flatnonzero(~is_placed), np.flatnonzero(is_placed)
     if drafted and len(whole) >= LARGE_FAMILY and founders.min() < founders.max():
         aligner.add_family_profile(whole, drafted)
@@ -136,11 +185,26 @@ def memory(
     """The peak bytes, once the user's tree and anchors have been checked."""
     checked_tree(family, options)
     checked_anchors(family, options)
-    return Setup.of(family, options, preset).memory(threads)
+    setup = Setup.of(family, options, preset)
+    if not _has_strains(setup, options):
+        return setup.memory(threads)
+    few = _with_representatives(setup)
+    return strains_memory(family, few.memory(threads) if few else 0)
 
 
-def _pairs(family: Family, options: ConsistencyOptions) -> list[PairRequest]:
-    return Setup.of(family, options).requests()
+def requests(
+    family: Family, options: ConsistencyOptions, preset: Preset = "default"
+) -> list[PairRequest]:
+    """The pairs that will be asked for. Among strains, a sample tells about how many."""
+    setup = Setup.of(family, options, preset)
+    few = _with_representatives(setup) if _has_strains(setup, options) else setup
+    return few.requests() if few else []
+
+
+def _with_representatives(setup: Setup) -> Setup | None:
+    count = expected_representatives(setup.family)
+    members = np.union1d(setup.distinct[:count], setup.landmarks)
+    return replace(setup, distinct=members) if count else None
 
 
 METHOD = Method(
@@ -149,7 +213,7 @@ METHOD = Method(
     ConsistencyOptions,
     _align,
     memory,
-    _pairs,
+    requests,
     uses_segments=True,
     version=3,
 )

@@ -17,7 +17,7 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
-from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
+from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY, Path
 from msadb.methods.base import Start
 from msadb.methods.consistency.close.kernels.counts import FIELDS, add_row
 from msadb.methods.consistency.close.kernels.placement import place
@@ -47,7 +47,17 @@ class Cluster:
     founders: list[int]
     old_columns: Array | None = None
     added: list[int] = field(default_factory=list)
-    paths: list[Array] = field(default_factory=list)
+    runs: list[Path] = field(default_factory=list)
+
+    @property
+    def paths(self) -> list[Array]:
+        """One step per column. Only their `runs` are held, which are few in a long sequence."""
+        return [path.expanded() for path in self.runs]
+
+    @property
+    def width(self) -> int:
+        """The number of columns, once anything was added."""
+        return int(self.runs[-1].counts.sum())
 
 
 def close_clusters(
@@ -146,7 +156,7 @@ class _Builder:
         codes = np.where(is_astray, np.uint8(self.family.alphabet.unknown), codes)
         self.counts[cluster] = self._with_row(counts, member, codes, steps, rank)
         cluster.added.append(member)
-        cluster.paths.append(steps.copy())
+        cluster.runs.append(Path.of(steps))
         self.homes[member] = cluster
         if member in self.apart:
             self.taken.add(cluster)

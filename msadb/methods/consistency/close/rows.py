@@ -1,0 +1,53 @@
+"""A cluster as an alignment: its rows' columns and support, one row at a time."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor
+from msadb.core.path import FIRST_ONLY, SECOND_ONLY
+from msadb.methods.consistency.close.clusters import Cluster
+from msadb.methods.consistency.close.kernels.support import Profile, count_letters
+from msadb.methods.consistency.close.model import close_model
+
+_LEAST_DIVERGENCE = 0.01
+
+
+def rows_of(cluster: Cluster) -> Iterator[tuple[int, Array]]:
+    """Each member of a cluster with one founder, and its residues' columns. The last come first."""
+    places = np.arange(cluster.width, dtype=np.int32)
+    for member, path in zip(cluster.added[::-1], cluster.runs[::-1], strict=True):
+        steps = path.expanded()
+        yield member, places[steps != FIRST_ONLY]
+        if SECOND_ONLY in path.steps:
+            places = places[steps != SECOND_ONLY]
+    yield cluster.founders[0], places
+
+
+def layout_of(cluster: Cluster, members: Collection[int]) -> Layout:
+    """The rows of some members, in their order, over all of the cluster's columns."""
+    wanted = set(members)
+    rows = {member: row for member, row in rows_of(cluster) if member in wanted}
+    return Layout.from_columns([rows[member] for member in members], cluster.width)
+
+
+def profile_of_rows(family: Family, cluster: Cluster, monitor: Monitor) -> Profile:
+    """What `own_support` needs. It advances the monitor by one for each row."""
+    counts = np.zeros((cluster.width, len(family.alphabet.states) + 1), np.int32)
+    entering = np.zeros(cluster.width + 1, np.int64)
+    for member, columns in rows_of(cluster):
+        count_letters(family[member], columns, counts)
+        entering[columns[0]] += 1
+        entering[columns[-1] + 1] -= 1
+        monitor.advance()
+    is_usual = 2 * counts.sum(axis=1) >= entering.cumsum()[:-1]
+    letters = counts[is_usual, :-1]
+    known = letters.sum(axis=1, dtype=np.int64)
+    equal = (letters * (letters - 1.0)).sum(axis=1) / np.maximum(known - 1, 1)
+    divergence = max(1 - equal.sum() / max(known[known > 1].sum(), 1), _LEAST_DIVERGENCE)
+    model = close_model(family.alphabet)
+    odds = model.unchanged + round(divergence, 4) * (model.substituted - model.unchanged)
+    return Profile(letters, np.where(is_usual, is_usual.cumsum() - 1, -1).astype(np.int32), odds)

@@ -1,0 +1,232 @@
+"""Families of long sequences that are mostly close, such as the genomes of an outbreak.
+
+A cluster of close sequences is an alignment already. If it is the whole family, no pair and no
+merge is needed. Otherwise a few of its rows stand for it among the rest, and the others follow.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from msadb.core.alignment import FULL_CONFIDENCE
+from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import Array
+from msadb.core.family import Family
+from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor
+from msadb.core.path import Path
+from msadb.core.tree import Tree
+from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
+from msadb.methods.consistency.close.kernels.support import add_support, own_support, share_support
+from msadb.methods.consistency.close.links import Links, components
+from msadb.methods.consistency.close.rows import layout_of, profile_of_rows, rows_of
+from msadb.methods.shared.merging import child_columns
+from msadb.pairwise.sparse_scores import Chain
+from msadb.trees.from_alignment import tree_of_rows
+from msadb.trees.joins import paths_within
+
+_LONG, _GENOME = 1000, 5000
+_SAMPLE, _MOSTLY = 48, 0.9
+# A cluster of more than twice so many rows is represented by so many, and a few for special needs.
+_REPRESENTATIVES = 16
+# A row that has so many columns that no representative has becomes one itself.
+_UNCOVERED = 40
+_BYTES_PER_COLUMN = 1000
+
+
+class Aligned(NamedTuple):
+    """A layout, its residues' support as bytes, and the tree of its rows."""
+
+    layout: Layout
+    support: Array
+    tree: Tree
+
+
+# Aligns some members through the landmarks. It is told which of them are fragments, and their
+# clusters, both by position among those members.
+AlignMembers = Callable[[Array, Array, list[Cluster]], Aligned]
+
+
+def are_strains(family: Family, is_anchored: bool) -> bool:
+    """Whether a family is one for `align_strains`."""
+    if is_anchored:
+        return bool(family.lengths.max() >= _LONG)
+    has_genome = family.alphabet is Alphabet.NUCLEOTIDE and family.lengths.max() >= _GENOME
+    if np.median(family.lengths) < _LONG and not has_genome:
+        return False
+    sizes = _sampled_clusters(family)
+    return bool(sizes[sizes > 1].sum() >= _MOSTLY * sizes.sum())
+
+
+def expected_representatives(family: Family) -> int:
+    """About how many members will be aligned through the landmarks, as a sample suggests."""
+    sizes, distinct = _sampled_clusters(family), len(np.unique(family.first_copies))
+    if len(sizes) == 1:
+        return 0
+    scaled = sizes * distinct / sizes.sum()
+    return int(np.where(sizes > 1, scaled.clip(max=2 * _REPRESENTATIVES), scaled).sum())
+
+
+def strains_memory(family: Family, of_representatives: int) -> int:
+    """Peak bytes, given those of aligning the representatives. The rows come after that."""
+    return _BYTES_PER_COLUMN * int(family.lengths.max()) + of_representatives
+
+
+def _sampled_clusters(family: Family) -> Array:
+    """The sizes of the linked sets among the first members and the longest."""
+    sample = np.unique(family.first_copies)[:_SAMPLE]
+    sample = np.union1d(sample, family.first_copies[family.lengths.argmax()])
+    neighbours = Links.of(family.take(sample), Monitor()).by_member()
+    sizes = [len(members) for members in components(list(neighbours), neighbours)]
+    return np.array(sizes + [1] * (len(sample) - len(neighbours)))
+
+
+def align_strains(
+    family: Family, landmarks: Array, align_members: AlignMembers, monitor: Monitor
+) -> Aligned:
+    """All members' rows, copies included. Each residue's column and support is written once."""
+    distinct = np.unique(family.first_copies)
+    is_fragment, nearest, clusters = _clustered(family, distinct, monitor)
+    if clusters and len(clusters[0].added) + 1 == len(distinct):
+        kept, core = np.empty(0, np.int64), None
+        placed = [_Placed(clusters[0], np.arange(clusters[0].width, dtype=np.int32))]
+        width, moves = clusters[0].width, kept
+    else:
+        needed = {*landmarks.tolist(), *nearest.tolist()}
+        samples = [_representatives(cluster, needed) for cluster in clusters]
+        members = [member for cluster in clusters for member in cluster.added]
+        kept = np.setdiff1d(distinct, members)
+        kept = np.union1d(kept, [row for sample, _ in samples for row in sample]).astype(np.int64)
+        thinned = [_as_cluster(np.searchsorted(kept, sample), rows) for sample, rows in samples]
+        core = align_members(kept, is_fragment[kept], thinned)
+        placed, width, moves = _placed(clusters, samples, kept, core)
+
+    layout = Layout(np.empty(len(family.codes), np.int32), family.offsets, width)
+    support = np.empty(len(family.codes), np.uint8)
+    _write_clusters(family, placed, layout, support, monitor)
+    rows = [slice(*ends) for ends in zip(family.offsets, family.offsets[1:], strict=False)]
+    if core:
+        for row, member in enumerate(kept.tolist()):
+            layout.columns[rows[member]] = moves[core.layout.row(row)]
+            support[rows[member]] = core.support[slice(*core.layout.offsets[row : row + 2])]
+    copies = np.setdiff1d(np.arange(len(family)), distinct)
+    for copy, original in zip(copies.tolist(), family.first_copies[copies].tolist(), strict=True):
+        layout.columns[rows[copy]] = layout.columns[rows[original]]
+        support[rows[copy]] = support[rows[original]]
+
+    if core and len(kept) == len(distinct):
+        tree = core.tree
+    else:
+        # A fragment stands beside its cluster's founder, and a copy beside its original.
+        founders = founders_of(clusters, len(family))
+        is_placed = is_fragment & (founders != np.arange(len(family)))
+        leaves, fragments = distinct[~is_placed[distinct]], distinct[is_placed[distinct]]
+        tree = tree_of_rows(family, layout, leaves, monitor)
+        tree = tree.with_twins(np.searchsorted(leaves, founders[fragments]))
+        tree = tree.relabelled(distinct.searchsorted(np.concatenate([leaves, fragments])))
+    tree = tree.with_twins(np.searchsorted(distinct, family.first_copies[copies]))
+    return Aligned(layout, support, tree.relabelled(np.r_[distinct, copies]))
+
+
+def _clustered(
+    family: Family, distinct: Array, monitor: Monitor
+) -> tuple[Array, Array, list[Cluster]]:
+    """A mask of the fragments, the rows to which outsiders are linked best, and the clusters."""
+    part = family if len(distinct) == len(family) else family.take(distinct)
+    links = Links.of(part, monitor)
+    clusters = close_clusters(part, links, monitor)
+    founders, best = founders_of(clusters, len(part)), np.argsort(-links.strength, kind="stable")
+    ends = np.column_stack([links.shorter, links.longer])[best]
+    ends = ends[founders[ends[:, 0]] != founders[ends[:, 1]]]
+    # Of the links between each two clusters or single sequences, the strongest.
+    _, strongest = np.unique(np.sort(founders[ends], axis=1), axis=0, return_index=True)
+    for cluster in clusters:
+        cluster.founders = distinct[cluster.founders].tolist()
+        cluster.added = distinct[cluster.added].tolist()
+    is_fragment = np.zeros(len(family), bool)
+    is_fragment[distinct] = links.is_fragment
+    return is_fragment, distinct[ends[strongest].ravel()], clusters
+
+
+def _representatives(cluster: Cluster, needed: set[int]) -> tuple[list[int], Layout]:
+    """The members that stand for a cluster, in the order in which they joined, and their rows."""
+    members = cluster.founders + cluster.added
+    if len(members) > 2 * _REPRESENTATIVES:
+        # Members are numbered by their digests, so the lowest are a fair sample.
+        chosen = {members[0], *sorted(members)[:_REPRESENTATIVES], *needed.intersection(members)}
+        is_covered = layout_of(cluster, chosen).occupancy() > 0
+        for member, columns in rows_of(cluster):
+            if len(columns) - np.count_nonzero(is_covered[columns]) >= _UNCOVERED:
+                is_covered[columns] = True
+                chosen.add(member)
+        members = [member for member in members if member in chosen]
+    return members, layout_of(cluster, members)
+
+
+def _as_cluster(members: Array, rows: Layout) -> Cluster:
+    paths = map(Path.of, paths_within(rows, Tree.ladder(len(rows))))
+    return Cluster(members[:1].tolist(), None, members[1:].tolist(), list(paths))
+
+
+@dataclass(eq=False)
+class _Placed:
+    """A cluster, where its columns go, and the most support that a residue can have in each."""
+
+    cluster: Cluster
+    places: Array
+    most: Array | None = None
+
+
+def _placed(
+    clusters: list[Cluster], samples: list[tuple[list[int], Layout]], kept: Array, core: Aligned
+) -> tuple[list[_Placed], int, Array]:
+    """The clusters of which rows were left out, the final width, and where `core`'s columns go.
+
+    A column that no representative has shares the place of others' insertions, if there are any.
+    """
+    placed: list[_Placed] = []
+    moves, width = np.arange(core.layout.width), core.layout.width
+    for cluster, (members, rows) in zip(clusters, samples, strict=True):
+        if len(members) == len(cluster.added) + 1:
+            continue
+        partners, sums = (
+            np.full(cluster.width, -1, np.int32),
+            np.zeros((cluster.width, 2), np.int64),
+        )
+        for row, at in enumerate(np.searchsorted(kept, members).tolist()):
+            partners[rows.row(row)] = moves[core.layout.row(at)]
+            residues = slice(*core.layout.offsets[at : at + 2])
+            add_support(rows.row(row), core.support[residues], sums)
+        steps = Chain(partners, np.empty(0), width).steps()
+        places, moved = child_columns(steps)
+        for earlier in placed:
+            earlier.places = moved[earlier.places]
+        # A representative alone in its column has no support, which says nothing of the others.
+        most = np.where(sums[:, 0] > 1, sums[:, 1] // sums[:, 0].clip(1), FULL_CONFIDENCE)
+        placed.append(_Placed(cluster, places, most.astype(np.uint8)))
+        moves, width = moved[moves], len(steps)
+    return placed, width, moves
+
+
+def _write_clusters(
+    family: Family, placed: list[_Placed], layout: Layout, support: Array, monitor: Monitor
+) -> None:
+    if not placed:
+        return
+    monitor.begin("Laying out the rows", 3 * sum(len(p.cluster.added) + 1 for p in placed))
+    for one in placed:
+        cluster, sums = one.cluster, np.zeros((one.cluster.width, 2), np.int64)
+        profile = profile_of_rows(family, cluster, monitor)
+        most = np.full(cluster.width, FULL_CONFIDENCE, np.uint8) if one.most is None else one.most
+        for member, columns in rows_of(cluster):
+            residues = slice(*family.offsets[member : member + 2])
+            own_support(family[member], columns, profile, support[residues])
+            add_support(columns, support[residues], sums)
+            monitor.advance()
+        for member, columns in rows_of(cluster):
+            residues = slice(*family.offsets[member : member + 2])
+            share_support(columns, sums, most, support[residues])
+            layout.columns[residues] = one.places.take(columns)
+            monitor.advance()
