@@ -1,4 +1,4 @@
-"""Labels and several parents of runs, metadata, history, and tokens for single projects."""
+"""Labels and parents of runs, metadata, history, tokens for single projects, packed genomes."""
 
 from typing import Any
 
@@ -62,6 +62,7 @@ def upgrade() -> None:
         *_reference("token_projects", "project_id", "projects.id"),
         sa.PrimaryKeyConstraint("token", "project_id", name=op.f("pk_token_projects")),
     )
+    op.add_column("sequences", sa.Column("packed", sa.LargeBinary(), nullable=True))
     _describe_old_runs()
 
 

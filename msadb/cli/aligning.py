@@ -123,8 +123,8 @@ def align(
     destination = Destination.checked(output, format, order, written)
     destination.check_not_input([*files, *(annotations or []), *([Path(to)] if to else [])])
     values |= {"keep_length": True} if keep_length else {}
-    sequences = shared.read_files(files, input_format, encoding, trim_quality)
-    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+    sequences = shared.read_files(files, input_format, encoding, trim_quality, quiet)
+    with shared.open_for_aligning(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.align(
                 sequences,
@@ -180,7 +180,8 @@ def run(
     subset: dict[str, Any] = {"where": where or (), "alphabet": alphabet}
     if detach and (output or format or written != export_options()):
         raise InputError("--detach writes no file. Once the job is done, use `msadb export RUN`.")
-    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+    opener = shared.open_for_aligning if output or len(methods) == 1 else shared.open_workspace
+    with opener(db, threads, memory, scheduler) as workspace:
         if len(methods) == 1 and not detach:
             destination = Destination.checked(output, format, order, written)
             options = shared.method_options(workspace, methods[0], values)

@@ -149,6 +149,17 @@ def open_workspace(
     return connection.open_workspace(chosen_target(db), resources, scheduler)
 
 
+def open_for_aligning(
+    db: str | None, threads: int | None, memory: str | None, scheduler: "str | Cluster | None"
+) -> "Workspace":
+    """The same, for a command that writes each run that it makes."""
+    from msadb.workspace.internal import keep_fresh_alignments
+
+    workspace = open_workspace(db, threads, memory, scheduler)
+    keep_fresh_alignments(workspace)
+    return workspace
+
+
 def has_store(db: str | None) -> bool:
     """Whether a store is named or the default one exists. Work on a file alone never makes it."""
     from msadb.workspace.location import chosen_target
@@ -232,14 +243,19 @@ def read_files(
     input_format: str | None,
     encoding: str | None = None,
     trim_quality: int | None = None,
+    quiet: bool = True,
 ) -> "CleanSequences":
     """The sequences of all the files, with their notices shown. `-` is standard input."""
+    from msadb.cli.progress import ConsoleMonitor
     from msadb.formats.read import SequenceFile, read_sequences
     from msadb.workspace.inputs.sequences import CleanSequences
 
     whole = SequenceFile([], [])
     for file in files:
-        read = read_sequences(file, input_format, encoding=encoding, trim_quality=trim_quality)
+        with ConsoleMonitor(quiet) as monitor:
+            read = read_sequences(
+                file, input_format, encoding=encoding, trim_quality=trim_quality, monitor=monitor
+            )
         for message in read.notices:
             notice(message)
         whole.extend(read)

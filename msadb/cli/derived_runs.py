@@ -38,7 +38,7 @@ def extend(
     written = export_options(names, name_map, stops, drop_empty, threshold)
     destination = Destination.checked(output, format, options=written)
     options = {"keep_length": keep_length} | shared.parse_settings(settings)
-    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+    with shared.open_for_aligning(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.extend(project, parent, label=label, monitor=monitor, **options)
         deliver(workspace, run, destination, as_json, quiet)
@@ -74,7 +74,7 @@ def refine(
     """Improve any run by iterative refinement, or realign a region of it, as a new run."""
     written = export_options(names, name_map, stops, drop_empty, threshold)
     destination = Destination.checked(output, format, order, written)
-    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+    with shared.open_for_aligning(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             owner = method or ("auto" if columns or rows else "refine")
             options = shared.method_options(workspace, owner, shared.parse_settings(settings))
@@ -118,7 +118,7 @@ def merge(
     destination.check_not_input(list(map(Path, alignments)))
     options = shared.parse_settings(settings)
     alphabet = options.pop("alphabet", alphabet)
-    with shared.open_workspace(db, threads, memory, scheduler) as workspace:
+    with shared.open_for_aligning(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             bases = [
                 shared.run_or_alignment(a, db, monitor, alphabet, encoding) for a in alignments

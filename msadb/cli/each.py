@@ -70,7 +70,7 @@ def align_each(
         if cluster.whole_families:
             at_once = min(len(files), _MOST_AT_ONCE, max(_FEWEST_AT_ONCE, 2 * cluster.threads()))
     monitors = {file: ConsoleMonitor(True, f"{file}: ") for file in files}
-    with shared.open_workspace(db, family_threads, memory, cluster or scheduler) as workspace:
+    with shared.open_for_aligning(db, family_threads, memory, cluster or scheduler) as workspace:
         workspace.method(request.method)
         options = shared.method_options(workspace, request.method, request.values)
 

@@ -157,4 +157,10 @@ def export(
         for run in found:
             for message in reference_notices(run, relative_to):
                 notice(message)
-    deliver_genes(genes, records[0] if len(runs) == 1 else {"runs": records}, destination, as_json)
+    deliver_genes(
+        genes,
+        records[0] if len(runs) == 1 else {"runs": records},
+        destination,
+        as_json,
+        quiet=False,
+    )

@@ -7,6 +7,7 @@ import typer
 
 from msadb.cli import arguments as shared
 from msadb.cli.console import notice, print_columns, print_json, print_json_rows, print_table, tell
+from msadb.cli.progress import ConsoleMonitor
 from msadb.core.errors import InputError
 from msadb.core.units import counted
 
@@ -28,9 +29,13 @@ def add(
     db: shared.Database = None,
 ) -> None:
     """Add sequences to a project, creating it if needed."""
-    given = shared.read_files(shared.files_or_stdin(files), input_format, encoding, trim_quality)
-    with shared.open_workspace(db) as workspace:
-        added = workspace.add(project, given, replace=replace)
+    from msadb.workspace.internal import followed
+
+    given = shared.read_files(
+        shared.files_or_stdin(files), input_format, encoding, trim_quality, quiet=False
+    )
+    with shared.open_workspace(db) as workspace, ConsoleMonitor() as monitor:
+        added = followed(workspace, monitor).add(project, given, replace=replace)
     for message in added.notices:
         notice(message)
     if as_json:

@@ -1,5 +1,7 @@
 """Handing a run to the user: its alignment, its record, a summary."""
 
+import os
+import sys
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -7,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msadb.cli.console import notice, print_json, tell
+from msadb.cli.progress import ConsoleMonitor
 from msadb.core.errors import InputError
 from msadb.core.units import counted, format_seconds
 
@@ -112,17 +115,25 @@ class Destination:
 def deliver(
     workspace: "Workspace", run: "Run", destination: Destination, as_json: bool, quiet: bool
 ) -> None:
-    """Write a new run's alignment, and print its record or a summary."""
-    from msadb.core.alignment import as_internal
+    """Write a new run's alignment, unless to the null device; print its record or a summary."""
+    from msadb.workspace.internal import chosen_part
 
-    genes = [(run.project, as_internal(workspace.alignment(run)))]
-    deliver_genes(genes, run.model_dump(mode="json"), destination, as_json)
+    if destination.files != [Path(os.devnull)]:
+        with ConsoleMonitor(quiet) as monitor:
+            genes = [(run.project, chosen_part(workspace, run, None, None, None, monitor))]
+        deliver_genes(genes, run.model_dump(mode="json"), destination, as_json, quiet)
+    elif as_json:
+        print_json(run)
     if not (quiet or as_json):
         tell(summary(run))
 
 
 def deliver_genes(
-    genes: "list[Gene]", record: dict[str, Any], destination: Destination, as_json: bool
+    genes: "list[Gene]",
+    record: dict[str, Any],
+    destination: Destination,
+    as_json: bool,
+    quiet: bool = True,
 ) -> None:
     """With `--json` and no file, the rows go into the document, so that it stays the only one."""
     from msadb.formats.write import VARIANT_FORMATS
@@ -137,7 +148,9 @@ def deliver_genes(
     if in_record:
         rows = [{"name": name, "row": row} for name, row in export.alignment]
         record = record | {"alignment": rows}
-    for message in export.write(None if in_record else destination.path or Path("-")):
+    with ConsoleMonitor(quiet or (destination.path is None and sys.stdout.isatty())) as monitor:
+        notices = export.write(None if in_record else destination.path or Path("-"), monitor)
+    for message in notices:
         notice(message)
     if as_json:
         print_json(record)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from msadb.core import public
 from msadb.core.alphabet import GAP_LETTERS, Alphabet
-from msadb.core.arrays import Array, Codes, ragged_take
+from msadb.core.arrays import Array, Codes, ragged_rows
 from msadb.core.cds import Cds
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.layout import Layout
@@ -161,7 +161,7 @@ class Alignment(public.Alignment):
         shuffled = Alignment.from_rows(zip(self.names, rows, strict=True), self.alphabet)
         return replace(
             shuffled,
-            layout=replace(shuffled.layout, width=len(columns)),
+            layout=Layout(shuffled.layout.columns, shuffled.layout.offsets, len(columns)),
             confidence=_pick(self.confidence, columns),
             core=_pick(self.core, columns),
             tree=self.tree,
@@ -175,12 +175,13 @@ class Alignment(public.Alignment):
     def letters(self, start: int = 0, stop: int | None = None) -> Codes:
         """Some rows as a rows × columns table of ASCII bytes."""
         text = "".join(sequence.residues for sequence in self.sequences[start:stop])
-        layout = self.layout.take(np.arange(len(self))[start:stop])
+        start, stop, _ = slice(start, stop).indices(len(self))
+        layout = self.layout.block(start, max(start, stop))
         return layout.spread(np.frombuffer(text.encode("ascii"), np.uint8), GAP)
 
-    def residue_codes(self) -> Codes:
-        """The code of every residue, in the order of `layout.columns`."""
-        return self.alphabet.to_codes("".join(sequence.residues for sequence in self.sequences))
+    def residue_codes(self, start: int = 0, stop: int | None = None) -> Codes:
+        """The code of every residue of some rows, in the order of `layout.columns`."""
+        return self.alphabet.to_codes("".join([row.residues for row in self.sequences[start:stop]]))
 
     def codes(self) -> Codes:
         """A rows × columns table of codes, with `GAP_CODE` at gaps."""
@@ -209,18 +210,22 @@ class Alignment(public.Alignment):
     def take(self, rows: ArrayLike) -> "Alignment":
         """The given rows, in that order, over the same columns."""
         chosen = np.asarray(rows, dtype=np.int64)
-        positions, offsets = ragged_take(self.layout.offsets, chosen)
+        offsets, by_residue = self.layout.offsets, self.residue_confidence
         keeps_tree = 0 < len(chosen) == len(np.unique(chosen))
         return replace(
             self,
             sequences=tuple(self.sequences[row] for row in chosen.tolist()),
-            layout=Layout(self.layout.columns[positions], offsets, self.width),
-            residue_confidence=_pick(self.residue_confidence, positions),
+            layout=self.layout.take(chosen),
+            residue_confidence=None
+            if by_residue is None
+            else ragged_rows(by_residue, offsets, chosen),
             tree=self.tree.restricted(chosen) if self.tree and keeps_tree else None,
             segments=self.segments and tuple(self.segments[row] for row in chosen.tolist()),
             origin=RowOrigin(self._row_origin.names, self._row_origin.rows[chosen]),
             cut_from=self.cut_from
-            and self.cut_from._replace(residues=self.cut_from.residues[positions]),
+            and self.cut_from._replace(
+                residues=ragged_rows(self.cut_from.residues, offsets, chosen)
+            ),
             genes=self.genes and tuple(self.genes[row] for row in chosen.tolist()),
         )
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from msadb.core.arrays import Codes
+from msadb.core.arrays import Array, Codes, row_ranges
 from msadb.core.errors import InputError
 
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
@@ -76,6 +76,13 @@ class Alphabet(StrEnum):
         return np.frombuffer(
             bytearray(residues, "ascii").translate(self.code_table()), dtype=np.uint8
         )
+
+    def joined_codes(self, texts: list[str], offsets: Array) -> Codes:
+        """The codes of several sequences end to end, without a copy of all their letters."""
+        codes = np.empty(offsets[-1], np.uint8)
+        for start, stop in row_ranges(offsets):
+            codes[offsets[start] : offsets[stop]] = self.to_codes("".join(texts[start:stop]))
+        return codes
 
     def code_table(self) -> bytes:
         """The code of each of the 256 bytes."""

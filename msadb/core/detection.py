@@ -3,7 +3,7 @@
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, offsets_of
+from msadb.core.arrays import Array, offsets_of, row_ranges
 from msadb.core.errors import InputError
 from msadb.core.sequence import Sequence
 
@@ -13,7 +13,7 @@ _CLASS_OF_BYTE = bytes(
     next((kind for kind, letters in enumerate(_LETTER_CLASSES) if letter in letters), 255)
     for letter in bytes(range(256)).upper().decode("latin-1")
 )
-_SEQUENCES_PER_BLOCK = 2048
+_LONG = 4000  # From this length, a call for each sequence is quicker.
 # A, C, G and T make up a fifth of natural proteins, so no peptide this long is all bases by chance.
 _SHORTEST_CLEAR_NUCLEOTIDE = 30
 
@@ -53,14 +53,18 @@ def detect_alphabet(sequences: list[Sequence], chosen: str | None = None) -> Alp
 def _class_counts(sequences: list[Sequence]) -> Array:
     """A classes × sequences table of letter counts."""
     counts = np.zeros((len(_LETTER_CLASSES), len(sequences)), dtype=np.int64)
-    for start in range(0, len(sequences), _SEQUENCES_PER_BLOCK):
-        block = [sequence.residues for sequence in sequences[start : start + _SEQUENCES_PER_BLOCK]]
-        # The separator gives an empty sequence a stretch of its own, which reduceat needs.
-        text = ("?".join(block) + "?").encode("ascii", "replace")
+    texts = [sequence.residues for sequence in sequences]
+    # The separator gives an empty sequence a stretch of its own, which reduceat needs.
+    offsets = offsets_of([len(residues) + 1 for residues in texts])
+    for start, stop in row_ranges(offsets):
+        text = ("?".join(texts[start:stop]) + "?").encode("ascii", "replace")
         classes = np.frombuffer(text.translate(_CLASS_OF_BYTE), np.uint8)
-        starts = offsets_of([len(residues) + 1 for residues in block])[:-1]
+        starts = offsets[start:stop] - offsets[start]
         for kind, row in enumerate(counts):
-            row[start : start + len(block)] = np.add.reduceat(classes == kind, starts, dtype="i4")
+            if len(text) < _LONG * len(starts):
+                row[start:stop] = np.add.reduceat(classes == kind, starts, dtype="i4")
+            else:
+                row[start:stop] = list(map(np.count_nonzero, np.split(classes == kind, starts[1:])))
     return counts
 
 

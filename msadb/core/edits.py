@@ -34,6 +34,11 @@ class Edits:
     dropped: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     rotated: dict[int, int] = field(default_factory=dict)
 
+    @property
+    def rows(self) -> frozenset[int]:
+        """The rows that were changed."""
+        return self.reversed.union(self.dropped, self.rotated)
+
     def renumbered(self, rows: Mapping[int, int]) -> "Edits":
         """The edits of the rows that are keys of `rows`, under their new numbers."""
         return Edits(
@@ -61,6 +66,13 @@ class Edits:
         for start, end in reversed(self.dropped.get(row, [])):
             residues = residues[:start] + residues[end:]
         return Sequence(sequence.name, residues)
+
+    def applied(self, sequences: list[Sequence]) -> list[Sequence]:
+        """What the alignment shows of each of its input sequences."""
+        shown = list(sequences)
+        for row in self.rows:
+            shown[row] = self.apply(row, shown[row])
+        return shown
 
     def move(self, row: int, segments: Segments, length: int) -> Segments:
         """The segments of an input sequence of that length, on what the alignment shows of it."""
@@ -116,10 +128,10 @@ def _rotated(start: int, end: int, shift: int, length: int) -> list[tuple[int, i
 
 def check_faithful(alignment: Alignment, given: list[Sequence], edits: Edits, method: str) -> None:
     """Promise 1: each row is its input sequence, letter for letter, in input order."""
-    expected = tuple(edits.apply(row, sequence) for row, sequence in enumerate(given))
+    expected = tuple(edits.applied(given))
     if not (
         alignment.sequences == expected
-        and np.array_equal(alignment.layout.lengths, [len(sequence) for sequence in expected])
+        and np.array_equal(alignment.layout.lengths, [len(row.residues) for row in expected])
         and alignment.layout.is_valid()
     ):
         raise JobError(

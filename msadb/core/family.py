@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, Codes, offsets_of, ragged_take
+from msadb.core.arrays import Array, Codes, offsets_of, ragged_rows, ragged_take
 from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 
@@ -79,24 +79,27 @@ class Family:
         """The family, and for each of its members the position that it had in `sequences`."""
         given = list(sequences)
         annotations = [tuple(sorted(row)) for row in segments] if segments else [()] * len(given)
-        ranked = sorted(
-            (side_key(alphabet.normalise(sequence.residues), row_segments), sequence.name, position)
-            for position, (sequence, row_segments) in enumerate(
-                zip(given, annotations, strict=True)
-            )
-            if sequence.residues
-        )
-        order = [position for _, _, position in ranked]
+        names, texts = [row.name for row in given], [row.residues for row in given]
+        lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+        keys = list(map(side_key, map(alphabet.normalise, texts), annotations))
+        key_array = np.frombuffer(b"".join(keys), KEY_DTYPE)
+        order = np.flatnonzero(lengths)
+        leads = key_array.view(">u8")[::2]
+        order = order[np.argsort(leads[order], kind="stable")]
+        ties = np.flatnonzero(leads[order[1:]] == leads[order[:-1]])
+        tied = np.union1d(ties, ties + 1)
+        order[tied] = sorted(order[tied].tolist(), key=lambda row: (keys[row], names[row]))
+        rows, offsets = order.tolist(), offsets_of(lengths[order])
         family = cls(
             alphabet,
-            names=tuple(name for _, name, _ in ranked),
-            keys=np.array([key for key, _, _ in ranked], dtype=KEY_DTYPE),
-            codes=alphabet.to_codes("".join(given[position].residues for position in order)),
-            offsets=offsets_of([len(given[position]) for position in order]),
-            segments=tuple(annotations[position] for position in order),
-            empty_names=tuple(sequence.name for sequence in given if not sequence.residues),
+            names=tuple([names[row] for row in rows]),
+            keys=key_array[order],
+            codes=alphabet.joined_codes([texts[row] for row in rows], offsets),
+            offsets=offsets,
+            segments=tuple([annotations[row] for row in rows]),
+            empty_names=tuple(names[row] for row in np.flatnonzero(lengths == 0).tolist()),
         )
-        return family, np.array(order, dtype=np.int64)
+        return family, order
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -124,13 +127,12 @@ class Family:
     def take(self, members: ArrayLike) -> "Family":
         """The family of the given members, which must be in rising order."""
         chosen = np.asarray(members, dtype=np.int64)
-        positions, offsets = ragged_take(self.offsets, chosen)
         return Family(
             self.alphabet,
             tuple(self.names[member] for member in chosen.tolist()),
             self.keys[chosen],
-            self.codes[positions],
-            offsets,
+            ragged_rows(self.codes, self.offsets, chosen),
+            offsets_of(self.lengths[chosen]),
             tuple(self.segments[member] for member in chosen.tolist()),
             self.empty_names,
             None if self.descriptors is None else self.descriptors.take(chosen),

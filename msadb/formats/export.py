@@ -5,6 +5,7 @@ import io
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,17 +13,19 @@ from msadb.core.alignment import Alignment, Partition
 from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.core.escaping import printable, spreadsheet_safe
+from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
 from msadb.core.units import counted, listed
 from msadb.formats import missing
 from msadb.formats.figure_style import FigureStyle
-from msadb.formats.output import atomic_output
+from msadb.formats.output import FollowedStream, atomic_output
 from msadb.formats.selection import Selection, cut_out, trimming_notice
 from msadb.formats.supermatrix import Gene, concatenate, gene_labels, partition_file
 from msadb.formats.write import VARIANT_FORMATS, write_alignment
 from msadb.formats.writers.names import row_labels
 
 _NOT_FOR_TREES = ("consensus", "html", "svg", "png", "pdf", *VARIANT_FORMATS)
+_ONE_BYTE_A_CELL = ("fasta", "a2m", "phylip", "phylip-strict", "nexus", "json")
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ class Export:
             alignment = replace(alignment, sequences=tuple(renamed), origin=None)
         return cls(alignment, headers, format, options, notices, kept, reference or 0)
 
-    def write(self, path: Path | None) -> list[str]:
+    def write(self, path: Path | None, monitor: Monitor | None = None) -> list[str]:
         """Write the side files and, given a path, the alignment. Returns all notices."""
         options, notices = self.options, list(self.notices)
         # No file appears before all have been written.
@@ -133,7 +136,10 @@ class Export:
                 text = partition_file(self.alignment)
                 stack.enter_context(atomic_output(options.partitions)).write(text.encode())
             if path is not None:
-                stream = stack.enter_context(atomic_output(path))
+                stream: Any = stack.enter_context(atomic_output(path))
+                if monitor and (size := self._expected_bytes()):
+                    monitor.begin("Writing the alignment", size)
+                    stream = FollowedStream(stream, monitor)
                 notices += write_alignment(
                     self.alignment,
                     stream,
@@ -144,6 +150,18 @@ class Export:
                     columns=None if options.translate else self.kept[0],
                 )
         return notices
+
+    def _expected_bytes(self) -> int:
+        """Roughly the file's size, or 0 if the format's does not follow the rows."""
+        alignment, names = self.alignment, sum(map(len, self.headers))
+        cells = len(alignment) * alignment.width
+        if self.format == "a3m":
+            return names + int(alignment.layout.offsets[-1])
+        if self.format in ("clustal", "msf"):  # Each line of about 60 columns has a label.
+            return cells + cells // 3
+        if self.format == "stockholm":
+            return names + cells * (1 + (alignment.residue_confidence is not None))
+        return (names + cells) * (self.format in _ONE_BYTE_A_CELL)
 
     def _name_map(self) -> bytes:
         text = io.StringIO()

@@ -1,6 +1,7 @@
 """Getting output safely to a file or a stream."""
 
 import errno
+import io
 import os
 import re
 import stat
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from msadb.core.errors import InputError, MsadbError
+from msadb.core.monitor import Monitor
 from msadb.formats.compression import zstd_module
 from msadb.formats.replacing import check_replaceable, replacing
 from msadb.formats.text import STANDARD_STREAM
@@ -41,6 +43,17 @@ def atomic_output(path: Path) -> Iterator[BinaryIO]:
     """
     with _explained(path), _destination(path) as raw, _compressing(raw, path) as stream:
         yield stream
+
+
+class FollowedStream(io.BufferedIOBase):
+    """A stream that counts its bytes as a monitor's units."""
+
+    def __init__(self, stream: BinaryIO, monitor: Monitor) -> None:
+        self._stream, self._monitor = stream, monitor
+
+    def write(self, content: Any) -> int:
+        self._monitor.advance(len(content))
+        return self._stream.write(content)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from msadb.core.arrays import Array
 from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
 from msadb.core.markup import Markup
+from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
 from msadb.formats.records import Record, Row, checked_rows, ungapped_sequences
 from msadb.formats.sniff import sniff_format
@@ -98,6 +99,7 @@ def read_sequences(
     *,
     encoding: str | None = None,
     trim_quality: int | None = None,
+    monitor: Monitor | None = None,
 ) -> SequenceFile:
     """The sequences of a file, pipe or folder. The content tells the format, unless it is given."""
     chosen = _known_format(format)
@@ -109,7 +111,7 @@ def read_sequences(
         for file in files:
             whole.extend(read_sequences(file, chosen, encoding=encoding, trim_quality=trim_quality))
         return whole
-    with open_text(source, encoding) as text:
+    with open_text(source, encoding, monitor) as text:
         text.trim_quality, chosen = trim_quality, chosen or _guess(text)
         if trim_quality is not None and chosen not in ("abi", "fastq"):
             text.notice("has no qualities, so it was not trimmed.")

@@ -3,14 +3,16 @@
 import re
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError
+from msadb.core.monitor import Monitor
 from msadb.core.units import format_bytes
 from msadb.formats import limits
 from msadb.formats.byte_lines import line_blocks
@@ -283,7 +285,9 @@ def origin_of(source: Source) -> str:
 
 
 @contextmanager
-def open_text(source: Source, encoding: str | None = None) -> Iterator[Text]:
+def open_text(
+    source: Source, encoding: str | None = None, monitor: Monitor | None = None
+) -> Iterator[Text]:
     """The text of a file, a pipe or (`-`) standard input."""
     origin, codec = origin_of(source), _codec(encoding)
     if isinstance(source, Content):
@@ -298,6 +302,9 @@ def open_text(source: Source, encoding: str | None = None) -> Iterator[Text]:
             else:
                 stream = sys.stdin.buffer  # type: ignore[assignment]
             chunks = stack.enter_context(closing(unpacked_chunks(stream, origin)))
+            if monitor and source != STANDARD_STREAM and source.is_file():
+                monitor.begin("Reading the sequences", source.stat().st_size)
+                chunks = _followed(chunks, stream, monitor)
             yield Text(origin, chunks, codec)
     except FileNotFoundError:
         raise InputError(f"{origin}: no such file. Check the name and the folder.") from None
@@ -309,6 +316,14 @@ def open_text(source: Source, encoding: str | None = None) -> Iterator[Text]:
         ) from None
     except MemoryError:
         raise InputError(f"{origin} does not fit in the memory. Split the file.") from None
+
+
+def _followed(
+    chunks: Iterable[bytes], file: BinaryIO, monitor: Monitor
+) -> Generator[bytes, None, None]:
+    for chunk in chunks:
+        monitor.advance(file.tell() - monitor.done)
+        yield chunk
 
 
 def read_text(source: Source) -> str:

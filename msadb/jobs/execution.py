@@ -1,9 +1,11 @@
 """Executing a task, and saving its run in the store."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from msadb.core.alignment import Alignment
 from msadb.core.errors import JobError
 from msadb.core.monitor import Monitor
 from msadb.core.naming import checked_label
@@ -18,11 +20,18 @@ from msadb.pairwise.source import PairSource
 from msadb.pipeline.defaults import changed_options
 from msadb.pipeline.outliers import outlier_notices
 from msadb.pipeline.plan import Outcome, Plan, check_memory, make_plan, run_plan
-from msadb.store.alignments import load_alignment
+from msadb.store.alignments import as_stored, load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict, save_packs
-from msadb.store.runs import NewRun, find_by_request, reuse_run, run_record, save_run
+from msadb.store.runs import (
+    NewRun,
+    checked_blocks,
+    find_by_request,
+    reuse_run,
+    run_record,
+    save_run,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +58,12 @@ def execute(
     executor: Executor | None = None,
     runner: Callable[[Plan, Context], Outcome] | None = None,
     on_stored: Callable[[Connection, Run], None] | None = None,
+    fresh: dict[int, Alignment] | None = None,
 ) -> Run:
     """The stored run for an identical request, or else a new one.
 
     `executor` computes the pairs, and `runner` may execute the whole plan elsewhere.
-    `on_stored` joins the transaction that stores a new run.
+    `on_stored` joins the transaction that stores a new run. `fresh` gets its alignment, by number.
     """
     started = time.perf_counter()
     task, request = prepared.task, prepared.task.request()
@@ -72,10 +82,8 @@ def execute(
     executor = executor or Threads(resources.threads)
     # A queued job's transaction may fail and be tried again, so its pairs do not wait for it.
     source = PairSource(monitor, executor, StoredPairs(store), defers=on_stored is None)
-    outcome = _outcome(
-        runner or run_plan, plan, Context(source, resources.threads, resources.memory)
-    )
-    outliers = outlier_notices(outcome.alignment)
+    with _keeping_pairs(source):
+        outcome = (runner or run_plan)(plan, Context(source, resources.threads, resources.memory))
     new = NewRun(
         task.project_id,
         bytes.fromhex(task.project_state),
@@ -85,7 +93,6 @@ def execute(
         edits=outcome.edits,
         options=task.options,
         details=outcome.details,
-        notices=list(dict.fromkeys([*prepared.notices, *outcome.notices, *outliers])),
         request=request,
         parents=task.parents,
         conditions=task.conditions,
@@ -95,33 +102,39 @@ def execute(
         changed_options=changed_options(task.method, task.options),
         pairs_computed=source.computed,
         pairs_reused=source.reused,
-        seconds=time.perf_counter() - started,
         complete=outcome.complete,
     )
+    with _keeping_pairs(source):
+        blocks = checked_blocks(new, plan.sequences, monitor, resources.threads)
+        outliers = outlier_notices(outcome.alignment, monitor, resources.threads)
+    notices = list(dict.fromkeys([*prepared.notices, *outcome.notices, *outliers]))
+    new = replace(new, notices=notices, seconds=time.perf_counter() - started)
     with store.writing() as connection:
-        record = run_record(connection, save_run(connection, new))
+        record = run_record(connection, save_run(connection, new, blocks))
         if source.deferred:
             save_packs(connection, *source.deferred)
         if source.computed:
             evict(connection)
         if on_stored:
             on_stored(connection, record)
+    # An incomplete result gives way to a complete one that another process has stored meanwhile.
+    if fresh is not None and new.complete:
+        fresh[record.run] = as_stored(new.alignment)
     return record
 
 
-def _outcome(runner: Callable[[Plan, Context], Outcome], plan: Plan, context: Context) -> Outcome:
+@contextmanager
+def _keeping_pairs(source: PairSource) -> Iterator[None]:
     try:
-        outcome = runner(plan, context)
-        context.monitor.begin("Storing the run", 1)
+        yield
     except BaseException as error:
-        context.pairs.save_deferred()
+        source.save_deferred()
         if isinstance(error, MemoryError):
             raise JobError(
                 "The memory ran out. The finished pairs are kept: close other programs or use "
                 "fewer --threads, and run it again."
             ) from None
         raise
-    return outcome
 
 
 def plan_task(store: Store, task: Task, resources: Resources) -> Plan:

@@ -7,9 +7,9 @@ import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE, Alignment
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, offsets_of, ragged_take
+from msadb.core.arrays import Array, offsets_of, ragged_rows
 from msadb.core.edits import Edits
-from msadb.core.layout import Layout
+from msadb.core.layout import Layout, PackedLayout
 from msadb.core.markup import Markup
 from msadb.core.tree import Tree
 from msadb.core.units import counted, listed
@@ -62,33 +62,41 @@ def outcome_of(
         growth, advice = parent.growth(len(alignment))
         details, notices = details | growth, notices + advice
     outcome = Outcome(alignment, prepared.edits, details, notices, result.complete)
-    is_extension = moves is not None and alignment.layout.columns.min() == DROPPED
-    return _without_dropped(outcome) if is_extension else outcome
+    has_dropped = keeps_length and moves is not None and alignment.layout.columns.min() == DROPPED
+    return _without_dropped(outcome) if has_dropped else outcome
 
 
 def _in_input_order(result: Result, prepared: PreparedInput, alphabet: Alphabet) -> Alignment:
     order, rows = prepared.order, len(prepared.shown)
-    positions, _ = ragged_take(result.layout.offsets, np.argsort(order))
-    lengths = np.zeros(rows, np.int64)
-    lengths[order] = result.layout.lengths
-    columns = result.layout.columns[positions].astype(np.int32, copy=False)
+    members = np.argsort(order)
     by_residue = result.residue_confidence
-    if by_residue is not None and by_residue.dtype != np.uint8:
-        by_residue = (by_residue * FULL_CONFIDENCE).round().astype(np.uint8)
+    if by_residue is not None:
+        if by_residue.dtype != np.uint8:
+            by_residue = (by_residue * FULL_CONFIDENCE).round().astype(np.uint8)
+        by_residue = ragged_rows(by_residue, result.layout.offsets, members)
     return Alignment(
         tuple(prepared.shown),
-        Layout(columns, offsets_of(lengths), int(result.layout.width)),
+        _spaced(result.layout.take(members), order[members], rows),
         alphabet,
         confidence=None if result.confidence is None else result.confidence.astype(np.float32),
-        residue_confidence=None if by_residue is None else by_residue[positions],
+        residue_confidence=by_residue,
         tree=result.tree and _with_empty_rows(result.tree, order, rows),
         segments=tuple(prepared.segments) if prepared.segments else None,
         markup=Markup(columns=(("SS_cons", result.structure),)) if result.structure else None,
     )
 
 
+def _spaced(layout: Layout, places: Array, rows: int) -> Layout:
+    """The layout with its rows at these rising places, among empty ones."""
+    before, width = np.searchsorted(places, np.arange(rows + 1)), int(layout.width)
+    if isinstance(layout, PackedLayout):
+        stretches = layout.stretches()
+        return PackedLayout(stretches._replace(bounds=stretches.bounds[before]), width)
+    return Layout(layout.columns.astype(np.int32, copy=False), layout.offsets[before], width)
+
+
 def _with_empty_rows(tree: Tree, order: Array, rows: int) -> Tree:
-    empty = np.setdiff1d(np.arange(rows), order)
+    empty = np.flatnonzero(np.bincount(order, minlength=rows) == 0)
     if len(empty):
         tree = tree.with_twins(np.zeros(len(empty), np.int64))
     return tree.relabelled(np.concatenate([order, empty]))

@@ -1,14 +1,17 @@
 """Rows that do not belong as they are: unrelated ones, and those on the other strand."""
 
 from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
+from msadb.core.arrays import row_ranges
 from msadb.core.coding import codon_table, reads_through
 from msadb.core.family import Family
 from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
 from msadb.core.units import listed
 from msadb.scoring.relatedness import rows_without_relative
@@ -19,9 +22,11 @@ _SURELY_SAME_STRAND = 0.75
 _SHORTEST_GENE, _OPEN_SHARE = 120, 0.7
 
 
-def outlier_notices(alignment: Alignment) -> list[str]:
+def outlier_notices(
+    alignment: Alignment, monitor: Monitor | None = None, threads: int = 1
+) -> list[str]:
     """The notice with which a run ends if a sequence is unrelated to all others."""
-    if not (rows := unrelated_rows(alignment)):
+    if not (rows := unrelated_rows(alignment, monitor, threads)):
         return []
     names = listed([alignment.sequences[row].name[:80] for row in rows])
     return [
@@ -30,9 +35,11 @@ def outlier_notices(alignment: Alignment) -> list[str]:
     ]
 
 
-def unrelated_rows(alignment: Alignment) -> list[int]:
+def unrelated_rows(
+    alignment: Alignment, monitor: Monitor | None = None, threads: int = 1
+) -> list[int]:
     """The rows that have no relative on either strand, nor among genes as a protein."""
-    rows = set(rows_without_relative(alignment))
+    rows = set(rows_without_relative(alignment, monitor, threads))
     if rows and (proteins := _as_proteins(alignment)):
         rows &= set(rows_without_relative(proteins))
     return sorted(rows - set(reversed_rows(alignment))) if rows else []
@@ -66,13 +73,18 @@ def reversed_rows(alignment: Alignment) -> list[int]:
     layout = alignment.layout
     if alignment.alphabet is Alphabet.PROTEIN or layout.lengths.max() < _SHORTEST_WITH_STRAND:
         return []
-    codes, longest = alignment.residue_codes(), int(layout.lengths.argmax())
+    longest = int(layout.lengths.argmax())
     reference = np.full(layout.width, 255, np.uint8)
-    reference[layout.row(longest)] = codes[layout.offsets[longest] : layout.offsets[longest + 1]]
-    is_known = codes != alignment.alphabet.unknown
-    equal = row_sums(is_known & (reference[layout.columns] == codes), layout.offsets)
+    reference[layout.row(longest)] = alignment.residue_codes(longest, longest + 1)
+
+    def are_like_longest(start: int, stop: int) -> bool:
+        block, codes = layout.block(start, stop), alignment.residue_codes(start, stop)
+        is_known = codes != alignment.alphabet.unknown
+        equal = row_sums(is_known & (reference[block.columns] == codes), block.offsets)
+        return bool((equal >= _SURELY_SAME_STRAND * row_sums(is_known, block.offsets)).all())
+
     # Among close genomes, the search would take longer than all else that `quality` does.
-    if (equal >= _SURELY_SAME_STRAND * row_sums(is_known, layout.offsets)).all():
+    if all(starmap(are_like_longest, row_ranges(layout.offsets))):
         return []
     from msadb.pipeline.strands import reversed_members
 

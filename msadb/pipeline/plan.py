@@ -31,8 +31,11 @@ if TYPE_CHECKING:
     from msadb.pipeline.region import Region, RegionOptions
 
 PROGRAM_BYTES = 230_000_000
-_BYTES_PER_RESIDUE = 36
-_BYTES_PER_SEQUENCE = 1200
+_BYTES_PER_SEQUENCE = 900
+# Bytes for each residue: of the input, which is held throughout, and more beside a parent or a
+# translation; and of the result with its copy in input order, which is packed for genomes.
+_INPUT_BYTES, _DERIVED_BYTES = 3, 30
+_RESULT_BYTES, _PACKED_BYTES, _GENOME = 11, 2, 5000
 # Raise this when the same genes would be noticed or read otherwise.
 _CODING_VERSION = 1
 
@@ -119,21 +122,29 @@ def make_plan(
         prepared.notices.append(
             f"The method {aligner.name} ignores annotations; auto and segments use them."
         )
-    memory = PROGRAM_BYTES + _BYTES_PER_RESIDUE * sum(map(len, sequences))
-    memory += _BYTES_PER_SEQUENCE * len(sequences)
     start = parent.start(prepared) if parent else None
     if chosen and start:
         region = Region.of(chosen, aligner, prepared, start.layout)
+    needed = 0
     if len(family := region.family if region else prepared.family) > 1:
         needed = aligner.memory(family, options, threads)
         if prepared.translation and prepared.translation.has_flanks_to_align:
             default = find_method(DEFAULT_METHOD)
             needed = max(needed, default.memory(bases.family, default.options(), threads))
-        memory += needed
+    memory = _whole_memory(bases, needed, bool(parent or prepared.translation))
     return Plan(
         sequences, segments, detected, method, options, input_options, prepared, parent, start,
         memory, region, chosen,
     )  # fmt: skip
+
+
+def _whole_memory(given: PreparedInput, of_method: int, is_derived: bool) -> int:
+    """The method has freed its working memory by the time that its result is copied."""
+    residues, rows = len(given.family.codes), len(given.shown)
+    are_genomes = given.family.alphabet is Alphabet.NUCLEOTIDE and residues >= _GENOME * rows
+    held = (_INPUT_BYTES + _DERIVED_BYTES * is_derived) * residues + _BYTES_PER_SEQUENCE * rows
+    result = (_PACKED_BYTES if are_genomes else _RESULT_BYTES) * residues
+    return PROGRAM_BYTES + held + max(of_method, result)
 
 
 def check_memory(plan: Plan, resources: Resources) -> None:
@@ -173,6 +184,8 @@ def run_plan(plan: Plan, context: Context) -> Outcome:
         return replace(outcome, alignment=plan.parent.with_old_tracks(outcome.alignment))
     if len(plan.family) > 1:
         result = plan.method.align(plan.family, plan.options, replace(context, start=plan.start))
+        # This frees the method's columns before the rows are copied into input order.
+        result = replace(result, layout=result.layout.packed())
     else:
         result = Result(Layout.ungapped(plan.family.offsets))
     keeps_length = getattr(plan.options, "keep_length", False)

@@ -118,7 +118,7 @@ def prepare(
 def _edited(
     sequences: list[Sequence], segments: list[Segments] | None, alphabet: Alphabet, edits: Edits
 ) -> PreparedInput:
-    shown = [edits.apply(row, sequence) for row, sequence in enumerate(sequences)]
+    shown = edits.applied(sequences)
     if segments:
         pairs = enumerate(zip(segments, sequences, strict=True))
         segments = [edits.move(row, spans, len(sequence)) for row, (spans, sequence) in pairs]

@@ -14,8 +14,11 @@ from msadb.core.edits import reverse_complement
 from msadb.core.family import Family
 from msadb.pairwise.kernels.neighbours import no_owners
 from msadb.pipeline.kernels import compare_strands, scan_strands
+from msadb.pipeline.strand_probes import sure_links
 
 _CANDIDATES, _SETTLED_SAMPLE = 4, 200
+# Past so many residues, members whose strand is plain stay out of the search, except for a few.
+_MOST_CHAINED, _SURE_SAMPLE = 1_000_000, 16
 # Short words find remoter relatives, until a family has most of them by chance.
 _SHORT_WORD, _LONG_WORD, _RESIDUES_FOR_SHORT = 9, 11, 60_000
 # Primers have few words, and degenerate ones none. They are tried at every place of the longest.
@@ -32,17 +35,22 @@ def reversed_members(family: Family, settled: Array | None = None) -> Array:
     free = np.setdiff1d(family.first_copies, fixed)
     longest = fixed[np.argsort(-family.lengths[fixed], kind="stable")[:_SCANNED]]
     members = np.union1d(free, np.union1d(fixed[:_SETTLED_SAMPLE], longest))
+    sure = np.empty((0, 3), np.int64)
+    if family.lengths[members].sum() > _MOST_CHAINED:
+        sure = sure_links(family, members)
+        members = np.setdiff1d(members, sure[_SURE_SAMPLE:, 0])
     pairs, bits = _matches(family, members[np.argsort(-family.lengths[members], kind="stable")])
     shorter, longer = family.lengths[pairs].T
     chance = np.frexp(shorter * longer)[1] + _MARGIN_BITS
     least = chance + _BITS_PER_BASE * np.minimum(shorter, _MOST_BASES)
     lead = np.where(shorter <= _PRIMER, _PRIMER_LEAD, _LEAD)
     is_opposite = (bits[:, 1] > least) & (bits[:, 1] > lead * bits[:, 0])
-    if not is_opposite.any():
+    if not (is_opposite.any() or sure[:, 2].any()):
         return np.zeros(len(family), bool)
     kept = np.flatnonzero(is_opposite | (bits[:, 0] > chance))
     kept = kept[np.argsort(-bits[kept].max(axis=1), kind="stable")]
     links = [(fixed[0], member, False) for member in fixed[1:].tolist()]
+    links += [(member, pivot, bool(turned)) for member, pivot, turned in sure.tolist()]
     links += zip(*pairs[kept].T.tolist(), is_opposite[kept].tolist(), strict=True)
     groups, strands = (part[family.first_copies] for part in _strands(len(family), links))
     is_turned = strands != _leading_strands(groups, strands, family.lengths)[groups]

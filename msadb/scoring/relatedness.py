@@ -7,17 +7,20 @@ a small subfamily. Low evidence counts against a row only where the others are c
 family of remote proteins it is normal.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, row_ranges
+from msadb.core.layout import Layout, PackedLayout
+from msadb.core.monitor import Monitor
+from msadb.core.threads import threaded_map
 from msadb.pairwise.matrices import load_matrix
-from msadb.scoring.kernels.relatedness import best_pairs, profile_bits
-from msadb.scoring.row_statistics import column_counts, neighbour_order, row_sums, spanning_rows
+from msadb.scoring.kernels.relatedness import best_pairs, count_letters, profile_bits
+from msadb.scoring.row_statistics import neighbour_order, row_sums, spanning_rows
 
 # Chosen on families of HOMSTRAD, Rfam, SABRE and coding genes; see `benchmarks.contaminants`.
 _CHANCE_BITS, _CLEAR_BITS, _STRONG_BITS = 1, 8, 60
@@ -30,6 +33,7 @@ _CONFIDENCE_BITS = 4
 # The most rows that may be strangers, beside a clear family and beside a strong one.
 _CLEAR_SHARE, _STRONG_SHARE = 0.2, 0.4
 _MOST_STEPS, _FEWEST_PARTNERS = 30_000_000, 30
+_ROWS_PER_SEARCH = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +47,13 @@ class _Model:
     prior: float
 
 
-def rows_without_relative(alignment: Alignment) -> list[int]:
+def rows_without_relative(
+    alignment: Alignment, monitor: Monitor | None = None, threads: int = 1
+) -> list[int]:
     """The rows that have no relative, if the rest is a family. Of two rows, neither is blamed."""
     if np.count_nonzero(alignment.layout.lengths) < 3:
         return []
-    evidence = row_evidence(alignment)
+    evidence = row_evidence(alignment, monitor, threads)
     judged = evidence[~np.isnan(evidence)]
     if len(judged) < 3:
         return []
@@ -66,15 +72,14 @@ def rows_without_relative(alignment: Alignment) -> list[int]:
     return [int(rows[margin[rows].argmin()])] if len(rows) <= 2 else []
 
 
-def row_evidence(alignment: Alignment) -> Array:
+def row_evidence(alignment: Alignment, monitor: Monitor | None = None, threads: int = 1) -> Array:
     """Each row's bits beyond chance; NaN if it is too short to tell. High ones are lower bounds."""
-    layout, model, codes = alignment.layout, _model(alignment.alphabet), alignment.residue_codes()
-    rows = layout.columns, layout.offsets, codes
+    layout, model = alignment.layout, _model(alignment.alphabet)
     costs, states = (model.gap_open, model.gap_extend), len(model.background)
     lengths = layout.lengths.clip(1)
-    known = row_sums(codes < states, layout.offsets)
-    by_profile = np.empty(len(layout))
-    profile_bits(*rows, *_profile(alignment, codes, model), *costs, by_profile)
+    monitor = monitor or Monitor()
+    monitor.begin("Looking for unrelated sequences", 3 * len(layout))
+    known, by_profile = _against_profile(alignment, model, monitor, threads)
     by_profile -= np.log2(lengths * float(lengths.max()))
     chance = np.log2(lengths * (float(lengths.sum()) - lengths))
     # Half of a perfect match must be enough, or a true relative could not show itself.
@@ -89,11 +94,57 @@ def row_evidence(alignment: Alignment) -> Array:
     steps = np.arange(1, min(reach, len(order)))
     steps = np.column_stack([steps, -steps]).ravel()
     is_settled = (evidence[doubtful] >= _CLEAR_BITS) & (len(order) > _FEWEST_PARTNERS)
-    for chosen, tried in ((doubtful[is_settled], steps[:4]), (doubtful[~is_settled], steps)):
+    if isinstance(layout, PackedLayout):  # Only the rows that are compared are spelled out.
+        near = order.take(places[doubtful, None] + np.r_[0, steps], mode="clip")
+        needed = np.unique(near)
+        alignment, order = replace(alignment, tree=None).take(needed), needed.searchsorted(order)
+    offsets, texts = alignment.layout.offsets, [row.residues for row in alignment.sequences]
+    rows = alignment.layout.columns, offsets, alignment.alphabet.joined_codes(texts, offsets)
+
+    def add_best_pairs(search: tuple[Array, Array]) -> int:
+        chosen, tried = search
         bits = 2 * (_STRONG_BITS - evidence[chosen])
         best_pairs(*rows, model.matrix, order, places[chosen], tried, *costs, bits)
         evidence[chosen] += bits / 2
+        return len(chosen) * len(tried)
+
+    searches = [
+        (group[start : start + _ROWS_PER_SEARCH], tried)
+        for group, tried in ((doubtful[is_settled], steps[:4]), (doubtful[~is_settled], steps))
+        for start in range(0, len(group), _ROWS_PER_SEARCH)
+    ]
+    work = sum(len(chosen) * len(tried) for chosen, tried in searches)
+    for done in threaded_map(add_best_pairs, searches, threads * (len(layout) > _ROWS_PER_SEARCH)):
+        monitor.advance(len(layout) * done / work)
     return evidence
+
+
+def _against_profile(
+    alignment: Alignment, model: _Model, monitor: Monitor, threads: int
+) -> tuple[Array, Array]:
+    """Each row's number of unambiguous residues, and its bits against the other rows' profile."""
+    layout, states = alignment.layout, len(model.background)
+    counts = np.zeros((layout.width, len(alignment.alphabet.letters)), np.int32)
+    known, bits = np.empty(len(layout), np.int64), np.empty(len(layout))
+    blocks = list(row_ranges(layout.offsets))
+
+    def arrays(start: int, stop: int) -> tuple[Array, Array, Array]:
+        block = layout.block(start, stop)
+        return block.columns, block.offsets, alignment.residue_codes(start, stop)
+
+    for start, stop in blocks:
+        count_letters(*arrays(start, stop), states, counts, known[start:stop])
+        monitor.advance(stop - start)
+    profile = _profile(layout, counts, model)
+
+    def score(block: tuple[int, int]) -> int:
+        own = bits[slice(*block)]
+        profile_bits(*arrays(*block), *profile, model.gap_open, model.gap_extend, own)
+        return len(own)
+
+    for done in threaded_map(score, blocks, threads):
+        monitor.advance(done)
+    return known, bits
 
 
 def _assurance(alignment: Alignment) -> Array | float:
@@ -112,10 +163,9 @@ def _oddness(lengths: Array) -> Array:
     return (2 * np.minimum(steps[:-1], steps[1:])).clip(max=1)[np.argsort(order)]
 
 
-def _profile(alignment: Alignment, codes: Array, model: _Model) -> tuple[Array, Array]:
+def _profile(layout: Layout, counts: Array, model: _Model) -> tuple[Array, Array]:
     """Each letter's score in each column if one of its kind is left out, and the gap lengths."""
-    layout, states = alignment.layout, len(model.background)
-    counts = column_counts(alignment, codes)
+    states = len(model.background)
     definite = counts[:, :states].astype(np.float32)
     odds = np.exp2(model.matrix[:states, :states], dtype=np.float32)
     others = (definite.sum(axis=1, keepdims=True) - 1).clip(1)

@@ -3,16 +3,19 @@
 import numpy as np
 
 from msadb.core.alignment import Alignment
-from msadb.core.arrays import Array
-from msadb.core.layout import Layout
+from msadb.core.arrays import Array, row_ranges
+from msadb.core.layout import Layout, PackedLayout
 
 _RESIDUES_PER_BLOCK = 1 << 22
 
 
 def row_sums(values: Array, offsets: Array) -> Array:
     """The sum of each row's values, given end to end."""
-    sums, is_filled = np.zeros(len(offsets) - 1, np.int64), np.diff(offsets) > 0
-    sums[is_filled] = np.add.reduceat(values, offsets[:-1][is_filled], dtype=np.int64)
+    sums = np.zeros(len(offsets) - 1, np.int64)
+    for start, stop in row_ranges(offsets):  # NumPy widens all the values that it gets at once.
+        own, bounds = values[offsets[start] : offsets[stop]], offsets[start : stop + 1]
+        is_filled, firsts = np.diff(bounds) > 0, bounds[:-1] - bounds[0]
+        sums[start:stop][is_filled] = np.add.reduceat(own, firsts[is_filled], dtype=np.int64)
     return sums
 
 
@@ -30,6 +33,11 @@ def row_spans(layout: Layout) -> tuple[Array, Array]:
     """Each row's first column, and its last plus one. An empty row has 0 and 0."""
     starts, ends = np.zeros((2, len(layout)), np.int64)
     is_filled = layout.lengths > 0
+    if isinstance(layout, PackedLayout):
+        firsts, sizes, bounds = layout.stretches()
+        starts[is_filled] = firsts[bounds[:-1][is_filled]]
+        ends[is_filled] = (firsts + sizes)[bounds[1:][is_filled] - 1]
+        return starts, ends
     starts[is_filled] = layout.columns[layout.offsets[:-1][is_filled]]
     ends[is_filled] = layout.columns[layout.offsets[1:][is_filled] - 1] + 1
     return starts, ends

@@ -1,26 +1,31 @@
 """Reading a run's alignment back, whole or a few rows at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, select
 
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, offsets_of, ragged_take
+from msadb.core.arrays import Array
 from msadb.core.edits import Edits
 from msadb.core.errors import InputError
 from msadb.core.layout import Layout
 from msadb.core.markup import Markup
+from msadb.core.monitor import Monitor
 from msadb.core.segment import Segments
+from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 from msadb.store import blobs
 from msadb.store.members import load_members
-from msadb.store.row_blocks import ROWS_PER_BLOCK, Block, decode_block
+from msadb.store.row_blocks import ROWS_PER_BLOCK, decode_block
 from msadb.store.runs import run_project_state, run_row
 from msadb.store.schema import members, row_blocks, run_blocks, runs
 from msadb.store.statements import chunks
 
+_ROWS_PER_READ = 800
 _SUMMARIES, _TREES = select(*runs.c["size", "width", "alphabet", "tracks"]), select(runs.c.tree)
 _BLOCKS = (
     select(run_blocks.c.number, row_blocks.c.content, run_blocks.c.used_columns)
@@ -47,7 +52,7 @@ class StoredAlignment:
 
 
 def load_alignment(
-    connection: Connection, run: int, rows: list[int] | None = None
+    connection: Connection, run: int, rows: list[int] | None = None, monitor: Monitor | None = None
 ) -> StoredAlignment:
     """A whole run with its tree, or only the given rows, in their order, over all columns."""
     summary = run_row(connection, run, _SUMMARIES)
@@ -55,37 +60,35 @@ def load_alignment(
         raise InputError(f"Run {run} has rows 0 to {summary.size - 1}. Ask for rows among those.")
     wanted = np.arange(summary.size) if rows is None else np.array(rows, dtype=np.int64)
     numbers, within = np.divmod(wanted, ROWS_PER_BLOCK)
-    blocks = _load_blocks(connection, run, np.unique(numbers).tolist())
+    stored = _load_blocks(connection, run, np.unique(numbers).tolist())
+    borders = [*np.flatnonzero(np.diff(numbers, prepend=-1)).tolist(), len(wanted)]
+    monitor = monitor or Monitor()
+    monitor.begin("Loading the alignment", len(wanted))
 
     member_ids: list[int] = []
-    reversed_rows, dropped, rotated = set(), {}, {}
-    columns, lengths = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
+    sequences: list[Sequence] = []
+    reversed_rows, dropped, rotated = set[int](), dict[int, Any](), dict[int, int]()
+    layouts: list[Layout] = []
     confidence: list[Array] = []
     segments: list[Segments] = []
-    borders = np.flatnonzero(np.diff(numbers, prepend=-1)).tolist()
-    for start, block_rows in zip(borders, np.split(within, borders[1:]), strict=False):
-        block = blocks[numbers[start]]
-        positions, offsets = ragged_take(block.layout.offsets, block_rows)
-        member_ids += block.members[block_rows].tolist()
-        columns.append(block.layout.columns[positions])
-        lengths.append(np.diff(offsets))
+    for start, end in pairwise(borders):
+        block = decode_block(*stored[numbers[start]], within[start:end])
+        member_ids += block.members.tolist()
+        layouts.append(block.layout.packed())
         if block.residue_confidence is not None:
-            confidence.append(block.residue_confidence[positions])
-        for row, block_row in enumerate(block_rows.tolist(), start=start):
-            if block.segments is not None:
-                segments.append(block.segments[block_row])
-            if block_row in block.edits.reversed:
-                reversed_rows.add(row)
-            if block_row in block.edits.dropped:
-                dropped[row] = block.edits.dropped[block_row]
-            if block_row in block.edits.rotated:
-                rotated[row] = block.edits.rotated[block_row]
+            confidence.append(block.residue_confidence)
+        segments += block.segments or ()
+        reversed_rows.update(start + row for row in block.edits.reversed)
+        dropped |= {start + row: spans for row, spans in block.edits.dropped.items()}
+        rotated |= {start + row: shift for row, shift in block.edits.rotated.items()}
+        if end == len(wanted) or end - len(sequences) >= _ROWS_PER_READ:
+            sequences += (loaded := load_members(connection, member_ids[len(sequences) :]))
+            monitor.advance(len(loaded))
 
     edits, tracks = Edits(frozenset(reversed_rows), dropped, rotated), blobs.unpack(summary.tracks)
-    sequences = load_members(connection, member_ids)
     alignment = Alignment(
-        tuple(edits.apply(row, sequence) for row, sequence in enumerate(sequences)),
-        Layout(np.concatenate(columns), offsets_of(np.concatenate(lengths)), summary.width),
+        tuple(edits.applied(sequences)),
+        Layout.joined(layouts, summary.width),
         Alphabet(summary.alphabet),
         confidence=tracks.get("confidence"),
         residue_confidence=np.concatenate(confidence) if confidence else None,
@@ -97,6 +100,20 @@ def load_alignment(
     return StoredAlignment(alignment, member_ids, edits)
 
 
+def as_stored(alignment: Alignment) -> Alignment:
+    """What `load_alignment` gives for the run in which this alignment was stored."""
+    return replace(
+        alignment,
+        segments=alignment.segments or None,
+        markup=alignment.markup or None,
+        genetic_code=None,
+        partitions=(),
+        origin=None,
+        cut_from=None,
+        genes=None,
+    )
+
+
 def load_tree(connection: Connection, run: int) -> Tree | None:
     """A run's guide tree, if its method has one."""
     blob = run_row(connection, run, _TREES).tree
@@ -106,9 +123,11 @@ def load_tree(connection: Connection, run: int) -> Tree | None:
     return Tree(arrays["children"].reshape(-1, 2).copy(), arrays["lengths"].copy())
 
 
-def _load_blocks(connection: Connection, run: int, numbers: list[int]) -> dict[int, Block]:
+def _load_blocks(
+    connection: Connection, run: int, numbers: list[int]
+) -> dict[int, tuple[bytes, bytes]]:
     return {
-        number: decode_block(content, used)
+        number: (content, used)
         for chunk in chunks(numbers)
         for number, content, used in connection.execute(_BLOCKS, {"run": run, "numbers": chunk})
     }

@@ -8,11 +8,14 @@ import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.errors import StoreError
+from msadb.formats.compression import zstd_module
 
 _VERSION = 1
-_HEAD = struct.Struct("<BBHI")  # Version, whether deflated, unused, CRC-32.
+_HEAD = struct.Struct("<BBHI")  # Version, compression, unused, CRC-32.
 _ARRAY_HEAD = struct.Struct("<12s4sQ")  # Name, NumPy type, bytes.
 _ALIGNMENT = 8
+_PLAIN, _DEFLATE, _ZSTD = range(3)  # Release 0.1.0 wrote the first two.
+_OWN_CODE_BYTES = 2048
 
 
 class DamagedBlobError(StoreError):
@@ -27,23 +30,23 @@ def pack(arrays: Mapping[str, Array], *, deflate: bool, context: bytes = b"") ->
         parts.append(_ARRAY_HEAD.pack(name.encode(), flat.dtype.str.encode(), flat.nbytes))
         parts += [flat.data, bytes(-flat.nbytes % _ALIGNMENT)]
     if deflate:
-        parts = [zlib.compress(b"".join(parts), 1)]
+        parts = _compressed(parts)
     checksum = zlib.crc32(context)
     for part in parts:
         checksum = zlib.crc32(part, checksum)
-    return b"".join([_HEAD.pack(_VERSION, deflate, 0, checksum), *parts])
+    return b"".join([_HEAD.pack(_VERSION, _ZSTD if deflate else _PLAIN, 0, checksum), *parts])
 
 
 def unpack(blob: bytes, context: bytes = b"") -> dict[str, Array]:
     """The read-only arrays of a blob."""
-    version, deflated, _, checksum = _HEAD.unpack_from(bytes(blob[:8]).ljust(_HEAD.size))
+    version, packing, _, checksum = _HEAD.unpack_from(bytes(blob[:8]).ljust(_HEAD.size))
     body: bytes | memoryview = memoryview(blob)[_HEAD.size :]
-    if version != _VERSION or deflated > 1 or zlib.crc32(body, zlib.crc32(context)) != checksum:
+    if version != _VERSION or packing > _ZSTD or zlib.crc32(body, zlib.crc32(context)) != checksum:
         raise DamagedBlobError(
             "A stored record is damaged. Run `msadb db check`, and restore a backup if it fails."
         )
-    if deflated:
-        body = zlib.decompress(body)
+    if packing != _PLAIN:
+        body = (zlib if packing == _DEFLATE else zstd_module()).decompress(body)
     arrays, position = {}, 0
     while position < len(body):
         name, kind, size = _ARRAY_HEAD.unpack_from(body, position)
@@ -53,3 +56,21 @@ def unpack(blob: bytes, context: bytes = b"") -> dict[str, Array]:
         arrays[name.rstrip(b"\0").decode()] = array
         position += size + -size % _ALIGNMENT
     return arrays
+
+
+def narrowed(numbers: Array) -> Array:
+    """Integers in the smallest type that holds them."""
+    extremes = numbers.min(initial=0), numbers.max(initial=0)
+    return numbers.astype(np.result_type(*map(np.min_scalar_type, extremes)))
+
+
+def _compressed(parts: list[bytes | memoryview]) -> list[bytes | memoryview]:
+    """One Zstandard frame. A large array ends a block, so that it has an entropy code to itself."""
+    packer = zstd_module().ZstdCompressor(1)
+    sizes = [memoryview(part).nbytes for part in parts]
+    packer.set_pledged_input_size(sum(sizes))
+    packed = [
+        packer.compress(part, packer.FLUSH_BLOCK if size >= _OWN_CODE_BYTES else packer.CONTINUE)
+        for part, size in zip(parts, sizes, strict=True)
+    ]
+    return [*packed, packer.flush()]

@@ -17,6 +17,7 @@ from msadb.store.alignments import load_alignment
 from msadb.store.database import Store
 from msadb.store.jobs import IS_ACTIVE
 from msadb.store.projects import members_digest
+from msadb.store.residues import upper_residues
 from msadb.store.scanning import scan
 from msadb.store.schema import (
     job_tasks,
@@ -104,12 +105,18 @@ def _job_problems(connection: Connection) -> Iterator[str]:
 
 
 def _sequence_problems(store: Store) -> Iterator[str]:
-    damaged = sum(
-        digest(row.residues.encode()) != row.digest or len(row.residues) != row.length
-        for row in _all_rows(store, sequences, select(sequences))
-    )
+    rows = _all_rows(store, sequences, select(sequences))
+    damaged = sum(not _sequence_is_intact(row) for row in rows)
     if damaged:
         yield f"The residues of {counted(damaged, 'sequence')} have changed. {_RESTORE}"
+
+
+def _sequence_is_intact(row: Row[Any]) -> bool:
+    try:
+        residues = upper_residues(row.residues, row.packed)
+    except blobs.DamagedBlobError:
+        return False
+    return digest(residues.encode()) == row.digest and len(residues) == row.length
 
 
 def _run_problems(store: Store) -> Iterator[str]:

@@ -62,11 +62,20 @@ def log(
     connection.execute(_NEW, entry | {"author": author, "undone": False, "reversal": reversal})
 
 
-def watch(connection: Connection, project_id: int, kind: Kind, name: str = "") -> None:
-    """Note what a part holds, before this transaction first changes it."""
+def watch(
+    connection: Connection,
+    project_id: int,
+    kind: Kind,
+    name: str = "",
+    content: dict[int, Any] | None = None,
+) -> None:
+    """Note what a part holds, before this transaction first changes it. The caller may know it."""
     entry = before_commit(connection, ("journal", project_id), partial(_Entry, project_id))
     if (kind, name) not in entry.before:
-        entry.before[kind, name] = read_part(connection, project_id, kind, name)
+        known = content is not None
+        entry.before[kind, name] = (
+            content if known else read_part(connection, project_id, kind, name)
+        )
 
 
 class _Entry:

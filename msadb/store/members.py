@@ -1,20 +1,23 @@
 """A project's members: immutable sequences with their whole headers and their original case."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
-from sqlalchemy import Connection, Row, bindparam, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
-from msadb.core.errors import NotFoundError
 from msadb.core.family import digest
+from msadb.core.monitor import Monitor
 from msadb.core.records import Member
 from msadb.core.sequence import Sequence
 from msadb.store.journal import watch
 from msadb.store.metadata import hand_on_metadata
 from msadb.store.parts import set_positions
-from msadb.store.projects import record_change
+from msadb.store.projects import deleted_meanwhile, record_change
+from msadb.store.residues import stored_residues, upper_residues
 from msadb.store.schema import members, sequences
 from msadb.store.shared_rows import insert_shared
 from msadb.store.statements import chunks, insert_rows, paged
@@ -22,24 +25,26 @@ from msadb.store.statements import chunks, insert_rows, paged
 Mode = Literal["add", "replace", "mirror"]
 _Identity = tuple[str, bytes, bytes | None]  # Header, digest of the residues, lower-case mask.
 _LOWER_CASE_BIT = 32
+_ROWS_PER_STEP = 20_000
 
 _WITH_RESIDUES = select(
-    members.c.id, members.c.name, sequences.c.residues, members.c.lower_case
+    members.c.id, members.c.name, sequences.c.residues, sequences.c.packed, members.c.lower_case
 ).join(sequences)
-_WANTED = _WITH_RESIDUES.where(members.c.id.in_(bindparam("wanted")))
-_PAST_AND_PRESENT = (
-    select(*members.c["id", "position", "name", "sequence", "lower_case"])
-    .filter_by(project_id=bindparam("project"))
-    .order_by(members.c.id)
+_RANGE = _WITH_RESIDUES.where(members.c.id.between(bindparam("first"), bindparam("last")))
+_LISTED = _WITH_RESIDUES.where(members.c.id.in_(bindparam("wanted")))
+_PAST_AND_PRESENT = select(
+    *members.c["id", "name", "sequence", "lower_case", "position"]
+).filter_by(project_id=bindparam("project"))
+_NEWER = select(members.c.id).where(
+    members.c.project_id == bindparam("project"), members.c.id > bindparam("newest")
 )
-_POSITIONS = select(members.c.position, members.c.id).filter_by(project_id=bindparam("project"))
 
 
 @dataclass
 class MemberChanges:
-    """The result of `put_members`: each sequence's position in the project, and what changed."""
+    """The result of `put_members`: the member that each sequence now is, and what changed."""
 
-    positions: list[int] = field(default_factory=list)
+    members: list[int] = field(default_factory=list)
     added: int = 0
     replaced: int = 0
     changed_names: list[str] = field(default_factory=list)
@@ -47,7 +52,11 @@ class MemberChanges:
 
 
 def put_members(
-    connection: Connection, project_id: int, given: list[Sequence], mode: Mode
+    connection: Connection,
+    project_id: int,
+    given: list[Sequence],
+    mode: Mode,
+    monitor: Monitor | None = None,
 ) -> MemberChanges:
     """Add the sequences that are not yet members of the project.
 
@@ -57,49 +66,56 @@ def put_members(
     With `replace`, a changed sequence takes the place of an old member of its name. With
     `mirror`, the project ends up holding exactly these sequences, in this order.
     """
-    watch(connection, project_id, "members")
-    contents: dict[bytes, str] = {}
-    identities = [_identify(sequence, contents) for sequence in given]
-    known, matched = _match(connection, project_id, identities)
-    old_positions = {row.id: row.position for row in known if row.position is not None}
+    monitor = monitor or Monitor()
+    monitor.begin("Storing the sequences", 4 * len(given))
+    identities: list[_Identity] = []
+    for chunk in chunks(given, _ROWS_PER_STEP):
+        identities += map(_identify, chunk)
+        monitor.advance(len(chunk))
+    known = connection.execute(_PAST_AND_PRESENT, {"project": project_id}).all()
+    namesakes, matched = _match(known, identities)
+    old_positions = {member: place for member, _, _, _, place in known if place is not None}
+    watch(connection, project_id, "members", content=old_positions)
 
     changes, new_positions = MemberChanges(), {} if mode == "mirror" else dict(old_positions)
     unmatched: dict[str, list[int]] = defaultdict(list)
     taken = set(matched)
-    for row in reversed(known):
-        if row.id in new_positions and row.id not in taken:
-            unmatched[row.name].append(row.id)
+    for member, name, *_ in reversed(namesakes):
+        if member in new_positions and member not in taken:
+            unmatched[name].append(member)
     end = max(new_positions.values(), default=-1) + 1
-    new_rows, superseded = [], {}
-    for member, (name, content, lower_case) in zip(matched, identities, strict=True):
-        if member is not None and member in new_positions:
-            position = new_positions[member]
-        elif mode == "replace" and unmatched.get(name):
+    new_rows, new_sequences, superseded = [], {}, {}
+    for row, (name, content, lower_case) in enumerate(identities):
+        member = matched[row]
+        if member in new_positions:
+            continue
+        if mode == "replace" and unmatched.get(name):
             position = new_positions.pop(old := unmatched[name].pop())
-            superseded[old] = position
+            superseded[old] = row
             changes.replaced += 1
         else:
             position, end = end, end + 1
             changes.added += 1
             if unmatched.get(name):
                 changes.changed_names.append(name)
-        changes.positions.append(position)
         if member is None:
             new_rows.append((project_id, position, content, name, lower_case))
+            new_sequences[content] = given[row].residues
         else:
             new_positions[member] = position
 
-    new_contents = {row[2] for row in new_rows}
-    rows = [(content, len(contents[content]), contents[content]) for content in new_contents]
-    insert_shared(connection, sequences, ("digest", "length", "residues"), rows)
-    moved = (row.id for row in known if new_positions.get(row.id) != row.position)
-    set_positions(connection, {member: new_positions.get(member) for member in moved})
-    columns = ("project_id", "position", "sequence", "name", "lower_case")
-    insert_rows(connection, members, columns, new_rows)
-    if superseded:
-        successors = member_ids(connection, project_id, list(superseded.values()))
-        hand_on_metadata(connection, project_id, dict(zip(superseded, successors, strict=True)))
-    changes.state = record_change(connection, project_id)
+    monitor.advance(3 * len(given) - len(new_sequences) - 2 * len(new_rows))
+    _insert_sequences(connection, new_sequences, monitor)
+    if new_positions != old_positions:
+        moved = dict.fromkeys(old_positions.keys() - new_positions.keys())
+        set_positions(connection, moved | dict(new_positions.items() - old_positions.items()))
+    newest = max((row[0] for row in known), default=0)
+    made = _insert_members(connection, new_rows, newest, monitor)
+    unused = iter(made)
+    changes.members = [next(unused) if member is None else member for member in matched]
+    successors = {old: changes.members[row] for old, row in superseded.items()}
+    hand_on_metadata(connection, project_id, successors)
+    changes.state = record_change(connection, project_id, [*new_positions, *made])
     return changes
 
 
@@ -107,13 +123,8 @@ def matching_members(
     connection: Connection, project_id: int, given: list[Sequence]
 ) -> list[int | None]:
     """The member that `put_members` would find for each sequence, if any."""
-    return _match(connection, project_id, [_identify(sequence, {}) for sequence in given])[1]
-
-
-def member_ids(connection: Connection, project_id: int, positions: list[int]) -> list[int]:
-    """The members at the given positions."""
-    at = {row.position: row.id for row in connection.execute(_POSITIONS, {"project": project_id})}
-    return [at[position] for position in positions]
+    known = connection.execute(_PAST_AND_PRESENT, {"project": project_id}).all()
+    return _match(known, list(map(_identify, given)))[1]
 
 
 def remove_members(connection: Connection, project_id: int, removed: list[int]) -> None:
@@ -128,28 +139,23 @@ def current_members(connection: Connection, project_id: int) -> dict[int, Sequen
     query = _WITH_RESIDUES.where(
         members.c.project_id == project_id, members.c.position.is_not(None)
     )
-    rows = connection.execute(query.order_by(members.c.position)).all()
-    return {member: _restore_case(*columns) for member, *columns in rows}
+    return _by_member(connection.execute(query.order_by(members.c.position)).all())
 
 
 def first_members(connection: Connection, project_id: int, most: int = 20) -> list[Sequence]:
     """A few of the project's sequences, which are enough to tell their kind."""
     current = members.c.project_id == project_id, members.c.position.is_not(None)
     query = _WITH_RESIDUES.where(*current).order_by(members.c.position).limit(most)
-    return [_restore_case(*columns) for _, *columns in connection.execute(query)]
+    return list(_by_member(connection.execute(query)).values())
 
 
 def load_members(connection: Connection, wanted: list[int]) -> list[Sequence]:
     """The given members' sequences, whether or not they are still in their project."""
-    found = {
-        member: _restore_case(*columns)
-        for chunk in chunks(wanted)
-        for member, *columns in connection.execute(_WANTED, {"wanted": chunk}).all()
-    }
+    found = _by_member(_rows_of(connection, wanted))
     try:
         return [found[member] for member in wanted]
     except KeyError:
-        raise NotFoundError("The project was deleted meanwhile. Add its sequences again.") from None
+        raise deleted_meanwhile() from None
 
 
 def list_members(
@@ -174,30 +180,72 @@ def list_members(
     return [Member(member=member, name=name, length=length) for member, name, length in rows]
 
 
-def _match(
-    connection: Connection, project_id: int, identities: list[_Identity]
-) -> tuple[list[Row[Any]], list[int | None]]:
-    """Every member that the project ever had, and the one that each identity stands for."""
-    known = list(connection.execute(_PAST_AND_PRESENT, {"project": project_id}))
+def _rows_of(connection: Connection, wanted: list[int]) -> Iterator[Any]:
+    for chunk in chunks(sorted(set(wanted))):
+        if chunk[-1] - chunk[0] < len(chunk):
+            yield from connection.execute(_RANGE, {"first": chunk[0], "last": chunk[-1]}).all()
+        else:
+            yield from connection.execute(_LISTED, {"wanted": chunk}).all()
+
+
+def _insert_sequences(
+    connection: Connection, by_digest: dict[bytes, str], monitor: Monitor
+) -> None:
+    # On PostgreSQL, two writers must lock them in the same order.
+    keys = list(by_digest) if connection.dialect.name == "sqlite" else sorted(by_digest)
+    for chunk in chunks(keys, _ROWS_PER_STEP // 10):
+        rows = [(k, len(text := by_digest[k]), *stored_residues(text.upper())) for k in chunk]
+        insert_shared(connection, sequences, ("digest", "length", "residues", "packed"), rows)
+        monitor.advance(len(chunk))
+
+
+def _insert_members(
+    connection: Connection, rows: list[tuple[Any, ...]], newest: int, monitor: Monitor
+) -> list[int]:
+    """Insert members of a locked project, whose `newest` they follow, and return their ids."""
+    if not rows:
+        return []
+    columns = ("project_id", "position", "sequence", "name", "lower_case")
+    for chunk in chunks(rows, _ROWS_PER_STEP):
+        insert_rows(connection, members, columns, list(chunk))
+        monitor.advance(2 * len(chunk))
+    return sorted(connection.scalars(_NEWER, {"project": rows[0][0], "newest": newest}).all())
+
+
+def _match(known: Iterable[Any], identities: list[_Identity]) -> tuple[list[Any], list[int | None]]:
+    """The known members with one of these names, by id; and the one that each identity is."""
+    names = {name for name, _, _ in identities} if known else set()
+    namesakes = sorted((row for row in known if row[1] in names), key=itemgetter(0))
+    if not namesakes:
+        return [], [None] * len(identities)
     candidates: dict[_Identity, list[int]] = defaultdict(list)
-    for row in sorted(known, key=lambda row: (row.position is not None, -row.id)):
-        candidates[row.name, row.sequence, row.lower_case].append(row.id)
-    return known, [candidates[key].pop() if candidates.get(key) else None for key in identities]
+    # The current ones are taken first, and of those the oldest.
+    for row in sorted(namesakes, key=lambda row: (row[4] is not None, -row[0])):
+        candidates[row[1:4]].append(row[0])
+    return namesakes, [candidates[key].pop() if candidates.get(key) else None for key in identities]
 
 
-def _identify(sequence: Sequence, contents: dict[bytes, str]) -> _Identity:
-    upper = sequence.residues.upper()
-    content = digest(upper.encode("ascii"))
-    contents[content] = upper
-    if upper == sequence.residues:
-        return sequence.name, content, None
-    is_lower = np.frombuffer(sequence.residues.encode("ascii"), np.uint8) >= ord("a")
-    return sequence.name, content, np.packbits(is_lower).tobytes()
+def _identify(sequence: Sequence) -> _Identity:
+    letters = sequence.residues.encode("ascii")
+    upper = letters.upper()
+    if upper == letters:
+        return sequence.name, digest(upper), None
+    is_lower = np.frombuffer(letters, np.uint8) >= ord("a")
+    return sequence.name, digest(upper), np.packbits(is_lower).tobytes()
 
 
-def _restore_case(name: str, upper: str, lower_case: bytes | None) -> Sequence:
+def _by_member(rows: Iterable[Any]) -> dict[int, Sequence]:
+    return {
+        member: Sequence(name, _restore_case(upper_residues(text, packed), lower_case))
+        if packed or lower_case
+        else Sequence(name, text)
+        for member, name, text, packed, lower_case in rows
+    }
+
+
+def _restore_case(upper: str, lower_case: bytes | None) -> str:
     if lower_case is None:
-        return Sequence(name, upper)
+        return upper
     is_lower = np.unpackbits(np.frombuffer(lower_case, np.uint8), count=len(upper))
     letters = np.frombuffer(upper.encode("ascii"), np.uint8) | is_lower * _LOWER_CASE_BIT
-    return Sequence(name, letters.tobytes().decode("ascii"))
+    return letters.tobytes().decode("ascii")

@@ -1,5 +1,6 @@
 """Copying the cached pairs among one project's sequences, and no others."""
 
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.family import DIGEST_BYTES, side_key
 from msadb.core.monitor import Monitor
 from msadb.store import blobs
+from msadb.store.residues import upper_residues
 from msadb.store.scanning import batches
 from msadb.store.schema import members, now, pair_packs, pair_records, pair_schemes, sequences
 from msadb.store.statements import chunks, insert_one, insert_rows
@@ -19,11 +21,11 @@ _STEM = DIGEST_BYTES // 2
 
 def copy_pairs(reader: Connection, writer: Connection, project_id: int, monitor: Monitor) -> None:
     """Add the pairs that the target lacks. Those of translations and of parts are computed anew."""
-    held = select(sequences.c.residues).join(members).where(members.c.project_id == project_id)
+    held = select(*sequences.c["residues", "packed"]).join(members).filter_by(project_id=project_id)
     stems = {
-        side_key(alphabet.normalise(row.residues))[:_STEM]
+        side_key(alphabet.normalise(residues))[:_STEM]
         for rows in batches(reader, held)
-        for row in rows
+        for residues in starmap(upper_residues, rows)
         for alphabet in Alphabet
     }
     owners = reader.execute(select(*pair_packs.c["id", "owner"]))

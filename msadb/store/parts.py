@@ -41,7 +41,7 @@ def read_part(
     else:
         query = select(*annotations.c["member_id", "segments"]).filter_by(set_id=set_id)
         rows = connection.execute(query)
-    return dict(map(tuple, rows.all()))
+    return {member: value for member, value in rows.all()}  # noqa: C416
 
 
 def set_positions(connection: Connection, positions: Mapping[int, int | None]) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Row, bindparam, func, select
+from sqlalchemy import Connection, Row, bindparam, exists, func, select
 
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.family import digest
@@ -12,6 +12,7 @@ from msadb.core.records import Project
 from msadb.store.access import can_see, in_scope, is_scoped, refuse_new_project
 from msadb.store.journal import log
 from msadb.store.schema import (
+    annotation_sets,
     annotations,
     jobs,
     members,
@@ -33,8 +34,14 @@ _NEW = projects.insert()
 _CHANGE = projects.update().filter_by(id=bindparam("project"))
 _IS_CURRENT = members.c.project_id == bindparam("project"), members.c.position.is_not(None)
 _CURRENT_MEMBERS = select(members.c.id).where(*_IS_CURRENT)
+# Going by the sets spares a project without annotations a look at each of its members.
+IN_PROJECTS_SETS = annotations.c.set_id.in_(
+    select(annotation_sets.c.id).filter_by(project_id=bindparam("project"))
+)
 _CURRENT_ANNOTATIONS = (
-    select(*annotations.c["member_id", "digest"]).join(members).where(*_IS_CURRENT)
+    select(*annotations.c["member_id", "digest"])
+    .where(IN_PROJECTS_SETS)
+    .where(exists().where(members.c.id == annotations.c.member_id, members.c.position.is_not(None)))
 )
 
 
@@ -93,7 +100,13 @@ def rename_project(connection: Connection, name: str, new_name: str) -> None:
 
 def change_project(connection: Connection, project_id: int, **values: Any) -> None:
     """Set a project's columns, and mark it as used now. That locks it until the commit."""
-    connection.execute(_CHANGE, values | {"project": project_id, "updated": now()})
+    if not connection.execute(_CHANGE, values | {"project": project_id, "updated": now()}).rowcount:
+        raise deleted_meanwhile()
+
+
+def deleted_meanwhile() -> NotFoundError:
+    """The error for work whose project has gone since it began."""
+    return NotFoundError("The project was deleted meanwhile. Add its sequences again.")
 
 
 def delete_project(connection: Connection, name: str) -> None:
@@ -133,12 +146,16 @@ def state_of(member_ids: list[int], annotated: list[tuple[int, bytes]]) -> bytes
     return digest(state + b"".join(member.to_bytes(8) + key for member, key in annotated))
 
 
-def record_change(connection: Connection, project_id: int) -> bytes:
+def record_change(
+    connection: Connection, project_id: int, member_ids: list[int] | None = None
+) -> bytes:
     """Update and return the project's state, a digest of its members and their annotations.
 
-    A run that was made from another state is out of date.
+    A run that was made from another state is out of date. A caller that knows all the current
+    members may give them.
     """
-    member_ids = list(connection.scalars(_CURRENT_MEMBERS, {"project": project_id}).all())
+    if member_ids is None:
+        member_ids = list(connection.scalars(_CURRENT_MEMBERS, {"project": project_id}).all())
     digests = connection.execute(_CURRENT_ANNOTATIONS, {"project": project_id})
     state = state_of(member_ids, sorted({(member, key) for member, key in digests}))
     change_project(connection, project_id, size=len(member_ids), state=state)

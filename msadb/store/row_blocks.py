@@ -3,23 +3,27 @@
 import json
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
+from functools import partial
 
 import numpy as np
 
 from msadb.core.alignment import Alignment
-from msadb.core.arrays import Array, offsets_of
+from msadb.core.arrays import Array, offsets_of, ragged_rows
 from msadb.core.edits import Edits
-from msadb.core.layout import Layout
+from msadb.core.layout import Layout, PackedLayout, Stretches
 from msadb.core.segment import Segment, Segments
+from msadb.core.threads import threaded_map
 from msadb.store import blobs
 
 # Part of the stored format.
 ROWS_PER_BLOCK = 128
+# Part of the work holds the GIL, so more threads would only wait.
+_FEWEST_SHARED, _MOST_THREADS = 16, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Consecutive rows of a run. The rows of `edits` count from the block's first."""
+    """Some rows of a run. The rows of `edits` count from the first of them."""
 
     members: Array
     layout: Layout
@@ -29,58 +33,94 @@ class Block:
 
 
 def encode_blocks(
-    alignment: Alignment, members: list[int], edits: Edits
+    alignment: Alignment, members: list[int], edits: Edits, threads: int = 1
 ) -> Iterator[tuple[bytes, bytes]]:
     """Each block's content, and the mask of the run's columns that it uses."""
-    layout = alignment.layout
-    for first in range(0, len(members), ROWS_PER_BLOCK):
-        rows = range(first, min(first + ROWS_PER_BLOCK, len(members)))
-        offsets = layout.offsets[rows.start : rows.stop + 1]
-        residues = slice(offsets[0], offsets[-1])
-        used = np.zeros(layout.width, dtype=bool)
-        used[layout.columns[residues]] = True
-        columns = np.cumsum(used, dtype=np.int32)[layout.columns[residues]]
-        steps = np.diff(columns, prepend=0)
-        jumps = np.flatnonzero(steps != 1)
-        arrays: dict[str, Array] = {
-            "members": np.array(members[rows.start : rows.stop], dtype=np.int64),
-            "lengths": np.diff(offsets).astype(np.int32),
-            "jump_spacing": np.diff(jumps, prepend=0).astype(np.int32),
-            "jump_steps": steps[jumps].astype(np.int32),
-            "reversed": np.array([r - first for r in rows if r in edits.reversed], np.int32),
-            "dropped": np.array(
-                [(r - first, *span) for r in rows for span in edits.dropped.get(r, [])], np.int32
-            ),
-        }
-        if rotated := [(r - first, edits.rotated[r]) for r in rows if r in edits.rotated]:
-            arrays["rotated"] = np.array(rotated, np.int32)
-        if alignment.residue_confidence is not None:
-            arrays["confidence"] = alignment.residue_confidence[residues]
-        if alignment.segments is not None:
-            segments = [[astuple(segment) for segment in alignment.segments[row]] for row in rows]
-            arrays["segments"] = np.frombuffer(json.dumps(segments).encode(), np.uint8)
-        yield blobs.pack(arrays, deflate=True), blobs.pack({"used": used}, deflate=True)
+    encode = partial(_encode_block, alignment, members, edits)
+    firsts = range(0, len(members), ROWS_PER_BLOCK)
+    return threaded_map(encode, firsts, min(threads, _MOST_THREADS, len(firsts) // _FEWEST_SHARED))
 
 
-def decode_block(content: bytes, used_columns: bytes) -> Block:
-    """The block, over the run's columns."""
+def _encode_block(
+    alignment: Alignment, members: list[int], edits: Edits, first: int
+) -> tuple[bytes, bytes]:
+    """Columns count among the used ones, and only the steps between them other than 1 are kept."""
+    rows = range(first, min(first + ROWS_PER_BLOCK, len(members)))
+    layout = alignment.layout.block(rows.start, rows.stop)
+    starts, sizes, _ = stretches = layout.stretches()
+    used = stretches.occupancy(layout.width) > 0
+    ranks = used.cumsum(dtype=np.int32)[starts]
+    steps = ranks.copy()
+    steps[1:] -= ranks[:-1] + sizes[:-1] - 1
+    jumps = np.flatnonzero(steps != 1)
+    arrays: dict[str, Array] = {
+        "members": np.array(members[rows.start : rows.stop], dtype=np.int64),
+        "lengths": blobs.narrowed(layout.lengths),
+        "jump_spacing": blobs.narrowed(np.diff((sizes.cumsum() - sizes)[jumps], prepend=0)),
+        "jump_steps": blobs.narrowed(steps[jumps]),
+        "reversed": np.array([r - first for r in rows if r in edits.reversed], np.int32),
+        "dropped": np.array(
+            [(r - first, *span) for r in rows for span in edits.dropped.get(r, ())], np.int32
+        ),
+    }
+    if rotated := [(r - first, edits.rotated[r]) for r in rows if r in edits.rotated]:
+        arrays["rotated"] = np.array(rotated, np.int32)
+    if alignment.residue_confidence is not None:
+        start, end = alignment.layout.offsets[[rows.start, rows.stop]]
+        arrays["confidence"] = alignment.residue_confidence[start:end]
+    if alignment.segments is not None:
+        segments = [[astuple(segment) for segment in alignment.segments[row]] for row in rows]
+        arrays["segments"] = np.frombuffer(json.dumps(segments).encode(), np.uint8)
+    return blobs.pack(arrays, deflate=True), blobs.pack({"used": used}, deflate=True)
+
+
+def decode_block(content: bytes, used_columns: bytes, rows: Array) -> Block:
+    """The given rows of a block, over the run's columns."""
     arrays, used = blobs.unpack(content), blobs.unpack(used_columns)["used"]
     offsets = offsets_of(arrays["lengths"])
-    steps = np.ones(offsets[-1], dtype=np.int32)
-    steps[arrays["jump_spacing"].cumsum()] = arrays["jump_steps"]
-    columns = np.flatnonzero(used).astype(np.int32)[steps.cumsum(dtype=np.int32) - 1]
-    dropped: dict[int, list[tuple[int, int]]] = {}
+    ranks, confidence = _ranks(arrays, offsets), arrays.get("confidence")
+    if not np.array_equal(rows, np.arange(len(ranks))):
+        ranks = ranks.take(rows)
+        confidence = None if confidence is None else ragged_rows(confidence, offsets, rows)
+    columns = np.flatnonzero(used).astype(np.int32).take(ranks.stretches().columns())
+    segments = None
+    if "segments" in arrays:
+        every = json.loads(arrays["segments"].tobytes())
+        segments = [tuple(Segment(*fields) for fields in every[row]) for row in rows.tolist()]
+    layout = Layout(columns, ranks.offsets, len(used))
+    return Block(arrays["members"][rows], layout, _edits(arrays, rows), confidence, segments)
+
+
+def moved_columns(used_columns: bytes, moves: Array, width: int) -> bytes:
+    """A block's mask in a run of that width, in which old column c has become `moves[c]`."""
+    used = np.zeros(width, bool)
+    used[moves] = blobs.unpack(used_columns)["used"]
+    return blobs.pack({"used": used}, deflate=True)
+
+
+def _ranks(arrays: dict[str, Array], offsets: Array) -> Layout:
+    """Each residue's column among the used ones."""
+    jumps = arrays["jump_spacing"].cumsum(dtype=np.int64)
+    firsts = np.concatenate([jumps, offsets])
+    order = np.argsort(firsts, kind="stable")
+    skips = np.concatenate([arrays["jump_steps"].astype(np.int64) - 1, np.zeros_like(offsets)])
+    firsts, skipped = firsts[order], skips[order].cumsum()
+    sizes = np.diff(firsts)
+    kept = np.flatnonzero(sizes)
+    firsts, starts = firsts[kept], (firsts + skipped)[kept].astype(np.int32)
+    bounds = np.searchsorted(firsts, offsets)
+    return PackedLayout(Stretches(starts, sizes[kept].astype(np.int32), bounds), offsets[-1])
+
+
+def _edits(arrays: dict[str, Array], rows: Array) -> Edits:
+    turned, dropped = set(arrays["reversed"].tolist()), dict[int, list[tuple[int, int]]]()
     for row, start, end in arrays["dropped"].reshape(-1, 3).tolist():
         dropped.setdefault(row, []).append((start, end))
     rotated = dict(arrays["rotated"].reshape(-1, 2).tolist()) if "rotated" in arrays else {}
-    segments = None
-    if "segments" in arrays:
-        rows = json.loads(arrays["segments"].tobytes())
-        segments = [tuple(Segment(*fields) for fields in row) for row in rows]
-    return Block(
-        arrays["members"],
-        Layout(columns, offsets, len(used)),
-        Edits(frozenset(arrays["reversed"].tolist()), dropped, rotated),
-        arrays.get("confidence"),
-        segments,
+    # A row may be asked for twice.
+    places = list(enumerate(rows.tolist())) if turned or dropped or rotated else []
+    return Edits(
+        frozenset(place for place, row in places if row in turned),
+        {place: dropped[row] for place, row in places if row in dropped},
+        {place: rotated[row] for place, row in places if row in rotated},
     )

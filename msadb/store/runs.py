@@ -1,6 +1,6 @@
 """Runs: immutable alignments with their provenance."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
@@ -12,8 +12,10 @@ from msadb.core.alignment import Alignment
 from msadb.core.edits import Edits, check_faithful
 from msadb.core.errors import NotFoundError
 from msadb.core.family import digest
+from msadb.core.monitor import Monitor
 from msadb.core.records import Run
 from msadb.core.segment import Segments
+from msadb.core.sequence import Sequence
 from msadb.core.units import counted
 from msadb.core.version import VERSION
 from msadb.store import blobs
@@ -22,7 +24,7 @@ from msadb.store.annotations import segments_of
 from msadb.store.journal import log
 from msadb.store.members import load_members
 from msadb.store.projects import change_project, members_digest
-from msadb.store.row_blocks import encode_blocks
+from msadb.store.row_blocks import ROWS_PER_BLOCK, encode_blocks
 from msadb.store.schema import now, projects, row_blocks, run_blocks, run_info, run_parents, runs
 from msadb.store.shared_rows import insert_shared
 from msadb.store.staleness import Basis, Holdings
@@ -69,15 +71,31 @@ class NewRun:
     reference: bool = False
 
 
-def save_run(connection: Connection, new: NewRun) -> int:
-    """Check a run against its stored members, store it, and return its id.
+def checked_blocks(
+    new: NewRun, given: list[Sequence], monitor: Monitor, threads: int = 1
+) -> list[tuple[bytes, bytes]]:
+    """Check a run against its members' sequences, and encode its rows. No row bypasses this."""
+    monitor.begin("Storing the run", len(new.members) / ROWS_PER_BLOCK)
+    check_faithful(new.alignment, given, new.edits, new.method)
+    blocks = []
+    for block in encode_blocks(new.alignment, new.members, new.edits, threads):
+        blocks.append(block)
+        monitor.advance()
+    return blocks
+
+
+def save_run(
+    connection: Connection, new: NewRun, blocks: list[tuple[bytes, bytes]] | None = None
+) -> int:
+    """Store a run, and return its id. Its `checked_blocks` may be made before the transaction.
 
     If another process has stored a run for the same request meanwhile, that run's id is returned.
     """
     # This also locks the project, so that two runs of one request are stored in turn.
     change_project(connection, new.project_id)
     alignment = new.alignment
-    check_faithful(alignment, load_members(connection, new.members), new.edits, new.method)
+    if blocks is None:
+        blocks = checked_blocks(new, load_members(connection, new.members), Monitor())
     if new.request and (earlier := find_by_request(connection, new.request)):
         reuse_run(connection, earlier, new.project_state, new.label)
         return earlier
@@ -123,7 +141,7 @@ def save_run(connection: Connection, new: NewRun) -> int:
     lineage = [(run, number, parent) for number, parent in enumerate(parents)]
     insert_rows(connection, run_parents, ("run_id", "number", "parent_id"), lineage)
     contents, links = {}, []
-    for number, (content, used) in enumerate(encode_blocks(alignment, new.members, new.edits)):
+    for number, (content, used) in enumerate(blocks):
         contents[key := digest(content)] = content
         links.append((run, number, key, used))
     insert_shared(connection, row_blocks, ("digest", "content"), list(contents.items()))
@@ -148,7 +166,8 @@ def _new_basis(connection: Connection, new: NewRun) -> tuple[bytes, bytes]:
     holdings, ids = Holdings(connection, new.project_id), np.array(new.members, np.int64)
     drift = _inherited_drift(connection, holdings, new.project_id, new.method, new.parents)
     if connection.scalar(_STATE, {"project": new.project_id}) == new.project_state:
-        ids = ids if new.conditions else holdings.table.ids
+        is_whole = members_digest(new.members) == new.project_state
+        ids = ids if new.conditions or is_whole else holdings.table.ids
     elif holdings.state_of(new.members) != new.project_state:
         used = new.segments or [()] * len(ids)
         drift = drift or int(used != segments_of(connection, new.project_id, new.members))
@@ -275,7 +294,7 @@ _PARENTS = (
 )
 
 
-def _records(connection: Connection, rows: Sequence[Any]) -> list[Run]:
+def _records(connection: Connection, rows: Collection[Any]) -> list[Run]:
     parents: dict[int, list[int]] = {row.run: [] for row in rows}
     for chunk in chunks(list(parents)):
         for run, parent in connection.execute(_PARENTS, {"runs": chunk}):

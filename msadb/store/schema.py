@@ -72,6 +72,7 @@ sequences = Table(
     Column("digest", LargeBinary, primary_key=True),
     Column("length", Integer, nullable=False),
     Column("residues", Text, nullable=False),  # Upper case; see `members.lower_case`.
+    Column("packed", LargeBinary),  # If not null, it holds the residues; see `store.residues`.
 )
 
 projects = Table(

@@ -16,11 +16,12 @@ def insert_shared(
     connection: Connection, table: Table, columns: Sequence[str], rows: list[tuple[Any, ...]]
 ) -> None:
     """Insert missing rows, and protect all from deletion until the commit. Digests come first."""
+    if connection.dialect.name == "sqlite":
+        insert_rows(connection, table, columns, rows, skip_existing=True)
+        return
     rows = sorted(rows)  # Two writers then lock them in the same order.
     while rows:
         insert_rows(connection, table, columns, rows, skip_existing=True)
-        if connection.dialect.name == "sqlite":
-            return
         query = select(table.c.digest).with_for_update(read=True, key_share=True)
         locked = {
             digest

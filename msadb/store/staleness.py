@@ -10,20 +10,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, select
 
 from msadb.core.arrays import Array
 from msadb.core.errors import InputError
 from msadb.store import blobs
 from msadb.store.member_table import MemberTable
-from msadb.store.projects import state_of
+from msadb.store.projects import IN_PROJECTS_SETS, state_of
 from msadb.store.schema import annotations, members
 
 _MODULUS = 2**64
 _ANNOTATED = (
     select(*annotations.c["member_id", "digest"], members.c.sequence)
     .join(members)
-    .where(members.c.project_id == bindparam("project"))
+    .where(IN_PROJECTS_SETS)
 )
 
 

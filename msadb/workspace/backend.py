@@ -14,6 +14,7 @@ from msadb.core.records import Run
 from msadb.core.resources import Resources
 
 if TYPE_CHECKING:
+    from msadb.core.alignment import Alignment
     from msadb.core.job import Job
     from msadb.jobs.execution import Prepared
     from msadb.store.database import Store
@@ -24,11 +25,15 @@ Reply = TypeVar("Reply")
 
 @dataclass(frozen=True)
 class LocalResources:
-    """What an operation works with: the open store, and the threads and memory of its machine."""
+    """What an operation works with: the open store, and the threads and memory of its machine.
+
+    Unless `fresh` is None, each new run's alignment waits in it until it is first asked for.
+    """
 
     store: "Store"
     resources: Resources
     monitor: Monitor
+    fresh: "dict[int, Alignment] | None" = None
 
 
 class Backend(Protocol):

@@ -1,5 +1,6 @@
 """What msadb's own front ends need of a workspace, beyond its public methods."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from msadb.core.errors import InputError
@@ -85,6 +86,19 @@ def chosen_part(
 ) -> "Alignment":
     """Like `Workspace.alignment`, but the row named `reference` stays in any case."""
     return workspace._chosen_part(run, where or None, max_identity, reference, monitor)
+
+
+def keep_fresh_alignments(workspace: Workspace) -> None:
+    """Spare a caller that reads each new run's alignment at once the trip through the store."""
+    from msadb.workspace.local import LocalBackend
+
+    if isinstance(backend := workspace._backend, LocalBackend):
+        backend.local = replace(backend.local, fresh={})
+
+
+def followed(workspace: Workspace, monitor: "Monitor") -> Workspace:
+    """A view of the workspace whose calls report their progress."""
+    return Workspace(workspace._backend.with_monitor(monitor))
 
 
 def resume_jobs(workspace: Workspace) -> bool:

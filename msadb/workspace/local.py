@@ -48,7 +48,15 @@ class LocalBackend:
         local = replace(self.local, monitor=monitor or Monitor())
         prepared, cluster = operation(local, *arguments, **keywords), self.cluster
         runner = cluster.execute if cluster and cluster.whole_families else None
-        run = execute(local.store, prepared, local.resources, local.monitor, cluster, runner)
+        run = execute(
+            local.store,
+            prepared,
+            local.resources,
+            local.monitor,
+            cluster,
+            runner,
+            fresh=local.fresh,
+        )
         for notice in run.notices:
             local.monitor.notice(notice)
         return run

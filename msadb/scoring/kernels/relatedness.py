@@ -11,6 +11,19 @@ from msadb.kernels.jit import helper, kernel
 
 
 @kernel
+def count_letters(
+    columns: Array, offsets: Array, codes: Array, states: int, counts: Array, known: Array
+) -> None:
+    """Add the rows to a columns × codes table, and give each its number of codes below `states`."""
+    for row in range(len(known)):
+        definite = 0
+        for at in range(offsets[row], offsets[row + 1]):
+            counts[columns[at], codes[at]] += 1
+            definite += codes[at] < states
+        known[row] = definite
+
+
+@kernel
 def profile_bits(
     columns: Array, offsets: Array, codes: Array, scores: Array, skipped: Array,
     gap_open: float, gap_extend: float, bits: Array,

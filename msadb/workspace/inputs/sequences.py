@@ -91,8 +91,10 @@ def read(
     """
     if trim_quality is not None and trim_quality not in range(_BEST_QUALITY + 1):
         raise InputError(f"trim_quality is {trim_quality!r}. Give one from 0 to {_BEST_QUALITY}.")
-    file = read_sequences(Path(path), format, encoding=encoding, trim_quality=trim_quality)
     monitor = monitor or WarningMonitor()
+    file = read_sequences(
+        Path(path), format, encoding=encoding, trim_quality=trim_quality, monitor=monitor
+    )
     for notice in file.notices:
         monitor.notice(notice)
     sequences = FileSequences(file.sequences)
@@ -110,7 +112,7 @@ def as_sequences(given: SequencesLike, monitor: Monitor) -> CleanSequences:
     if isinstance(given, FileSequences):
         return CleanSequences.of(given.file)
     if isinstance(given, str | os.PathLike):
-        file = read_sequences(Path(given))
+        file = read_sequences(Path(given), monitor=monitor)
     else:
         file = clean_sequences(_records(given), "the sequences")
     for notice in file.notices:

@@ -13,6 +13,7 @@ from msadb.core.coding import genetic_code_of
 from msadb.core.errors import InputError, NotFoundError
 from msadb.core.monitor import Monitor, WarningMonitor
 from msadb.core.records import Run
+from msadb.workspace.backend import Backend
 from msadb.workspace.inputs.options import with_file_contents
 from msadb.workspace.inputs.sequences import AlignmentLike, as_alignment
 from msadb.workspace.interface.base import Conditions, RunLike, WorkspaceBase, as_conditions
@@ -129,18 +130,20 @@ class RunMethods(WorkspaceBase):
         monitor: Monitor,
     ) -> Alignment:
         number = self._run_id(run)
-        if where is None and max_identity is None:
-            return self._rows(number, None)
         backend = self._backend.with_monitor(monitor)
+        if where is None and max_identity is None:
+            return self._rows(number, None, backend)
         chosen = backend.call(choose_rows, number, where, max_identity, reference)
         for notice in chosen.notices:
             monitor.notice(notice)
         part = self._rows(number, chosen.rows)
         return part.keep_columns(part.filled_columns())
 
-    def _rows(self, number: int, rows: list[int] | None) -> Alignment:
+    def _rows(
+        self, number: int, rows: list[int] | None, followed: Backend | None = None
+    ) -> Alignment:
         call = self._backend.call
-        alignment = call(runs.get_alignment, number, rows)
+        alignment = (followed or self._backend).call(runs.get_alignment, number, rows)
         if alignment.alphabet is Alphabet.NUCLEOTIDE:
             code = genetic_code_of(self.record(number), alignment if rows is None else None)
             alignment = replace(alignment, genetic_code=code)

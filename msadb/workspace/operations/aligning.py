@@ -10,6 +10,7 @@ from typing import Any
 
 from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError, NotFoundError
+from msadb.core.monitor import Monitor
 from msadb.core.naming import checked_label
 from msadb.core.records import Estimate
 from msadb.core.segment import Segments
@@ -64,7 +65,7 @@ def align_sequences(
     plan = checked_plan(segments)
     with local.store.writing() as connection:
         row, state, ids, notices = store_sequences(
-            connection, sequences, annotated, project, label, metadata
+            connection, sequences, annotated, project, label, metadata, local.monitor
         )
         if project is not None and (stored := segments_of(connection, row.id, ids)) != segments:
             plan = checked_plan(stored)  # Someone has annotated the project meanwhile.
@@ -79,6 +80,7 @@ def store_sequences(
     project: str | None,
     label: str,
     metadata: dict[str, list[str]] | None,
+    monitor: Monitor | None = None,
 ) -> tuple[Any, bytes, list[int], list[str]]:
     """Store what `align_sequences` is given: the project, its new state, the members, notices."""
     if project is None:
@@ -88,8 +90,8 @@ def store_sequences(
     mode: members.Mode = "mirror" if project is None else "add"
     if project is None:
         remove_sets(connection, row.id)
-    changes = members.put_members(connection, row.id, sequences, mode)
-    ids = members.member_ids(connection, row.id, changes.positions)
+    changes = members.put_members(connection, row.id, sequences, mode, monitor)
+    ids = changes.members
     keep_brought_metadata(connection, row.id, ids, sequences, metadata)
     for name, by_index in annotated.sets.items():
         by_member = {ids[index]: found for index, found in by_index.items()}

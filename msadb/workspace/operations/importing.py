@@ -71,7 +71,7 @@ def _save(
             # An automatic project no longer mirrors its file, so it becomes a named one.
             projects.open_project(connection, project)
         changes = members.put_members(connection, row.id, sequences, "add")
-        ids = members.member_ids(connection, row.id, changes.positions)
+        ids = changes.members
         request = _request_digest(alignment, [row.id, ids, method, options, reference, label])
         if (earlier := find_by_request(connection, request)) is not None:
             return run_record(connection, earlier).model_copy(update={"from_store": True})

@@ -70,11 +70,10 @@ def add_members(
         notices = _alphabet_notices(members.first_members(connection, row.id), sequences, project)
         annotated = annotated_members(connection, row.id) if replace else set()
         changes = members.put_members(
-            connection, row.id, sequences, "replace" if replace else "add"
+            connection, row.id, sequences, "replace" if replace else "add", local.monitor
         )
         notices += changed_name_notices(changes, project)
-        ids = members.member_ids(connection, row.id, changes.positions)
-        keep_brought_metadata(connection, row.id, ids, sequences, metadata)
+        keep_brought_metadata(connection, row.id, changes.members, sequences, metadata)
         if annotations:
             notices += _keep_annotations(connection, row.id, annotations)
         if annotated and (lost := annotated - annotated_members(connection, row.id)):

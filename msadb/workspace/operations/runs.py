@@ -37,8 +37,10 @@ def find_run(local: LocalResources, reference: str) -> Run:
 
 def get_alignment(local: LocalResources, run: int, rows: list[int] | None = None) -> Alignment:
     """A run's alignment, or some of its rows."""
+    if rows is None and local.fresh and (alignment := local.fresh.pop(run, None)) is not None:
+        return alignment
     with local.store.reading() as connection:
-        return load_alignment(connection, run, rows).alignment
+        return load_alignment(connection, run, rows, local.monitor).alignment
 
 
 def get_genes(
