@@ -9,7 +9,9 @@ from sqlalchemy import Connection, Row, select
 from msadb.core.alphabet import Alphabet
 from msadb.core.family import DIGEST_BYTES, side_key
 from msadb.core.monitor import Monitor
+from msadb.pairwise.records import Pack, Packed
 from msadb.store import blobs
+from msadb.store.packs import content_of, decoded
 from msadb.store.residues import upper_residues
 from msadb.store.scanning import batches
 from msadb.store.schema import members, now, pair_packs, pair_records, pair_schemes, sequences
@@ -42,7 +44,7 @@ def copy_pairs(reader: Connection, writer: Connection, project_id: int, monitor:
 
 def _copy_pack(writer: Connection, pack: Row[Any], stems: set[bytes]) -> None:
     try:
-        arrays = blobs.unpack(pack.content, pack.owner + pack.partners)
+        words, sizes = decoded(pack.content, pack.owner, pack.partners)
     except blobs.DamagedBlobError:
         return
     stored = select(pair_packs.c.partners).filter_by(scheme=pack.scheme, owner=pack.owner)
@@ -51,8 +53,7 @@ def _copy_pack(writer: Connection, pack: Row[Any], stems: set[bytes]) -> None:
     if not kept.any():
         return
     partners = b"".join(key for key, is_kept in zip(keys, kept, strict=True) if is_kept)
-    part = {"words": arrays["words"][kept.repeat(arrays["sizes"])], "sizes": arrays["sizes"][kept]}
-    content = blobs.pack(part, deflate=False, context=pack.owner + partners)
+    content = content_of(Pack(pack.owner, partners, Packed(words[kept.repeat(sizes)], sizes[kept])))
     scheme = [(pack.scheme, pack.label)]
     insert_rows(writer, pair_schemes, ("digest", "label"), scheme, skip_existing=True)
     head = {"scheme": pack.scheme, "owner": pack.owner, "partners": partners, "used": now()}

@@ -7,10 +7,12 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, Connection, bindparam, func, select
 
 from msadb.core.errors import StoreError
+from msadb.core.family import DIGEST_BYTES
 from msadb.core.records import Cache, CachedScheme
 from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
-from msadb.store import blobs
+from msadb.store.blobs import DamagedBlobError
 from msadb.store.database import Store
+from msadb.store.packs import EncodedPacks, decoded, encoded
 from msadb.store.schema import now, pair_packs, pair_records, pair_schemes, runs, settings
 from msadb.store.statements import advisory_lock, chunks, insert_rows
 
@@ -50,50 +52,58 @@ class StoredPairs:
 
     def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
         """See `PairCache`."""
-        keys = {entry.id: entry.owner + entry.partners for entry in entries}
+        by_id, damaged = {entry.id: entry for entry in entries}, []
+        for pack, content in self.contents(entries):
+            try:
+                packed = decoded(content, by_id[pack].owner, by_id[pack].partners)
+            except DamagedBlobError:
+                damaged.append(pack)
+                continue
+            yield pack, packed
+        if damaged:
+            with suppress(StoreError), self.store.writing() as connection:
+                _delete(connection, damaged)
+
+    def contents(self, entries: list[PackEntry]) -> Iterator[tuple[int, bytes]]:
+        """The blobs of these packs, by id, leaving out any that are gone."""
         is_idle = pair_packs.c.used < now() - _MARK_USED_AFTER
-        query = select(pair_records, is_idle).join(pair_packs)
-        idle, damaged = [], []
-        for chunk in chunks(sorted(keys), _PACKS_PER_READ):
+        query, idle = select(pair_records, is_idle).join(pair_packs), []
+        for chunk in chunks(sorted(entry.id for entry in entries), _PACKS_PER_READ):
             with self.store.reading() as connection:
                 rows = connection.execute(query.where(pair_packs.c.id.in_(chunk))).all()
-            for pack, content, was_idle in rows:
-                try:
-                    arrays = blobs.unpack(content, keys[pack])
-                except blobs.DamagedBlobError:
-                    damaged.append(pack)
-                    continue
-                if was_idle:
-                    idle.append(pack)
-                yield pack, Packed(arrays["words"], arrays["sizes"])
-        if idle or damaged:
+            idle += [pack for pack, _, was_idle in rows if was_idle]
+            yield from ((pack, content) for pack, content, _ in rows)
+        if idle:
             with suppress(StoreError), self.store.writing() as connection:
                 for chunk in chunks(idle):
                     marked = pair_packs.update().where(_unlocked(chunk))
                     connection.execute(marked.values(used=now()))
-                _delete(connection, damaged)
 
     def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
         """See `PairCache`."""
+        self.save_encoded(encoded(scheme, packs))
+
+    def save_encoded(self, packs: EncodedPacks) -> None:
+        """Like `save`."""
         if not self.store.read_only:
             with self.store.writing() as connection:
-                save_packs(connection, scheme, packs)
+                _insert(connection, packs)
 
 
 def save_packs(connection: Connection, scheme: PairScheme, packs: list[Pack]) -> None:
     """Store packs within the caller's transaction."""
-    contents = {
-        (owner, partners): blobs.pack(packed._asdict(), deflate=False, context=owner + partners)
-        for owner, partners, packed in packs
-    }
-    shared = {"scheme": scheme.digest, "used": now()}
+    _insert(connection, encoded(scheme, packs))
+
+
+def _insert(connection: Connection, packs: EncodedPacks) -> None:
+    contents, shared = packs.contents, {"scheme": packs.scheme, "used": now()}
     heads = [
         shared
-        | {"owner": owner, "partners": partners, "pairs": len(packed.sizes)}
-        | {"size": len(contents[owner, partners]) + len(partners)}
-        for owner, partners, packed in packs
+        | {"owner": owner, "partners": partners, "pairs": len(partners) // DIGEST_BYTES}
+        | {"size": len(content) + len(partners)}
+        for (owner, partners), content in contents.items()
     ]
-    described = [(scheme.digest, scheme.label)]
+    described = [(packs.scheme, packs.label)]
     insert_rows(connection, pair_schemes, ("digest", "label"), described, skip_existing=True)
     if connection.dialect.name == "sqlite":  # Before 3.35 it has no RETURNING.
         newest = connection.scalar(_NEWEST) or 0

@@ -21,6 +21,8 @@ _BEGIN = """SELECT pg_backend_pid(),
     set_config('tcp_keepalives_idle', '30', true),
     set_config('tcp_keepalives_interval', '10', true),
     set_config('tcp_keepalives_count', '3', true)"""
+_IDENTITY = """SELECT extract(epoch FROM pg_postmaster_start_time()),
+    current_database(), current_schema()"""
 
 
 def postgresql_engine(parameters: dict[str, str], connections: int) -> Engine:
@@ -47,3 +49,8 @@ def begin(connection: Connection, lock_wait: float) -> int:
     program = f"{APPLICATION} {os.getpid()} on {socket.gethostname()}"
     milliseconds = max(round(lock_wait * 1000), 1)  # 0 would mean for ever.
     return connection.exec_driver_sql(_BEGIN, (program, str(milliseconds))).scalar_one()
+
+
+def identity(connection: Connection) -> str:
+    """A text that two connections share only if they see the same tables."""
+    return repr(tuple(connection.exec_driver_sql(_IDENTITY).one()))
