@@ -184,3 +184,13 @@ def store(database):
 
     with closing(Store(database)) as opened:
         yield opened
+
+
+@pytest.fixture
+def small_parts(monkeypatch):
+    """Families of over 100 sequences are aligned in parts of up to 40."""
+    from msadb.methods.consistency import choices, part_choice
+
+    monkeypatch.setattr(part_choice, "LARGEST_TABLE", 100)
+    monkeypatch.setattr(part_choice, "_LARGEST_PART", 40)
+    monkeypatch.setitem(choices._DRAFTED, "default", 30)

@@ -30,6 +30,15 @@ def related_sequences(seed, count, length, alphabet=Alphabet.PROTEIN, **rates):
     return [Sequence(f"s{n}", mutated(rng, ancestor, alphabet, **rates)) for n in range(count)]
 
 
+def subfamilies(seed, count, length=80):
+    """Proteins of a few remote subfamilies, too unlike to form clusters."""
+    rng = np.random.default_rng(seed)
+    founders = [sequence.residues for sequence in related_sequences(seed, 7, length)]
+    return [
+        Sequence(f"s{n}", mutated(rng, founders[n % 7], substitution=0.3)) for n in range(count)
+    ]
+
+
 def family_of(strings, alphabet=Alphabet.PROTEIN):
     """The family, and the strings in its order."""
     strings = [getattr(string, "residues", string) for string in strings]

@@ -6,13 +6,13 @@ import os
 import pickle
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,9 +20,11 @@ from msadb.core.errors import InputError, JobError, MsadbError
 from msadb.core.family import Family
 from msadb.core.version import VERSION
 from msadb.jobs import relay
+from msadb.jobs.remote_subtasks import Dispatcher
 from msadb.methods.base import Context
 from msadb.pairwise.executor import POLL_SECONDS, Finished
 from msadb.pairwise.records import Batch, Packed, PairScheme
+from msadb.pairwise.subtasks import Outcomes, Subtasks
 from msadb.pipeline.plan import Outcome, Plan
 
 _CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
@@ -30,6 +32,8 @@ _CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
 _CELLS_PER_TASK = 500_000_000
 _TASKS_PER_THREAD = 4
 _FEWEST_TASKS = 32
+
+Item = TypeVar("Item")
 
 
 class SchedulerLostError(JobError):
@@ -85,33 +89,69 @@ class Cluster:
         """See `Executor`."""
         wanted = max(_FEWEST_TASKS, _TASKS_PER_THREAD * self.threads())
         waiting = _groups(scheme, family, batches, wanted)
-        running: dict[Any, tuple[Any, list[Batch]]] = {}
-        finished: SimpleQueue[Any] = SimpleQueue()
         with self._session() as client:
             # As a task, unlike scattered data, it is made again if its worker is lost.
             shared = client.submit(_unpack, VERSION, pickle.dumps((scheme, family)), pure=False)
+
+            def submit(group: list[Batch]) -> Any:
+                return client.submit(_compute, shared, pickle.dumps(group), pure=False)
+
             try:
-                while True:
-                    for group in islice(waiting, wanted - len(running)):
-                        task = client.submit(_compute, shared, pickle.dumps(group), pure=False)
-                        fetch = _fetch(client, task)
-                        running[fetch] = task, group
-                        fetch.add_done_callback(finished.put)
-                    if not running:
-                        return
-                    try:
-                        fetch = finished.get(timeout=POLL_SECONDS)
-                    except Empty:
-                        if shared.cancelled() or client.status != "running":
-                            raise self._lost() from None
-                        yield None
-                    else:
-                        yield from zip(running.pop(fetch)[1], fetch.result(), strict=True)
+                with closing(self._as_finished(client, submit, waiting, wanted)) as results:
+                    for result in results:
+                        yield from zip(*result, strict=True) if result else [None]
             finally:
                 with suppress(Exception):  # Do not mask the original error.
-                    for fetch in running:
-                        fetch.cancel()
-                    client.cancel([shared, *(task for task, _ in running.values())])
+                    client.cancel([shared])
+
+    def run_subtasks(self, subtasks: Subtasks, numbers: list[int]) -> Outcomes:
+        """See `Executor`."""
+        dispatcher, wanted = Dispatcher(subtasks), max(_FEWEST_TASKS, 2 * self.threads())
+        with self._session() as client:
+
+            def submit(number: int) -> Any:
+                parcel = pickle.dumps(dispatcher.parcel(number))
+                return client.submit(_run_parcel, VERSION, parcel, pure=False)
+
+            while waiting := numbers:
+                numbers = []
+                with closing(self._as_finished(client, submit, iter(waiting), wanted)) as results:
+                    for result in results:
+                        if result is None:
+                            yield None
+                        elif outcome := dispatcher.receive(pickle.loads(result[1])):
+                            yield result[0], outcome
+                        else:
+                            numbers.append(result[0])
+
+    def _as_finished(
+        self, client: Any, submit: Callable[[Item], Any], waiting: Iterator[Item], most: int
+    ) -> Generator[tuple[Item, Any] | None, None, None]:
+        """Each item with its task's result, or None after a wait. At `most` are under way."""
+        running: dict[Any, tuple[Any, Item]] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        try:
+            while True:
+                for item in islice(waiting, most - len(running)):
+                    fetch = _fetch(client, task := submit(item))
+                    running[fetch] = task, item
+                    fetch.add_done_callback(finished.put)
+                if not running:
+                    return
+                try:
+                    fetch = finished.get(timeout=POLL_SECONDS)
+                except Empty:
+                    is_dropped = any(task.cancelled() for task, _ in running.values())
+                    if is_dropped or client.status != "running":
+                        raise self._lost() from None
+                    yield None
+                else:
+                    yield running.pop(fetch)[1], fetch.result()
+        finally:
+            with suppress(Exception):  # Do not mask the original error.
+                for fetch in running:
+                    fetch.cancel()
+                client.cancel([task for task, _ in running.values()])
 
     def execute(self, plan: Plan, context: Context) -> Outcome:
         """Run a whole plan on one of the cluster's threads, with the cache of `context`."""
@@ -231,6 +271,10 @@ def _unpack(version: str, content: bytes) -> Any:
 def _compute(shared: tuple[PairScheme, Family], group: bytes) -> list[Packed]:
     scheme, family = shared
     return [scheme.compute(family, batch) for batch in pickle.loads(group)]
+
+
+def _run_parcel(version: str, parcel: bytes) -> bytes:
+    return pickle.dumps(_unpack(version, parcel).run())
 
 
 def _align(version: str, plan: bytes, requests: str) -> tuple[Outcome, int, int]:

@@ -1,6 +1,7 @@
 """The channel by which a Dask worker that aligns a whole family reaches the pair cache."""
 
 import pickle
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -77,7 +78,7 @@ class _StoreProxy(Monitor):
 
         super().__init__()
         self._requests, self._replies = Queue(requests), Queue()
-        self._reported = time.monotonic()
+        self._reported, self._asking = time.monotonic(), threading.Lock()
 
     def close(self) -> None:
         self._requests.close()
@@ -102,8 +103,9 @@ class _StoreProxy(Monitor):
             self._reported = time.monotonic()
 
     def _ask(self, question: str, *arguments: Any) -> Any:
-        self._requests.put(pickle.dumps((self._replies.name, question, arguments)))
-        reply = pickle.loads(self._replies.get(timeout=_REPLY_TIMEOUT_SECONDS))
+        with self._asking:  # A large family's parts ask from another thread.
+            self._requests.put(pickle.dumps((self._replies.name, question, arguments)))
+            reply = pickle.loads(self._replies.get(timeout=_REPLY_TIMEOUT_SECONDS))
         if isinstance(reply, MsadbError):
             raise reply
         return reply

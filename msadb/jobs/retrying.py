@@ -1,4 +1,4 @@
-"""Retrying a job's pairs through the outages of a Dask cluster."""
+"""Retrying a job's pairs and subtasks through the outages of a Dask cluster."""
 
 import logging
 import threading
@@ -6,15 +6,20 @@ import time
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, wait
 from contextlib import closing
+from functools import partial
+from typing import Any
 
 from msadb.core.family import Family
 from msadb.core.monitor import WORK_CLOCK, Monitor
 from msadb.jobs.cluster import Cluster, SchedulerLostError
 from msadb.pairwise.executor import POLL_SECONDS, Finished
 from msadb.pairwise.records import Batch, PairScheme
+from msadb.pairwise.subtasks import Outcomes, Subtasks
 
 _RETRY_SECONDS = 1.0
 _MOST_FAILURES = 3
+
+_Results = Generator[tuple[Any, Any] | None, None, None]
 
 
 class RetryingExecutor:
@@ -24,16 +29,22 @@ class RetryingExecutor:
         self.cluster, self.monitor = cluster, monitor
 
     def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
-        """See `Executor`. After an outage, only the unfinished batches are sent again."""
-        unfinished = {id(batch): batch for batch in batches}
+        """See `Executor`."""
+        return self._retried(partial(self.cluster.run, scheme, family), batches)
+
+    def run_subtasks(self, subtasks: Subtasks, numbers: list[int]) -> Outcomes:
+        """See `Executor`."""
+        return self._retried(partial(self.cluster.run_subtasks, subtasks), numbers)
+
+    def _retried(self, run: Callable[[list[Any]], _Results], items: list[Any]) -> _Results:
+        """After an outage, only the unfinished items are sent again."""
+        unfinished = {id(item): item for item in items}
         failures = 0
         while unfinished:
             if (yield from self._wait_for_cluster()):
                 failures = 0
             try:
-                for result in self._run_while_workers_exist(
-                    scheme, family, list(unfinished.values())
-                ):
+                for result in self._while_workers_exist(run(list(unfinished.values()))):
                     if result is not None:
                         del unfinished[id(result[0])]
                         failures = 0
@@ -43,11 +54,9 @@ class RetryingExecutor:
                 if (failures := failures + 1) == _MOST_FAILURES:
                     raise
 
-    def _run_while_workers_exist(
-        self, scheme: PairScheme, family: Family, batches: list[Batch]
-    ) -> Finished:
+    def _while_workers_exist(self, results: _Results) -> _Results:
         heard = time.monotonic()
-        with closing(self.cluster.run(scheme, family, batches)) as results:
+        with closing(results):
             for result in results:
                 yield result
                 if result is not None or time.monotonic() - heard > _RETRY_SECONDS:
@@ -62,8 +71,8 @@ class RetryingExecutor:
         try:
             while reason := (yield from _in_background(self._reason_to_wait)):
                 if self.monitor.stage != reason:
-                    self.monitor.stage = reason
                     self.monitor.notice(f"{reason}. The job then goes on by itself.")
+                    self.monitor.stage = reason
                     logging.getLogger("msadb").warning("%s.", reason)
                 yield from _in_background(lambda: time.sleep(_RETRY_SECONDS))
             return self.monitor.stage != stage

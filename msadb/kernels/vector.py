@@ -110,6 +110,10 @@ _define(operator.add, _arithmetic("add"))
 _define(operator.sub, _arithmetic("sub"))
 _define(operator.mul, _arithmetic("mul"))
 _define(operator.truediv, _arithmetic("div"))
+_define(operator.and_, _arithmetic("and_"))
+_define(operator.or_, _arithmetic("or_"))
+_define(operator.xor, _arithmetic("xor"))
+_define(operator.rshift, _arithmetic("lshr"))
 _define(operator.gt, _greater, compares=True)
 
 

@@ -1,27 +1,35 @@
-"""Where batches of pairs are computed."""
+"""Where batches of pairs, and subtasks, are computed."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from itertools import islice
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from msadb.core.family import Family
+from msadb.core.monitor import Monitor
 from msadb.pairwise.records import Batch, Computation, Packed, PairScheme
+from msadb.pairwise.subtasks import ListedCache, Outcome, Outcomes, Subtasks
 
 POLL_SECONDS = 0.2
 # A batch of fewer cells ends soon enough for the caller's own thread to compute it.
 _SHORT_WORK = 200_000_000
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 Finished = Generator[tuple[Batch, Packed] | None, None, None]
 
 
 class Executor(Protocol):
-    """Computes batches, in any order."""
+    """Computes batches and subtasks, in any order."""
 
     def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
         """Yield each finished batch, and None whenever `POLL_SECONDS` pass without one."""
+
+    def run_subtasks(self, subtasks: Subtasks, numbers: list[int]) -> Outcomes:
+        """Likewise for subtasks, which begin in the given order. Their new pairs get saved."""
 
 
 class Threads:
@@ -33,23 +41,45 @@ class Threads:
 
     def run(self, scheme: Computation, family: Family, batches: list[Batch]) -> Finished:
         """See `Executor`."""
+        compute = partial(scheme.compute, family)
         if self.count > 1:
-            yield from self._in_pool(scheme, family, batches)
+            yield from self._in_pool(compute, batches, 16)
             return
         # Nothing is computed ahead, so that storing does not take a second core.
         for batch in batches:
             if _work(scheme, family, batch) < _SHORT_WORK:
-                yield batch, scheme.compute(family, batch)
+                yield batch, compute(batch)
             else:
-                yield from self._in_pool(scheme, family, [batch])
+                yield from self._in_pool(compute, [batch], 1)
 
-    def _in_pool(self, scheme: Computation, family: Family, batches: list[Batch]) -> Finished:
-        waiting = iter(batches)
-        running: dict[Future[Packed], Batch] = {}
+    def run_subtasks(self, subtasks: Subtasks, numbers: list[int]) -> Outcomes:
+        """See `Executor`."""
+        monitors: dict[int, Monitor] = {number: Monitor() for number in numbers}
+
+        def run(number: int) -> Outcome:
+            cache = subtasks.cache and ListedCache(subtasks.stored[number], subtasks.cache)
+            return subtasks.work(number)(cache, monitors[number])
+
+        def stop(running: list[Future[Outcome]]) -> None:
+            for monitor in monitors.values():
+                monitor.cancel()
+            wait(running)  # They save their finished pairs.
+
+        return self._in_pool(run, numbers, 2, stop)
+
+    def _in_pool(
+        self,
+        call: Callable[[Item], Result],
+        items: list[Item],
+        per_thread: int,
+        stop: Callable[[list[Future[Result]]], None] | None = None,
+    ) -> Generator[tuple[Item, Result] | None, None, None]:
+        waiting = iter(items)
+        running: dict[Future[Result], Item] = {}
         try:
             while True:
-                for batch in islice(waiting, 16 * self.count - len(running)):
-                    running[self._pool.submit(scheme.compute, family, batch)] = batch
+                for item in islice(waiting, per_thread * self.count - len(running)):
+                    running[self._pool.submit(call, item)] = item
                 if not running:
                     return
                 finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
@@ -58,8 +88,9 @@ class Threads:
                 if not finished:
                     yield None
         finally:
-            for future in running:
-                future.cancel()
+            begun = [future for future in running if not future.cancel()]
+            if stop:
+                stop(begun)
 
 
 def _work(scheme: Computation, family: Family, batch: Batch) -> float:

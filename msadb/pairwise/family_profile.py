@@ -23,7 +23,7 @@ _LEAST_OCCUPANCY = 0.3
 _SMOOTHING = 0.7
 # A gap after a column weighs a multiple of its residues' own, and more where the family has one.
 _RESIDUE_GAPS, _SEEN_GAPS = 2.0, 0.2
-_TARGETS_PER_BATCH = 24
+_TARGETS_PER_BATCH = 48
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,14 +82,24 @@ class PackEntry(NamedTuple):
     partners: bytes
 
 
-class PairCache(Protocol):
-    """Keeps packs. A pair belongs to the side whose key sorts first."""
-
-    def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
-        """The packs of these owners."""
+class PackKeeper(Protocol):
+    """Gives and takes the records of packs."""
 
     def fetch(self, entries: list[PackEntry]) -> Iterator[tuple[int, Packed]]:
         """The records of these packs, by id, leaving out any that are gone or damaged."""
 
     def save(self, scheme: PairScheme, packs: list[Pack]) -> None:
         """Keep these packs, all or none."""
+
+
+class PairCache(PackKeeper, Protocol):
+    """Also finds packs. A pair belongs to the side whose key sorts first."""
+
+    def entries(self, scheme: bytes, owners: list[bytes]) -> list[PackEntry]:
+        """The packs of these owners."""
+
+
+def positions_in(ordered: Array, values: Array) -> Array:
+    """Each value's first position in a sorted array, or -1."""
+    positions = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
+    return np.where(ordered[positions] == values, positions, -1)

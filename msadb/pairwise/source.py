@@ -1,8 +1,10 @@
 """The source of pairs: it recalls what a cache holds, and computes and saves the rest."""
 
 import time
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +21,9 @@ from msadb.pairwise.records import (
     PairCache,
     PairRecords,
     PairScheme,
+    positions_in,
 )
+from msadb.pairwise.subtasks import Subtasks
 
 _BATCH_CELLS = 100_000_000
 _BATCH_MULTIPLE = 16
@@ -78,6 +82,21 @@ class PairSource:
             self._compute(scheme, family, wanted, missing, found, stage)
         return PairRecords(found.joined(), found.starts[positions], found.ends[positions])
 
+    def share_out(
+        self, subtasks: Subtasks, costs: list[int], stage: str
+    ) -> Iterator[tuple[int, Any]]:
+        """Each subtask's number and result, as it ends. `costs` are for the order and progress."""
+        self.monitor.begin(stage, sum(costs))
+        # With the dearest first, all workers finish at about the same time.
+        numbers = sorted(range(len(costs)), key=costs.__getitem__, reverse=True)
+        with closing(self.executor.run_subtasks(subtasks, numbers)) as outcomes:
+            for finished in outcomes:
+                if finished:
+                    number, (result, computed, reused) = finished
+                    self.computed, self.reused = self.computed + computed, self.reused + reused
+                    yield number, result
+                self.monitor.advance(costs[finished[0]] if finished else 0)
+
     def count_stored(
         self, scheme: PairScheme, family: Family, first: Array, second: Array
     ) -> tuple[int, int]:
@@ -111,11 +130,11 @@ class PairSource:
         if not entries:
             return []
         counts = [len(entry.partners) // DIGEST_BYTES for entry in entries]
-        partners = _find(
+        partners = positions_in(
             family.keys, np.frombuffer(b"".join(entry.partners for entry in entries), KEY_DTYPE)
         )
         numbers = np.repeat([owners[entry.owner] for entry in entries], counts) * len(family)
-        slots = _find(wanted, np.where(partners >= 0, numbers + partners, -1))
+        slots = positions_in(wanted, np.where(partners >= 0, numbers + partners, -1))
         bounds = offsets_of(counts)
         useful = np.flatnonzero(np.maximum.reduceat(slots, bounds[:-1]) >= 0).tolist()
         return [(entries[pack], slots[bounds[pack] : bounds[pack + 1]]) for pack in useful]
@@ -217,12 +236,6 @@ def _pair_numbers(family: Family, first: Array, second: Array) -> Array:
 
 def _key(family: Family, member: int) -> bytes:
     return family.keys[member : member + 1].tobytes()
-
-
-def _find(ordered: Array, values: Array) -> Array:
-    """Each value's first position in a sorted array, or -1."""
-    positions = np.minimum(np.searchsorted(ordered, values), len(ordered) - 1)
-    return np.where(ordered[positions] == values, positions, -1)
 
 
 def batches_of(family: Family, first: Array, second: Array, cost: Array) -> list[Batch]:

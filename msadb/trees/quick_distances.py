@@ -9,13 +9,19 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.trees.kernels.similarity import common_subsequences, kmer_sketches, shared_kmers
+from msadb.trees.kernels.similarity import (
+    LANES,
+    kmer_sketches,
+    mirror,
+    shared_kmers,
+    subsequence_distances,
+)
 
 # Beyond this mean length, comparing k-mers is both quicker and more telling.
 _LONG = {Alphabet.PROTEIN: 3000, Alphabet.NUCLEOTIDE: 600}
 _KMER_SIZE = {Alphabet.PROTEIN: 5, Alphabet.NUCLEOTIDE: 12}
 _LARGEST_SKETCH = 1024
-_CELLS_PER_CALL = 200_000_000
+_CELLS_PER_CALL = 1_000_000_000
 
 
 class Distances(Protocol):
@@ -39,16 +45,16 @@ class SubsequenceDistances:
 
     def __call__(self, queries: Array, targets: Array | None = None) -> Array:
         family, others = self.family, queries if targets is None else targets
-        query_lengths, target_lengths = family.lengths[queries], family.lengths[others]
-        common = np.zeros((len(queries), len(others)), np.int32)
-        stride = max(1, _CELLS_PER_CALL // int(query_lengths.max() * target_lengths.sum()))
+        table = np.empty((len(queries), len(others)), np.float32)
+        cells = LANES * int(family.lengths[queries].max() * family.lengths[others].sum())
+        stride = LANES * max(1, _CELLS_PER_CALL // cells)
         # The last rows of a triangle are the longest, and should not be left to one thread.
         starts = range(0, len(queries), stride)[::-1]
 
         def fill(start: int) -> None:
             rows, diagonal = slice(start, start + stride), start if targets is None else len(others)
-            common_subsequences(
-                family.codes, family.offsets, queries[rows], others, diagonal, common[rows]
+            subsequence_distances(
+                family.codes, family.offsets, queries[rows], others, diagonal, table[rows]
             )
 
         with ThreadPoolExecutor(self.threads) as pool:
@@ -56,11 +62,8 @@ class SubsequenceDistances:
             for _ in pool.map(fill, starts) if is_shared else map(fill, starts):
                 self.monitor.advance(0)
         if targets is None:
-            common = common + common.T + np.diag(query_lengths)
-        scales = [
-            (1 / np.sqrt(lengths)).astype(np.float32) for lengths in (query_lengths, target_lengths)
-        ]
-        return 1 - common.astype(np.float32) * np.outer(*scales)
+            mirror(table)
+        return table
 
 
 class KmerDistances:

@@ -13,9 +13,12 @@ from msadb.core.errors import CancelledError, InputError, JobError
 from msadb.core.monitor import Monitor, NoticeCollector
 from msadb.embeddings import embedder
 from msadb.jobs import cluster as cluster_module
+from msadb.jobs import remote_subtasks
 from msadb.jobs.cluster import Cluster
+from msadb.jobs.remote_subtasks import Dispatcher
+from msadb.store.pairs import StoredPairs
 from tests import processes
-from tests.families import related_sequences
+from tests.families import related_sequences, subfamilies
 from tests.parts import small_model
 from tests.processes import eventually
 from tests.scripted_method import HOLDING
@@ -56,6 +59,57 @@ def test_pairs_survive_a_lost_worker(dask, sqlite_path):
         assert 0 < monitor.killed_at < 1
         assert run.pairs_computed == workspace.cache().pairs == 120 * 119 // 2
         assert workspace.alignment(run).rows == msadb.align(family, "center-star").rows
+
+
+@pytest.mark.usefixtures("small_parts")
+def test_workers_align_whole_parts_and_a_lost_one_costs_only_its_own(dask, database, monkeypatch):
+    family, pids, carried = subfamilies(1, 600), worker_pids(dask), []
+    expected = msadb.align(family, landmarks=4)
+    parcel = Dispatcher.parcel
+    monkeypatch.setattr(Dispatcher, "parcel", lambda *given: _noted(carried, parcel(*given)))
+    saved, save = [], StoredPairs.save_encoded
+    monkeypatch.setattr(StoredPairs, "save_encoded", lambda to, new: save(to, _noted(saved, new)))
+
+    class KillsAWorker(Monitor):
+        killed_at = None
+
+        def changed(self):
+            if self.stage == "Aligning the parts" and self.done and self.killed_at is None:
+                psutil.Process(next(iter(pids.values()))).kill()
+                self.killed_at = self.share()
+
+    with msadb.connect(database, scheduler=dask.scheduler.address) as workspace:
+        run = workspace.align(family, landmarks=4, monitor=(monitor := KillsAWorker()))
+        assert 0 < monitor.killed_at < 1
+        assert workspace.alignment(run).rows == expected.rows
+        assert run.pairs_computed == 4 * 596 + 6
+        parts, is_direct = len(carried), "postgres" in str(database)
+        assert parts >= 15
+        # The draft's pairs always pass through this process.
+        assert len(saved) == 1 if is_direct else len(saved) > parts / 2
+
+        again = workspace.align(family[::-1], landmarks=4)
+        assert (again.pairs_computed, again.pairs_reused) == (0, 4 * 596 + 6)
+        assert workspace.alignment(again).rows[::-1] == expected.rows
+        assert any(sent.contents for sent in carried[parts:]) != is_direct
+
+
+def _noted(notes, value):
+    notes.append(value)
+    return value
+
+
+@pytest.mark.usefixtures("small_parts")
+def test_pairs_travel_if_the_address_leads_workers_to_another_database(
+    dask, postgresql_url, monkeypatch
+):
+    monkeypatch.setattr(remote_subtasks, "_identity", lambda store: "another")
+    saved, save = [], StoredPairs.save_encoded
+    monkeypatch.setattr(StoredPairs, "save_encoded", lambda to, new: save(to, _noted(saved, new)))
+    with msadb.connect(postgresql_url, scheduler=dask.scheduler.address) as workspace:
+        run = workspace.align(subfamilies(2, 200), landmarks=4)
+        assert run.pairs_computed == workspace.cache().pairs == 4 * 196 + 6
+    assert sum(len(partners) // 16 for new in saved for _, partners in new.contents) == 4 * 196 + 6
 
 
 def test_workers_embed_and_give_the_same_rows(dask, sqlite_path, monkeypatch):

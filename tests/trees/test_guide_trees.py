@@ -12,10 +12,12 @@ from msadb.trees.building import average_linkage, neighbour_joining
 from msadb.trees.clustered import clustered_tree
 from msadb.trees.from_alignment import RowDistances
 from msadb.trees.given import given_tree
+from msadb.trees.kernels.similarity import most_words_with
+from msadb.trees.partition import Partition
 from msadb.trees.quick_distances import KmerDistances, SubsequenceDistances
 from msadb.trees.rooting import midpoint_rooted
 from msadb.trees.weights import branch_sharing_weights
-from tests.families import family_of, random_residues
+from tests.families import family_of, mutated, random_residues
 
 
 def random_tree(rng, leaves):
@@ -73,16 +75,47 @@ def test_a_users_tree_may_be_unrooted_quoted_and_in_any_order():
 
 def test_subsequence_distances_match_the_plain_table():
     rng = np.random.default_rng(3)
-    family, strings = family_of([random_residues(rng, n) for n in (1, 63, 65, 128, 129, 300, 600)])
-    expected = np.empty((7, 7))
-    for row, column in np.ndindex(7, 7):
+    lengths = 1, 63, 65, 128, 129, 300, 600, *range(20, 32)
+    family, strings = family_of([random_residues(rng, n) for n in lengths])
+    expected = np.empty((19, 19))
+    for row, column in np.ndindex(19, 19):
         best, other = np.zeros(len(strings[column]) + 1), np.array(list(strings[column]))
         for letter in strings[row]:
             best[1:] = np.maximum.accumulate(np.maximum(best[1:], best[:-1] + (other == letter)))
         expected[row, column] = 1 - best[-1] / np.sqrt(len(strings[row]) * len(other))
-    distances, everyone = SubsequenceDistances(family, Monitor()), np.arange(7)
+    distances, everyone = SubsequenceDistances(family, Monitor()), np.arange(19)
     assert distances(everyone) == pytest.approx(expected, abs=1e-6)
     assert distances(everyone[:3], everyone) == pytest.approx(expected[:3], abs=1e-6)
+
+
+def test_a_partition_keeps_subfamilies_and_their_fragments_together_as_the_family_grows():
+    rng = np.random.default_rng(6)
+    founders = [random_residues(rng, 150) for _ in range(12)]
+    origins = {mutated(rng, founders[n % 12]): n % 12 for n in range(2400)}
+    origins |= {mutated(rng, founders[n % 12])[40:90]: n % 12 for n in range(120)}
+
+    def parts_of(strings):
+        family, strings = family_of(strings)
+        partition = Partition(family, 500, Monitor())
+        assert sorted(np.concatenate(partition.parts)) == list(range(len(strings)))
+        assert max(map(len, partition.parts)) <= 500
+        assert partition.tree(0.1).leaves == len(partition.parts) < 12
+        return {strings[n]: number for number, part in enumerate(partition.parts) for n in part}
+
+    before, after = parts_of(list(origins)[25:]), parts_of(origins)
+    assert len({(origins[string], part) for string, part in after.items()}) <= 16
+    assert len({(part, after[string]) for string, part in before.items()}) <= 12
+
+
+def test_a_fragment_finds_the_seed_with_most_of_its_words():
+    rng = np.random.default_rng(7)
+    seeds = [random_residues(rng, 100) for _ in range(64)]
+    pieces = [seed[10:40] + seeds[n - 1][60:72] for n, seed in enumerate(seeds)]
+    family, strings = family_of(seeds + pieces)
+    rows, nearest = np.array([strings.index(s) for s in seeds + pieces]), np.empty(64, np.int64)
+    most_words_with(family.codes, family.offsets, rows[:64], rows[64:], 20, nearest)
+    shared = [[sum(p[n : n + 4] in s for n in range(len(p) - 3)) for s in seeds] for p in pieces]
+    assert nearest.tolist() == np.argmax(shared, axis=1).tolist()
 
 
 def test_word_distances_follow_the_share_of_words():

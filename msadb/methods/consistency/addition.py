@@ -13,6 +13,7 @@ from msadb.methods.consistency.close.clusters import Cluster, close_clusters, fo
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.corridor import Corridor
 from msadb.methods.consistency.groups import Group, Join
+from msadb.methods.consistency.kernels import merging
 from msadb.methods.shared.merging import child_columns, merged_columns
 from msadb.trees.joins import paths_within
 from msadb.trees.weights import branch_sharing_weights
@@ -94,7 +95,7 @@ class _Merges:
 
         for join in tree.depth_first_joins():
             first, second = map(group_at, tree.children[join].tolist())
-            groups[tree.leaves + join] = self.merger.joined(first, second, paths[join])
+            groups[tree.leaves + join] = merging.joined(first, second, paths[join])
             self.monitor.advance()
         self.groups[len(self.new)] = group_at(tree.root)
         self.old_columns = np.arange(old.layout.width)

@@ -9,6 +9,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.methods.base import Context
 from msadb.methods.consistency.assembly import assemble
@@ -21,10 +22,11 @@ from msadb.methods.consistency.evidence import (
 from msadb.methods.consistency.groups import Group, Join, Merger
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.parameters import Parameters
-from msadb.methods.consistency.schedule import in_stages, run_joins
+from msadb.methods.consistency.schedule import TreeMerges, in_stages
 from msadb.pairwise.described_posteriors import DescribedScheme
 from msadb.pairwise.family_profile import FamilyProfile
 from msadb.pairwise.posteriors import PosteriorScheme, bit_scores, sharpness
+from msadb.pairwise.profiles import Profile
 from msadb.pairwise.records import PairRecords, PairScheme
 from msadb.trees.building import average_linkage
 from msadb.trees.clustered import clustered_tree, full_length, quick_tree, with_fragments
@@ -37,6 +39,14 @@ if TYPE_CHECKING:
 STAGE_RESIDUES = 40_000_000
 # About what a residue scores against itself.
 _BITS_PER_IDENTITY = {Alphabet.PROTEIN: 2.2, Alphabet.NUCLEOTIDE: 1.0}
+
+
+def tree_of_rows(
+    rows: RowDistances, lengths: Array, nearest_share: float, monitor: Monitor
+) -> Tree:
+    """A guide tree from `rows`, which are the full-length ones among sequences of these lengths."""
+    count = int(full_length(lengths).sum())
+    return with_fragments(clustered_tree(count, rows, nearest_share, monitor), lengths)
 
 
 @dataclass(eq=False)
@@ -98,7 +108,9 @@ class LandmarkAligner:
         tree = (self if part is self.family else draft).guide_tree(np.arange(len(part)))
         root, joins = draft._merged(MergePlan.along(tree), "Drafting")
         types = draft.merger(np.ones(len(part))).types
-        self.profile = FamilyProfile.of(root.profile, self.family.alphabet, types)
+        self.profile = FamilyProfile.of(
+            Profile(root.sums, root.weight), self.family.alphabet, types
+        )
         self.drafted = min(len(whole), most)
         if len(whole) <= most:
             layout, _ = assemble(tree, joins, part.offsets, monitor)
@@ -121,11 +133,7 @@ class LandmarkAligner:
         return self._tree_of_rows(RowDistances(self.family, layout, whole), lengths)
 
     def _tree_of_rows(self, rows: RowDistances, lengths: Array) -> Tree:
-        """`rows` are the full-length ones among sequences of these lengths."""
-        count, nearest_share = int(full_length(lengths).sum()), self.parameters.nearest_share
-        return with_fragments(
-            clustered_tree(count, rows, nearest_share, self.context.monitor), lengths
-        )
+        return tree_of_rows(rows, lengths, self.parameters.nearest_share, self.context.monitor)
 
     def posteriors(self, members: Array, keeps: bool = False) -> tuple[LandmarkPosteriors, Array]:
         """The posteriors of some members, and the members of the whole that their family has.
@@ -168,23 +176,10 @@ class LandmarkAligner:
     ) -> tuple[Group, dict[int, Join]]:
         """The group of all members, and every merge."""
         tree, weights, monitor = plan.order, plan.weights, self.context.monitor
-        merger, children = self.merger(weights), tree.children.tolist()
-        groups: dict[int, Group] = {}
-        joins: dict[int, Join] = {}
+        merges = TreeMerges(plan, self.merger(weights), constraints)
 
-        def merge(join: int) -> None:
-            first, second = (
-                groups.pop(node)
-                if node in groups
-                else merger.single(posteriors, local[node], weights[node])
-                for node in children[join]
-            )
-            node, steps = tree.leaves + join, plan.paths.get(join)
-            if constraints and steps is None:
-                steps = constraints.path(merger, first, second, children[join])
-            groups[node], joins[join] = merger.merge(first, second, steps, join in plan.close)
-            if constraints:
-                constraints.follow(children[join], node, joins[join].steps)
+        def leaf(member: int) -> Group:
+            return merges.merger.single(posteriors, local[member], weights[member])
 
         stages = self._stages(tree)
         for number, stage in enumerate(stages, start=1):
@@ -193,9 +188,9 @@ class LandmarkAligner:
                 posteriors, held = self.posteriors(np.sort(nodes[nodes < tree.leaves]))
                 local = {member: position for position, member in enumerate(held.tolist())}
                 monitor.begin(label, len(stage))
-                run_joins(tree, stage, merge, 1 if constraints else self.context.threads, monitor)
+                merges.run(stage, leaf, monitor, self.context.threads)
             posteriors = None  # type: ignore[assignment]  # Freed before the next stage's are made.
-        return groups[tree.root], joins
+        return merges.root, merges.joins
 
     def _stages(self, tree: Tree) -> list[list[int]]:
         is_all = len(self.landmarks) == len(self.family)

@@ -15,12 +15,14 @@ LARGE_FAMILY = 65
 # Up to so many distinct sequences, so many landmarks. Landmarks are a prefix of one fixed order,
 # so a family that grows past a step keeps using the pairs that it has.
 _LANDMARKS: dict[Preset, tuple[tuple[float, int], ...]] = {
-    "fast": ((3000, 8), (np.inf, 4)),
+    "fast": ((500, 8), (np.inf, 2)),
     "default": ((64, 64), (500, 24), (3000, 16), (np.inf, 8)),
     "accurate": ((300, 300), (3000, 48), (np.inf, 24)),
 }
-# So many sequences give a large family's profile. In a small family it adds nothing.
-_DRAFTED: dict[Preset, int] = {"fast": 0, "default": 200, "accurate": 500}
+# So many sequences give a large family's profile. In a small family it adds nothing. With few
+# landmarks it is the cheapest evidence, once its draft is a small share of the work.
+_DRAFTED: dict[Preset, int] = {"fast": 200, "default": 200, "accurate": 500}
+_FEWEST_FOR_FAST_DRAFT = 501
 # Long sequences get fewer landmarks, until a sequence's pairs have at most this many cells.
 _CELLS_PER_SEQUENCE: dict[Preset, float] = {"fast": 1e7, "default": 1e8, "accurate": 1e9}
 _FEWEST_LANDMARKS = 4
@@ -54,5 +56,6 @@ def pick_landmarks(lengths: Array, count: int) -> Array:
 
 def choose_draft(distinct: int, preset: Preset, pairs: PairKind) -> int:
     """How many sequences are aligned beforehand, for the family's profile; 0 for no profile."""
-    is_worthwhile = pairs == "full" and distinct >= LARGE_FAMILY
+    fewest = _FEWEST_FOR_FAST_DRAFT if preset == "fast" else LARGE_FAMILY
+    is_worthwhile = pairs == "full" and distinct >= fewest
     return min(distinct, _DRAFTED[preset]) if is_worthwhile else 0

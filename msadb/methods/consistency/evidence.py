@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.methods.consistency.kernels import evidence as kernels
 from msadb.pairwise.divergence import LONG_LEVEL
@@ -77,6 +77,12 @@ class MemberRecords(NamedTuple):
     starts: Array
     ends: Array
     roles: Array
+
+    def detached(self) -> "MemberRecords":
+        """The same records, without the words of other members."""
+        words = [self.words[start:end] for start, end in zip(self.starts, self.ends, strict=True)]
+        bounds = offsets_of(self.ends - self.starts)
+        return MemberRecords(np.concatenate(words), bounds[:-1], bounds[1:], self.roles)
 
     def without_remote(self, chosen: Array) -> "MemberRecords":
         """These records, with those of the `chosen` landmarks emptied if they are not close."""

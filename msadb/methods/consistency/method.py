@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import Array, ragged_take
+from msadb.core.arrays import Array, ragged_rows
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.options import file_option
@@ -71,16 +71,20 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
         columns, residues = np.ones(layout.width), np.full(layout.width, FULL_CONFIDENCE, np.uint8)
     else:
         given = users_tree and users_tree.restricted(distinct)
-        layout, support, tree = align_distinct(aligner, setup.drafted, given, constraints)
+        if _in_parts(setup, options):
+            from msadb.methods.consistency.parts import align_in_parts
+
+            layout, support, tree = align_in_parts(aligner, setup.drafted)
+        else:
+            layout, support, tree = align_distinct(aligner, setup.drafted, given, constraints)
         columns, residues = confidences(layout, support, aligner.parameters)
         notices = setup.advice(residues, context.threads)
         if setup.model == PAIRING:
             structure = consensus_structure(aligner.family, layout)
     if len(distinct) < len(family):
         originals = np.searchsorted(distinct, sources)
-        positions, offsets = ragged_take(layout.offsets, originals)
-        layout = Layout(layout.columns[positions], offsets, layout.width)
-        residues, copies = residues[positions], np.setdiff1d(np.arange(len(family)), distinct)
+        residues = ragged_rows(residues, layout.offsets, originals)
+        layout, copies = layout.take(originals), np.setdiff1d(np.arange(len(family)), distinct)
         tree = tree.with_twins(originals[copies]).relabelled(np.concatenate([distinct, copies]))
     details = setup.details(aligner.drafted)
     if aligner.scheme != setup.scheme:
@@ -88,6 +92,10 @@ def align_family(setup: Setup, options: ConsistencyOptions, context: Context) ->
     return Result(
         layout, users_tree or tree, details, columns, residues, notices=notices, structure=structure
     )
+
+
+def _in_parts(setup: Setup, options: ConsistencyOptions) -> bool:
+    return options.tree is None and options.anchors is None and setup.suits_parts
 
 
 def _has_strains(setup: Setup, options: ConsistencyOptions) -> bool:
@@ -187,7 +195,8 @@ def memory(
     checked_anchors(family, options)
     setup = Setup.of(family, options, preset)
     if not _has_strains(setup, options):
-        return setup.memory(threads)
+        in_parts = _in_parts(setup, options)
+        return setup.memory_in_parts(threads) if in_parts else setup.memory(threads)
     few = _with_representatives(setup)
     return strains_memory(family, few.memory(threads) if few else 0)
 

@@ -5,12 +5,18 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
+from msadb.methods.consistency.groups import Group, Join, Merger
+from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.pairwise.executor import POLL_SECONDS
+
+if TYPE_CHECKING:
+    from msadb.methods.consistency.anchor_constraints import AnchorConstraints
 
 _FEWEST_FOR_THREADS = 3
 
@@ -22,6 +28,42 @@ def in_stages(tree: Tree, costs: np.ndarray, budget: float) -> list[list[int]]:
     stages = int(np.ceil(spent[-1] / budget))
     cuts = np.searchsorted(spent, spent[-1] * np.arange(1, stages) / stages)
     return [stage.tolist() for stage in np.split(order, cuts) if len(stage)]
+
+
+class TreeMerges:
+    """The merges of a plan, as far as they have been made."""
+
+    def __init__(
+        self, plan: MergePlan, merger: Merger, constraints: "AnchorConstraints | None" = None
+    ) -> None:
+        self.plan, self.merger, self.constraints = plan, merger, constraints
+        self.joins: dict[int, Join] = {}
+        self._groups: dict[int, Group] = {}
+        self._children = plan.order.children.tolist()
+
+    @property
+    def root(self) -> Group:
+        """The group of all leaves, once every merge is made."""
+        return self._groups[self.plan.order.root]
+
+    def run(
+        self, joins: list[int], leaf: Callable[[int], Group], monitor: Monitor, threads: int = 1
+    ) -> None:
+        """Make some merges, which are listed in post-order. `leaf` gives a leaf's group."""
+        plan, groups, constraints = self.plan, self._groups, self.constraints
+        leaves = plan.order.leaves
+
+        def merge(join: int) -> None:
+            sides, node, steps = self._children[join], leaves + join, plan.paths.get(join)
+            first, second = (leaf(side) if side < leaves else groups.pop(side) for side in sides)
+            if constraints and steps is None:
+                steps = constraints.path(self.merger, first, second, sides)
+            merged = self.merger.merge(first, second, steps, join in plan.close)
+            groups[node], self.joins[join] = merged
+            if constraints:
+                constraints.follow(sides, node, self.joins[join].steps)
+
+        run_joins(plan.order, joins, merge, 1 if constraints else threads, monitor)
 
 
 def run_joins(

@@ -1,6 +1,6 @@
 """The settled choices of one job, and what follows from them before it runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -29,6 +29,7 @@ from msadb.methods.consistency.describing import (
 )
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import Parameters, fitted_parameters
+from msadb.methods.consistency.part_choice import part_size, suits_parts
 from msadb.pairwise.anchored import AnchoredScheme, anchored_memory
 from msadb.pairwise.described_posteriors import DescribedScheme, descriptor_memory
 from msadb.pairwise.descriptors import PAIRING, EmbeddingScheme, described
@@ -40,6 +41,8 @@ _EVIDENCE_BYTES = 60
 _PROFILE_BYTES = 300
 _JOIN_BYTES = 14
 _SOURCE_RATIO = 20
+# For each residue of a part, for each two of its members, and for each residue of its family.
+_PART_BYTES, _TABLE_BYTES, _LAYOUT_BYTES = 40, 8, 8
 
 
 class LandmarkOptions(Options):
@@ -115,6 +118,11 @@ class Setup:
         """The constants of the merges."""
         return fitted_parameters(self.family.alphabet, self.model)
 
+    @property
+    def suits_parts(self) -> bool:
+        """Whether the family is aligned in parts, unless the user gives a tree or anchors."""
+        return self.pairs == "full" and suits_parts(self.family, self.distinct, self.landmarks)
+
     def details(self, drafted: int) -> dict[str, Any]:
         """The choices, for the run's record."""
         landmarks = "all" if len(self.landmarks) == len(self.distinct) else len(self.landmarks)
@@ -160,6 +168,15 @@ class Setup:
 
     def _representatives(self, members: Array, new: Array | None = None) -> Array:
         return representatives(self.family, members, self.landmarks, self.preset, new)
+
+    def memory_in_parts(self, threads: int) -> int:
+        """Peak bytes: a part for each thread, the layout, and the finished parts' groups."""
+        lengths, size = self.family.lengths[self.distinct], part_size(self.family.lengths)
+        one = replace(self, distinct=self.distinct[:size]).memory(1, in_stages=False)
+        one += size * (_PART_BYTES * lengths.mean() + _TABLE_BYTES * size)
+        has_copies = len(self.distinct) < len(self.family)
+        whole = _LAYOUT_BYTES * (lengths.sum() + has_copies * len(self.family.codes))
+        return int(min(threads, 2 * len(lengths) / size) * one + whole)
 
     def memory(self, threads: int, in_stages: bool = True) -> int:
         """Peak bytes: one stage's posteriors, the groups that wait, and every merge's path."""

@@ -1,8 +1,13 @@
 """The support of a merge's matches, and handing it down to the two sides with their columns."""
 
+import numpy as np
+
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
-from msadb.kernels.jit import brief_kernel
+from msadb.kernels.jit import brief_kernel, kernel
+
+# Full support, as a byte.
+_FULL = 255
 
 
 @brief_kernel
@@ -46,15 +51,69 @@ def descend(steps: Array, matches: Array, merged: Array, first: Array, second: A
 
     A matched column's side gains the merge's support, weighted by the other side's residues.
     """
-    one, two, match = 0, 0, 0
+    one = two = match = np.uint64(0)
     for column in range(len(steps)):
-        step = steps[column]
-        for side, half, row in ((1, first, one), (2, second, two)):
-            if step != (SECOND_ONLY if side == 1 else FIRST_ONLY):
-                weight = matches[match, 3 - side] if step == MATCH else 0.0
-                support = weight * matches[match, 0] if step == MATCH else 0.0
-                half[row, 0] = merged[column, 0]
-                half[row, 1], half[row, 2] = merged[column, 1] + support, merged[column, 2] + weight
-        one += step != SECOND_ONLY
-        two += step != FIRST_ONLY
-        match += step == MATCH
+        step, place, support, weight = (
+            steps[column],
+            merged[column, 0],
+            merged[column, 1],
+            merged[column, 2],
+        )
+        gain = first_weight = second_weight = 0.0
+        if step == MATCH:
+            gain, first_weight, second_weight = (
+                matches[match, 0],
+                matches[match, 1],
+                matches[match, 2],
+            )
+            match += np.uint64(1)
+        if step != SECOND_ONLY:
+            first[one, 0], first[one, 1] = place, support + second_weight * gain
+            first[one, 2] = weight + second_weight
+            one += np.uint64(1)
+        if step != FIRST_ONLY:
+            second[two, 0], second[two, 1] = place, support + first_weight * gain
+            second[two, 2] = weight + first_weight
+            two += np.uint64(1)
+
+
+@brief_kernel
+def settle_row(table: Array, start: int, columns: Array, support: Array) -> None:
+    """From a sequence's table, its residues' columns and mean support, from position `start` on."""
+    for residue in range(len(table)):
+        mean = table[residue, 1] / (table[residue, 2] + np.float32(1e-12))
+        columns[start + residue] = table[residue, 0]
+        support[start + residue] = min(max(mean, np.float32(0)), np.float32(1)) * np.float32(_FULL)
+
+
+@kernel
+def settle_part(
+    table: Array,
+    occupancy: Array,
+    members: Array,
+    weights: Array,
+    offsets: Array,
+    columns: Array,
+    support: Array,
+) -> None:
+    """Move a part's residues to their final columns, and add the support from outside the part.
+
+    `occupancy` is the weight in each of the part's columns, and `weights` are its members'.
+    """
+    for row in range(len(members)):
+        for residue in range(offsets[members[row]], offsets[members[row] + 1]):
+            column = np.uint64(columns[residue])
+            inside = max(occupancy[column] - weights[row], 0.0)
+            summed = support[residue] * inside + table[column, 1] * _FULL
+            columns[residue] = table[column, 0]
+            support[residue] = min(summed / (inside + table[column, 2] + 1e-12) + 0.5, _FULL)
+
+
+@kernel
+def sum_support(columns: Array, support: Array, sums: Array) -> None:
+    """Add to each column's row of `sums` its residues' number, support and squared support."""
+    for residue in range(len(support)):
+        column, value = np.uint64(columns[residue]), np.int64(support[residue])
+        sums[column, 0] += 1
+        sums[column, 1] += value
+        sums[column, 2] += value * value
