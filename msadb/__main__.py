@@ -1,5 +1,5 @@
 """`python -m msadb` is the `msadb` command."""
 
-from msadb.cli import main
+from msadb.cli import program
 
-main()
+program()

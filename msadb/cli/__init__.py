@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
 import gc
 import os
 import sys
@@ -9,10 +10,31 @@ _INTERRUPTED = 130
 _USUAL_THRESHOLDS = gc.get_threshold()
 
 
+def program() -> None:
+    """The `msadb` command as a process of its own, which need not take its modules apart."""
+    statuses: list[int] = []
+
+    def leave() -> None:
+        if statuses:
+            with suppress(OSError, ValueError):
+                sys.stderr.flush()
+            os._exit(statuses[0])
+
+    atexit.register(leave)  # As the first, it runs after all others.
+    try:
+        main()
+    except SystemExit as stop:
+        if isinstance(stop.code, int):
+            statuses.append(stop.code)
+        raise
+
+
 def main() -> None:
     """The `msadb` command."""
     # msadb does no large linear algebra, and idle BLAS threads slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would read the entry points of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Importing makes many objects and no garbage.
     gc.set_threshold(200_000, 20, 100)
 

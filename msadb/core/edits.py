@@ -34,6 +34,15 @@ class Edits:
     dropped: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     rotated: dict[int, int] = field(default_factory=dict)
 
+    @classmethod
+    def joined(cls, parts: list[tuple[int, "Edits"]]) -> "Edits":
+        """The edits of several stretches of rows, each given with its first row."""
+        return cls(
+            frozenset(first + row for first, part in parts for row in part.reversed),
+            {first + row: spans for first, part in parts for row, spans in part.dropped.items()},
+            {first + row: shift for first, part in parts for row, shift in part.rotated.items()},
+        )
+
     @property
     def rows(self) -> frozenset[int]:
         """The rows that were changed."""
@@ -134,7 +143,12 @@ def check_faithful(alignment: Alignment, given: list[Sequence], edits: Edits, me
         and np.array_equal(alignment.layout.lengths, [len(row.residues) for row in expected])
         and alignment.layout.is_valid()
     ):
-        raise JobError(
-            f"The method {method} returned rows that are not the input's sequences, so its result "
-            "was discarded. This is a fault in the method: please report it, and use another."
-        )
+        raise unfaithful(method)
+
+
+def unfaithful(method: str) -> JobError:
+    """The error for a result that breaks promise 1."""
+    return JobError(
+        f"The method {method} returned rows that are not the input's sequences, so its result "
+        "was discarded. This is a fault in the method: please report it, and use another."
+    )

@@ -158,6 +158,12 @@ class Layout:
         offsets = offsets_of(self.offsets[chosen + 1] - self.offsets[chosen])
         return Layout(ragged_rows(self.columns, self.offsets, chosen), offsets, self.width)
 
+    def moved(self, places: Array, width: int) -> "Layout":
+        """The same rows in a layout of that width, in which column c has become `places[c]`."""
+        narrow = places.astype(np.int32)
+        blocks = (self.block(start, stop) for start, stop in row_ranges(self.offsets))
+        return Layout.joined((Layout(narrow[b.columns], b.offsets, width) for b in blocks), width)
+
     def compacted(self) -> "Layout":
         """Without the columns that hold no residue."""
         used = self.occupancy() > 0

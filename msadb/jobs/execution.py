@@ -29,6 +29,7 @@ from msadb.store.runs import (
     checked_blocks,
     find_by_request,
     reuse_run,
+    run_provenance,
     run_record,
     save_run,
 )
@@ -104,9 +105,14 @@ def execute(
         pairs_reused=source.reused,
         complete=outcome.complete,
     )
+    given, first_judged = plan.sequences, 0
     with _keeping_pairs(source):
-        blocks = checked_blocks(new, plan.sequences, monitor, resources.threads)
-        outliers = outlier_notices(outcome.alignment, monitor, resources.threads)
+        if plan.parent and plan.parent.whole:
+            from msadb.jobs.large_parents import with_kept_blocks
+
+            (new, given), first_judged = with_kept_blocks(new, plan, outcome), len(plan.parent.rows)
+        blocks = checked_blocks(new, given, monitor, resources.threads)
+        outliers = outlier_notices(outcome.alignment, monitor, resources.threads, first_judged)
     notices = list(dict.fromkeys([*prepared.notices, *outcome.notices, *outliers]))
     new = replace(new, notices=notices, seconds=time.perf_counter() - started)
     with store.writing() as connection:
@@ -118,7 +124,7 @@ def execute(
         if on_stored:
             on_stored(connection, record)
     # An incomplete result gives way to a complete one that another process has stored meanwhile.
-    if fresh is not None and new.complete:
+    if fresh is not None and new.complete and not new.kept:
         fresh[record.run] = as_stored(new.alignment)
     return record
 
@@ -140,6 +146,14 @@ def _keeping_pairs(source: PairSource) -> Iterator[None]:
 def plan_task(store: Store, task: Task, resources: Resources) -> Plan:
     """The plan for a task that has come through the queue."""
     with store.reading() as connection:
+        if task.method == "extend" and task.parent and not (task.stacked or task.segments):
+            from msadb.jobs.large_parents import plan_on_relatives
+
+            run, threads = run_provenance(connection, task.parent), resources.threads
+            if plan := plan_on_relatives(
+                connection, run, task.members, task.options, threads, Monitor()
+            ):
+                return plan
         sequences = load_members(connection, task.members)
         parent = None
         if task.stacked:

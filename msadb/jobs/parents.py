@@ -1,14 +1,18 @@
 """A stored run as the parent of a new one."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from msadb.core.alignment import Alignment
 from msadb.core.coding import genetic_code_of
+from msadb.core.detection import detect_alphabet
+from msadb.core.errors import InputError
 from msadb.pipeline.parent import Parent
 from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.database import Connection
-from msadb.store.runs import run_record
+from msadb.store.runs import run_provenance
 
 
 def as_parent(
@@ -19,7 +23,7 @@ def as_parent(
     new_rows = {
         old: row_of[member] for old, member in enumerate(stored.members) if member in row_of
     }
-    record = run_record(connection, run)
+    record = run_provenance(connection, run)
     alignment = replace(stored.alignment, genetic_code=genetic_code_of(record, stored.alignment))
     if len(new_rows) < len(alignment):
         was_used, alignment = alignment.layout.occupancy() > 0, alignment.take(list(new_rows))
@@ -39,6 +43,14 @@ def stacked_parent(connection: Connection, runs: list[int]) -> Parent:
     parts = []
     for run in runs:
         stored = load_alignment(connection, run)
-        code = genetic_code_of(run_record(connection, run), stored.alignment)
+        code = genetic_code_of(run_provenance(connection, run), stored.alignment)
         parts.append((replace(stored.alignment, genetic_code=code), stored.edits))
     return Parent.stacked(parts)
+
+
+def stated_alphabet(alignment: Alignment) -> str | None:
+    """A run's alphabet if the user set it. Detecting it again catches proteins added to DNA."""
+    with suppress(InputError):
+        if detect_alphabet(list(alignment.sequences)) is alignment.alphabet:
+            return None
+    return alignment.alphabet.value

@@ -20,13 +20,17 @@ from msadb.pipeline.preparation import PreparedInput
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """An alignment in input order, and what is recorded with it."""
+    """An alignment in input order, and what is recorded with it.
+
+    An extension has the new place of each old column in `moves`.
+    """
 
     alignment: Alignment
     edits: Edits = field(default_factory=Edits)
     details: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     complete: bool = True
+    moves: Array | None = None
 
 
 def outcome_of(
@@ -61,7 +65,7 @@ def outcome_of(
         alignment = parent.with_old_confidence(alignment, moves)
         growth, advice = parent.growth(len(alignment))
         details, notices = details | growth, notices + advice
-    outcome = Outcome(alignment, prepared.edits, details, notices, result.complete)
+    outcome = Outcome(alignment, prepared.edits, details, notices, result.complete, moves)
     has_dropped = keeps_length and moves is not None and alignment.layout.columns.min() == DROPPED
     return _without_dropped(outcome) if has_dropped else outcome
 
@@ -129,6 +133,5 @@ def _without_dropped(outcome: Outcome) -> Outcome:
         "The run's record lists them."
     )
     edits = replace(outcome.edits, dropped=outcome.edits.dropped | spans)
-    return Outcome(
-        shortened, edits, outcome.details | {"dropped": listing}, [*outcome.notices, notice]
-    )
+    details, notices = outcome.details | {"dropped": listing}, [*outcome.notices, notice]
+    return Outcome(shortened, edits, details, notices, moves=outcome.moves)

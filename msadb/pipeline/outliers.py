@@ -23,10 +23,12 @@ _SHORTEST_GENE, _OPEN_SHARE = 120, 0.7
 
 
 def outlier_notices(
-    alignment: Alignment, monitor: Monitor | None = None, threads: int = 1
+    alignment: Alignment, monitor: Monitor | None = None, threads: int = 1, first_row: int = 0
 ) -> list[str]:
-    """The notice with which a run ends if a sequence is unrelated to all others."""
-    if not (rows := unrelated_rows(alignment, monitor, threads)):
+    """The notice with which a run ends if a sequence, from that row on, is unrelated to all."""
+    if not (
+        rows := [row for row in unrelated_rows(alignment, monitor, threads) if row >= first_row]
+    ):
         return []
     names = listed([alignment.sequences[row].name[:80] for row in rows])
     return [

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from msadb.core.alignment import Alignment
-from msadb.core.arrays import Array, offsets_of, ragged_take
+from msadb.core.arrays import Array, offsets_of, ragged_rows
 from msadb.core.coding import reads_through, recognised_code
 from msadb.core.edits import Edits
 from msadb.core.errors import InputError
@@ -22,12 +22,27 @@ _FULL_RUN_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
+class WholeRun:
+    """A run of `size` rows, all of which are the first of its extension.
+
+    Its `last_rows` are stored anew with the added ones. They are `last_given` after `last_edits`.
+    """
+
+    size: int
+    details: dict[str, Any]
+    last_rows: Alignment
+    last_given: list[Sequence]
+    last_edits: Edits
+
+
+@dataclass(frozen=True, eq=False)
 class Parent:
     """Row i of `alignment` is row `rows[i]` of the new run; `edits` count in the new run's rows.
 
     `added` is how many rows earlier extensions have added since the last full run. Several
     alignments stand side by side in `alignment`, from the rows `first_rows` on. `wants_full_run`
-    is false where the user has chosen to build on this very alignment.
+    is false where the user has chosen to build on this very alignment. With `whole`, the rows
+    are only those of a large run that matter, and the rest stay in the store.
     """
 
     alignment: Alignment
@@ -36,6 +51,7 @@ class Parent:
     added: int = 0
     first_rows: tuple[int, ...] = (0,)
     wants_full_run: bool = True
+    whole: WholeRun | None = None
 
     @classmethod
     def stacked(cls, parts: list[tuple[Alignment, Edits]]) -> "Parent":
@@ -86,9 +102,14 @@ class Parent:
         if old.confidence is None or old.residue_confidence is None or by_residue is None:
             return replace(extended, confidence=None, residue_confidence=None)
         assert extended.confidence is not None
-        by_residue[ragged_take(extended.layout.offsets, self.rows)[0]] = old.residue_confidence
         extended.confidence[moves] = old.confidence
-        return extended
+        sources, lengths = (
+            np.arange(len(extended)),
+            np.r_[extended.layout.lengths, old.layout.lengths],
+        )
+        sources[self.rows] = len(extended) + np.arange(len(old))
+        both = np.concatenate([by_residue, old.residue_confidence])
+        return replace(extended, residue_confidence=ragged_rows(both, offsets_of(lengths), sources))
 
     def with_old_markup(self, derived: Alignment, moves: Array | None) -> Alignment:
         """The new alignment, with the parent's markup. `moves` are known for an extension."""
@@ -113,6 +134,7 @@ class Parent:
     def growth(self, rows: int) -> tuple[dict[str, int], list[str]]:
         """An extension's details, and its advice if much has been added."""
         added = rows - len(self.rows)
+        rows = self.whole.size + added if self.whole else rows
         total = min(rows, self.added + added)
         details = {"added": added, "added_since_full_run": total}
         if total <= _FULL_RUN_SHARE * rows or not self.wants_full_run:

@@ -71,6 +71,13 @@ class Plan:
         return self.prepared.notices
 
     @property
+    def size(self) -> int:
+        """The run's number of rows."""
+        if self.parent and self.parent.whole:
+            return len(self.sequences) - len(self.parent.rows) + self.parent.whole.size
+        return len(self.sequences)
+
+    @property
     def version(self) -> int:
         """A number that changes when the same request would give another result."""
         inner = self.region_options.aligner().version if self.region_options else 0
@@ -153,7 +160,7 @@ def check_memory(plan: Plan, resources: Resources) -> None:
         return
     raise TooLargeError(
         f"The method {plan.method.name} would need about {format_bytes(plan.memory)} for "
-        f"{counted(len(plan.sequences), 'sequence')} of up to "
+        f"{counted(plan.size, 'sequence')} of up to "
         f"{int(plan.family.lengths.max(initial=0)):,} residues, and "
         f"{format_bytes(resources.memory)} is available. {_lighter_choice(plan, resources)}"
     )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, bindparam, select
@@ -20,7 +19,7 @@ from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 from msadb.store import blobs
 from msadb.store.members import load_members
-from msadb.store.row_blocks import ROWS_PER_BLOCK, decode_block
+from msadb.store.row_blocks import ROWS_PER_BLOCK, block_heads, decode_block
 from msadb.store.runs import run_project_state, run_row
 from msadb.store.schema import members, row_blocks, run_blocks, runs
 from msadb.store.statements import chunks
@@ -31,6 +30,12 @@ _BLOCKS = (
     select(run_blocks.c.number, row_blocks.c.content, run_blocks.c.used_columns)
     .join_from(run_blocks, row_blocks)
     .where(run_blocks.c.run_id == bindparam("run"), run_blocks.c.number.in_(bindparam("numbers")))
+)
+_CONTENTS = (
+    select(run_blocks.c.number, row_blocks.c.content)
+    .join_from(run_blocks, row_blocks)
+    .where(run_blocks.c.run_id == bindparam("run"))
+    .order_by(run_blocks.c.number)
 )
 
 
@@ -67,7 +72,7 @@ def load_alignment(
 
     member_ids: list[int] = []
     sequences: list[Sequence] = []
-    reversed_rows, dropped, rotated = set[int](), dict[int, Any](), dict[int, int]()
+    edited: list[tuple[int, Edits]] = []
     layouts: list[Layout] = []
     confidence: list[Array] = []
     segments: list[Segments] = []
@@ -78,14 +83,12 @@ def load_alignment(
         if block.residue_confidence is not None:
             confidence.append(block.residue_confidence)
         segments += block.segments or ()
-        reversed_rows.update(start + row for row in block.edits.reversed)
-        dropped |= {start + row: spans for row, spans in block.edits.dropped.items()}
-        rotated |= {start + row: shift for row, shift in block.edits.rotated.items()}
+        edited.append((start, block.edits))
         if end == len(wanted) or end - len(sequences) >= _ROWS_PER_READ:
             sequences += (loaded := load_members(connection, member_ids[len(sequences) :]))
             monitor.advance(len(loaded))
 
-    edits, tracks = Edits(frozenset(reversed_rows), dropped, rotated), blobs.unpack(summary.tracks)
+    edits, tracks = Edits.joined(edited), blobs.unpack(summary.tracks)
     alignment = Alignment(
         tuple(edits.applied(sequences)),
         Layout.joined(layouts, summary.width),
@@ -143,14 +146,14 @@ def load_names(connection: Connection, run: int) -> list[str]:
 
 def load_member_ids(connection: Connection, run: int) -> list[int]:
     """The member in each row of a run that is known to exist."""
-    blocks = (
-        select(row_blocks.c.content)
-        .join_from(run_blocks, row_blocks)
-        .where(run_blocks.c.run_id == run)
-        .order_by(run_blocks.c.number)
-    )
-    return [
-        member
-        for content in connection.scalars(blocks)
-        for member in blobs.unpack(content)["members"].tolist()
-    ]
+    return load_heads(connection, run)[0].tolist()
+
+
+def load_heads(connection: Connection, run: int) -> tuple[Array, Edits]:
+    """The member in each row of a run that is known to exist, and the rows' edits."""
+    found, edits = [np.empty(0, np.int64)], []
+    for number, content in connection.execute(_CONTENTS, {"run": run}):
+        ids, own = block_heads(content)
+        found.append(ids)
+        edits.append((number * ROWS_PER_BLOCK, own))
+    return np.concatenate(found), Edits.joined(edits)

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from sqlalchemy import Connection, bindparam, func, select
 
+from msadb.core.arrays import Array
 from msadb.core.family import digest
 from msadb.core.monitor import Monitor
 from msadb.core.records import Member
@@ -25,13 +26,24 @@ from msadb.store.statements import chunks, insert_rows, paged
 Mode = Literal["add", "replace", "mirror"]
 _Identity = tuple[str, bytes, bytes | None]  # Header, digest of the residues, lower-case mask.
 _LOWER_CASE_BIT = 32
-_ROWS_PER_STEP = 20_000
+_ROWS_PER_STEP, _ROWS_PER_SCAN = 20_000, 900
+
+
+def _by_ids(query: Any) -> tuple[Any, Any]:
+    """A query for a range of members, and the same for a list of them."""
+    query = query.order_by(members.c.id)
+    ranged = query.where(members.c.id.between(bindparam("first"), bindparam("last")))
+    return ranged, query.where(members.c.id.in_(bindparam("wanted")))
+
 
 _WITH_RESIDUES = select(
     members.c.id, members.c.name, sequences.c.residues, sequences.c.packed, members.c.lower_case
 ).join(sequences)
-_RANGE = _WITH_RESIDUES.where(members.c.id.between(bindparam("first"), bindparam("last")))
-_LISTED = _WITH_RESIDUES.where(members.c.id.in_(bindparam("wanted")))
+_SEQUENCES = _by_ids(_WITH_RESIDUES)
+_RESIDUES = _by_ids(
+    select(*sequences.c["digest", "residues", "packed"]).join_from(members, sequences)
+)
+_NAMES = _by_ids(select(*members.c["id", "name"]))
 _PAST_AND_PRESENT = select(
     *members.c["id", "name", "sequence", "lower_case", "position"]
 ).filter_by(project_id=bindparam("project"))
@@ -151,11 +163,30 @@ def first_members(connection: Connection, project_id: int, most: int = 20) -> li
 
 def load_members(connection: Connection, wanted: list[int]) -> list[Sequence]:
     """The given members' sequences, whether or not they are still in their project."""
-    found = _by_member(_rows_of(connection, wanted))
+    found = _by_member(_rows_of(connection, _SEQUENCES, wanted))
     try:
         return [found[member] for member in wanted]
     except KeyError:
         raise deleted_meanwhile() from None
+
+
+def scan_residues(
+    connection: Connection, wanted: Array
+) -> Iterator[tuple[Array, list[bytes], list[str]]]:
+    """Batches of places in `wanted`, with the members' digests and their upper-case residues."""
+    order = np.argsort(wanted)
+    for start in range(0, len(order), _ROWS_PER_SCAN):
+        places = order[start : start + _ROWS_PER_SCAN]
+        rows = list(_rows_of(connection, _RESIDUES, wanted[places].tolist()))
+        if len(rows) < len(places):
+            raise deleted_meanwhile()
+        keys, texts, packed = zip(*rows, strict=True)
+        yield places, list(keys), list(map(upper_residues, texts, packed) if any(packed) else texts)
+
+
+def load_member_names(connection: Connection, wanted: list[int]) -> dict[int, str]:
+    """The given members' headers."""
+    return {member: name for member, name in _rows_of(connection, _NAMES, wanted)}  # noqa: C416
 
 
 def list_members(
@@ -180,12 +211,13 @@ def list_members(
     return [Member(member=member, name=name, length=length) for member, name, length in rows]
 
 
-def _rows_of(connection: Connection, wanted: list[int]) -> Iterator[Any]:
+def _rows_of(connection: Connection, queries: tuple[Any, Any], wanted: list[int]) -> Iterator[Any]:
+    ranged, listed = queries
     for chunk in chunks(sorted(set(wanted))):
         if chunk[-1] - chunk[0] < len(chunk):
-            yield from connection.execute(_RANGE, {"first": chunk[0], "last": chunk[-1]}).all()
+            yield from connection.execute(ranged, {"first": chunk[0], "last": chunk[-1]}).all()
         else:
-            yield from connection.execute(_LISTED, {"wanted": chunk}).all()
+            yield from connection.execute(listed, {"wanted": chunk}).all()
 
 
 def _insert_sequences(

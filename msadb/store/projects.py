@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sqlalchemy import Connection, Row, bindparam, exists, func, select
 
 from msadb.core.errors import InputError, NotFoundError
@@ -133,7 +134,7 @@ def list_projects(
     return [Project.model_validate(row._asdict()) for row in connection.execute(query)]
 
 
-def members_digest(member_ids: list[int]) -> bytes:
+def members_digest(member_ids: ArrayLike) -> bytes:
     """A digest of a set of members, whatever their order."""
     return digest(np.sort(np.array(member_ids, dtype="<i8")).tobytes())
 

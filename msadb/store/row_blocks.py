@@ -10,7 +10,7 @@ import numpy as np
 from msadb.core.alignment import Alignment
 from msadb.core.arrays import Array, offsets_of, ragged_rows
 from msadb.core.edits import Edits
-from msadb.core.layout import Layout, PackedLayout, Stretches
+from msadb.core.layout import Layout
 from msadb.core.segment import Segment, Segments
 from msadb.core.threads import threaded_map
 from msadb.store import blobs
@@ -19,6 +19,7 @@ from msadb.store import blobs
 ROWS_PER_BLOCK = 128
 # Part of the work holds the GIL, so more threads would only wait.
 _FEWEST_SHARED, _MOST_THREADS = 16, 4
+_FEW_ROWS, _HEAD_BYTES = 24, 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +56,6 @@ def _encode_block(
     jumps = np.flatnonzero(steps != 1)
     arrays: dict[str, Array] = {
         "members": np.array(members[rows.start : rows.stop], dtype=np.int64),
-        "lengths": blobs.narrowed(layout.lengths),
-        "jump_spacing": blobs.narrowed(np.diff((sizes.cumsum() - sizes)[jumps], prepend=0)),
-        "jump_steps": blobs.narrowed(steps[jumps]),
         "reversed": np.array([r - first for r in rows if r in edits.reversed], np.int32),
         "dropped": np.array(
             [(r - first, *span) for r in rows for span in edits.dropped.get(r, ())], np.int32
@@ -65,6 +63,11 @@ def _encode_block(
     }
     if rotated := [(r - first, edits.rotated[r]) for r in rows if r in edits.rotated]:
         arrays["rotated"] = np.array(rotated, np.int32)
+    arrays |= {
+        "lengths": blobs.narrowed(layout.lengths),
+        "jump_spacing": blobs.narrowed(np.diff((sizes.cumsum() - sizes)[jumps], prepend=0)),
+        "jump_steps": blobs.narrowed(steps[jumps]),
+    }
     if alignment.residue_confidence is not None:
         start, end = alignment.layout.offsets[[rows.start, rows.stop]]
         arrays["confidence"] = alignment.residue_confidence[start:end]
@@ -77,17 +80,23 @@ def _encode_block(
 def decode_block(content: bytes, used_columns: bytes, rows: Array) -> Block:
     """The given rows of a block, over the run's columns."""
     arrays, used = blobs.unpack(content), blobs.unpack(used_columns)["used"]
-    offsets = offsets_of(arrays["lengths"])
-    ranks, confidence = _ranks(arrays, offsets), arrays.get("confidence")
-    if not np.array_equal(rows, np.arange(len(ranks))):
-        ranks = ranks.take(rows)
+    offsets, confidence = offsets_of(arrays["lengths"]), arrays.get("confidence")
+    jumps = arrays["jump_spacing"].cumsum(dtype=np.int64)
+    skipped = offsets_of(arrays["jump_steps"]) - np.arange(len(jumps) + 1)
+    if len(rows) <= _FEW_ROWS:
+        parts = [_ranks(jumps, skipped, *offsets[row : row + 2]) for row in rows.tolist()]
+        ranks = np.concatenate(parts)
+    else:
+        ranks = _ranks(jumps, skipped, 0, offsets[-1])
+    if not np.array_equal(rows, np.arange(len(offsets) - 1)):
+        ranks = ranks if len(rows) <= _FEW_ROWS else ragged_rows(ranks, offsets, rows)
         confidence = None if confidence is None else ragged_rows(confidence, offsets, rows)
-    columns = np.flatnonzero(used).astype(np.int32).take(ranks.stretches().columns())
+    columns = np.flatnonzero(used).astype(np.int32).take(ranks)
     segments = None
     if "segments" in arrays:
         every = json.loads(arrays["segments"].tobytes())
         segments = [tuple(Segment(*fields) for fields in every[row]) for row in rows.tolist()]
-    layout = Layout(columns, ranks.offsets, len(used))
+    layout = Layout(columns, offsets_of(arrays["lengths"][rows]), len(used))
     return Block(arrays["members"][rows], layout, _edits(arrays, rows), confidence, segments)
 
 
@@ -98,18 +107,19 @@ def moved_columns(used_columns: bytes, moves: Array, width: int) -> bytes:
     return blobs.pack({"used": used}, deflate=True)
 
 
-def _ranks(arrays: dict[str, Array], offsets: Array) -> Layout:
-    """Each residue's column among the used ones."""
-    jumps = arrays["jump_spacing"].cumsum(dtype=np.int64)
-    firsts = np.concatenate([jumps, offsets])
-    order = np.argsort(firsts, kind="stable")
-    skips = np.concatenate([arrays["jump_steps"].astype(np.int64) - 1, np.zeros_like(offsets)])
-    firsts, skipped = firsts[order], skips[order].cumsum()
-    sizes = np.diff(firsts)
-    kept = np.flatnonzero(sizes)
-    firsts, starts = firsts[kept], (firsts + skipped)[kept].astype(np.int32)
-    bounds = np.searchsorted(firsts, offsets)
-    return PackedLayout(Stretches(starts, sizes[kept].astype(np.int32), bounds), offsets[-1])
+def block_heads(content: bytes) -> tuple[Array, Edits]:
+    """A block's members, and their edits."""
+    arrays = blobs.unpack(content, most=_HEAD_BYTES)
+    if not {"dropped", "lengths"} <= arrays.keys():  # The edits come before the lengths.
+        arrays = blobs.unpack(content)
+    return arrays["members"].copy(), _edits(arrays, np.arange(len(arrays["members"])))
+
+
+def _ranks(jumps: Array, skipped: Array, start: int, end: int) -> Array:
+    """Some residues' columns among the used ones. After k jumps, `skipped[k]` were passed over."""
+    first, last = jumps.searchsorted((start, end))
+    borders = np.concatenate([[start], jumps[first:last], [end]])
+    return skipped[first : last + 1].repeat(borders[1:] - borders[:-1]) + np.arange(start, end)
 
 
 def _edits(arrays: dict[str, Array], rows: Array) -> Edits:

@@ -9,7 +9,8 @@ import numpy as np
 from sqlalchemy import Connection, Select, bindparam, select
 
 from msadb.core.alignment import Alignment
-from msadb.core.edits import Edits, check_faithful
+from msadb.core.arrays import Array
+from msadb.core.edits import Edits, check_faithful, unfaithful
 from msadb.core.errors import NotFoundError
 from msadb.core.family import digest
 from msadb.core.monitor import Monitor
@@ -24,7 +25,7 @@ from msadb.store.annotations import segments_of
 from msadb.store.journal import log
 from msadb.store.members import load_members
 from msadb.store.projects import change_project, members_digest
-from msadb.store.row_blocks import ROWS_PER_BLOCK, encode_blocks
+from msadb.store.row_blocks import ROWS_PER_BLOCK, encode_blocks, moved_columns
 from msadb.store.schema import now, projects, row_blocks, run_blocks, run_info, run_parents, runs
 from msadb.store.shared_rows import insert_shared
 from msadb.store.staleness import Basis, Holdings
@@ -42,10 +43,20 @@ _BY_REQUEST = select(runs.c.id).filter_by(request=bindparam("request"))
 
 
 @dataclass(frozen=True, eq=False)
+class KeptBlocks:
+    """The first `count` blocks of the run `parent`, whose column c has become `moves[c]`."""
+
+    parent: int
+    count: int
+    moves: Array
+
+
+@dataclass(frozen=True, eq=False)
 class NewRun:
     """An alignment whose row i is member `members[i]`. `request` is the key for reusing it.
 
-    `segments` are the annotations that it used, as the members have them.
+    `segments` are the annotations that it used, as the members have them. With `kept`, the
+    alignment and its edits have only the rows after those blocks.
     """
 
     project_id: int
@@ -69,16 +80,25 @@ class NewRun:
     seconds: float = 0.0
     complete: bool = True
     reference: bool = False
+    kept: KeptBlocks | None = None
 
 
 def checked_blocks(
     new: NewRun, given: list[Sequence], monitor: Monitor, threads: int = 1
 ) -> list[tuple[bytes, bytes]]:
     """Check a run against its members' sequences, and encode its rows. No row bypasses this."""
-    monitor.begin("Storing the run", len(new.members) / ROWS_PER_BLOCK)
+    ids = new.members[new.kept.count * ROWS_PER_BLOCK :] if new.kept else new.members
+    monitor.begin("Storing the run", len(ids) / ROWS_PER_BLOCK)
     check_faithful(new.alignment, given, new.edits, new.method)
+    # Rows that were checked before stay faithful as long as their columns keep their order.
+    moves = new.kept.moves if new.kept else np.empty(0)
+    if (
+        len(ids) != len(given)
+        or (np.diff(moves, prepend=-1, append=new.alignment.width) <= 0).any()
+    ):
+        raise unfaithful(new.method)
     blocks = []
-    for block in encode_blocks(new.alignment, new.members, new.edits, threads):
+    for block in encode_blocks(new.alignment, ids, new.edits, threads):
         blocks.append(block)
         monitor.advance()
     return blocks
@@ -117,7 +137,7 @@ def save_run(
         "method": new.method,
         "alphabet": alignment.alphabet.value,
         "version": VERSION,
-        "size": len(alignment),
+        "size": len(new.members),
         "width": alignment.width,
         "pairs_computed": new.pairs_computed,
         "pairs_reused": new.pairs_reused,
@@ -136,17 +156,32 @@ def save_run(
     info |= {"changed_options": new.changed_options, "basis": basis}
     connection.execute(_NEW_INFO, info | {"run_id": run})
     label = f", {new.label!r}" if new.label else ""
-    summary = f"Made run {run} ({new.method}{label}) of {counted(len(alignment), 'sequence')}."
+    summary = f"Made run {run} ({new.method}{label}) of {counted(len(new.members), 'sequence')}."
     log(connection, new.project_id, "run", summary, new.author)
     lineage = [(run, number, parent) for number, parent in enumerate(parents)]
     insert_rows(connection, run_parents, ("run_id", "number", "parent_id"), lineage)
-    contents, links = {}, []
-    for number, (content, used) in enumerate(blocks):
+    contents, links = (
+        {},
+        _kept_links(connection, run, new.kept, alignment.width) if new.kept else [],
+    )
+    for number, (content, used) in enumerate(blocks, len(links)):
         contents[key := digest(content)] = content
         links.append((run, number, key, used))
     insert_shared(connection, row_blocks, ("digest", "content"), list(contents.items()))
     insert_rows(connection, run_blocks, ("run_id", "number", "block", "used_columns"), links)
     return run
+
+
+def _kept_links(
+    connection: Connection, run: int, kept: KeptBlocks, width: int
+) -> list[tuple[int, int, bytes, bytes]]:
+    query = select(*run_blocks.c["number", "block", "used_columns"]).filter_by(run_id=kept.parent)
+    rows = connection.execute(query.where(run_blocks.c.number < kept.count)).all()
+    if len(rows) < kept.count:
+        raise NotFoundError(f"Run {kept.parent} was deleted meanwhile. Extend another run.")
+    return [
+        (run, number, key, moved_columns(used, kept.moves, width)) for number, key, used in rows
+    ]
 
 
 def find_by_request(connection: Connection, request: bytes) -> int | None:
@@ -156,8 +191,9 @@ def find_by_request(connection: Connection, request: bytes) -> int | None:
 
 def _still_stored(connection: Connection, parents: list[int]) -> list[int | None]:
     """The parents, with None for each that was deleted while the run was computed."""
-    query = select(runs.c.id).where(runs.c.id.in_(parents))
-    stored = set(connection.scalars(query)) if parents else set()
+    if not parents:
+        return []
+    stored = set(connection.scalars(select(runs.c.id).where(runs.c.id.in_(parents))))
     return [parent if parent in stored else None for parent in parents]
 
 
@@ -166,8 +202,9 @@ def _new_basis(connection: Connection, new: NewRun) -> tuple[bytes, bytes]:
     holdings, ids = Holdings(connection, new.project_id), np.array(new.members, np.int64)
     drift = _inherited_drift(connection, holdings, new.project_id, new.method, new.parents)
     if connection.scalar(_STATE, {"project": new.project_id}) == new.project_state:
-        is_whole = members_digest(new.members) == new.project_state
-        ids = ids if new.conditions or is_whole else holdings.table.ids
+        if not drift and members_digest(ids) == new.project_state:  # All, without annotations.
+            return Basis.of(ids).encoded(), new.project_state
+        ids = ids if new.conditions else holdings.table.ids
     elif holdings.state_of(new.members) != new.project_state:
         used = new.segments or [()] * len(ids)
         drift = drift or int(used != segments_of(connection, new.project_id, new.members))
@@ -257,6 +294,18 @@ def run_record(connection: Connection, run: int) -> Run:
     return _records(connection, [run_row(connection, run, _RECORDS)])[0]
 
 
+def run_provenance(connection: Connection, run: int) -> Run:
+    """A run's record without the costly look at whether it is out of date."""
+    return _records(connection, [run_row(connection, run, _RECORDS)], judged=False)[0]
+
+
+def run_to_extend(connection: Connection, project_id: int) -> int | None:
+    """The newest run of a whole project, or else the newest of a subset."""
+    query = select(runs.c.id, run_info.c.conditions).join_from(runs, run_info)
+    found = connection.execute(query.where(runs.c.project_id == project_id)).all()
+    return max(found, key=lambda run: (not run.conditions, run.id)).id if found else None
+
+
 def run_project_state(connection: Connection, run: int) -> tuple[int, bytes]:
     """A run's project, and the state that the project was in."""
     return tuple(run_row(connection, run, _ORIGINS))
@@ -294,22 +343,24 @@ _PARENTS = (
 )
 
 
-def _records(connection: Connection, rows: Collection[Any]) -> list[Run]:
+def _records(connection: Connection, rows: Collection[Any], judged: bool = True) -> list[Run]:
     parents: dict[int, list[int]] = {row.run: [] for row in rows}
     for chunk in chunks(list(parents)):
         for run, parent in connection.execute(_PARENTS, {"runs": chunk}):
             parents[run].append(parent)
     holdings = cache(partial(Holdings, connection))
-    return [_record(row, parents[row.run], holdings(row.project_id)) for row in rows]
+    return [
+        _record(row, parents[row.run], holdings(row.project_id) if judged else None) for row in rows
+    ]
 
 
-def _record(row: Any, parents: list[int], holdings: Holdings) -> Run:
+def _record(row: Any, parents: list[int], holdings: Holdings | None) -> Run:
     fields = row._asdict()
     details, basis = fields.pop("details"), fields.pop("basis")
     del fields["project_id"]
     # Metadata is no part of a project's state, yet it decides what a condition chooses.
     may_differ = row.out_of_date or row.where
-    reason = holdings.reason(Basis.decoded(basis), row.where) if may_differ else ""
+    reason = holdings.reason(Basis.decoded(basis), row.where) if may_differ and holdings else ""
     derived = {
         "parents": parents,
         "members_digest": row.members_digest.hex(),

@@ -3,25 +3,26 @@
 A sample of the old rows stands for all of them, so the cost follows the new sequences.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from pydantic import Field
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import Array, ragged_take
+from msadb.core.arrays import Array, ragged_rows
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.path import SECOND_ONLY
 from msadb.methods.base import DROPPED, Context, Method, PairRequest, Result, Start
 from msadb.methods.consistency.addition import add_to_rows
-from msadb.methods.consistency.close.links import nearest_by_words
 from msadb.methods.consistency.confidence import confidences
+from msadb.methods.consistency.relatives import DRAWN_ROWS, nearest_members, relevant_members
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.quick_distances import quick_distances
 
 _SAMPLED_ROWS = 100
-_CANDIDATES = 1500
 _MOST_NEIGHBOURS = 400
 
 
@@ -37,48 +38,67 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     """Put the members that `context.start` lacks into it. Only they get a confidence."""
     start = context.start
     assert start is not None
-    setup = Setup.of(family, options)
-    source, new = _sources(family, start)
+    members, part, part_start = _narrowed(family, start)
+    setup = Setup.of(part, options)
+    added, support, moves, drafted = _added_rows(setup, part_start, options.keep_length, context)
+    stays = added.columns != DROPPED
+    placed = Layout(added.columns[stays], np.array([0, np.count_nonzero(stays)]), added.width)
+    by_column, support[stays] = confidences(placed, support[stays], setup.parameters)
 
-    columns = np.empty(len(family.codes), np.int32)
-    support = np.full(len(family.codes), FULL_CONFIDENCE, np.uint8)
-    moves, width = np.arange(start.layout.width), start.layout.width
-    drafted = 0
+    order = np.argsort(np.r_[start.members, np.delete(members, part_start.members)])
+    stacked = Layout.joined([start.layout.moved(moves, added.width), added], added.width)
+    of_old = np.full(start.layout.offsets[-1], FULL_CONFIDENCE, np.uint8)
+    support = ragged_rows(np.concatenate([of_old, support]), stacked.offsets, order)
+    details = setup.details(drafted)
+    return Result(stacked.take(order), None, details, by_column, support, start_moves=moves)
+
+
+def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairRequest]:
+    """The pairs that `align` will ask for."""
+    members, part, start = _narrowed(family, start)
+    setup, (_, new) = Setup.of(part, options), _sources(part, start)
+    if not len(new):
+        return []
+    landmarks = setup.landmarks
+    held = np.unique(np.concatenate([_sample(setup, start, new, Context()), new, landmarks]))
+    asked = setup.requests(held, new)
+    return [replace(ask, first=members[ask.first], second=members[ask.second]) for ask in asked]
+
+
+def _narrowed(family: Family, start: Start) -> tuple[Array, Family, Start]:
+    """The members that matter, their family, and the old rows among them over all the columns."""
+    members = relevant_members(family, start.members)
+    if len(members) == len(family):
+        return members, family, start
+    _, old, rows = np.intersect1d(members, start.members, assume_unique=True, return_indices=True)
+    return members, family.take(members), Start(old, start.layout.take(rows))
+
+
+def _added_rows(
+    setup: Setup, start: Start, keep_length: bool, context: Context
+) -> tuple[Layout, Array, Array, int]:
+    """The rows of the members that are not old, and their support; the old columns' places.
+
+    Last is the number of members that were drafted.
+    """
+    source, new = _sources(setup.family, start)
+    source = np.delete(source, start.members)
+    twins, moves, drafted = np.setdiff1d(source, new), np.arange(start.layout.width), 0
+    added, support = Layout.from_columns([], len(moves)), np.empty(0, np.uint8)
     if len(new):
         sample = _sample(setup, start, new, context)
         held = np.unique(np.concatenate([sample, new, setup.landmarks]))
         aligner = setup.aligner(held, context, new)
         rows = start.layout.take(np.searchsorted(start.members, sample)).compacted()
         old, fresh = Start(np.searchsorted(held, sample), rows), np.searchsorted(held, new)
-        added, added_support, sample_moves = add_to_rows(aligner, old, fresh, setup.drafted)
-        drafted = aligner.drafted
-        places, moves, width = _place(start, sample, sample_moves, added.width, options.keep_length)
-        positions, _ = ragged_take(family.offsets, new)
-        columns[positions], support[positions] = places[added.columns], added_support
-    columns[ragged_take(family.offsets, start.members)[0]] = moves[start.layout.columns]
-    positions, _ = ragged_take(family.offsets, source)
-    columns, support = columns[positions], support[positions]
-
-    added_residues = ragged_take(
-        family.offsets, np.setdiff1d(np.arange(len(family)), start.members)
-    )[0]
-    added_residues = added_residues[columns[added_residues] != DROPPED]
-    placed = Layout(columns[added_residues], np.array([0, len(added_residues)]), width)
-    by_column, support[added_residues] = confidences(
-        placed, support[added_residues], setup.parameters
-    )
-    layout = Layout(columns, family.offsets, width)
-    return Result(layout, None, setup.details(drafted), by_column, support, start_moves=moves)
-
-
-def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairRequest]:
-    """The pairs that `align` will ask for."""
-    setup, (_, new) = Setup.of(family, options), _sources(family, start)
-    if not len(new):
-        return []
-    landmarks = setup.landmarks
-    held = np.unique(np.concatenate([_sample(setup, start, new, Context()), new, landmarks]))
-    return setup.requests(held, new)
+        added, support, sample_moves = add_to_rows(aligner, old, fresh, setup.drafted)
+        places, moves, width = _place(start, sample, sample_moves, added.width, keep_length)
+        added, drafted = added.moved(places, width), aligner.drafted
+    of_twins = start.layout.take(np.searchsorted(start.members, twins)).moved(moves, added.width)
+    both, owners = Layout.joined([added, of_twins], added.width), np.r_[new, twins]
+    support = np.concatenate([support, np.full(of_twins.offsets[-1], FULL_CONFIDENCE, np.uint8)])
+    order = np.argsort(owners)[np.searchsorted(np.sort(owners), source)]
+    return both.take(order), ragged_rows(support, both.offsets, order), moves, drafted
 
 
 def _sources(family: Family, start: Start) -> tuple[Array, Array]:
@@ -97,14 +117,14 @@ def _sample(setup: Setup, start: Start, new: Array, context: Context) -> Array:
     family = setup.family
     if len(start.members) <= 2 * _SAMPLED_ROWS:
         return start.members
-    seekers, candidates = new[:_MOST_NEIGHBOURS], start.members[:_CANDIDATES]
+    seekers, candidates = new[:_MOST_NEIGHBOURS], start.members[:DRAWN_ROWS]
     held = np.union1d(seekers, candidates)
     distances = quick_distances(family.take(held), context.monitor)
     table = distances(np.searchsorted(held, seekers), np.searchsorted(held, candidates))
     nearest = np.r_[
-        candidates[table.argmin(axis=1)], nearest_by_words(family, seekers, start.members)
+        candidates[table.argmin(axis=1)], nearest_members(family, seekers, start.members)
     ]
-    return np.union1d(start.members[:_SAMPLED_ROWS], nearest[nearest >= 0])
+    return np.union1d(start.members[:_SAMPLED_ROWS], nearest)
 
 
 def _place(

@@ -143,7 +143,7 @@ def estimate_of(
         else:
             counts.append(source.count_stored(scheme, family, request.first, request.second))
     return Estimate(
-        sequences=len(plan.sequences),
+        sequences=plan.size,
         alphabet=plan.alphabet.value,
         pairs=sum(needed for needed, _ in counts),
         pairs_stored=sum(stored for _, stored in counts),

@@ -17,6 +17,7 @@ from msadb.core.segment import Segments
 from msadb.core.sequence import Sequence
 from msadb.core.units import counted, listed
 from msadb.jobs.execution import Prepared
+from msadb.jobs.parents import stated_alphabet
 from msadb.methods.registry import find_derived_method
 from msadb.pipeline.parent import Parent, codon_options, extension_options, without_old_rows
 from msadb.pipeline.plan import check_memory, make_plan
@@ -28,7 +29,7 @@ from msadb.store.parts import field_names, read_field
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.inputs.annotations import MatchedAnnotations
 from msadb.workspace.operations.aligning import earlier_segments, prepare, store_sequences
-from msadb.workspace.operations.derived_runs import inherited_options, stated_alphabet
+from msadb.workspace.operations.derived_runs import inherited_options
 from msadb.workspace.operations.importing import save_imported
 
 # For each field, the text of each sequence that has one.

@@ -1,16 +1,14 @@
 """Preparing runs that start from an earlier run: `extend` and `refine`."""
 
-from contextlib import suppress
 from functools import partial
 from typing import Any, Literal, cast
 
-from msadb.core.alignment import Alignment
 from msadb.core.coding import genetic_code_of
-from msadb.core.detection import detect_alphabet
 from msadb.core.errors import InputError
 from msadb.core.records import Estimate, Run
 from msadb.jobs.execution import Prepared
-from msadb.jobs.parents import as_parent
+from msadb.jobs.large_parents import plan_on_relatives
+from msadb.jobs.parents import as_parent, stated_alphabet
 from msadb.methods.registry import find_derived_method
 from msadb.pipeline.plan import check_memory, make_plan
 from msadb.pipeline.preparation import InputOptions
@@ -19,9 +17,10 @@ from msadb.store import members, projects, runs
 from msadb.store.alignments import StoredAlignment, load_alignment
 from msadb.store.annotations import segments_of
 from msadb.store.database import Connection
+from msadb.store.member_table import MemberTable
 from msadb.workspace.backend import LocalResources
 from msadb.workspace.operations.aligning import estimate_of, prepare
-from msadb.workspace.operations.metadata import members_where
+from msadb.workspace.operations.metadata import chosen_members
 from msadb.workspace.operations.runs import get_run
 
 
@@ -39,28 +38,37 @@ def extend_run(
     method = find_derived_method("extend")
     with local.store.reading() as connection:
         row = projects.find_project(connection, project)
-        record = (
-            runs.run_record(connection, run) if run else _run_to_extend(connection, row.id, project)
-        )
+        if not (run := run or runs.run_to_extend(connection, row.id)):
+            raise InputError(f"{project!r} has no run to extend. Make one with `msadb run`.")
+        record = runs.run_provenance(connection, run)
         if record.project != project:
             raise InputError(
                 f"Run {record.run} belongs to {record.project!r}, not to {project!r}. "
                 f"`msadb runs {project}` lists the runs that can be extended."
             )
-        stored = load_alignment(connection, record.run)
-        values = inherited_options(record, stored) | (options or {})
-        option = {key: value for key, value in values.items() if key == "keep_length"}
-        keep_length = method.options.parse(option, "extend").keep_length
-        current = members_where(connection, row.id, record.where)
-        segments = segments_of(connection, row.id, list(current))
-        parent = as_parent(connection, record.run, stored, list(current), keep_length)
-    if not len(parent.rows):
-        raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
-    sequences, threads = list(current.values()), local.resources.threads
-    alphabet = stated_alphabet(stored.alignment)
-    plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
+        ids = (
+            chosen_members(connection, row.id, record.where)
+            if record.where
+            else MemberTable(connection, row.id).ids.tolist()
+        )
+        segments, threads = segments_of(connection, row.id, ids), local.resources.threads
+        values, plan = inherited_options(record, None) | (options or {}), None
+        if not any(segments):
+            plan = plan_on_relatives(connection, record, ids, values, threads, local.monitor)
+        if plan is None:
+            stored = load_alignment(connection, record.run, None, local.monitor)
+            values = inherited_options(record, stored) | (options or {})
+            option = {key: value for key, value in values.items() if key == "keep_length"}
+            keep_length = method.options.parse(option, "extend").keep_length
+            sequences = members.load_members(connection, ids)
+            parent = as_parent(connection, record.run, stored, ids, keep_length)
+    if plan is None:
+        if not len(parent.rows):
+            raise InputError(f"None of run {record.run}'s sequences is left. Use `msadb run`.")
+        alphabet = stated_alphabet(stored.alignment)
+        plan = make_plan(sequences, method, values, alphabet, segments, threads, parent)
     check_memory(plan, local.resources)
-    return prepare(plan, row.id, row.state, list(current), record.run, record.where).labelled(label)
+    return prepare(plan, row.id, row.state, ids, record.run, record.where).labelled(label)
 
 
 def refine_run(
@@ -122,14 +130,6 @@ def estimate_derived_run(
     return estimate_of(plan, local, lambda: Setup.of(family, chosen).requests())
 
 
-def _run_to_extend(connection: Connection, project_id: int, project: str) -> Run:
-    """The newest run of the whole project, or else the newest of a subset."""
-    found = runs.list_runs(connection, project_id)
-    if not found:
-        raise InputError(f"{project!r} has no run to extend. Make one with `msadb run`.")
-    return next((run for run in found if not run.where), found[0])
-
-
 def _inherited_anchors(connection: Connection, record: Run) -> dict[str, Any]:
     """The anchors of the run, or of the one whose rows it extended."""
     while "anchors" not in record.options and record.parent is not None:
@@ -137,12 +137,12 @@ def _inherited_anchors(connection: Connection, record: Run) -> dict[str, Any]:
     return {"anchors": text} if (text := record.options.get("anchors")) else {}
 
 
-def inherited_options(record: Run, stored: StoredAlignment) -> dict[str, Any]:
+def inherited_options(record: Run, stored: StoredAlignment | None) -> dict[str, Any]:
     """The parent's choices that still apply, so that its stored pairs serve again."""
     values = {
         key: record.options[key] for key in InputOptions.model_fields if key in record.options
     }
-    if code := genetic_code_of(record, stored.alignment):
+    if code := genetic_code_of(record, stored.alignment if stored else None):
         values |= {"codons": True, "genetic_code": code}
     chosen = record.details
     # What suited the proteins may not suit the bases, should the new run align those.
@@ -155,11 +155,3 @@ def inherited_options(record: Run, stored: StoredAlignment) -> dict[str, Any]:
     if isinstance(chosen.get("landmarks"), int):
         values["landmarks"] = chosen["landmarks"]
     return values
-
-
-def stated_alphabet(alignment: Alignment) -> str | None:
-    """A run's alphabet if the user set it. Detecting it again catches proteins added to DNA."""
-    with suppress(InputError):
-        if detect_alphabet(list(alignment.sequences)) is alignment.alphabet:
-            return None
-    return alignment.alphabet.value
