@@ -18,7 +18,7 @@ from msadb.pairwise.profiles import BYTES_PER_BAND_CELL, Band, profile_of, with_
 from msadb.pairwise.records import Batch, Packed
 from msadb.pairwise.sparse_scores import SparseScores
 
-_KERNEL_VERSION = 2
+_KERNEL_VERSION = 3
 # Where anchors fail, the band is narrowed about the straight line until it has this many cells.
 _LARGEST_BAND = 16_000_000
 _CELLS_PER_ROW = 2000

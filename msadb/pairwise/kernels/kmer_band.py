@@ -59,7 +59,9 @@ def band_around(
             rest = min(n - last_row, len(letters) - at)
             same, compared = tally(query, letters, last_row, at, rest, states)
             column = _reach(shares, last, 1, n - last_row, compared - same >= _MISMATCHES_FOR_FAR)
-        slack = _LEAST_SLACK + _CELLS_PER_STRETCH // (row - last_row + 1)
+        # Only known letters can pay for straying, so a run of N keeps to the diagonals.
+        known = tally(query, query, last_row, last_row, row - last_row, states)[1]
+        slack = _LEAST_SLACK + min(_CELLS_PER_STRETCH // (row - last_row + 1), known)
         for i in range(last_row, row + 1):
             one, two = last + i - last_row, column + i - row
             lows[i] = max(last, min(one, two) - slack)

@@ -57,17 +57,24 @@ def _runs(index: WordIndex, target: Array, skips_repeats: bool) -> Array:
     partners, word, run, hits = np.empty(len(words), np.int32), 0, 0, 0
     for row in range(len(words)):
         partners[row] = _NONE
-    for end in range(len(target)):
+    row = 0
+    for end in range(len(target) if len(words) else 0):
         word, run = extend_word(word, run, target[end], states, size)
-        slot = word_slot(word, len(slots))
-        while run >= size and slots[slot] != _NONE:
-            row, slot = slots[slot], slot + 1 & len(slots) - 1
-            if words[row] == word:
-                if partners[row] == _NONE:
-                    partners[row], hits = end, hits + 1
-                elif skips_repeats:
-                    partners[row] = _REPEATED
-                break
+        # Between close sequences, the next word is mostly the one after the last.
+        row = min(row + 1, len(words) - 1)
+        if run < size:
+            continue
+        if words[np.uint64(row)] != word:
+            slot = word_slot(word, len(slots))
+            while slots[slot] != _NONE and words[slots[slot]] != word:
+                slot = slot + 1 & len(slots) - 1
+            if slots[slot] == _NONE:
+                continue
+            row = slots[slot]
+        if partners[np.uint64(row)] == _NONE:
+            partners[np.uint64(row)], hits = end, hits + 1
+        elif skips_repeats:
+            partners[row] = _REPEATED
     runs, count = np.empty((hits, 3), np.int64), 0
     for row in range(size - 1, len(words) if hits else 0):
         if partners[row] < 0:

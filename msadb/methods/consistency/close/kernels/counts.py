@@ -24,31 +24,50 @@ def add_row(
     """The counts with one more row, which is the second side of `steps`.
 
     `shares` is letters × states, and spreads an ambiguous letter over its states. Letters count
-    1 + `weight` times, and the other fields `weight` times.
+    1 + `weight` times, and the other fields `weight` times. If the row brings no new column,
+    `counts` itself is changed.
     """
-    merged = np.empty((len(steps), counts.shape[1]), np.float64)
-    column, residue = 0, 0
+    merged = counts if len(steps) == len(counts) else _widened(counts, steps)
+    states, residue = shares.shape[1], 0
+    # The fields, counted from the start: a negative index costs a test.
+    end = states + FIELDS
     for at in range(len(steps)):
-        row, has_old = merged[at], steps[at] != SECOND_ONLY
-        before, after = steps[max(at - 1, 0)], steps[min(at + 1, len(steps) - 1)]
-        for field in range(len(row)):
-            row[field] = counts[column, field] if has_old else 0
-        column += has_old
-        if after == SECOND_ONLY:
-            row[GAPS_AFTER] = row[RESIDUES] - row[ENDS]
-        if before == SECOND_ONLY:
-            row[GAPS_BEFORE] = row[RESIDUES] - row[STARTS]
-        if steps[at] != FIRST_ONLY:
-            for state in range(shares.shape[1]):
-                row[state] += (1 + weight) * shares[codes[residue], state]
-            is_first, is_last = residue == 0, residue == len(codes) - 1
-            row[RESIDUES] += weight
-            row[STARTS] += weight * is_first
-            row[ENDS] += weight * is_last
-            row[GAPS_BEFORE] += weight * (before == FIRST_ONLY and not is_first)
-            row[GAPS_AFTER] += weight * (after == FIRST_ONLY and not is_last)
-            row[TYPE] = row[TYPE] or types[residue]
-            residue += 1
+        if steps[at] == FIRST_ONLY:
+            continue
+        column, code = np.uint64(at), codes[residue]
+        if code < states:
+            merged[column, code] += 1 + weight
+        else:
+            for state in range(states):
+                merged[column, state] += (1 + weight) * shares[code, state]
+        merged[column, np.uint64(end + RESIDUES)] += weight
+        if not residue:
+            merged[column, STARTS] += weight
+        elif steps[at - 1] == FIRST_ONLY:
+            merged[column, GAPS_BEFORE] += weight
+        if residue == len(codes) - 1:
+            merged[column, ENDS] += weight
+        elif steps[at + 1] == FIRST_ONLY:
+            merged[column, GAPS_AFTER] += weight
+        if types[residue] and not merged[column, TYPE]:
+            merged[column, TYPE] = types[residue]
+        residue += 1
+    return merged
+
+
+@helper
+def _widened(counts: Array, steps: Array) -> Array:
+    """The counts with a row's new columns, which are gaps in all rows so far."""
+    merged, column = np.zeros((len(steps), counts.shape[1])), 0
+    for at in range(len(steps)):
+        if steps[at] != SECOND_ONLY:
+            for field in range(counts.shape[1]):
+                merged[at, field] = counts[column, field]
+            if at + 1 < len(steps) and steps[at + 1] == SECOND_ONLY:
+                merged[at, GAPS_AFTER] = merged[at, RESIDUES] - merged[at, ENDS]
+            if at and steps[at - 1] == SECOND_ONLY:
+                merged[at, GAPS_BEFORE] = merged[at, RESIDUES] - merged[at, STARTS]
+            column += 1
     return merged
 
 

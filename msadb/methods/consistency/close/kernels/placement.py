@@ -9,6 +9,7 @@ from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.bits import set_bits
 from msadb.kernels.jit import helper, kernel
 from msadb.methods.consistency.close.kernels.counts import FIELDS, consensus, occupancies
+from msadb.methods.consistency.close.kernels.cuts import SAME, plain_stretches, restored, shortened
 from msadb.methods.consistency.close.kernels.viterbi import (
     BIT,
     best_path,
@@ -20,6 +21,8 @@ from msadb.pairwise.kernels.kmer_chains import COLUMN, ROW, chain_outside_repeat
 
 LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
 _PART_OF_BOTH = 0.75
+# Scores of matches have 32 bits.
+_MOST_GAIN = 1 << 30
 _OPEN_BITS, _LEAST_OPEN_BITS, LEAST_SLIPS = 11.0, 6.0, 4
 _LEAST_DIVERGENCE, _MOST_DIVERGENCE = 0.003, 0.25
 # A letter agrees with a column if it has this share of the column's letters.
@@ -80,10 +83,7 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
     if (is_overlap or types.max() > 0) and len(query) * len(counts) <= _CHEAP_TABLE:
         chain = chain[:0]
     lows, highs = band_around(chain, query, letters, columns, shares, states)
-    cells = 0
-    for i in range(len(lows)):
-        cells += highs[i] - lows[i] + 1
-    if cells > LARGEST_BAND or not (is_short or compared):
+    if not (is_short or compared):
         return np.empty(0, np.uint8), Fit(0.0, 0, 0, 0, 0, 0, 0, 0, 0)
 
     close = (compared - same + 0.3) / (compared + 10)
@@ -97,10 +97,48 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
             )
             odds[0, letter, state] = unchanged + close * (substituted - unchanged)
             odds[1, letter, state] = unchanged + model.diverged * (substituted - unchanged)
-    scores = column_scores(counts, shares, lows, highs, query, odds, opening)
-    steps, score = best_path(query, types, counts, shares, scores, lows, highs)
+    cuts = plain_stretches(chain, query, letters, states, 1 + (slips < LEAST_SLIPS))
+    steps, score = path_past_cuts(
+        query, types, counts, shares, columns, lows, highs, cuts, odds, opening
+    )
     agreement = _agreement(steps, query, counts, shares, model.unchanged)
     return steps, Fit(score / BIT, len(letters), slips, *agreement)
+
+
+@helper
+def path_past_cuts(
+    query: Array, types: Array, counts: Array, shares: Array, columns: Array,
+    lows: Array, highs: Array, cuts: Array, odds: Array, opening: int,
+) -> tuple[Array, int]:  # fmt: skip
+    """`best_path` through the cuts, whose equal letters add to the match before each."""
+    most, joints = len(query) + len(counts), np.empty((0, 2), np.int64)
+    if len(cuts):
+        rows, kept, lows, highs, joints = shortened(cuts, columns, len(counts), lows, highs)
+        query, types, shares = _taken(query, rows), _taken(types, rows), _taken(shares, kept)
+        whole, counts = counts, np.empty((len(kept), counts.shape[1]))
+        for at in range(len(kept)):
+            for field in range(counts.shape[1]):
+                counts[at, field] = whole[kept[at], field]
+    cells = 0
+    for i in range(len(lows)):
+        cells += highs[i] - lows[i] + 1
+    if cells > LARGEST_BAND:
+        return np.empty(0, np.uint8), 0
+    scores = column_scores(counts, shares, lows, highs, query, odds, opening)
+    for cut in range(len(cuts)):
+        gain = min(cuts[cut, SAME] * int(BIT * quarter_bits(odds.shape[2])), _MOST_GAIN)
+        for regime in range(2):
+            scores.matches[regime, query[joints[cut, 0] - 1], joints[cut, 1] - scores.first] += gain
+    steps, score = best_path(query, types, counts, shares, scores, lows, highs)
+    return restored(steps, cuts, joints, columns, most) if len(cuts) else steps, score
+
+
+@helper
+def _taken(values: Array, positions: Array) -> Array:
+    taken = np.empty(len(positions), values.dtype)
+    for at in range(len(positions)):
+        taken[at] = values[positions[at]]
+    return taken
 
 
 @helper
