@@ -6,7 +6,7 @@ that exact, so such a family's tree is made once its rows are aligned.
 
 import numpy as np
 
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, offsets_of, row_ranges
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
@@ -31,11 +31,16 @@ class RowDistances:
     ) -> None:
         self.states = len(family.alphabet.states)
         bits = (self.states - 1).bit_length()
-        self._planes = np.zeros(
+        self._planes = np.empty(
             (len(rows), (layout.width + 63) // 64, 1 + bits + counts_gaps), np.uint64
         )
-        residues = family.codes, layout.columns, layout.offsets
-        pack_rows(*residues, rows, self.states, counts_gaps << bits, self._planes)
+        # In blocks, or a packed layout would be spelled out whole.
+        for start, stop in row_ranges(offsets_of(family.lengths[rows])):
+            block, starts = layout.take(rows[start:stop]), family.offsets[rows[start:stop]]
+            pack_rows(
+                *(family.codes, starts, block.columns, block.offsets),
+                *(self.states, counts_gaps << bits, self._planes[start:stop]),
+            )
 
     def shares(self, queries: Array, targets: Array) -> Array:
         """The share of differing columns. Rows that do not overlap count as far apart."""

@@ -6,37 +6,60 @@ import numpy as np
 
 from msadb.core.alphabet import Alphabet
 from msadb.core.family import Family
+from msadb.pairwise.divergence import WORD_SIZE
+from msadb.pairwise.kernels.kmer_band import mean_unanchored
 from msadb.trees.quick_distances import KmerDistances
 
 PairKind = Literal["full", "anchored"]
 
-_LANDMARKS = {"fast": 2, "default": 4, "accurate": 12}
+_LANDMARKS = {"fast": 2, "default": 8, "accurate": 12}
+# Beyond so many landmark residues, evidence takes more memory than further landmarks are worth.
+_LANDMARK_RESIDUES, _FEWEST_LANDMARKS = 400_000, {"fast": 2, "default": 4, "accurate": 12}
 _ALWAYS_ANCHORED = {Alphabet.NUCLEOTIDE: 12_000, Alphabet.PROTEIN: 20_000}
-_ANCHORED_IF_ALIKE = 1000
+_SHORTEST_MEDIAN = {Alphabet.NUCLEOTIDE: 1000, Alphabet.PROTEIN: 1500}
+# For each so many cells of its full table, a pair may have one residue between its anchors.
+_CELLS_PER_RESIDUE = {Alphabet.NUCLEOTIDE: 20_000, Alphabet.PROTEIN: 50_000}
+# Chance words alone lie about twice as far apart.
+_MOST_BETWEEN = {Alphabet.NUCLEOTIDE: 1200, Alphabet.PROTEIN: 500}
 # Sequences this close share a word every few residues: about 88% identity.
 _ALIKE_DISTANCE = 0.7
-# Full pairs of whole genomes take so long that about 80% will do.
-_GENOME, _GENOME_DISTANCE = 5000, 0.93
-_SAMPLE = 32
+_SAMPLE, _NEARLY_ALL = 32, 0.9
 
 
 def choose_pairs(family: Family) -> PairKind:
-    """Anchored pairs for very long sequences, and for long nucleotide ones that are much alike."""
+    """Anchored pairs for very long sequences, and for long ones whose shared words lie densely.
+
+    The longer two sequences are, the more their full table costs, and the sparser words will do.
+    """
     if np.sort(family.lengths)[-2:][0] > _ALWAYS_ANCHORED[family.alphabet]:
         return "anchored"
-    if family.alphabet is Alphabet.PROTEIN or np.median(family.lengths) < _ANCHORED_IF_ALIKE:
+    if np.median(family.lengths) < _SHORTEST_MEDIAN[family.alphabet]:
         return "full"
-    return "anchored" if is_alike(family) else "full"
+    sample = np.unique(family.first_copies)[:_SAMPLE]
+    # The longest overlap the fragments. There are two of them, since one may be an outlier.
+    longest = sample[np.argsort(-family.lengths[sample], kind="stable")[:2]].tolist()
+    anchored = sum(
+        any(_is_anchored(family, member, other) for other in longest if other != member)
+        for member in sample.tolist()
+    )
+    return "anchored" if anchored >= _NEARLY_ALL * len(sample) else "full"
+
+
+def _is_anchored(family: Family, member: int, other: int) -> bool:
+    one, two, alphabet = family[member], family[other], family.alphabet
+    between = mean_unanchored(one, two, len(alphabet.states), WORD_SIZE[alphabet])
+    most = min(len(one) * len(two) / _CELLS_PER_RESIDUE[alphabet], _MOST_BETWEEN[alphabet])
+    return bool(between <= most)
 
 
 def is_alike(family: Family) -> bool:
     """Whether nearly all pairs in a sample of these nucleotide sequences share many words."""
     sample = family.take(np.unique(family.first_copies)[:_SAMPLE])
     distances = KmerDistances(sample)(np.arange(len(sample)))
-    most = _GENOME_DISTANCE if np.median(family.lengths) >= _GENOME else _ALIKE_DISTANCE
-    return bool(np.quantile(distances, 0.9) < most)
+    return bool(np.quantile(distances, _NEARLY_ALL) < _ALIKE_DISTANCE)
 
 
 def anchored_landmarks(family: Family, preset: str) -> int:
     """The number of landmarks with anchored pairs, at most the number of distinct sequences."""
-    return min(len(np.unique(family.first_copies)), _LANDMARKS[preset])
+    affordable = max(int(_LANDMARK_RESIDUES / family.lengths.mean()), _FEWEST_LANDMARKS[preset])
+    return min(len(np.unique(family.first_copies)), _LANDMARKS[preset], affordable)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, row_ranges
 from msadb.core.layout import Layout
 from msadb.methods.consistency.choices import LARGE_FAMILY
 from msadb.methods.consistency.kernels.descent import sum_support
@@ -17,7 +17,10 @@ _BLOCK = 1 << 16
 def column_support(layout: Layout, support: Array) -> Array:
     """The mean of a column's residues' support less its spread: one stray residue spoils it."""
     table = np.zeros((layout.width, 3), np.int64)
-    sum_support(layout.columns, support, table)
+    # In blocks of rows, or a packed layout would be spelled out whole.
+    for start, stop in row_ranges(layout.offsets):
+        residues = slice(layout.offsets[start], layout.offsets[stop])
+        sum_support(layout.block(start, stop).columns, support[residues], table)
     counts, sums, squares = np.maximum(table[:, 0], 1), table[:, 1], table[:, 2]
     spread = np.sqrt(np.maximum(squares / counts - (sums / counts) ** 2, 0))
     return np.maximum(sums / counts - spread, 0) / FULL_CONFIDENCE

@@ -107,8 +107,10 @@ def _align_strains(setup: Setup, options: ConsistencyOptions, context: Context) 
     """Long, close sequences, of which few or none need the landmarks."""
     users_tree, details = checked_tree(setup.family, options), setup.details(0) | {"landmarks": 0}
 
-    def align_members(members: Array, is_fragment: Array, clusters: list[Cluster]) -> Aligned:
-        aligner = setup.aligner(members, context)
+    def align_members(
+        members: Array, landmarks: Array, is_fragment: Array, clusters: list[Cluster]
+    ) -> Aligned:
+        aligner = replace(setup, landmarks=landmarks).aligner(members, context)
         given = users_tree and users_tree.restricted(members)
         aligned = Aligned(*align_clustered(aligner, setup.drafted, is_fragment, clusters, given))
         details.update(setup.details(aligner.drafted))

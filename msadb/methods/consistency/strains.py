@@ -5,23 +5,24 @@ merge is needed. Otherwise a few of its rows stand for it among the rest, and th
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
-from msadb.core.layout import Layout
+from msadb.core.layout import Layout, PackedLayout, Stretches
 from msadb.core.monitor import Monitor
 from msadb.core.path import Path
 from msadb.core.tree import Tree
 from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
-from msadb.methods.consistency.close.kernels.support import add_support, own_support, share_support
+from msadb.methods.consistency.close.kernels.paths import stretches_at
+from msadb.methods.consistency.close.kernels.support import add_support
 from msadb.methods.consistency.close.links import Links, components
-from msadb.methods.consistency.close.rows import layout_of, profile_of_rows, rows_of
+from msadb.methods.consistency.close.rows import layout_of, rows_of, write_support
+from msadb.methods.consistency.tidying import tidied
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.from_alignment import tree_of_rows
@@ -44,9 +45,9 @@ class Aligned(NamedTuple):
     tree: Tree
 
 
-# Aligns some members through the landmarks. It is told which of them are fragments, and their
-# clusters, both by position among those members.
-AlignMembers = Callable[[Array, Array, list[Cluster]], Aligned]
+# Aligns some members through the landmarks. Its other arguments are the landmarks, a mask of the
+# fragments among those members, and their clusters by position among them.
+AlignMembers = Callable[[Array, Array, Array, list[Cluster]], Aligned]
 
 
 def are_strains(family: Family, is_anchored: bool) -> bool:
@@ -86,48 +87,58 @@ def _sampled_clusters(family: Family) -> Array:
 def align_strains(
     family: Family, landmarks: Array, align_members: AlignMembers, monitor: Monitor
 ) -> Aligned:
-    """All members' rows, copies included. Each residue's column and support is written once."""
+    """All members' rows, copies included, as a packed layout."""
     distinct = np.unique(family.first_copies)
     is_fragment, nearest, clusters = _clustered(family, distinct, monitor)
+    founders = founders_of(clusters, len(family))
     if clusters and len(clusters[0].added) + 1 == len(distinct):
-        kept, core = np.empty(0, np.int64), None
-        placed = [_Placed(clusters[0], np.arange(clusters[0].width, dtype=np.int32))]
-        width, moves = clusters[0].width, kept
+        kept, core, width = np.empty(0, np.int64), None, clusters[0].width
+        moves = np.arange(width)
+        placed = [_Placed(clusters[0], moves, np.full(width, FULL_CONFIDENCE, np.uint8))]
     else:
         needed = {*landmarks.tolist(), *nearest.tolist()}
         samples = [_representatives(cluster, needed) for cluster in clusters]
-        members = [member for cluster in clusters for member in cluster.added]
-        kept = np.setdiff1d(distinct, members)
+        kept = np.setdiff1d(distinct, [row for cluster in clusters for row in cluster.added])
         kept = np.union1d(kept, [row for sample, _ in samples for row in sample]).astype(np.int64)
-        thinned = [_as_cluster(np.searchsorted(kept, sample), rows) for sample, rows in samples]
-        core = align_members(kept, is_fragment[kept], thinned)
+        thinned = [_as_cluster(kept.searchsorted(sample), rows) for sample, rows in samples]
+        if len(kept) < len(distinct):
+            landmarks = _with_outsiders(landmarks, kept[~is_fragment[kept]], founders)
+        core = align_members(kept, landmarks, is_fragment[kept], thinned)
         placed, width, moves = _placed(clusters, samples, kept, core)
 
-    layout = Layout(np.empty(len(family.codes), np.int32), family.offsets, width)
-    support = np.empty(len(family.codes), np.uint8)
-    _write_clusters(family, placed, layout, support, monitor)
-    rows = [slice(*ends) for ends in zip(family.offsets, family.offsets[1:], strict=False)]
+    rows, support = dict[int, tuple[Array, Array]](), np.empty(len(family.codes), np.uint8)
+    if placed:
+        monitor.begin("Laying out the rows", 3 * sum(len(p.cluster.added) + 1 for p in placed))
+    for cluster, places, most in placed:
+        for member, columns in write_support(family, cluster, most, support, monitor):
+            rows[member] = stretches_at(columns, places)
     if core:
         for row, member in enumerate(kept.tolist()):
-            layout.columns[rows[member]] = moves[core.layout.row(row)]
-            support[rows[member]] = core.support[slice(*core.layout.offsets[row : row + 2])]
+            rows[member] = stretches_at(core.layout.row(row), moves)
+            support[_residues(family, member)] = core.support[_residues(core.layout, row)]
     copies = np.setdiff1d(np.arange(len(family)), distinct)
-    for copy, original in zip(copies.tolist(), family.first_copies[copies].tolist(), strict=True):
-        layout.columns[rows[copy]] = layout.columns[rows[original]]
-        support[rows[copy]] = support[rows[original]]
+    for copy in copies.tolist():
+        support[_residues(family, copy)] = support[_residues(family, family.first_copies[copy])]
+    starts, sizes = zip(*(rows[member] for member in family.first_copies.tolist()), strict=True)
+    bounds = offsets_of([len(part) for part in starts])
+    packed = PackedLayout(Stretches(np.concatenate(starts), np.concatenate(sizes), bounds), width)
+    layout = tidied(family, packed, support, monitor)
 
-    if core and len(kept) == len(distinct):
+    if core and not placed:
         tree = core.tree
     else:
         # A fragment stands beside its cluster's founder, and a copy beside its original.
-        founders = founders_of(clusters, len(family))
-        is_placed = is_fragment & (founders != np.arange(len(family)))
-        leaves, fragments = distinct[~is_placed[distinct]], distinct[is_placed[distinct]]
+        is_placed = (is_fragment & (founders != np.arange(len(family))))[distinct]
+        leaves, fragments = distinct[~is_placed], distinct[is_placed]
         tree = tree_of_rows(family, layout, leaves, monitor)
-        tree = tree.with_twins(np.searchsorted(leaves, founders[fragments]))
-        tree = tree.relabelled(distinct.searchsorted(np.concatenate([leaves, fragments])))
-    tree = tree.with_twins(np.searchsorted(distinct, family.first_copies[copies]))
+        tree = tree.with_twins(leaves.searchsorted(founders[fragments]))
+        tree = tree.relabelled(np.argsort(is_placed, kind="stable"))
+    tree = tree.with_twins(distinct.searchsorted(family.first_copies[copies]))
     return Aligned(layout, support, tree.relabelled(np.r_[distinct, copies]))
+
+
+def _residues(rows: Family | Layout, row: int) -> slice:
+    return slice(rows.offsets[row], rows.offsets[row + 1])
 
 
 def _clustered(
@@ -165,18 +176,28 @@ def _representatives(cluster: Cluster, needed: set[int]) -> tuple[list[int], Lay
     return members, layout_of(cluster, members)
 
 
+def _with_outsiders(landmarks: Array, whole: Array, founders: Array) -> Array:
+    """The landmarks, up to half of them replaced by members of clusters that have none.
+
+    A large cluster would supply them all, and nothing would be known of what only others have.
+    """
+    outsiders = np.setdiff1d(whole[founders[whole] == whole], founders[landmarks])
+    _, firsts = np.unique(founders[landmarks], return_index=True)
+    spare = np.delete(landmarks, firsts)[::-1][: min(len(outsiders), len(landmarks) // 2)]
+    return np.union1d(np.setdiff1d(landmarks, spare), outsiders[: len(spare)])
+
+
 def _as_cluster(members: Array, rows: Layout) -> Cluster:
     paths = map(Path.of, paths_within(rows, Tree.ladder(len(rows))))
     return Cluster(members[:1].tolist(), None, members[1:].tolist(), list(paths))
 
 
-@dataclass(eq=False)
-class _Placed:
+class _Placed(NamedTuple):
     """A cluster, where its columns go, and the most support that a residue can have in each."""
 
     cluster: Cluster
     places: Array
-    most: Array | None = None
+    most: Array
 
 
 def _placed(
@@ -197,36 +218,12 @@ def _placed(
         )
         for row, at in enumerate(np.searchsorted(kept, members).tolist()):
             partners[rows.row(row)] = moves[core.layout.row(at)]
-            residues = slice(*core.layout.offsets[at : at + 2])
-            add_support(rows.row(row), core.support[residues], sums)
+            add_support(rows.row(row), core.support[_residues(core.layout, at)], sums)
         steps = Chain(partners, np.empty(0), width).steps()
         places, moved = child_columns(steps)
-        for earlier in placed:
-            earlier.places = moved[earlier.places]
+        placed = [earlier._replace(places=moved[earlier.places]) for earlier in placed]
         # A representative alone in its column has no support, which says nothing of the others.
         most = np.where(sums[:, 0] > 1, sums[:, 1] // sums[:, 0].clip(1), FULL_CONFIDENCE)
-        placed.append(_Placed(cluster, places, most.astype(np.uint8)))
+        placed.append(_Placed(cluster, places.astype(np.int64), most.astype(np.uint8)))
         moves, width = moved[moves], len(steps)
     return placed, width, moves
-
-
-def _write_clusters(
-    family: Family, placed: list[_Placed], layout: Layout, support: Array, monitor: Monitor
-) -> None:
-    if not placed:
-        return
-    monitor.begin("Laying out the rows", 3 * sum(len(p.cluster.added) + 1 for p in placed))
-    for one in placed:
-        cluster, sums = one.cluster, np.zeros((one.cluster.width, 2), np.int64)
-        profile = profile_of_rows(family, cluster, monitor)
-        most = np.full(cluster.width, FULL_CONFIDENCE, np.uint8) if one.most is None else one.most
-        for member, columns in rows_of(cluster):
-            residues = slice(*family.offsets[member : member + 2])
-            own_support(family[member], columns, profile, support[residues])
-            add_support(columns, support[residues], sums)
-            monitor.advance()
-        for member, columns in rows_of(cluster):
-            residues = slice(*family.offsets[member : member + 2])
-            share_support(columns, sums, most, support[residues])
-            layout.columns[residues] = one.places.take(columns)
-            monitor.advance()

@@ -96,3 +96,14 @@ def pair_band(
     lows, highs = band_around(chain, query, target, columns, shares, states)
     same, compared = identity_along(chain, query, target, states)
     return lows, highs, chain, same, compared
+
+
+@kernel
+def mean_unanchored(query: Array, target: Array, states: int, size: int) -> float:
+    """How long the stretch between two runs of the chain is in which an average residue lies."""
+    chain, row, column, area = chain_outside_repeats(query, target, states, size), 0, 0, 0
+    for run in range(len(chain)):
+        area += min(chain[run, ROW] - row, chain[run, COLUMN] - column) ** 2
+        row, column = chain[run, ROW] + chain[run, LENGTH], chain[run, COLUMN] + chain[run, LENGTH]
+    area += min(len(query) - row, len(target) - column) ** 2
+    return area / min(len(query), len(target))

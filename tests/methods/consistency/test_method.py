@@ -7,11 +7,10 @@ from msadb.core.edits import reverse_complement
 from msadb.core.tree import Tree
 from msadb.methods.consistency import aligner, choices
 from msadb.methods.consistency.aligner import LandmarkAligner
-from msadb.methods.consistency.anchoring import choose_pairs
 from msadb.scoring.accuracy import accuracy
 from msadb.simulate.family import simulate
 from msadb.simulate.options import SimulateOptions
-from tests.families import family_of, mutated, random_residues, related_sequences
+from tests.families import mutated, random_residues, related_sequences
 
 DNA = Alphabet.NUCLEOTIDE
 
@@ -103,12 +102,6 @@ def test_the_draft_for_the_familys_profile_costs_no_second_pair(count, tmp_path)
     alone = msadb.align(sequences[::-1], landmarks=3, threads=1)
     assert alone.rows[::-1] == rows
     assert share_right(alone, places[::-1]) > 0.9
-
-
-@pytest.mark.parametrize(("length", "pairs"), [(2000, "full"), (6000, "anchored")])
-def test_diverged_genomes_are_anchored_and_genes_are_not(length, pairs):
-    family, _ = family_of(related_sequences(9, 4, length, DNA, substitution=0.11, indel=0), DNA)
-    assert choose_pairs(family) == pairs
 
 
 @pytest.mark.filterwarnings("ignore:Probably unrelated")

@@ -10,7 +10,15 @@ from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, SECOND_ONLY
 from msadb.methods.consistency.close.clusters import Cluster
-from msadb.methods.consistency.close.kernels.support import Profile, count_letters
+from msadb.methods.consistency.close.kernels.paths import places_of_side
+from msadb.methods.consistency.close.kernels.support import (
+    Profile,
+    add_support,
+    count_letters,
+    own_support,
+    share_support,
+    support_of_certain,
+)
 from msadb.methods.consistency.close.model import close_model
 
 _LEAST_DIVERGENCE = 0.01
@@ -20,10 +28,8 @@ def rows_of(cluster: Cluster) -> Iterator[tuple[int, Array]]:
     """Each member of a cluster with one founder, and its residues' columns. The last come first."""
     places = np.arange(cluster.width, dtype=np.int32)
     for member, path in zip(cluster.added[::-1], cluster.runs[::-1], strict=True):
-        steps = path.expanded()
-        yield member, places[steps != FIRST_ONLY]
-        if SECOND_ONLY in path.steps:
-            places = places[steps != SECOND_ONLY]
+        yield member, places_of_side(path.steps, path.counts, places, FIRST_ONLY)
+        places = places_of_side(path.steps, path.counts, places, SECOND_ONLY)
     yield cluster.founders[0], places
 
 
@@ -34,8 +40,28 @@ def layout_of(cluster: Cluster, members: Collection[int]) -> Layout:
     return Layout.from_columns([rows[member] for member in members], cluster.width)
 
 
-def profile_of_rows(family: Family, cluster: Cluster, monitor: Monitor) -> Profile:
-    """What `own_support` needs. It advances the monitor by one for each row."""
+def write_support(
+    family: Family, cluster: Cluster, most: Array, support: Array, monitor: Monitor
+) -> Iterator[tuple[int, Array]]:
+    """`rows_of` the cluster, each once its part of the family's `support` is written.
+
+    `most` is a limit for each column. The monitor advances by three for each row.
+    """
+    profile, sums = _profile(family, cluster, monitor), np.zeros((cluster.width, 2), np.int64)
+    for member, columns in rows_of(cluster):
+        own = support[family.offsets[member] : family.offsets[member + 1]]
+        own_support(family[member], columns, profile, own)
+        add_support(columns, own, sums)
+        monitor.advance()
+    of_certain = support_of_certain(sums, most)
+    for member, columns in rows_of(cluster):
+        own = support[family.offsets[member] : family.offsets[member + 1]]
+        share_support(columns, sums, most, of_certain, own)
+        monitor.advance()
+        yield member, columns
+
+
+def _profile(family: Family, cluster: Cluster, monitor: Monitor) -> Profile:
     counts = np.zeros((cluster.width, len(family.alphabet.states) + 1), np.int32)
     entering = np.zeros(cluster.width + 1, np.int64)
     for member, columns in rows_of(cluster):

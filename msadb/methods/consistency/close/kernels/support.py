@@ -127,10 +127,29 @@ def add_support(columns: Array, support: Array, sums: Array) -> None:
         sums[column, 1] += support[residue]
 
 
+@helper
+def _shared(own: int, count: int, total: int) -> int:
+    return int(own * (total - own) / (max(count - 1, 1) * CERTAIN) + 0.5)
+
+
 @kernel
-def share_support(columns: Array, sums: Array, most: Array, support: Array) -> None:
+def support_of_certain(sums: Array, most: Array) -> Array:
+    """What `share_support` makes of a certain residue in each column, as nearly all are."""
+    shared = np.empty(len(sums), np.uint8)
+    for column in range(len(sums)):
+        value = _shared(np.int64(CERTAIN), sums[column, 0], sums[column, 1])
+        shared[column] = min(max(value, 0), most[column])
+    return shared
+
+
+@kernel
+def share_support(
+    columns: Array, sums: Array, most: Array, of_certain: Array, support: Array
+) -> None:
     """Multiply each residue's support by the mean of its column's others, up to `most` there."""
     for residue in range(len(columns)):
-        column, own = np.uint64(columns[residue]), np.float64(support[residue])
-        others = (sums[column, 1] - own) / max(sums[column, 0] - 1, 1)
-        support[residue] = min(np.uint8(own * others / CERTAIN + 0.5), most[column])
+        column, own = np.uint64(columns[residue]), np.int64(support[residue])
+        if own == CERTAIN:
+            support[residue] = of_certain[column]
+        else:
+            support[residue] = min(_shared(own, sums[column, 0], sums[column, 1]), most[column])
