@@ -203,6 +203,30 @@ def square_root(typing: Any, vector: Any) -> Any:
     return vector(vector), lower
 
 
+@intrinsic(prefer_literal=True)
+def window(typing: Any, low: Any, high: Any, start: Any) -> Any:
+    """A vector's worth of the lanes of `low` followed by `high`, from a constant `start` on."""
+    if not isinstance(start, types.IntegerLiteral):
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = [start.literal_value + lane for lane in range(low.lanes)]
+        return builder.shuffle_vector(arguments[0], arguments[1], _integers(32, low.lanes)(lanes))
+
+    return low(low, low, start), lower
+
+
+@intrinsic
+def as_doubles(typing: Any, vector: Any) -> Any:
+    """Single-precision lanes in double precision."""
+    result = Vector(types.float64, vector.lanes)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fpext(arguments[0], context.get_value_type(result))
+
+    return result(vector), lower
+
+
 @intrinsic
 def bits(typing: Any, low: Any, high: Any) -> Any:
     """Two masks as one integer: a bit per lane of `low`, then a bit per lane of `high`."""

@@ -1,10 +1,23 @@
 """A direct comparison of two groups' profiles, in the band that the landmarks leave in doubt."""
 
+from typing import Any
+
 import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.kernels.jit import brief_kernel, helper, kernel
-from msadb.kernels.vector import fma, load, maximum, splat, store, transpose_into
+from msadb.kernels.vector import (
+    as_doubles,
+    fma,
+    load,
+    mask_bits,
+    maximum,
+    splat,
+    store,
+    transpose_into,
+    where,
+    window,
+)
 from msadb.pairwise.kernels.group_profiles import SHAPE
 from msadb.pairwise.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER, GAP_RATE, LANES
 
@@ -14,6 +27,9 @@ _MARGIN_ROWS = 3
 _SQUARINGS = 6
 _LEAST_SCORE = 0.002
 _TINY = 1e-150
+_DOUBLES = (0.0,) * LANES
+# A column's weights: of beginning, of ending, of a gap after and before it, and its occupancy.
+_BEGIN, _END, _GAP, _GAP_BEFORE, _FILLED = range(5)
 
 
 @brief_kernel
@@ -53,17 +69,46 @@ def doubtful_band(
 
 @helper
 def _column_weights(profile: Array, weight: float, given: Array, rate: float) -> Array:
-    """Per column: the weights of beginning, ending and a gap after it, and its occupancy."""
-    table, last = np.zeros((len(profile) + LANES + 1, 4)), profile.shape[1] - 1
+    """A row of each of the weights that `_BEGIN` to `_FILLED` name, padded with zeros."""
+    table, last = np.zeros((5, len(profile) + LANES)), profile.shape[1] - 1
     for column in range(len(profile)):
         filled = max(profile[column, last], 1e-9)
         following = profile[column + 1, last] if column + 1 < len(profile) else filled
-        table[column, 0] = profile[column, BEGIN] / filled
-        table[column, 1] = profile[column, END] / filled
-        table[column, 2] = profile[column, GAP_AFTER] / filled * given[GAPS] * rate
-        table[column, 2] += given[EDGE_GAPS] * abs(following - filled) / weight
-        table[column, 3] = filled / weight
+        table[_BEGIN, column] = profile[column, BEGIN] / filled
+        table[_END, column] = profile[column, END] / filled
+        table[_GAP, column] = profile[column, GAP_AFTER] / filled * given[GAPS] * rate
+        table[_GAP, column] += given[EDGE_GAPS] * abs(following - filled) / weight
+        table[_GAP_BEFORE, column] = table[_GAP, max(column - 1, 0)]
+        table[_FILLED, column] = filled / weight
     return table
+
+
+@helper
+def _powers(extend: float) -> Any:
+    once = splat(_DOUBLES, extend)
+    twice = once * once
+    return once, twice, twice * twice, (twice * twice) * (twice * twice)
+
+
+@helper
+def _gap_rightwards(match: Any, before: Any, powers: Any) -> tuple[Any, Any]:
+    """R[j] = M[j-1] + extend · R[j-1] for a vector, and the next vector's `before`.
+
+    The sums over 2, 4 and 8 cells are each made from the one before, so no lane waits for another.
+    """
+    two = fma(powers[0], window(before[0], match, 7), match)
+    four = fma(powers[1], window(before[1], two, 6), two)
+    whole = fma(powers[3], before[3], fma(powers[2], window(before[2], four, 4), four))
+    return window(before[3], whole, 7), (match, two, four, whole)
+
+
+@helper
+def _gap_leftwards(match: Any, before: Any, powers: Any) -> tuple[Any, Any]:
+    """The mirror image of `_gap_rightwards`."""
+    two = fma(powers[0], window(match, before[0], 1), match)
+    four = fma(powers[1], window(two, before[1], 2), two)
+    whole = fma(powers[3], before[3], fma(powers[2], window(four, before[2], 4), four))
+    return window(whole, before[3], 1), (match, two, four, whole)
 
 
 @helper
@@ -155,7 +200,7 @@ def add_profile_posteriors(
 
     `support`, `odds` and `forward` have an element per cell of the band.
     """
-    n, m = len(first), len(second)
+    n = len(first)
     for cell in range(starts[n]):
         support[cell] = 0
     for row in range(n):
@@ -168,60 +213,86 @@ def add_profile_posteriors(
     )
     rows = _column_weights(first, first_weight, given, gaps[GAP_RATE])
     columns = _column_weights(second, second_weight, given, gaps[GAP_RATE])
-    short, long, long_share = np.float64(gaps[0]), np.float64(gaps[1]), np.float64(gaps[2])
+    short, long = _powers(np.float64(gaps[0])), _powers(np.float64(gaps[1]))
+    long_share, zero, one = splat(_DOUBLES, gaps[2]), splat(_DOUBLES, 0), splat(_DOUBLES, 1)
+    stride, lanes = len(columns[0]), np.empty(2 * LANES)
+    begins, ends, filled = columns[_BEGIN], columns[_END], columns[_FILLED]
+    gaps_after, gaps_before = columns[_GAP], columns[_GAP_BEFORE]
 
     # Row i is scaled by shrink[i] more than the one before; the backward pass mirrors that.
-    state, shrink = np.zeros((m + 2, 3)), np.ones(n + 1)
-    unit, total = 1.0, 0.0
+    # `state` has the vectors H, D1 and D2 for each vector of columns.
+    state, shrink = np.zeros(3 * (stride + LANES)), np.empty(n + 1)
+    unit, total, shrink[0] = 1.0, 0.0, 1.0
     for i in range(n):
-        scale, low = shrink[i], lows[i]
-        unit, total = max(unit * scale, _TINY), total * scale
-        begin, gap = unit * rows[i, 0], rows[i, 2]
-        diagonal = state[low - 1, 0] if low and lows[i - 1] < low else 0.0
-        largest, right1, right2, ending = max(unit, total), 0.0, 0.0, 0.0
-        for j in range(np.uint64(low), np.uint64(min(m, low + starts[i + 1] - starts[i]))):
-            cell = np.uint64(starts[i] - low + np.int64(j))
-            match = odds[cell] * (scale * diagonal + begin * columns[j, 0])
-            diagonal, down1, down2 = state[j, 0], scale * state[j, 1], scale * state[j, 2]
-            summed = match + columns[j, 2] * (down1 + long_share * down2)
-            summed += gap * (right1 + long_share * right2)
-            state[j, 0], state[j, 1], state[j, 2] = (
-                summed,
-                match + short * down1,
-                match + long * down2,
-            )
-            right1, right2 = match + short * right1, match + long * right2
-            largest, ending = max(largest, summed), ending + match * columns[j, 1]
-            forward[cell] = match
-        total += ending * rows[i, 1]
-        shrink[i + 1] = 1 / largest
+        low, scale = lows[i] // LANES, splat(_DOUBLES, shrink[i])
+        unit, total = max(unit * shrink[i], _TINY), total * shrink[i]
+        begin, gap = splat(_DOUBLES, unit * rows[_BEGIN, i]), splat(_DOUBLES, rows[_GAP, i])
+        left = load(_DOUBLES, state, 3 * low - 3) if i and lows[i - 1] < lows[i] else zero
+        largest, ending = zero, zero
+        shorts = longs = (zero, zero, zero, zero)
+        for cell in range(starts[i] // LANES, starts[i + 1] // LANES):
+            j = low + cell - starts[i] // LANES
+            above = load(_DOUBLES, state, 3 * j)
+            before = fma(scale, window(left, above, 7), begin * load(_DOUBLES, begins, j))
+            match = as_doubles(load(SHAPE, odds, cell)) * before
+            down1 = scale * load(_DOUBLES, state, 3 * j + 1)
+            down2 = scale * load(_DOUBLES, state, 3 * j + 2)
+            right1, shorts = _gap_rightwards(match, shorts, short)
+            right2, longs = _gap_rightwards(match, longs, long)
+            summed = fma(load(_DOUBLES, gaps_after, j), fma(long_share, down2, down1), match)
+            summed = fma(gap, fma(long_share, right2, right1), summed)
+            store(state, 3 * j, summed)
+            store(state, 3 * j + 1, fma(short[0], down1, match))
+            store(state, 3 * j + 2, fma(long[0], down2, match))
+            store(forward, cell, match)
+            largest, ending = maximum(largest, summed), fma(match, load(_DOUBLES, ends, j), ending)
+            left = above
+        store(lanes, 0, largest)
+        store(lanes, 1, ending)
+        most, ended = max(unit, total), 0.0
+        for lane in range(LANES):
+            most, ended = max(most, lanes[lane]), ended + lanes[LANES + lane]
+        total, shrink[i + 1] = total + ended * rows[_END, i], 1 / most
 
-    state = np.zeros((m + 2, 3))
+    state = np.zeros(3 * (stride + LANES))
+    share, least = splat(_DOUBLES, given[SHARE]), splat(_DOUBLES, _LEAST_SCORE)
     unit, size = 1 / total, len(new_columns)
     new_starts[n] = size
     for i in range(n - 1, -1, -1):
-        scale, low = shrink[i + 1], lows[i]
-        high = min(m, low + starts[i + 1] - starts[i])
-        unit = max(unit * scale, _TINY) if i < n - 1 else unit
-        end, gap = unit * rows[i, 1], rows[max(i - 1, 0), 2]
+        high, scale = lows[i] + starts[i + 1] - starts[i], splat(_DOUBLES, shrink[i + 1])
+        unit = max(unit * shrink[i + 1], _TINY) if i < n - 1 else unit
+        end, gap = splat(_DOUBLES, unit * rows[_END, i]), splat(_DOUBLES, rows[_GAP_BEFORE, i])
         reaches = i < n - 1 and lows[i + 1] + starts[i + 2] - starts[i + 1] > high
-        diagonal, right1, right2 = state[high, 0] if reaches else 0.0, 0.0, 0.0
-        for j in range(high - 1, low - 1, -1):
-            cell, at = np.uint64(starts[i] - low + j), np.uint64(j)
-            after = scale * diagonal + end * columns[at, 1]
-            match = odds[cell] * after
-            diagonal, down1, down2 = state[at, 0], scale * state[at, 1], scale * state[at, 2]
-            summed = match + columns[np.uint64(max(j - 1, 0)), 2] * (down1 + long_share * down2)
-            state[at, 0] = summed + gap * (right1 + long_share * right2)
-            state[at, 1], state[at, 2] = match + short * down1, match + long * down2
-            right1, right2 = match + short * right1, match + long * right2
-            both = rows[i, 3] * columns[at, 3]
-            posterior = forward[cell] * after
-            posterior = posterior if posterior <= 1 else 1.0 if posterior < 1.01 else 0.0
-            score = (1 - given[SHARE]) * support[cell] + given[SHARE] * both * posterior
-            if score > _LEAST_SCORE * both and size > 0:
-                size -= 1
-                new_columns[size], new_scores[size] = j, score
+        right = load(_DOUBLES, state, 3 * (high // LANES)) if reaches else zero
+        shorts = longs = (zero, zero, zero, zero)
+        for cell in range(starts[i + 1] // LANES - 1, starts[i] // LANES - 1, -1):
+            j = lows[i] // LANES + cell - starts[i] // LANES
+            below = load(_DOUBLES, state, 3 * j)
+            after = fma(scale, window(below, right, 1), end * load(_DOUBLES, ends, j))
+            match = as_doubles(load(SHAPE, odds, cell)) * after
+            down1 = scale * load(_DOUBLES, state, 3 * j + 1)
+            down2 = scale * load(_DOUBLES, state, 3 * j + 2)
+            right1, shorts = _gap_leftwards(match, shorts, short)
+            right2, longs = _gap_leftwards(match, longs, long)
+            summed = fma(load(_DOUBLES, gaps_before, j), fma(long_share, down2, down1), match)
+            store(state, 3 * j, fma(gap, fma(long_share, right2, right1), summed))
+            store(state, 3 * j + 1, fma(short[0], down1, match))
+            store(state, 3 * j + 2, fma(long[0], down2, match))
+            right = below
+
+            both = splat(_DOUBLES, rows[_FILLED, i]) * load(_DOUBLES, filled, j)
+            posterior = load(_DOUBLES, forward, cell) * after
+            is_sane = splat(_DOUBLES, 1.01) > posterior
+            posterior = where(is_sane, where(posterior > one, one, posterior), zero)
+            score = (one - share) * as_doubles(load(SHAPE, support, cell))
+            score = score + share * both * posterior
+            kept = mask_bits(score > least * both)
+            if kept:
+                store(lanes, 0, score)
+                for lane in range(LANES - 1, -1, -1):
+                    if size > 0:
+                        new_columns[size - 1], new_scores[size - 1] = j * LANES + lane, lanes[lane]
+                        size -= kept >> lane & 1
         new_starts[i] = size
     for i in range(n + 1):
         new_starts[i] -= size
