@@ -1,13 +1,17 @@
-"""What a growing project costs: `python -m benchmarks.growth [extend|accuracy|add] PATH`.
+"""What a growing project costs: `python -m benchmarks.growth [extend|rerun|accuracy|add] PATH`.
 
-PATH is a set of reference families; `extend` and `add` take its largest, or a file. Without a
-part, all three run.
+PATH is a set of reference families; all parts but `accuracy` take its largest, or a file. Without
+a part, all run.
 
     extend    adds up to 100 sequences to a quarter, half and all of a family, beside aligning anew
+    rerun     adds 1% to the same, and aligns all of it again
     accuracy  adds each family's reference rows by `extend`, or its last quarter if all are such
     add       stores many variants of a family's sequences
 """
 
+import filecmp
+import os
+import shutil
 import warnings
 from argparse import Namespace
 from pathlib import Path
@@ -35,6 +39,7 @@ from msadb.scoring.accuracy import accuracy
 
 _MOST_ADDED = 100
 _SMALL_STEP = 2
+_COLD = "msadb, cold run"
 
 
 def mafft_add(new: Path, aligned: Path, output: Path | None = None) -> Cost:
@@ -43,11 +48,8 @@ def mafft_add(new: Path, aligned: Path, output: Path | None = None) -> Cost:
 
 
 def extend(report: Report, files: list[Path], folder: Path, given: Namespace) -> None:
-    """Whole processes that write their alignment, on one thread."""
-    file = max(files, key=size_of)
-    sequences = sequences_of(file)
-    if len(sequences) < 4:
-        raise SystemExit(f"{file} has fewer than four sequences.")
+    """Whole processes on one thread. They write their alignment, unless the row says otherwise."""
+    file, sequences = _largest(files)
     step = max(1, min(_MOST_ADDED, len(sequences) // 10))
     first, later = sequences[: -2 * step], sequences[-2 * step : -step]
     new = write_fasta(folder / "new.fa", sequences[-step:])
@@ -55,22 +57,24 @@ def extend(report: Report, files: list[Path], folder: Path, given: Namespace) ->
         name for name in report.available(given.aligners, alphabet_of(file)) if not is_msadb(name)
     ]
 
-    def align_and_extend(old: list[Sequence], store: Path) -> tuple[Cost, Cost]:
+    def align_and_extend(old: list[Sequence], store: Path) -> dict[str, Cost]:
         shared = ["--db", store, "--threads", 1]
         source = write_fasta(folder / "old.fa", old)
         cold = measure([*MSADB, "align", source, "-p", "p", "-o", folder / "old.afa", *shared])
         with msadb.connect(store) as workspace:
             workspace.add("p", new)
-        return cold, measure([*MSADB, "extend", "p", "-o", folder / "new.afa", *shared])
+        copy = shutil.copy(store, folder / "copy.sqlite")
+        silent = measure([*MSADB, "extend", "p", "-o", os.devnull, "--db", copy, "--threads", 1])
+        grown = measure([*MSADB, "extend", "p", "-o", folder / "new.afa", *shared])
+        return {_COLD: cold, "msadb extend": grown, "msadb extend, no output": silent}
 
     sizes = sorted({max(2, len(first) >> halvings) for halvings in range(given.sizes)})
-    align_and_extend(first[: min(sizes[0], 200)], new_store(folder))  # Compiles.
+    align_and_extend(first[: min(sizes[0], 1000)], new_store(folder))  # Compiles.
     columns = ["sequences", "added", "step", *TIMES, "share of the cold run"]
     add_row = report.table("extend", f"Adding to {file.stem}", columns)
     for size in sizes:
         store = new_store(folder)
-        cold, grown = align_and_extend(first[:size], store)
-        costs = {"msadb, cold run": cold, "msadb extend": grown}
+        costs = align_and_extend(first[:size], store)
         whole = write_fasta(folder / "whole.fa", first[:size] + sequences[-step:])
         for peer in peers:
             try:
@@ -81,8 +85,42 @@ def extend(report: Report, files: list[Path], folder: Path, given: Namespace) ->
             except CommandError as error:
                 report.say(f"{title_of(peer)} is left out: {error}")
         for label, cost in costs.items():
-            add_row(size, step, label, *cost.times, cost.seconds / cold.seconds)
+            add_row(size, step, label, *cost.times, cost.seconds / costs[_COLD].seconds)
     _extend_often(report, store, later)
+
+
+def rerun(report: Report, files: list[Path], folder: Path, given: Namespace) -> None:
+    """`add` and then `run`, beside `align` of the same sequences in an empty store; one thread."""
+    file, sequences = _largest(files)
+
+    def costs_at(size: int, added: int) -> dict[str, Cost]:
+        old = write_fasta(folder / "old.fa", sequences[: size - added])
+        new = write_fasta(folder / "new.fa", sequences[size - added : size])
+        warm, cold = (["--db", new_store(folder)] for _ in range(2))
+        measure([*MSADB, "align", old, "-p", "p", "-o", os.devnull, *warm])
+        adding = measure([*MSADB, "add", "p", new, *warm])
+        again = measure([*MSADB, "run", "p", "-o", folder / "warm.afa", "--threads", 1, *warm])
+        whole = [old, new, "-p", "p", "-o", folder / "cold.afa", "--threads", 1]
+        first = measure([*MSADB, "align", *whole, *cold])
+        if not filecmp.cmp(folder / "warm.afa", folder / "cold.afa", shallow=False):
+            raise SystemExit(f"The warm and the cold run of {size:,} sequences differ.")
+        return {_COLD: first, "msadb add": adding, "msadb run, again": again}
+
+    sizes = sorted({max(3, len(sequences) >> halvings) for halvings in range(given.sizes)})
+    costs_at(min(sizes[0], 1000), 1)  # Compiles.
+    columns = ["sequences", "added", "step", *TIMES, "share of the cold run"]
+    add_row = report.table("rerun", f"Aligning {file.stem} again", columns)
+    for size in sizes:
+        costs = costs_at(size, added := max(1, size // 100))
+        for label, cost in costs.items():
+            add_row(size, added, label, *cost.times, cost.seconds / costs[_COLD].seconds)
+
+
+def _largest(files: list[Path]) -> tuple[Path, list[Sequence]]:
+    file = max(files, key=size_of)
+    if len(sequences := sequences_of(file)) < 4:
+        raise SystemExit(f"{file} has fewer than four sequences.")
+    return file, sequences
 
 
 def _extend_often(report: Report, store: Path, sequences: list[Sequence]) -> None:
@@ -156,7 +194,7 @@ def add(report: Report, files: list[Path], folder: Path, given: Namespace) -> No
             add_row(size, label, *cost.times, cost.seconds / parsing.seconds)
 
 
-PARTS = {"extend": extend, "accuracy": accuracy_of_extending, "add": add}
+PARTS = {"extend": extend, "rerun": rerun, "accuracy": accuracy_of_extending, "add": add}
 
 
 def plot(results: Path) -> None:
@@ -173,7 +211,10 @@ def plot(results: Path) -> None:
                 axes.set(title="Each family's SP", xlabel="of a full run", ylabel="by adding")
             else:
                 plots.curves(axes, table, "step", "sequences", "CPU s", [*table.split("step")])
-                title = f"Adding {table['added'][0]}" if part == "extend" else "Storing"
+                title = {"rerun": "Aligning again after adding 1% of the", "add": "Storing"}.get(
+                    part
+                )
+                title = title or f"Adding {table['added'][0]}"
                 axes.set(title=f"{title} sequences", ylabel="CPU seconds")
                 plots.log_axis(axes, "x")
                 plots.log_axis(axes, "y")
@@ -187,7 +228,10 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
     add_aligners_option(parser, ["mafft", "famsa"])
     parser.add_argument(
-        "--sizes", type=positive, default=3, help="for extend: how many, each half the next"
+        "--sizes",
+        type=positive,
+        default=3,
+        help="for extend and rerun: how many, each half the next",
     )
     parser.add_argument(
         "--counts", type=positive, nargs="+", default=[10_000, 100_000], help="for add"

@@ -13,7 +13,7 @@ from msadb.core.conditions import Condition, unknown_field
 from msadb.core.member_lists import are_listed
 from msadb.core.naming import field_key
 from msadb.store.metadata import BUILT_IN_FIELDS
-from msadb.store.parts import field_names, read_field
+from msadb.store.parts import field_names, read_field, read_positions
 from msadb.store.schema import members, sequences
 
 _FEW_ROWS = 900
@@ -37,9 +37,9 @@ class MemberTable:
     @cached_property
     def ids(self) -> Array:
         """Each row's member."""
-        return np.array(
-            self._column(members.c.id) if self._given is None else self._given, np.int64
-        )
+        if self._given is None:
+            return read_positions(self._connection, self._project_id)[0]
+        return np.array(self._given, np.int64)
 
     @cached_property
     def names(self) -> list[str]:

@@ -21,12 +21,14 @@ from msadb.store.projects import deleted_meanwhile, record_change
 from msadb.store.residues import stored_residues, upper_residues
 from msadb.store.schema import members, sequences
 from msadb.store.shared_rows import insert_shared
-from msadb.store.statements import chunks, insert_rows, paged
+from msadb.store.statements import chunks, insert_rows, large_cache, paged
 
 Mode = Literal["add", "replace", "mirror"]
 _Identity = tuple[str, bytes, bytes | None]  # Header, digest of the residues, lower-case mask.
 _LOWER_CASE_BIT = 32
 _ROWS_PER_STEP, _ROWS_PER_SCAN = 20_000, 900
+# Hashing a sequence is one step of the progress, inserting it four, and inserting its member five.
+_STEPS = 10
 
 
 def _by_ids(query: Any) -> tuple[Any, Any]:
@@ -79,7 +81,7 @@ def put_members(
     `mirror`, the project ends up holding exactly these sequences, in this order.
     """
     monitor = monitor or Monitor()
-    monitor.begin("Storing the sequences", 4 * len(given))
+    monitor.begin("Storing the sequences", _STEPS * len(given))
     identities: list[_Identity] = []
     for chunk in chunks(given, _ROWS_PER_STEP):
         identities += map(_identify, chunk)
@@ -116,13 +118,14 @@ def put_members(
         else:
             new_positions[member] = position
 
-    monitor.advance(3 * len(given) - len(new_sequences) - 2 * len(new_rows))
-    _insert_sequences(connection, new_sequences, monitor)
+    monitor.advance((_STEPS - 1) * len(given) - 4 * len(new_sequences) - 5 * len(new_rows))
     if new_positions != old_positions:
         moved = dict.fromkeys(old_positions.keys() - new_positions.keys())
         set_positions(connection, moved | dict(new_positions.items() - old_positions.items()))
     newest = max((row[0] for row in known), default=0)
-    made = _insert_members(connection, new_rows, newest, monitor)
+    with large_cache(connection, len(new_rows)):
+        _insert_sequences(connection, new_sequences, monitor)
+        made = _insert_members(connection, new_rows, newest, monitor)
     unused = iter(made)
     changes.members = [next(unused) if member is None else member for member in matched]
     successors = {old: changes.members[row] for old, row in superseded.items()}
@@ -228,7 +231,7 @@ def _insert_sequences(
     for chunk in chunks(keys, _ROWS_PER_STEP // 10):
         rows = [(k, len(text := by_digest[k]), *stored_residues(text.upper())) for k in chunk]
         insert_shared(connection, sequences, ("digest", "length", "residues", "packed"), rows)
-        monitor.advance(len(chunk))
+        monitor.advance(4 * len(chunk))
 
 
 def _insert_members(
@@ -240,7 +243,7 @@ def _insert_members(
     columns = ("project_id", "position", "sequence", "name", "lower_case")
     for chunk in chunks(rows, _ROWS_PER_STEP):
         insert_rows(connection, members, columns, list(chunk))
-        monitor.advance(2 * len(chunk))
+        monitor.advance(5 * len(chunk))
     return sorted(connection.scalars(_NEWER, {"project": rows[0][0], "newest": newest}).all())
 
 

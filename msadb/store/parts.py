@@ -9,8 +9,9 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, Text, bindparam, cast, func, select
 
+from msadb.core.arrays import Array
 from msadb.core.family import digest
 from msadb.store import blobs
 from msadb.store.schema import annotation_sets, annotations, members, metadata_fields, now
@@ -18,9 +19,10 @@ from msadb.store.statements import chunks, insert_one, insert_rows
 
 Kind = Literal["members", "annotations", "metadata"]
 
-_POSITIONS = select(members.c.id, members.c.position).where(
-    members.c.project_id == bindparam("project"), members.c.position.is_not(None)
-)
+# As two texts, which takes a quarter of the time that a row for each member does.
+_POSITIONS = select(
+    *(func.aggregate_strings(cast(column, Text), " ") for column in members.c["id", "position"])
+).where(members.c.project_id == bindparam("project"), members.c.position.is_not(None))
 _FIELD_NAMES = (
     select(metadata_fields.c.name)
     .filter_by(project_id=bindparam("project"))
@@ -35,13 +37,20 @@ def read_part(
     if kind == "metadata":
         return read_field(connection, project_id, name)
     if kind == "members":
-        rows = connection.execute(_POSITIONS, {"project": project_id})
-    elif (set_id := find_set(connection, project_id, name)) is None:
+        ids, positions = read_positions(connection, project_id)
+        return dict(zip(ids.tolist(), positions.tolist(), strict=True))
+    if (set_id := find_set(connection, project_id, name)) is None:
         return None
-    else:
-        query = select(*annotations.c["member_id", "segments"]).filter_by(set_id=set_id)
-        rows = connection.execute(query)
-    return {member: value for member, value in rows.all()}  # noqa: C416
+    query = select(*annotations.c["member_id", "segments"]).filter_by(set_id=set_id)
+    return dict(map(tuple, connection.execute(query).all()))
+
+
+def read_positions(connection: Connection, project_id: int) -> tuple[Array, Array]:
+    """The current members and their positions, in the project's order."""
+    texts = connection.execute(_POSITIONS, {"project": project_id}).one()
+    ids, positions = (np.fromstring(text or "", np.int64, sep=" ") for text in texts)
+    order = np.argsort(positions, kind="stable")
+    return ids[order], positions[order]
 
 
 def set_positions(connection: Connection, positions: Mapping[int, int | None]) -> None:

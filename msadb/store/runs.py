@@ -88,7 +88,6 @@ def checked_blocks(
 ) -> list[tuple[bytes, bytes]]:
     """Check a run against its members' sequences, and encode its rows. No row bypasses this."""
     ids = new.members[new.kept.count * ROWS_PER_BLOCK :] if new.kept else new.members
-    monitor.begin("Storing the run", len(ids) / ROWS_PER_BLOCK)
     check_faithful(new.alignment, given, new.edits, new.method)
     # Rows that were checked before stay faithful as long as their columns keep their order.
     moves = new.kept.moves if new.kept else np.empty(0)
@@ -97,6 +96,7 @@ def checked_blocks(
         or (np.diff(moves, prepend=-1, append=new.alignment.width) <= 0).any()
     ):
         raise unfaithful(new.method)
+    monitor.begin("Storing the run", -(-len(ids) // ROWS_PER_BLOCK))
     blocks = []
     for block in encode_blocks(new.alignment, ids, new.edits, threads):
         blocks.append(block)

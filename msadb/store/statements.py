@@ -5,6 +5,7 @@ those that every job needs once, with bound parameters.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection, GenerativeSelect, Insert, Table, func, select
@@ -14,7 +15,7 @@ from msadb.core.errors import InputError
 # Old SQLite builds bind at most 999 variables to a statement.
 _VALUES_PER_STATEMENT = 900
 
-_MOST_ROWS = 2**31 - 1
+_MOST_ROWS, _MANY_ROWS = 2**31 - 1, 200_000
 
 Item = TypeVar("Item")
 Query = TypeVar("Query", bound=GenerativeSelect)
@@ -31,6 +32,20 @@ def advisory_lock(connection: Connection, lock: int) -> None:
     """Take a PostgreSQL advisory lock until the commit. SQLite allows only one writer anyway."""
     if connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_advisory_xact_lock(lock)))
+
+
+@contextmanager
+def large_cache(connection: Connection, rows: int) -> Iterator[None]:
+    """Room in SQLite's cache for the indexes of so many new rows, which land all over them."""
+    if connection.dialect.name != "sqlite" or rows < _MANY_ROWS:
+        yield
+        return
+    usual = connection.exec_driver_sql("PRAGMA cache_size").scalar_one()
+    connection.exec_driver_sql(f"PRAGMA cache_size = {usual - rows // 10}")  # In negative KiB.
+    try:
+        yield
+    finally:
+        connection.exec_driver_sql(f"PRAGMA cache_size = {usual}")
 
 
 def chunks(items: Sequence[Item], size: int = _VALUES_PER_STATEMENT) -> Iterator[Sequence[Item]]:

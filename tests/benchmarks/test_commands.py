@@ -91,6 +91,11 @@ def test_growth_scores_extensions_and_stores_variants(family_set, without_plots)
     assert table("growth/add/add")["step"] == ["msadb add", "Bio.SeqIO"]
 
 
+def test_growth_times_a_run_after_an_addition(family_set, without_plots):
+    growth.main(["rerun", str(family_set), "--only", "more", "--sizes", "1"])
+    assert table("growth/rerun/rerun")["step"][1:] == ["msadb add", "msadb run, again"]
+
+
 def test_speed_within_one_process(family_set, without_plots):
     speed.main([str(family_set), "--parts", "kernels", "reuse", "--repeats", "1"])
     assert {"msadb paths", "msadb posteriors", "Biopython"} <= set(table("speed/kernels")["kernel"])

@@ -26,6 +26,9 @@ from msadb.workspace.sources import RunSource
 
 _NOTE_WIDTH = 160
 
+# The figures of more rows take so long that they hold up the list of sequences.
+_MOST_JUDGED_UNASKED = 100_000
+
 
 class RunsPane(Vertical):
     """Runs, the newest first. Marked ones are those to compare, merge or delete."""
@@ -99,8 +102,9 @@ class RunsPane(Vertical):
         self.refresh_bindings()
         if numbers != self._numbers:
             self._numbers = numbers
-            of_all = (run.run for run in runs if not run.where)
-            self.post_message(self.Judge(next(of_all, numbers[0] if numbers else None)))
+            judge = next((run for run in runs if not run.where), runs[0] if runs else None)
+            is_cheap = judge is not None and judge.sequences <= _MOST_JUDGED_UNASKED
+            self.post_message(self.Judge(judge.run if judge and is_cheap else None))
 
     def on_data_table_row_highlighted(self) -> None:
         if run := self.table.current:
