@@ -64,6 +64,8 @@ def test_genomes_stay_packed_and_read_the_same_fresh_or_stored(database, tmp_pat
         keep_fresh_alignments(workspace)
         run = workspace.align(genomes)
         fresh, stored = workspace.alignment(run), workspace.alignment(run)
+        workspace.add(run.project, {"new": genomes[0][50:]})
+        assert workspace.extend(run.project).sequences == len(genomes) + 1
         assert workspace.check().ok
     for alignment in fresh, stored:
         msadb.write(alignment, tmp_path / "out.fa")

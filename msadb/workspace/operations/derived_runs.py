@@ -152,6 +152,6 @@ def inherited_options(record: Run, stored: StoredAlignment | None) -> dict[str, 
         values["embeddings"] = chosen["embeddings"]
     if record.options.get("pairing") is not None:
         values["pairing"] = record.options["pairing"]
-    if isinstance(chosen.get("landmarks"), int):
+    if isinstance(chosen.get("landmarks"), int) and chosen["landmarks"]:  # Strains may need none.
         values["landmarks"] = chosen["landmarks"]
     return values

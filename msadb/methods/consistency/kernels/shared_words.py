@@ -58,7 +58,9 @@ def count_words(
     votes, longest = np.zeros(len(most), np.int64), 0
     for row in rows:
         longest = max(longest, offsets[row + 1] - offsets[row])
-    hits = np.empty(longest + 1, np.uint16)
+    hits, every = np.empty(longest + 1, np.uint16), np.empty(len(most), np.uint16)
+    for number in range(len(every)):
+        every[number] = number
     for at in range(len(rows)):
         word, run, count = 0, 0, np.uint64(0)
         for code in codes[offsets[rows[at]] : offsets[rows[at] + 1]]:
@@ -69,8 +71,8 @@ def count_words(
             count += np.uint64((seeker < np.uint64(len(most))) & (run >= size))
         for seeker in hits[:count]:
             votes[seeker] += 1
-        for seeker in hits[:count]:
-            is_tie = votes[seeker] == most[seeker] and ranks[at] < best[seeker]
+        for seeker in hits[:count] if count < len(every) else every:
+            is_tie = 0 < votes[seeker] == most[seeker] and ranks[at] < best[seeker]
             if votes[seeker] > most[seeker] or is_tie:
                 most[seeker], best[seeker] = votes[seeker], ranks[at]
             votes[seeker] = 0
