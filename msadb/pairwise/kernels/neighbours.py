@@ -110,6 +110,28 @@ def find_nearest(
 
 
 @kernel
+def find_centre(
+    codes: Array, offsets: Array, candidates: Array, sample: Array, states: int, size: int
+) -> int:
+    """The position of the candidate that explains the sample best.
+
+    Mismatches count most, then what it lacks of the others, and least what only it has.
+    """
+    best, least = 0, 0
+    for at in range(len(candidates)):
+        query = codes[offsets[candidates[at]] : offsets[candidates[at] + 1]]
+        index, loss = indexed(query, states, size), 0
+        for member in sample:
+            target = codes[offsets[member] : offsets[member + 1]]
+            chain = chained(index, target, np.bool_(False))
+            same, compared = identity_along(chain, query, target, states)
+            loss += 32 * (compared - same) + 8 * (len(target) - compared) + len(query) - compared
+        if not at or loss < least:
+            best, least = at, loss
+    return best
+
+
+@kernel
 def rate_typicality(codes: Array, offsets: Array, table: WordOwners, scores: Array) -> None:
     """Give each sequence two points for a word that another has too, and take one for any other."""
     states, size, _, is_shared, _ = table

@@ -5,14 +5,12 @@ posteriors would mix those. Here every row takes one path, against all the rows 
 """
 
 import heapq
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import sqrt
 
 import numpy as np
 
-from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.layout import Layout
@@ -20,20 +18,19 @@ from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY, Path
 from msadb.methods.base import Start
 from msadb.methods.consistency.close.kernels.counts import FIELDS, add_row
-from msadb.methods.consistency.close.kernels.placement import place
+from msadb.methods.consistency.close.kernels.joining import join
 from msadb.methods.consistency.close.links import (
     Links,
     components,
     has_remote_members,
     most_central,
 )
-from msadb.methods.consistency.close.model import close_model, may_join
+from msadb.methods.consistency.close.model import LIMITS, close_model
 from msadb.pairwise.annotation_prior import annotation_prior
 from msadb.pairwise.pair_model import letter_shares
 
 # A sequence that was refused so often is left to the landmarks.
 _MOST_TRIES = 3
-_SHORTEST_DOMAIN, _REPEAT_BITS = 30, 12
 
 
 @dataclass(eq=False)
@@ -105,14 +102,19 @@ class _Builder:
     ) -> None:
         self.family, self.monitor, self.start, self.apart = family, monitor, start, apart
         self.neighbours, self.has_remote = links.by_member(), has_remote_members(family, links)
-        self.model, self.shares = close_model(family.alphabet), letter_shares(family.alphabet)
-        prior = annotation_prior(family)
-        self.types = np.where(prior.trust > 0, prior.types + 1, 0).astype(np.int32)[prior.kinds]
+        self.model, self.limits = close_model(family.alphabet), LIMITS[family.alphabet]
+        shares = letter_shares(family.alphabet)
+        self.shares = np.vstack([shares, shares[family.alphabet.unknown]])
+        self.types, self.no_types = None, np.zeros(family.lengths.max(), np.int32)
+        if any(family.segments):
+            prior = annotation_prior(family)
+            self.types = np.where(prior.trust > 0, prior.types + 1, 0).astype(np.int32)[prior.kinds]
         self.clusters: list[Cluster] = []
         self.homes: dict[int, Cluster] = {}
         self.counts: dict[Cluster, Array] = {}
         self.taken: set[Cluster] = set()
-        self.tries: Counter[int] = Counter()
+        # For each member, the clusters that refused it, and their sizes then.
+        self.refusals: dict[int, list[tuple[Cluster, int]]] = {}
 
     def found(self, members: list[int]) -> None:
         """Begin a cluster."""
@@ -137,68 +139,59 @@ class _Builder:
                     members = [other]
 
     def _joins(self, member: int, cluster: Cluster) -> bool:
-        if self.tries[member] == _MOST_TRIES or (member in self.apart and cluster in self.taken):
+        refusals = self.refusals.get(member, [])
+        if len(refusals) == _MOST_TRIES or (member in self.apart and cluster in self.taken):
             return False
-        self.tries[member] += 1
-        if cluster not in self.counts:
-            self.counts[cluster] = self._first_counts(cluster)
-        codes, counts = self.family[member], self.counts[cluster]
-        steps, fit = place(codes, self._types(member), counts, self.model)
-        self.monitor.advance(0)
-        if not may_join(fit, len(codes), self.family.alphabet, self.has_remote):
+        rows = len(cluster.founders) + len(cluster.added)
+        if (cluster, rows) in refusals or not self._added(member, cluster, rows + 1):
+            self.refusals[member] = [*refusals, (cluster, rows)]
+            self.monitor.advance(0)
             return False
-        if self.family.alphabet is Alphabet.PROTEIN and self._repeats(codes, steps, counts):
-            return False
-        rank = len(cluster.founders) + len(cluster.added) + 1
-        # An adapter's letters are not counted, or they would draw other reads' adapters to them.
-        is_astray = steps[steps != FIRST_ONLY] == MATCH
-        is_astray[fit.start : fit.end] = False
-        codes = np.where(is_astray, np.uint8(self.family.alphabet.unknown), codes)
-        self.counts[cluster] = self._with_row(counts, member, codes, steps, rank)
-        cluster.added.append(member)
-        cluster.runs.append(Path.of(steps))
         self.homes[member] = cluster
         if member in self.apart:
             self.taken.add(cluster)
         self.monitor.advance()
         return True
 
-    def _repeats(self, codes: Array, steps: Array, counts: Array) -> bool:
-        """Whether a sequence that overlaps the cluster's end goes on with more of the same domain.
-
-        Pieces of a protein with tandem domains do overlap. But they belong above each other in
-        their domain's family, and not end to end.
-        """
-        if (steps[0] == SECOND_ONLY) == (steps[-1] == SECOND_ONLY):
-            return False
-        way = 1 if steps[0] == SECOND_ONLY else -1
-        overhang = codes[::way][: np.argmax(steps[::way] != SECOND_ONLY)][::way].copy()
-        if min(len(overhang), int(np.argmax(steps[::-way] != FIRST_ONLY))) < _SHORTEST_DOMAIN:
-            return False
-        anywhere = self.model._replace(short=len(overhang))
-        _, fit = place(overhang, np.zeros(len(overhang), np.int32), counts, anywhere)
-        return fit.bits > _REPEAT_BITS
+    def _added(self, member: int, cluster: Cluster, rank: int) -> bool:
+        counts = self.counts[cluster] if cluster in self.counts else self._first_counts(cluster)
+        codes = self.family[member]
+        self.counts[cluster], kinds, sizes = join(
+            *(codes, self._types(member, len(codes)), counts, self.shares, _weight(rank)),
+            *(self.model, self.limits, self.has_remote),
+        )
+        if len(kinds):
+            cluster.added.append(member)
+            cluster.runs.append(Path(kinds, sizes))
+        return bool(len(kinds))
 
     def _first_counts(self, cluster: Cluster) -> Array:
         counts = np.zeros((0, self.shares.shape[1] + FIELDS))
         if self.start is None or cluster.founders[0] not in self.start.members:
             (founder,) = cluster.founders
             steps = np.full(self.family.lengths[founder], SECOND_ONLY, np.uint8)
-            return self._with_row(counts, founder, self.family[founder], steps, 1)
+            return self._with_row(counts, founder, steps, 1)
         rows: Layout = self.start.layout.take(np.searchsorted(self.start.members, cluster.founders))
         cluster.old_columns, rows = np.flatnonzero(rows.occupancy()), rows.compacted()
         counts = np.zeros((rows.width, counts.shape[1]))
         for row, founder in enumerate(cluster.founders):
             steps = np.full(rows.width, FIRST_ONLY, np.uint8)
             steps[rows.row(row)] = MATCH
-            counts = self._with_row(counts, founder, self.family[founder], steps, row + 1)
+            counts = self._with_row(counts, founder, steps, row + 1)
         return counts
 
-    def _with_row(self, counts: Array, member: int, codes: Array, steps: Array, rank: int) -> Array:
-        # The first rows are the most typical. They say which columns are the rule and which are
-        # insertions, however many later rows lack some.
-        weight = 1 / (rank * sqrt(rank))
-        return add_row(counts, codes, self._types(member), steps, self.shares, weight)
+    def _with_row(self, counts: Array, member: int, steps: Array, rank: int) -> Array:
+        codes = self.family[member]
+        types = self._types(member, len(codes))
+        return add_row(counts, codes, types, steps, self.shares, _weight(rank))
 
-    def _types(self, member: int) -> Array:
-        return self.types[self.family.offsets[member] : self.family.offsets[member + 1]]
+    def _types(self, member: int, length: int) -> Array:
+        if self.types is None:
+            return self.no_types[:length]
+        return self.types[self.family.offsets[member] :][:length]
+
+
+def _weight(rank: int) -> float:
+    # The first rows are the most typical. They say which columns are the rule and which are
+    # insertions, however many later rows lack some.
+    return 1 / (rank * sqrt(rank))

@@ -8,10 +8,12 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
-from msadb.methods.consistency.close.model import close_model, is_close, is_enough
+from msadb.methods.consistency.close.kernels.joining import is_close, is_enough
+from msadb.methods.consistency.close.model import LIMITS, close_model
 from msadb.pairwise.divergence import WORD_SIZE, word_identities
 from msadb.pairwise.kernels.neighbours import (
     WordOwners,
+    find_centre,
     find_nearest,
     find_neighbours,
     no_owners,
@@ -51,9 +53,9 @@ class Links:
         found, typicality = _candidates(family, order, monitor)
         found = np.column_stack([order.repeat(_CANDIDATES), found.reshape(-1, 3)])
         shorter, longer, same, compared = np.vstack([found, *_sources_of_short(family)]).T
-        kept = is_enough(same, lengths[shorter], family.alphabet)
+        kept = is_enough(same, lengths[shorter], LIMITS[family.alphabet])
         hoped = same + _ROUGHNESS[family.alphabet] * compared
-        kept &= is_close(hoped, compared, lengths[longer], family.alphabet)
+        kept &= is_close(hoped, compared, lengths[longer], LIMITS[family.alphabet])
         shorter, longer, same, compared = (part[kept] for part in (shorter, longer, same, compared))
         is_held = compared >= _HELD_SHARE * lengths[shorter]
         is_fragment = np.zeros(len(family), bool)
@@ -108,7 +110,7 @@ def has_remote_members(family: Family, links: Links) -> bool:
     typical = int(links.typical_first[is_whole[links.typical_first].argmax()])
     sample = np.flatnonzero(is_whole)[:_CENTRE_SAMPLE]
     same, compared = word_identities(family, typical, sample)
-    are_close = (compared > 0) & is_close(same, compared, 0, family.alphabet)
+    are_close = (compared > 0) & is_close(same, compared, 0, LIMITS[family.alphabet])
     return bool(2 * are_close.sum() <= len(sample))
 
 
@@ -117,15 +119,11 @@ def most_central(family: Family, members: list[int]) -> int:
     if len(members) < 3:
         return members[0]
     candidates = members[:_CENTRE_CANDIDATES]
-    sample = np.union1d(candidates, sorted(members)[:_CENTRE_SAMPLE])
-
-    def loss(candidate: int) -> int:
-        # Mostly mismatches; then what it lacks of the others; least of all, what only it has.
-        same, compared = word_identities(family, candidate, sample)
-        lacking, spare = family.lengths[sample] - compared, family.lengths[candidate] - compared
-        return int((32 * (compared - same) + 8 * lacking + spare).sum())
-
-    return min(candidates, key=loss)
+    sample = np.array(sorted({*candidates, *sorted(members)[:_CENTRE_SAMPLE]}))
+    words = len(family.alphabet.states), WORD_SIZE[family.alphabet]
+    return candidates[
+        find_centre(family.codes, family.offsets, np.array(candidates), sample, *words)
+    ]
 
 
 def nearest_by_words(family: Family, seekers: Array, others: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from msadb.core.arrays import Array
 from msadb.core.path import FIRST_ONLY, MATCH, SECOND_ONLY
 from msadb.kernels.bits import set_bits
-from msadb.kernels.jit import helper, kernel
+from msadb.kernels.jit import helper
 from msadb.methods.consistency.close.kernels.counts import FIELDS, consensus, occupancies
 from msadb.methods.consistency.close.kernels.cuts import SAME, plain_stretches, restored, shortened
 from msadb.methods.consistency.close.kernels.viterbi import (
@@ -63,7 +63,7 @@ class Fit(NamedTuple):
     end: int
 
 
-@kernel
+@helper
 def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple[Array, Fit]:
     """The best path. It is empty if there is none, or if its band would be too large."""
     states, shares = counts.shape[1] - FIELDS, occupancies(counts)

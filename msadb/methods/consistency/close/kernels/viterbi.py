@@ -66,9 +66,9 @@ class Scores(NamedTuple):
 @helper
 def quarter_bits(odds: float) -> float:
     """log2, to a quarter of a bit, by arithmetic that is the same on every CPU."""
-    mantissa, exponent = math.frexp(odds)
-    near_one = mantissa * 2 - 1
-    return math.floor(4 * (exponent - 1 + near_one * (1.346 - 0.346 * near_one)) + 0.5) / 4
+    bits = np.float64(odds).view(np.int64)
+    exponent, near_one = (bits >> 52) - 1023, (bits & (1 << 52) - 1) / (1 << 52)
+    return math.floor(4 * (exponent + near_one * (1.346 - 0.346 * near_one)) + 0.5) / 4
 
 
 @helper
