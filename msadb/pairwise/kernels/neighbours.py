@@ -15,6 +15,8 @@ from msadb.pairwise.kernels.kmer_chains import chained, identity_along, indexed
 
 NEIGHBOUR, SAME, COMPARED = range(3)
 _MOST_SLOTS = 1 << 24
+# A long sequence that a neighbour holds almost unchanged needs few others, and each is dear.
+_LONG, _HELD_SHARE, _NEAR_IDENTITY, _ENOUGH_IF_EXPLAINED = 2000, 0.8, 0.98, 2
 
 
 class WordOwners(NamedTuple):
@@ -78,12 +80,16 @@ def find_neighbours(
         chosen = claim_words(table, query, members[position], found.shape[1])
         if not len(chosen):
             continue
-        index = indexed(query, table.states, table.size)
+        index, is_explained = indexed(query, table.states, table.size), False
         for rank in range(len(chosen)):
+            if is_explained and rank >= _ENOUGH_IF_EXPLAINED:
+                break
             target = codes[offsets[chosen[rank]] : offsets[chosen[rank] + 1]]
             chain, link = chained(index, target, np.bool_(False)), found[position, rank]
             link[NEIGHBOUR] = chosen[rank]
             link[SAME], link[COMPARED] = identity_along(chain, query, target, table.states)
+            is_held = link[COMPARED] >= max(_LONG, _HELD_SHARE * len(query))
+            is_explained |= is_held and link[SAME] >= _NEAR_IDENTITY * link[COMPARED]
 
 
 @kernel

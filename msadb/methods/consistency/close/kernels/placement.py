@@ -20,7 +20,7 @@ from msadb.pairwise.kernels.kmer_band import band_around
 from msadb.pairwise.kernels.kmer_chains import COLUMN, ROW, chain_outside_repeats, identity_along
 
 LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
-_PART_OF_BOTH = 0.75
+_PART_OF_BOTH, _ALWAYS_KEPT = 0.75, 500
 # Scores of matches have 32 bits.
 _MOST_GAIN = 1 << 30
 _OPEN_BITS, _LEAST_OPEN_BITS, LEAST_SLIPS = 11.0, 6.0, 4
@@ -67,7 +67,9 @@ class Fit(NamedTuple):
 def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple[Array, Fit]:
     """The best path. It is empty if there is none, or if its band would be too large."""
     states, shares = counts.shape[1] - FIELDS, occupancies(counts)
-    letters, columns = consensus(counts, shares, 2 * model.word_size)
+    # Thousands of genomes have many rare insertions, and each one kept would break every chain.
+    shortest_kept = max(2 * model.word_size, min(len(query) // 100, _ALWAYS_KEPT))
+    letters, columns = consensus(counts, shares, shortest_kept)
     chain = chain_outside_repeats(query, letters, states, model.word_size)
     same, compared = identity_along(chain, query, letters, states)
     slips = _slips(chain)
@@ -164,12 +166,17 @@ def _agreement(
     for step in steps:
         if step == MATCH:
             known = fitting = 0.0
-            allowed = 0
+            allowed, code, at = 1, query[np.uint64(residue)], np.uint64(column)
             for state in range(states):
-                is_allowed = unchanged[query[residue], state] > 0
-                known, allowed = known + counts[column, state], allowed + is_allowed
-                fitting += counts[column, state] * is_allowed
-            is_compared = known > 0 and allowed < states and (shares[column] >= 0.5 or fitting > 0)
+                known += counts[at, np.uint64(state)]
+            if code < states:
+                fitting = counts[at, code]
+            else:
+                allowed = 0
+                for state in range(states):
+                    allowed += unchanged[code, state] > 0
+                    fitting += counts[at, state] * (unchanged[code, state] > 0)
+            is_compared = known > 0 and allowed < states and (shares[at] >= 0.5 or fitting > 0)
             differs = is_compared and fitting < _AGREEING_SHARE * known
             gaps = gaps + gaps + np.uint64(compared > 0 and not run)
             mismatches = mismatches + mismatches + np.uint64(differs)
