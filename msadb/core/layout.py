@@ -187,7 +187,13 @@ class PackedLayout(Layout):
     _stretches: Stretches
 
     def __init__(self, stretches: Stretches, width: int) -> None:
-        offsets = offsets_of(stretches.sizes)[stretches.bounds]
+        _, sizes, bounds = stretches
+        lengths = np.empty(len(bounds) - 1, np.int64)
+        # In blocks, since the sums of all stretches would take twice their own memory.
+        for start, stop in row_ranges(bounds):
+            sums = offsets_of(sizes[bounds[start] : bounds[stop]])
+            lengths[start:stop] = np.diff(sums[bounds[start : stop + 1] - bounds[start]])
+        offsets = offsets_of(lengths)
         vars(self).update(_stretches=stretches, offsets=offsets, width=width)
 
     @cached_property

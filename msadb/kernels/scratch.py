@@ -1,6 +1,8 @@
 """Reusable working memory, one set per thread: fresh pages cost more than a kernel's arithmetic."""
 
+import ctypes
 import threading
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,3 +24,10 @@ def scratch(purpose: str, size: int, dtype: Any) -> Array:
         buffer = aligned_empty(min(2 * size_bytes, _LARGEST_KEPT), np.uint8)
         setattr(_buffers, purpose, buffer)
     return buffer[:size_bytes].view(dtype)
+
+
+def release_memory() -> None:
+    """Give this thread's buffers back to the system, and what glibc holds of freed arrays."""
+    vars(_buffers).clear()
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)

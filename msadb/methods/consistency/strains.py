@@ -17,6 +17,7 @@ from msadb.core.layout import Layout, PackedLayout, Stretches
 from msadb.core.monitor import Monitor
 from msadb.core.path import Path
 from msadb.core.tree import Tree
+from msadb.kernels.scratch import release_memory
 from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
 from msadb.methods.consistency.close.kernels.paths import stretches_at
 from msadb.methods.consistency.close.kernels.support import add_support
@@ -34,6 +35,7 @@ _SAMPLE, _MOSTLY = 48, 0.9
 _REPRESENTATIVES = 16
 # A row that has so many columns that no representative has becomes one itself.
 _UNCOVERED = 40
+_HUGE = 20_000_000
 _BYTES_PER_COLUMN = 1000
 
 
@@ -105,24 +107,13 @@ def align_strains(
             landmarks = _with_outsiders(landmarks, kept[~is_fragment[kept]], founders)
         core = align_members(kept, landmarks, is_fragment[kept], thinned)
         placed, width, moves = _placed(clusters, samples, kept, core)
+        _make_room(family)
 
-    rows, support = dict[int, tuple[Array, Array]](), np.empty(len(family.codes), np.uint8)
-    if placed:
-        monitor.begin("Laying out the rows", 3 * sum(len(p.cluster.added) + 1 for p in placed))
-    for cluster, places, most in placed:
-        for member, columns in write_support(family, cluster, most, support, monitor):
-            rows[member] = stretches_at(columns, places)
-    if core:
-        for row, member in enumerate(kept.tolist()):
-            rows[member] = stretches_at(core.layout.row(row), moves)
-            support[_residues(family, member)] = core.support[_residues(core.layout, row)]
-    copies = np.setdiff1d(np.arange(len(family)), distinct)
-    for copy in copies.tolist():
-        support[_residues(family, copy)] = support[_residues(family, family.first_copies[copy])]
-    starts, sizes = zip(*(rows[member] for member in family.first_copies.tolist()), strict=True)
-    bounds = offsets_of([len(part) for part in starts])
-    packed = PackedLayout(Stretches(np.concatenate(starts), np.concatenate(sizes), bounds), width)
-    layout = tidied(family, packed, support, monitor)
+    layout, support = _laid_out(
+        family, placed, width, (kept, core, moves) if core else None, monitor
+    )
+    layout = tidied(family, layout, support, monitor)
+    _make_room(family)
 
     if core and not placed:
         tree = core.tree
@@ -133,8 +124,44 @@ def align_strains(
         tree = tree_of_rows(family, layout, leaves, monitor)
         tree = tree.with_twins(leaves.searchsorted(founders[fragments]))
         tree = tree.relabelled(np.argsort(is_placed, kind="stable"))
+    copies = np.setdiff1d(np.arange(len(family)), distinct)
     tree = tree.with_twins(distinct.searchsorted(family.first_copies[copies]))
     return Aligned(layout, support, tree.relabelled(np.r_[distinct, copies]))
+
+
+def _laid_out(
+    family: Family,
+    placed: list["_Placed"],
+    width: int,
+    through_landmarks: tuple[Array, Aligned, Array] | None,
+    monitor: Monitor,
+) -> tuple[Layout, Array]:
+    """The layout and the support. `through_landmarks` has members, their rows, and new columns."""
+    rows, support = dict[int, tuple[Array, Array]](), np.empty(len(family.codes), np.uint8)
+    if placed:
+        monitor.begin("Laying out the rows", 3 * sum(len(p.cluster.added) + 1 for p in placed))
+    for cluster, places, most in placed:
+        for member, columns in write_support(family, cluster, most, support, monitor):
+            rows[member] = stretches_at(columns, places)
+    if through_landmarks:
+        kept, core, moves = through_landmarks
+        for row, member in enumerate(kept.tolist()):
+            rows[member] = stretches_at(core.layout.row(row), moves)
+            support[_residues(family, member)] = core.support[_residues(core.layout, row)]
+    originals = family.first_copies.tolist()
+    for member, original in enumerate(originals):
+        if member != original:
+            support[_residues(family, member)] = support[_residues(family, original)]
+    starts, sizes = zip(*(rows[member] for member in originals), strict=True)
+    bounds = offsets_of([len(part) for part in starts])
+    stretches = Stretches(np.concatenate(starts), np.concatenate(sizes), bounds)
+    return PackedLayout(stretches, width), support
+
+
+def _make_room(family: Family) -> None:
+    """The peak of a huge family comes with its result, which cannot reuse small blocks."""
+    if len(family.codes) >= _HUGE:
+        release_memory()
 
 
 def _residues(rows: Family | Layout, row: int) -> slice:

@@ -20,7 +20,7 @@ UNKNOWN, GAP, OUTSIDE = 4, 5, 6
 MISMATCH, WITH_UNKNOWN, WITH_GAP, OPENING = 8, 6, 3, 20
 # Gaps are counted against so many rows.
 MOST_JUDGES = 100
-_NEVER = 1 << 29
+_NEVER, _REMEMBERED = 1 << 29, 64
 
 
 @helper
@@ -92,6 +92,22 @@ def _cost(row: Array, table: Array, own: int) -> int:
     return total
 
 
+@helper
+def _are_equal(one: Array, two: Array) -> bool:
+    differences = 0
+    for column in range(len(one)):
+        differences += one[column] != two[column]
+    return not differences
+
+
+@helper
+def _is_among(row: Array, table: Array, others: Array) -> bool:
+    for other in others:  # noqa: SIM110  # Numba compiles no generator.
+        if _are_equal(row, table[other]):
+            return True
+    return False
+
+
 @kernel
 def tidy_window(table: Array, movable: Array) -> int:
     """Give each `movable` row in turn its best place, and return the number of rows that moved.
@@ -102,21 +118,22 @@ def tidy_window(table: Array, movable: Array) -> int:
     letters, turns = np.zeros((width, OUTSIDE + 1), np.int32), np.zeros((width, 2, 2), np.int32)
     for row in range(rows):
         _count(table[row], np.int64(1), letters, turns)
-    moved = 0
+    # Rows that stayed since the last move. Among near-identical genomes, most rows equal one.
+    moved, stayed, count = 0, np.empty(_REMEMBERED, np.int64), 0
     for row in movable:
         old, first, last, gaps = table[row], width, 0, 0
         for column in range(width):
             if old[column] != OUTSIDE:
                 first, last, gaps = min(first, column), column, gaps + (old[column] == GAP)
-        if not 0 < gaps < last - first:
+        if not 0 < gaps < last - first or _is_among(old, table, stayed[:count]):
             continue
         _count(old, np.int64(-1), letters, turns)
-        new, differs = _best_place(old, first, last, letters, turns), False
-        for column in range(width):
-            differs |= new[column] != old[column]
-        if differs and _cost(new, table, row) < _cost(old, table, row):
-            moved += 1
+        new = _best_place(old, first, last, letters, turns)
+        if not _are_equal(new, old) and _cost(new, table, row) < _cost(old, table, row):
+            moved, count = moved + 1, 0
             for column in range(width):
                 old[column] = new[column]
+        elif count < _REMEMBERED:
+            stayed[count], count = row, count + 1
         _count(old, np.int64(1), letters, turns)
     return moved
