@@ -9,7 +9,9 @@ import pytest
 from msadb.core.alphabet import Alphabet
 from msadb.core.edits import reverse_complement
 from msadb.pairwise.kernels.kmer_band import pair_band
+from msadb.pairwise.kernels.kmer_chains import PROBES, identities, probe_words
 from msadb.pairwise.kernels.neighbours import (
+    find_centre,
     find_nearest,
     find_neighbours,
     no_owners,
@@ -134,6 +136,29 @@ def test_the_nearest_has_most_of_a_seekers_words():
     )
     shared = [sum(word in wanted for word in words_of(string)) for string in strings[1:]]
     assert nearest[0] == 1 + np.argmax(shared)
+
+
+def test_the_centre_explains_the_sample_best():
+    family, _ = family_of(relatives(6, 8), DNA)
+
+    def loss(one, two):
+        found = np.empty((1, 2), np.int64)
+        identities(family.codes, family.offsets, one, np.array([two]), 4, SIZE, found)
+        (same, compared), lengths = found[0], family.lengths
+        return 32 * (compared - same) + 8 * (lengths[two] - compared) + lengths[one] - compared
+
+    losses = [sum(loss(one, two) for two in range(8)) for one in range(2, 7)]
+    centre = find_centre(family.codes, family.offsets, np.arange(2, 7), np.arange(8), 4, SIZE)
+    assert centre == np.argmin(losses)
+
+
+def test_probes_count_the_words_that_the_query_has_once():
+    family, strings = family_of(relatives(7, 4), DNA)
+    shares, held = np.empty(4), Counter(words_of(strings[0]))
+    probe_words(family.codes, family.offsets, family[0], np.arange(4), 4, SIZE, shares)
+    for words, share in zip(map(words_of, strings), shares, strict=True):
+        probed = [words[probe * (len(words) - 1) // (PROBES - 1)] for probe in range(PROBES)]
+        assert share == np.mean([held[word] == 1 for word in probed if word])
 
 
 def test_chains_are_scored_on_both_strands():

@@ -24,13 +24,12 @@ from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.methods.consistency.strains import (
-    Aligned,
-    align_strains,
+from msadb.methods.consistency.strain_forecast import (
     are_strains,
     expected_representatives,
     strains_memory,
 )
+from msadb.methods.consistency.strains import Aligned, align_strains
 from msadb.pairwise.descriptors import PAIRING
 from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree

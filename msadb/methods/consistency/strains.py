@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.core.layout import Layout, PackedLayout, Stretches
@@ -21,7 +20,7 @@ from msadb.kernels.scratch import release_memory
 from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
 from msadb.methods.consistency.close.kernels.paths import stretches_at
 from msadb.methods.consistency.close.kernels.support import add_support
-from msadb.methods.consistency.close.links import Links, components
+from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.close.rows import layout_of, rows_of, write_support
 from msadb.methods.consistency.tidying import tidied
 from msadb.methods.shared.merging import child_columns
@@ -29,14 +28,11 @@ from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.from_alignment import tree_of_rows
 from msadb.trees.joins import paths_within
 
-_LONG, _GENOME = 1000, 5000
-_SAMPLE, _MOSTLY = 48, 0.9
 # A cluster of more than twice so many rows is represented by so many, and a few for special needs.
-_REPRESENTATIVES = 16
+REPRESENTATIVES = 16
 # A row that has so many columns that no representative has becomes one itself.
 _UNCOVERED = 40
 _HUGE = 20_000_000
-_BYTES_PER_COLUMN = 1000
 
 
 class Aligned(NamedTuple):
@@ -50,40 +46,6 @@ class Aligned(NamedTuple):
 # Aligns some members through the landmarks. Its other arguments are the landmarks, a mask of the
 # fragments among those members, and their clusters by position among them.
 AlignMembers = Callable[[Array, Array, Array, list[Cluster]], Aligned]
-
-
-def are_strains(family: Family, is_anchored: bool) -> bool:
-    """Whether a family is one for `align_strains`."""
-    if is_anchored:
-        return bool(family.lengths.max() >= _LONG)
-    has_genome = family.alphabet is Alphabet.NUCLEOTIDE and family.lengths.max() >= _GENOME
-    if np.median(family.lengths) < _LONG and not has_genome:
-        return False
-    sizes = _sampled_clusters(family)
-    return bool(sizes[sizes > 1].sum() >= _MOSTLY * sizes.sum())
-
-
-def expected_representatives(family: Family) -> int:
-    """About how many members will be aligned through the landmarks, as a sample suggests."""
-    sizes, distinct = _sampled_clusters(family), len(np.unique(family.first_copies))
-    if len(sizes) == 1:
-        return 0
-    scaled = sizes * distinct / sizes.sum()
-    return int(np.where(sizes > 1, scaled.clip(max=2 * _REPRESENTATIVES), scaled).sum())
-
-
-def strains_memory(family: Family, of_representatives: int) -> int:
-    """Peak bytes, given those of aligning the representatives. The rows come after that."""
-    return _BYTES_PER_COLUMN * int(family.lengths.max()) + of_representatives
-
-
-def _sampled_clusters(family: Family) -> Array:
-    """The sizes of the linked sets among the first members and the longest."""
-    sample = np.unique(family.first_copies)[:_SAMPLE]
-    sample = np.union1d(sample, family.first_copies[family.lengths.argmax()])
-    neighbours = Links.of(family.take(sample), Monitor()).by_member()
-    sizes = [len(members) for members in components(list(neighbours), neighbours)]
-    return np.array(sizes + [1] * (len(sample) - len(neighbours)))
 
 
 def align_strains(
@@ -191,9 +153,9 @@ def _clustered(
 def _representatives(cluster: Cluster, needed: set[int]) -> tuple[list[int], Layout]:
     """The members that stand for a cluster, in the order in which they joined, and their rows."""
     members = cluster.founders + cluster.added
-    if len(members) > 2 * _REPRESENTATIVES:
+    if len(members) > 2 * REPRESENTATIVES:
         # Members are numbered by their digests, so the lowest are a fair sample.
-        chosen = {members[0], *sorted(members)[:_REPRESENTATIVES], *needed.intersection(members)}
+        chosen = {members[0], *sorted(members)[:REPRESENTATIVES], *needed.intersection(members)}
         is_covered = layout_of(cluster, chosen).occupancy() > 0
         for member, columns in rows_of(cluster):
             if len(columns) - np.count_nonzero(is_covered[columns]) >= _UNCOVERED:

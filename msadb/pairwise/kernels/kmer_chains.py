@@ -16,6 +16,7 @@ ROW, COLUMN, LENGTH = range(3)
 _NONE, _REPEATED = -1, -2
 # A run may follow one of so many runs before it, or the best chain so far.
 _LOOK_BACK = 48
+PROBES = 200
 # A change of diagonal costs these bits, and these more for each doubling of its size.
 _SHIFT_BITS, _DOUBLING_BITS = 6.0, 2.5
 
@@ -51,6 +52,15 @@ def indexed(codes: Array, states: int, size: int) -> WordIndex:
 
 
 @helper
+def _row_of(slots: Array, words: Array, word: int) -> int:
+    """Where a word ends in the query, if that has it just once."""
+    slot = word_slot(word, len(slots))
+    while slots[slot] != _NONE and words[slots[slot]] != word:
+        slot = slot + 1 & len(slots) - 1
+    return np.int64(slots[slot])
+
+
+@helper
 def _runs(index: WordIndex, target: Array, skips_repeats: bool) -> Array:
     """The runs of shared words. A word that the target repeats counts at its first place."""
     slots, words, states, size = index
@@ -65,12 +75,10 @@ def _runs(index: WordIndex, target: Array, skips_repeats: bool) -> Array:
         if run < size:
             continue
         if words[np.uint64(row)] != word:
-            slot = word_slot(word, len(slots))
-            while slots[slot] != _NONE and words[slots[slot]] != word:
-                slot = slot + 1 & len(slots) - 1
-            if slots[slot] == _NONE:
+            found = _row_of(slots, words, word)
+            if found == _NONE:
                 continue
-            row = slots[slot]
+            row = found
         if partners[np.uint64(row)] == _NONE:
             partners[np.uint64(row)], hits = end, hits + 1
         elif skips_repeats:
@@ -209,3 +217,26 @@ def identities(
         target = codes[offsets[targets[at]] : offsets[targets[at] + 1]]
         chain = chained(index, target, np.bool_(False))
         found[at, 0], found[at, 1] = identity_along(chain, query, target, states)
+
+
+@kernel
+def probe_words(
+    codes: Array,
+    offsets: Array,
+    query: Array,
+    members: Array,
+    states: int,
+    size: int,
+    shares: Array,
+) -> None:
+    """For each member, the share of `PROBES` evenly spaced words that the query has just once."""
+    slots, words, _, _ = indexed(query, states, size)
+    for at in range(len(members)):
+        target, hits, probes = codes[offsets[members[at]] : offsets[members[at] + 1]], 0, 0
+        for probe in range(PROBES if len(target) >= size else 0):
+            start, word, run = probe * (len(target) - size) // (PROBES - 1), 0, 0
+            for code in target[start : start + size]:
+                word, run = extend_word(word, run, code, states, size)
+            if run == size:
+                hits, probes = hits + (_row_of(slots, words, word) != _NONE), probes + 1
+        shares[at] = hits / probes if probes else 1

@@ -8,7 +8,7 @@ from benchmarks.genomes import outbreak, simulated, unit_cost
 from benchmarks.lineages import share_of_true_pairs
 from msadb.core.alphabet import Alphabet
 from msadb.methods.base import Context
-from msadb.methods.consistency import method, strains
+from msadb.methods.consistency import method, strain_forecast, strains
 from msadb.methods.consistency.anchoring import choose_pairs
 from tests.everyday import Draw
 from tests.families import family_of, random_residues
@@ -46,7 +46,7 @@ def test_outliers_cost_the_pairs_of_a_few_rows_and_are_aligned_as_well(store, mo
     alignment = store.alignment(run)
     assert 0 < run.pairs_computed < 30 * run.details["landmarks"]
     assert msadb.align(sequences[::-1], threads=1).rows[::-1] == alignment.rows
-    monkeypatch.setattr(strains, "_REPRESENTATIVES", 1000)
+    monkeypatch.setattr(strains, "REPRESENTATIVES", 1000)
     few, everyone = (
         share_of_true_pairs(rows.layout.take(np.arange(8)), origins[:8])
         for rows in (alignment, msadb.align(sequences))
@@ -132,3 +132,10 @@ def test_tidying_lowers_the_cost_and_loses_no_true_pairs(monkeypatch):
 def test_pairs_are_anchored_where_shared_words_are_dense(alphabet, length, height, pairs):
     rows = [row.text(alphabet) for row in simulated(alphabet, 8, length, height)]
     assert choose_pairs(family_of(rows, alphabet)[0]) == pairs
+
+
+@pytest.mark.parametrize("outliers", [0, 1])
+def test_the_forecast_finds_one_outlier_among_hundreds(outliers, monkeypatch):
+    monkeypatch.setattr(strain_forecast, "_SAMPLE", 4)
+    family, _ = family_of(genomes(300, outliers)[0], DNA)
+    assert (strain_forecast.expected_representatives(family) > 0) == bool(outliers)
