@@ -18,12 +18,14 @@ from msadb.methods.consistency.addition import add_to_rows
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.relatives import DRAWN_ROWS, nearest_members, relevant_members
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
+from msadb.methods.consistency.strains import expected_representatives
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.quick_distances import quick_distances
 
 _SAMPLED_ROWS = 100
 _MOST_NEIGHBOURS = 400
+_STRAIN_LANDMARKS = 2
 
 
 class ExtendOptions(LandmarkOptions):
@@ -39,7 +41,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     start = context.start
     assert start is not None
     members, part, part_start = _narrowed(family, start)
-    setup = Setup.of(part, options)
+    setup = _setup(part, options)
     added, support, moves, drafted = _added_rows(setup, part_start, options.keep_length, context)
     stays = added.columns != DROPPED
     placed = Layout(added.columns[stays], np.array([0, np.count_nonzero(stays)]), added.width)
@@ -56,13 +58,22 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
 def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairRequest]:
     """The pairs that `align` will ask for."""
     members, part, start = _narrowed(family, start)
-    setup, (_, new) = Setup.of(part, options), _sources(part, start)
+    setup, (_, new) = _setup(part, options), _sources(part, start)
     if not len(new):
         return []
     landmarks = setup.landmarks
     held = np.unique(np.concatenate([_sample(setup, start, new, Context()), new, landmarks]))
     asked = setup.requests(held, new)
     return [replace(ask, first=members[ask.first], second=members[ask.second]) for ask in asked]
+
+
+def _setup(family: Family, options: ExtendOptions) -> Setup:
+    """Many genomes of one strain have no stored pairs, and their landmarks all say the same."""
+    setup = Setup.of(family, options)
+    is_open = options.landmarks is None and len(setup.distinct) > 2 * _SAMPLED_ROWS
+    if is_open and setup.pairs == "anchored" and not expected_representatives(family):
+        return Setup.of(family, options.model_copy(update={"landmarks": _STRAIN_LANDMARKS}))
+    return setup
 
 
 def _narrowed(family: Family, start: Start) -> tuple[Array, Family, Start]:
