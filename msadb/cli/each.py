@@ -1,7 +1,9 @@
 """`align --each`: many families in one process, several at a time."""
 
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,13 +19,16 @@ from msadb.core.records import Run
 from msadb.core.resources import Resources
 from msadb.core.units import counted, listed
 from msadb.formats.export import ExportOptions
+from msadb.workspace.batches import SmallFamily, align_batch, takes_batches
 from msadb.workspace.inputs.annotations import as_entry_sets
+from msadb.workspace.interface import Workspace
 from msadb.workspace.location import chosen_target, is_server
 
 _POLL_SECONDS = 0.2
 _SAVE_SECONDS = 0.8
 # Families in flight on a cluster, which may still be growing when the command starts.
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 32, 256
+_BATCH_FILES, _BATCH_BYTES = 16, 50_000
 
 
 @dataclass(frozen=True)
@@ -74,30 +79,40 @@ def align_each(
         workspace.method(request.method)
         options = shared.method_options(workspace, request.method, request.values)
 
-        def align_file(file: Path) -> Run:
-            run = workspace.align(
-                shared.read_files(
-                    [file], request.input_format, request.encoding, request.trim_quality
-                ),
-                request.method,
-                project=request.project,
-                label=shared.file_label(file),
-                run_label=request.run_label,
-                annotations=as_entry_sets(
-                    annotations[file], monitors[file], encoding=request.encoding
-                ),
-                alphabet=request.alphabet,
-                monitor=monitors[file],
-                **options,
+        def read(file: Path) -> SmallFamily:
+            given = shared.read_files(
+                [file], request.input_format, request.encoding, request.trim_quality
             )
-            destinations[file].write(workspace.alignment(run))
-            return run
+            sets = as_entry_sets(annotations[file], monitors[file], encoding=request.encoding)
+            return SmallFamily(shared.file_label(file), given, sets, monitors[file])
+
+        def align_files(batch: list[Path]) -> dict[Path, Run | MsadbError]:
+            found: dict[Path, Run | MsadbError] = {}
+            families = {}
+            for file in batch:
+                with _noting_errors(found, file):
+                    families[file] = read(file)
+            if len(batch) > 1:
+                common = request.method, options, request.alphabet, request.run_label
+                results = align_batch(workspace, list(families.values()), *common)
+                found |= {file: results[family] for file, family in families.items()}
+            for file, family in families.items():
+                with _noting_errors(found, file):
+                    if file not in found:
+                        found[file] = _align_alone(workspace, family, request, options)
+                    if isinstance(run := found[file], Run):
+                        destinations[file].write(workspace.alignment(run))
+            return {file: found[file] for file in batch}
 
         # The largest go first, so that no thread is left alone with one at the end.
-        sizes = {file: (file.stat().st_size if file.is_file() else 0) ** 2 + 1 for file in files}
+        lengths = {file: file.stat().st_size if file.is_file() else None for file in files}
+        sizes = {file: (lengths[file] or 0) ** 2 + 1 for file in files}
         queue = sorted(files, key=sizes.__getitem__, reverse=True) if at_once > 1 else files
+        is_quick = request.method == "auto" and "embeddings" not in options
+        shares_writes = is_quick and request.project is None and takes_batches(workspace)
+        most = min(_BATCH_FILES, len(files) // (2 * at_once)) if shares_writes else 1
         pool = ThreadPoolExecutor(at_once)
-        futures = {pool.submit(align_file, file): file for file in queue}
+        futures = {pool.submit(align_files, batch) for batch in _batches(queue, lengths, most)}
         runs: dict[Path, Run] = {}
         failures: list[MsadbError] = []
         try:
@@ -106,15 +121,14 @@ def align_each(
                 while futures:
                     finished, _ = wait(futures, _POLL_SECONDS, FIRST_COMPLETED)
                     for future in finished:
-                        file = futures.pop(future)
-                        try:
-                            runs[file] = future.result()
-                        except StoreError:
-                            raise
-                        except MsadbError as error:
-                            _report(file, error)
-                            failures.append(error)
-                        progress.advance(sizes[file])
+                        futures.remove(future)
+                        for file, result in future.result().items():
+                            if isinstance(result, Run):
+                                runs[file] = result
+                            else:
+                                _report(file, result)
+                                failures.append(result)
+                            progress.advance(sizes[file])
                     progress.advance(0)
         finally:
             running = [future for future in futures if not future.cancel()]
@@ -133,6 +147,47 @@ def align_each(
         )
     if failures:
         raise typer.Exit(max(error.exit_code for error in failures))
+
+
+def _batches(files: list[Path], lengths: dict[Path, int | None], most: int) -> list[list[Path]]:
+    """Neighbouring files, so few and so small that they take under a second together."""
+    batches: list[list[Path]] = []
+    room = 0
+    for file in files:
+        length = lengths[file] or _BATCH_BYTES
+        if length > room or len(batches[-1]) >= most:
+            batches.append([])
+            room = _BATCH_BYTES
+        batches[-1].append(file)
+        room -= length
+    return batches
+
+
+def _align_alone(
+    workspace: Workspace, family: SmallFamily, request: EachRequest, options: dict[str, Any]
+) -> Run:
+    return workspace.align(
+        family.sequences,
+        request.method,
+        project=request.project,
+        label=family.label,
+        run_label=request.run_label,
+        annotations=family.annotations,
+        alphabet=request.alphabet,
+        monitor=family.monitor,
+        **options,
+    )
+
+
+@contextmanager
+def _noting_errors(results: dict[Path, Run | MsadbError], file: Path) -> Iterator[None]:
+    """A failing store stops all files, and any other error only this one."""
+    try:
+        yield
+    except StoreError:
+        raise
+    except MsadbError as error:
+        results[file] = error
 
 
 def _report(file: Path, error: MsadbError) -> None:

@@ -5,7 +5,7 @@ import time
 from typing import Self
 
 from msadb.cli.console import CLEAR_LINE, notice, tell
-from msadb.core.monitor import Monitor
+from msadb.core.monitor import WORK_CLOCK, Monitor
 from msadb.core.units import format_seconds
 
 _BAR_WIDTH = 24
@@ -45,6 +45,7 @@ class ConsoleMonitor(Monitor):
             sys.stderr.write(f"{CLEAR_LINE}{self.stage} {bar} {status}")
             sys.stderr.flush()
             self._next_at = time.monotonic() + _TERMINAL_INTERVAL
-        elif left is not None:
+        # A line in a log stays, so it waits until the stage's pace means something.
+        elif left is not None and WORK_CLOCK.now() - self._began >= _LOG_DELAY / 3:
             tell(f"{self.stage}: {status}")
             self._next_at = time.monotonic() + _LOG_INTERVAL

@@ -51,6 +51,30 @@ class Prepared:
         return replace(self, task=self.task.model_copy(update={"label": checked_label(label)}))
 
 
+@dataclass(frozen=True, eq=False)
+class Computed:
+    """A new run that is checked and encoded, and the source of its pairs."""
+
+    new: NewRun
+    blocks: list[tuple[bytes, bytes]]
+    source: PairSource
+
+    def save(self, connection: Connection) -> Run:
+        """Store the run, with the pairs that have waited for it."""
+        record = run_record(connection, save_run(connection, self.new, self.blocks))
+        if self.source.deferred:
+            save_packs(connection, *self.source.deferred)
+        if self.source.computed:
+            evict(connection)
+        return record
+
+    def hand_over(self, record: Run, fresh: dict[int, Alignment] | None) -> None:
+        """Leave the alignment in `fresh`, if it is sure to be the whole of the stored one."""
+        # An incomplete result gives way to a complete one that another process has stored.
+        if fresh is not None and self.new.complete and not self.new.kept:
+            fresh[record.run] = as_stored(self.new.alignment)
+
+
 def execute(
     store: Store,
     prepared: Prepared,
@@ -66,6 +90,28 @@ def execute(
     `executor` computes the pairs, and `runner` may execute the whole plan elsewhere.
     `on_stored` joins the transaction that stores a new run. `fresh` gets its alignment, by number.
     """
+    # A queued job's transaction may fail and be tried again, so its pairs do not wait for it.
+    found = compute(store, prepared, resources, monitor, executor, runner, on_stored is None)
+    if isinstance(found, Run):
+        return found
+    with store.writing() as connection:
+        record = found.save(connection)
+        if on_stored:
+            on_stored(connection, record)
+    found.hand_over(record, fresh)
+    return record
+
+
+def compute(
+    store: Store,
+    prepared: Prepared,
+    resources: Resources,
+    monitor: Monitor,
+    executor: Executor | None = None,
+    runner: Callable[[Plan, Context], Outcome] | None = None,
+    defers_pairs: bool = True,
+) -> Run | Computed:
+    """All of `execute` but the transaction that stores a new run."""
     started = time.perf_counter()
     task, request = prepared.task, prepared.task.request()
     with store.reading() as connection:
@@ -81,8 +127,7 @@ def execute(
     plan = prepared.plan or plan_task(store, task, resources)
     check_memory(plan, resources)
     executor = executor or Threads(resources.threads)
-    # A queued job's transaction may fail and be tried again, so its pairs do not wait for it.
-    source = PairSource(monitor, executor, StoredPairs(store), defers=on_stored is None)
+    source = PairSource(monitor, executor, StoredPairs(store), defers=defers_pairs)
     with _keeping_pairs(source):
         outcome = (runner or run_plan)(plan, Context(source, resources.threads, resources.memory))
     new = NewRun(
@@ -115,18 +160,7 @@ def execute(
         outliers = outlier_notices(outcome.alignment, monitor, resources.threads, first_judged)
     notices = list(dict.fromkeys([*prepared.notices, *outcome.notices, *outliers]))
     new = replace(new, notices=notices, seconds=time.perf_counter() - started)
-    with store.writing() as connection:
-        record = run_record(connection, save_run(connection, new, blocks))
-        if source.deferred:
-            save_packs(connection, *source.deferred)
-        if source.computed:
-            evict(connection)
-        if on_stored:
-            on_stored(connection, record)
-    # An incomplete result gives way to a complete one that another process has stored meanwhile.
-    if fresh is not None and new.complete and not new.kept:
-        fresh[record.run] = as_stored(new.alignment)
-    return record
+    return Computed(new, blocks, source)
 
 
 @contextmanager

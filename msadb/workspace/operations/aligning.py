@@ -50,6 +50,35 @@ def align_sequences(
     used. In a named project they update the sets of the same names, and its other sets apply too.
     `metadata` has a text for each sequence by field, and `run_label` is the new run's label.
     """
+    store = plan_sequences(
+        local,
+        sequences,
+        method,
+        options,
+        alphabet,
+        project,
+        label,
+        annotations,
+        metadata,
+        run_label,
+    )
+    with local.store.writing() as connection:
+        return store(connection)
+
+
+def plan_sequences(
+    local: LocalResources,
+    sequences: list[Sequence],
+    method: str,
+    options: dict[str, Any] | None,
+    alphabet: str | None,
+    project: str | None,
+    label: str,
+    annotations: dict[str, list[AnnotationEntry]] | None,
+    metadata: dict[str, list[str]] | None,
+    run_label: str,
+) -> Callable[[Connection], Prepared]:
+    """The checks of `align_sequences`. Returns the rest of it, which needs a write transaction."""
     run_label = checked_label(run_label)
     chosen, annotated = find_method(method), MatchedAnnotations.of(annotations, sequences)
 
@@ -62,15 +91,19 @@ def align_sequences(
     segments = annotated.joined_with(
         earlier_segments(local.store, project, sequences, list(annotated.sets))
     )
-    plan = checked_plan(segments)
-    with local.store.writing() as connection:
+    first_plan = checked_plan(segments)
+
+    def store(connection: Connection) -> Prepared:
         row, state, ids, notices = store_sequences(
             connection, sequences, annotated, project, label, metadata, local.monitor
         )
+        plan = first_plan
         if project is not None and (stored := segments_of(connection, row.id, ids)) != segments:
             plan = checked_plan(stored)  # Someone has annotated the project meanwhile.
-    plan.notices.extend(annotated.notices + notices)
-    return prepare(plan, row.id, state, ids).labelled(run_label)
+        plan.notices.extend(annotated.notices + notices)
+        return prepare(plan, row.id, state, ids).labelled(run_label)
+
+    return store
 
 
 def store_sequences(
