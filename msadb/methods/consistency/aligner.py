@@ -23,6 +23,7 @@ from msadb.methods.consistency.groups import Group, Join, Merger
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.parameters import Parameters
 from msadb.methods.consistency.schedule import TreeMerges, in_stages
+from msadb.pairwise.annotation_prior import fitted_factors
 from msadb.pairwise.described_posteriors import DescribedScheme
 from msadb.pairwise.family_profile import FamilyProfile
 from msadb.pairwise.posteriors import PosteriorScheme, bit_scores, sharpness
@@ -55,6 +56,7 @@ class LandmarkAligner:
 
     `kept` has the pairs of members that are needed more than once. `drafted` is the number of
     members that gave `profile`, and `founders` has the founder of each member's cluster.
+    `emphasis` is a power on the annotations' factors in the merges.
     """
 
     family: Family
@@ -66,6 +68,7 @@ class LandmarkAligner:
     profile: FamilyProfile | None = None
     drafted: int = 0
     founders: Array | None = None
+    emphasis: float = 1.0
     _trees: dict[bytes, Tree] = field(init=False, default_factory=dict)
 
     def guide_tree(self, members: Array) -> Tree:
@@ -121,14 +124,11 @@ class LandmarkAligner:
         """A guide tree from a first alignment, where that is worth merging again.
 
         Four letters saturate early, so quick distances mislead among remote nucleotide sequences.
-        The pairs must all be in memory still.
         """
         lengths = self.family.lengths[members]
         whole = members[full_length(lengths)]
         is_quick = len(self.landmarks) < len(self.family) and 0 < self.drafted < len(whole)
         if self.family.alphabet is Alphabet.PROTEIN or not is_quick:
-            return None
-        if len(self.kept) < len(self.family):
             return None
         return self._tree_of_rows(RowDistances(self.family, layout, whole), lengths)
 
@@ -161,7 +161,9 @@ class LandmarkAligner:
             share = self.parameters.profile_share
             shares = np.append(shares * (1 - share), share)
         row_weights = np.repeat(shares.astype(np.float32), self._widths())
-        factors = self.scheme.factors if isinstance(self.scheme, PosteriorScheme) else None
+        scheme = self.scheme
+        factors = scheme.factors if isinstance(scheme, PosteriorScheme) else fitted_factors()
+        factors = replace(factors, in_profiles=self.emphasis * factors.in_profiles)
         return Merger(self.family, row_weights, self.parameters, factors)
 
     def align(

@@ -16,6 +16,8 @@ from msadb.pairwise.posteriors import PosteriorScheme
 # Solved structures have a κ of about 0.7, and about 1% of their helices and strands face the other.
 _LEAST_AGREEMENT = 0.45
 _MOST_OPPOSED = 0.1
+# Annotations as good as those count for more in the merges. Slightly wrong ones would lose by it.
+_SOUND_AGREEMENT, _SOUND_OPPOSED, _SOUND_EMPHASIS = 0.5, 0.04, 2.5
 _SAMPLED_MEMBERS = 16
 _CONFIDENT = 0.5
 # A share of fewer pairs of residues says too little.
@@ -44,26 +46,35 @@ def _structure_pairs(aligner: LandmarkAligner) -> Array:
     return table.reshape(count + 1, -1)[:count, :count]
 
 
-def _doubt(table: Array) -> str | None:
-    """What speaks against the annotations: opposite types, or a low Cohen's κ."""
-    elements, opposed = table[:2, :2].sum(), table[0, 1] + table[1, 0]
-    if elements >= _LEAST_EVIDENCE and opposed > _MOST_OPPOSED * elements:
-        return f"{opposed / elements:.0%} of them face the opposite type"
+def _opposed(table: Array) -> float | None:
+    """The share of helices and strands that face the opposite type, if there are enough."""
+    elements = table[:2, :2].sum()
+    return (table[0, 1] + table[1, 0]) / elements if elements >= _LEAST_EVIDENCE else None
+
+
+def _agreement(table: Array) -> float | None:
+    """Cohen's κ, if there are enough residues."""
     total = table.sum()
     by_chance = total - (table.sum(axis=0) * table.sum(axis=1)).sum() / max(total, 1)
-    if by_chance < _LEAST_EVIDENCE:
-        return None
-    agreement = 1 - (total - table.trace()) / by_chance
-    return f"their agreement κ is only {agreement:.2f}" if agreement < _LEAST_AGREEMENT else None
+    return 1 - (total - table.trace()) / by_chance if by_chance >= _LEAST_EVIDENCE else None
 
 
 def with_credible_annotations(aligner: LandmarkAligner) -> LandmarkAligner:
-    """The aligner itself, or one for which helices and strands say nothing."""
+    """An aligner that trusts helices and strands as far as they agree."""
     scheme = aligner.scheme
     if not isinstance(scheme, PosteriorScheme):
         return aligner
-    if not (doubt := _doubt(_structure_pairs(aligner))):
+    table = _structure_pairs(aligner)
+    opposed, agreement = _opposed(table), _agreement(table)
+    if opposed is not None and opposed > _MOST_OPPOSED:
+        doubt = f"{opposed:.0%} of them face the opposite type"
+    elif agreement is None:
         return aligner
+    elif agreement < _LEAST_AGREEMENT:
+        doubt = f"their agreement κ is only {agreement:.2f}"
+    else:
+        is_sound = agreement >= _SOUND_AGREEMENT and (opposed or 0) <= _SOUND_OPPOSED
+        return replace(aligner, emphasis=_SOUND_EMPHASIS) if is_sound else aligner
     aligner.context.monitor.notice(
         f"The helices and strands were left aside: where the sequences align well, {doubt}. "
         "--set check_annotations=false uses them all the same."

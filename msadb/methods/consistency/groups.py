@@ -12,7 +12,7 @@ from msadb.methods.consistency.kernels import merging
 from msadb.methods.consistency.kernels.merging import Group, MergeModel
 from msadb.methods.consistency.parameters import Parameters
 from msadb.pairwise.annotated_profiles import TypePlaces
-from msadb.pairwise.annotation_prior import Factors, fitted_factors
+from msadb.pairwise.annotation_prior import Factors
 from msadb.pairwise.divergence import level_tables
 from msadb.pairwise.profiles import LARGEST_BAND, profile_of, state_log_odds
 from msadb.pairwise.sparse_scores import SparseScores
@@ -38,15 +38,11 @@ class Merger:
     """Makes and merges the groups of one family. Threads may share it."""
 
     def __init__(
-        self,
-        family: Family,
-        row_weights: Array,
-        parameters: Parameters,
-        factors: Factors | None = None,
+        self, family: Family, row_weights: Array, parameters: Parameters, factors: Factors
     ) -> None:
         self.self_share, self.row_weights = parameters.self_share, row_weights
         is_annotated = any(family.segments)
-        self.types = TypePlaces(family, factors or fitted_factors()) if is_annotated else None
+        self.types = TypePlaces(family, factors) if is_annotated else None
         self._model = MergeModel(
             row_weights,
             self.types.log_odds if self.types else state_log_odds(family.alphabet),

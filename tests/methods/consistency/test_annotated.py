@@ -11,6 +11,8 @@ from msadb.core.errors import InputError, TooLargeError
 from msadb.core.family import Family
 from msadb.core.segment import Segment
 from msadb.core.sequence import Sequence
+from msadb.methods.base import Context
+from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.pairwise.annotation_prior import AnnotationPrior, Factors, fitted_factors
 from msadb.pairwise.posteriors import PosteriorScheme
 from tests.families import related_sequences
@@ -115,6 +117,26 @@ def test_helices_and_strands_that_disagree_are_left_aside(options, tmp_path):
         assert wrong.details["structure_left_aside"] and workspace.alignment(wrong).rows == plain
     forced = msadb.align(sequences, annotations=annotations(1), check_annotations=False, **options)
     assert forced.rows != plain
+
+
+def test_only_helices_and_strands_that_agree_well_are_emphasised():
+    sequences = related_sequences(6, 8, 160, substitution=0.35, indel=0)
+
+    def emphasis(is_wrong):
+        segments = [
+            tuple(
+                Segment(16 * n, 16 * n + 11, ("helix", "strand")[(n + is_wrong(row, n)) % 2])
+                for n in range(10)
+            )
+            for row in range(8)
+        ]
+        setup = Setup.of(Family.of(sequences, Alphabet.PROTEIN, segments)[0], LandmarkOptions())
+        aligner = setup.aligner(setup.distinct, Context())
+        assert aligner.scheme == setup.scheme
+        return aligner.merger(np.ones(8)).types.factors.in_profiles
+
+    assert emphasis(lambda row, n: False) == 2.5
+    assert emphasis(lambda row, n: row == n < 3) == 1
 
 
 def test_only_a_strong_local_alignment_overrules_the_surroundings():
