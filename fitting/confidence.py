@@ -58,17 +58,16 @@ def by_size(families: list[TrainingFamily]) -> dict[str, list[TrainingFamily]]:
 
 
 def calibrated(families: list[TrainingFamily], parameters: Parameters) -> Parameters:
-    """With its curves. The first guess is the root of the support."""
+    """With its curves. The first guess is the root of the support.
+
+    Given only large families, it keeps the curves of small ones.
+    """
     parts, small = by_size(families), [np.sqrt(np.linspace(0, 1, KNOTS)).tolist()] * 2
     small = fitted_curves(parts["small"], parameters, small) if "small" in parts else small
     large = fitted_curves(parts["large"], parameters, small) if "large" in parts else small
-    return replace(
-        parameters,
-        residue_curve=small[0],
-        column_curve=small[1],
-        large_residue_curve=large[0],
-        large_column_curve=large[1],
-    )
+    if "small" in parts:
+        parameters = replace(parameters, residue_curve=small[0], column_curve=small[1])
+    return replace(parameters, large_residue_curve=large[0], large_column_curve=large[1])
 
 
 def print_calibration(families: list[TrainingFamily], parameters: Parameters) -> None:
