@@ -10,6 +10,7 @@ from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family, digest
 from msadb.pairwise.divergence import WORD_SIZE, levels_of
 from msadb.pairwise.kernels.kmer_band import pair_band
+from msadb.pairwise.kernels.kmer_chains import probe_words
 from msadb.pairwise.kernels.pair_hmm import LANES
 from msadb.pairwise.kernels.posterior_records import HEADER_WORDS, record_of_cells
 from msadb.pairwise.pair_model import pair_model
@@ -22,6 +23,7 @@ _KERNEL_VERSION = 3
 # Where anchors fail, the band is narrowed about the straight line until it has this many cells.
 _LARGEST_BAND = 16_000_000
 _CELLS_PER_ROW = 2000
+_TRIED_BANDS, _USUAL_BAND, _KEPT_CELLS = 4, 4_000_000, 8_000_000
 # The profiles' posteriors alone, under the pair model as it is.
 _PLAIN_POSTERIORS = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0])
 
@@ -48,15 +50,10 @@ class AnchoredScheme:
 
     def compute(self, family: Family, batch: Batch) -> Packed:
         """See `PairScheme`."""
-        query, states = family[batch.query], len(self.alphabet.states)
+        query = family[batch.query]
         query_profile, records, levels = profile_of(family, batch.query, 1.0), [], []
         for target in batch.targets.tolist():
-            rows, codes = int(family.lengths[target]), family[target]
-            # Longer sequences need longer words, or most would repeat.
-            size = WORD_SIZE[self.alphabet] + (min(len(query), rows) > 50_000)
-            lows, highs, chain, same, compared = pair_band(codes, query, states, size)
-            level = int(levels_of(self.alphabet, same, compared, min(len(query), rows)))
-            band = _narrowed(np.maximum(lows[1:] - 1, 0), highs[1:], chain, len(query))
+            rows, (band, level) = int(family.lengths[target]), _band(family, target, batch.query)
             nothing = SparseScores.empty(rows, len(query))
             profiles = profile_of(family, target, 1.0), query_profile
             cells = with_posteriors(
@@ -68,6 +65,17 @@ class AnchoredScheme:
             levels.append(level)
         sizes = np.array([len(record) for record in records], np.uint32)
         return with_levels(Packed(np.concatenate(records), sizes), np.array(levels))
+
+
+def _band(family: Family, member: int, other: int) -> tuple[Band, int]:
+    """The band with a row for each residue of `member`, and the pair's level of divergence."""
+    alphabet, one, two = family.alphabet, family[member], family[other]
+    shorter = min(len(one), len(two))
+    # Longer sequences need longer words, or most would repeat.
+    size = WORD_SIZE[alphabet] + (shorter > 50_000)
+    lows, highs, chain, same, compared = pair_band(one, two, len(alphabet.states), size)
+    band = _narrowed(np.maximum(lows[1:] - 1, 0), highs[1:], chain, len(two))
+    return band, int(levels_of(alphabet, same, compared, shorter))
 
 
 def _narrowed(lows: Array, highs: Array, chain: Array, width: int) -> Band:
@@ -87,7 +95,18 @@ def _narrowed(lows: Array, highs: Array, chain: Array, width: int) -> Band:
 
 
 def anchored_memory(family: Family, threads: int) -> int:
-    """Bytes of working memory, halfway between anchors that all hold and that all fail."""
-    longest = int(family.lengths.max())
-    band = min(_LARGEST_BAND, longest**2) * BYTES_PER_BAND_CELL
-    return min(threads, len(family)) * (band // 2 + 500 * longest)
+    """Bytes of working memory, from the bands of the members that share the fewest words."""
+    longest, shares = int(family.lengths.argmax()), np.empty(len(family))
+    words, everyone = (
+        (len(family.alphabet.states), WORD_SIZE[family.alphabet]),
+        np.arange(len(family)),
+    )
+    probe_words(family.codes, family.offsets, family[longest], everyone, *words, shares)
+    unshared = (1 - shares) * family.lengths
+    tried = np.argsort(-unshared, kind="stable")[:_TRIED_BANDS].tolist()
+    cells = max(_band(family, member, longest)[0].size for member in tried)
+    length = int(family.lengths[longest])
+    cells = min(max(2 * cells, _USUAL_BAND), _LARGEST_BAND, length**2)
+    # Scratch memory stays from smaller bands while one that is too large for it has its own.
+    cells += _KEPT_CELLS * (cells > _KEPT_CELLS)
+    return min(threads, len(family)) * (cells * BYTES_PER_BAND_CELL + 500 * length)

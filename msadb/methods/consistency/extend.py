@@ -18,7 +18,7 @@ from msadb.methods.consistency.addition import add_to_rows
 from msadb.methods.consistency.confidence import confidences
 from msadb.methods.consistency.relatives import DRAWN_ROWS, nearest_members, relevant_members
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
-from msadb.methods.consistency.strains import expected_representatives
+from msadb.methods.consistency.strain_forecast import expected_representatives
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.quick_distances import quick_distances

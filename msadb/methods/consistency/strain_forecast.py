@@ -21,7 +21,7 @@ _SAMPLE, _MOSTLY = 32, 0.9
 _LEAST_SHARE = 0.35
 _BYTES_PER_COLUMN = 600
 # Bytes for each residue: of the result with its copy in input order, and while gaps are tidied.
-_RESULT_BYTES, _TIDYING_BYTES = 3, 14
+_RESULT_BYTES, _TIDYING_BYTES = 3, 6
 
 
 class _Sample(NamedTuple):

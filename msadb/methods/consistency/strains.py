@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from msadb.core.alignment import FULL_CONFIDENCE
-from msadb.core.arrays import Array, offsets_of
+from msadb.core.arrays import Array
 from msadb.core.family import Family
-from msadb.core.layout import Layout, PackedLayout, Stretches
+from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.path import Path
 from msadb.core.tree import Tree
@@ -21,7 +21,7 @@ from msadb.methods.consistency.close.clusters import Cluster, close_clusters, fo
 from msadb.methods.consistency.close.kernels.paths import stretches_at
 from msadb.methods.consistency.close.kernels.support import add_support
 from msadb.methods.consistency.close.links import Links
-from msadb.methods.consistency.close.rows import layout_of, rows_of, write_support
+from msadb.methods.consistency.close.rows import layout_of, packed_rows, rows_of, write_support
 from msadb.methods.consistency.tidying import tidied
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
@@ -114,10 +114,7 @@ def _laid_out(
     for member, original in enumerate(originals):
         if member != original:
             support[_residues(family, member)] = support[_residues(family, original)]
-    starts, sizes = zip(*(rows[member] for member in originals), strict=True)
-    bounds = offsets_of([len(part) for part in starts])
-    stretches = Stretches(np.concatenate(starts), np.concatenate(sizes), bounds)
-    return PackedLayout(stretches, width), support
+    return packed_rows([rows[member] for member in originals], width), support
 
 
 def _make_room(family: Family) -> None:

@@ -14,7 +14,9 @@ from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
+from msadb.methods.consistency.close.kernels.paths import stretches_at
 from msadb.methods.consistency.close.kernels.placement import LEAST_SLIPS
+from msadb.methods.consistency.close.rows import packed_rows
 from msadb.methods.consistency.kernels.tidying import GAP, OUTSIDE, UNKNOWN, tidy_window
 
 MOST_CELLS = 30_000_000
@@ -49,13 +51,20 @@ def tidied(family: Family, layout: Layout, support: Array, monitor: Monitor) -> 
                 if tidy_window(window, movable):
                     table[:, used], is_open[start:stop] = window, True
             monitor.advance(turn * layout.width + stop - monitor.done)
-    is_filled, originals = table < GAP, np.searchsorted(distinct, family.first_copies)
-    rows = (np.flatnonzero(is_filled[row]) for row in originals)
-    moved = Layout.from_columns(rows, layout.width)
-    has_moved = moved.columns != layout.columns
-    support[has_moved] = np.minimum(support[has_moved], FULL_CONFIDENCE // 2)
-    support[(is_filled.sum(axis=0) == 1)[moved.columns]] = 0
-    return moved.compacted()
+    return _layout_of(table, distinct.searchsorted(family.first_copies), layout, support)
+
+
+def _layout_of(table: Array, rows: Array, old: Layout, support: Array) -> Layout:
+    """The layout of these rows of the table, without empty columns. It lowers `support`."""
+    occupancy, parts = np.count_nonzero(table < GAP, axis=0), []
+    places, is_shared = (occupancy > 0).cumsum() - 1, occupancy > 1
+    for member, row in enumerate(rows.tolist()):
+        columns = np.flatnonzero(table[row] < GAP).astype(np.int32)
+        own = support[old.offsets[member] : old.offsets[member + 1]]
+        np.minimum(own, FULL_CONFIDENCE // 2, out=own, where=columns != old.row(member))
+        own *= is_shared.take(columns)
+        parts.append(stretches_at(columns, places))
+    return packed_rows(parts, int(places[-1]) + 1)
 
 
 def _are_slipping(table: Array) -> Array:

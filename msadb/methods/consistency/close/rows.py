@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
-from msadb.core.layout import Layout
+from msadb.core.layout import Layout, PackedLayout, Stretches
 from msadb.core.monitor import Monitor
 from msadb.core.path import FIRST_ONLY, SECOND_ONLY
 from msadb.methods.consistency.close.clusters import Cluster
@@ -38,6 +38,13 @@ def layout_of(cluster: Cluster, members: Collection[int]) -> Layout:
     wanted = set(members)
     rows = {member: row for member, row in rows_of(cluster) if member in wanted}
     return Layout.from_columns([rows[member] for member in members], cluster.width)
+
+
+def packed_rows(rows: list[tuple[Array, Array]], width: int) -> Layout:
+    """The layout of rows as `stretches_at` gives them."""
+    starts, sizes = zip(*rows, strict=True)
+    bounds = offsets_of([len(part) for part in starts])
+    return PackedLayout(Stretches(np.concatenate(starts), np.concatenate(sizes), bounds), width)
 
 
 def write_support(

@@ -20,7 +20,7 @@ from msadb.pairwise.kernels.kmer_band import band_around
 from msadb.pairwise.kernels.kmer_chains import COLUMN, ROW, chain_outside_repeats, identity_along
 
 LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
-_PART_OF_BOTH, _ALWAYS_KEPT = 0.75, 500
+_PART_OF_BOTH = 0.75
 # Scores of matches have 32 bits.
 _MOST_GAIN = 1 << 30
 _OPEN_BITS, _LEAST_OPEN_BITS, LEAST_SLIPS = 11.0, 6.0, 4
@@ -67,9 +67,7 @@ class Fit(NamedTuple):
 def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple[Array, Fit]:
     """The best path. It is empty if there is none, or if its band would be too large."""
     states, shares = counts.shape[1] - FIELDS, occupancies(counts)
-    # Thousands of genomes have many rare insertions, and each one kept would break every chain.
-    shortest_kept = max(2 * model.word_size, min(len(query) // 100, _ALWAYS_KEPT))
-    letters, columns = consensus(counts, shares, shortest_kept)
+    letters, columns = consensus(counts, shares, 2 * model.word_size)
     chain = chain_outside_repeats(query, letters, states, model.word_size)
     same, compared = identity_along(chain, query, letters, states)
     slips = _slips(chain)
