@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -23,7 +24,8 @@ _KERNEL_VERSION = 3
 # Where anchors fail, the band is narrowed about the straight line until it has this many cells.
 _LARGEST_BAND = 16_000_000
 _CELLS_PER_ROW = 2000
-_TRIED_BANDS, _USUAL_BAND, _KEPT_CELLS = 4, 4_000_000, 8_000_000
+_TRIED_BANDS, _USUAL_BAND, _KEPT_CELLS = 3, 4_000_000, 8_000_000
+_FIXED_BYTES = 30_000_000
 # The profiles' posteriors alone, under the pair model as it is.
 _PLAIN_POSTERIORS = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0])
 
@@ -104,9 +106,10 @@ def anchored_memory(family: Family, threads: int) -> int:
     probe_words(family.codes, family.offsets, family[longest], everyone, *words, shares)
     unshared = (1 - shares) * family.lengths
     tried = np.argsort(-unshared, kind="stable")[:_TRIED_BANDS].tolist()
-    cells = max(_band(family, member, longest)[0].size for member in tried)
-    length = int(family.lengths[longest])
-    cells = min(max(2 * cells, _USUAL_BAND), _LARGEST_BAND, length**2)
+    cells = max(_band(family, *pair)[0].size for pair in combinations([*tried, longest], 2))
+    cells = min(max(2 * cells, _USUAL_BAND), _LARGEST_BAND, int(family.lengths[longest]) ** 2)
     # Scratch memory stays from smaller bands while one that is too large for it has its own.
-    cells += _KEPT_CELLS * (cells > _KEPT_CELLS)
-    return min(threads, len(family)) * (cells * BYTES_PER_BAND_CELL + 500 * length)
+    # Further threads do not all have their largest band at once.
+    first, further = cells + _KEPT_CELLS * (cells > _KEPT_CELLS), 3 * cells // 4
+    cells = first + (min(threads, len(family)) - 1) * further
+    return cells * BYTES_PER_BAND_CELL + _FIXED_BYTES

@@ -95,14 +95,15 @@ def test_confidence_is_low_where_a_gap_could_slide_and_in_a_foreign_end():
     assert alignment.residue_confidence[-40:].max() < 128 < alignment.residue_confidence[-90]
 
 
-def test_rows_that_lack_a_tandem_duplication_get_one_gap_in_one_place():
+@pytest.mark.parametrize("carriers", [5, 16])
+def test_rows_that_lack_a_tandem_duplication_get_one_gap_in_one_place(carriers):
     draw = Draw(6)
-    left, unit, right = (draw.residues(length) for length in (2500, 72, 2500))
-    copies = [draw.changed(unit, 0.03) + draw.changed(unit, 0.03) for _ in range(16)]
-    copies += [draw.changed(unit, 0.03) for _ in range(7)]
+    left, unit, right = (draw.residues(length) for length in (6000, 72, 6000))
+    copies = [draw.changed(unit, 0.03) + draw.changed(unit, 0.03) for _ in range(carriers)]
+    copies += [draw.changed(unit, 0.03) for _ in range(23 - carriers)]
     given = [draw.changed(left, 0.01) + middle + draw.changed(right, 0.01) for middle in copies]
     rows = msadb.align(given).rows
-    assert all("-" * 72 in row for row in rows[16:])
+    assert all("-" * 72 in row for row in rows[carriers:])
     assert len(rows[0]) == len(given[0])
 
 

@@ -20,7 +20,7 @@ from msadb.pairwise.kernels.kmer_band import band_around
 from msadb.pairwise.kernels.kmer_chains import COLUMN, ROW, chain_outside_repeats, identity_along
 
 LARGEST_BAND, _CHEAP_TABLE = 40_000_000, 1_000_000
-_PART_OF_BOTH = 0.75
+_PART_OF_BOTH, _ALWAYS_KEPT = 0.75, 500
 # Scores of matches have 32 bits.
 _MOST_GAIN = 1 << 30
 _OPEN_BITS, _LEAST_OPEN_BITS, LEAST_SLIPS = 11.0, 6.0, 4
@@ -67,8 +67,7 @@ class Fit(NamedTuple):
 def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple[Array, Fit]:
     """The best path. It is empty if there is none, or if its band would be too large."""
     states, shares = counts.shape[1] - FIELDS, occupancies(counts)
-    letters, columns = consensus(counts, shares, 2 * model.word_size)
-    chain = chain_outside_repeats(query, letters, states, model.word_size)
+    letters, columns, chain = _chained_consensus(query, counts, shares, model.word_size)
     same, compared = identity_along(chain, query, letters, states)
     slips = _slips(chain)
     # A gap is cheaper in a read that often loses or gains a residue.
@@ -103,6 +102,32 @@ def place(query: Array, types: Array, counts: Array, model: CloseModel) -> tuple
     )
     agreement = _agreement(steps, query, counts, shares, model.unchanged)
     return steps, Fit(score / BIT, len(letters), slips, *agreement)
+
+
+@helper
+def _chained_consensus(
+    query: Array, counts: Array, shares: Array, size: int
+) -> tuple[Array, Array, Array]:
+    """The consensus, its columns, and the query's chain along it.
+
+    Thousands of genomes have many rare insertions, and each would break the chain. So a long query
+    is first tried without them, which does unless it has an insertion of its own.
+    """
+    states, shortest_kept = counts.shape[1] - FIELDS, min(len(query) // 100, _ALWAYS_KEPT)
+    while True:
+        letters, columns = consensus(counts, shares, max(shortest_kept, 2 * size))
+        chain, inserted = chain_outside_repeats(query, letters, states, size), 0
+        for run in range(1, len(chain)):
+            inserted = max(inserted, _shift(chain, run))
+        if shortest_kept <= 2 * size or (len(chain) and inserted < size):
+            return letters, columns, chain
+        shortest_kept = 0
+
+
+@helper
+def _shift(chain: Array, run: int) -> int:
+    """The residues that the query gains before a run."""
+    return int(chain[run, ROW] - chain[run, COLUMN] - chain[run - 1, ROW] + chain[run - 1, COLUMN])
 
 
 @helper
@@ -145,8 +170,7 @@ def _taken(values: Array, positions: Array) -> Array:
 def _slips(chain: Array) -> int:
     slips = 0
     for run in range(1, len(chain)):
-        shift = chain[run, ROW] - chain[run, COLUMN] - chain[run - 1, ROW] + chain[run - 1, COLUMN]
-        slips += 0 < abs(shift) <= 2
+        slips += 0 < abs(_shift(chain, run)) <= 2
     return slips
 
 
