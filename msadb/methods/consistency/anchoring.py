@@ -19,6 +19,8 @@ _ALWAYS_ANCHORED = {Alphabet.NUCLEOTIDE: 12_000, Alphabet.PROTEIN: 20_000}
 _SHORTEST_MEDIAN = {Alphabet.NUCLEOTIDE: 1000, Alphabet.PROTEIN: 1500}
 # For each so many cells of its full table, a pair may have one residue between its anchors.
 _CELLS_PER_RESIDUE = {Alphabet.NUCLEOTIDE: 20_000, Alphabet.PROTEIN: 50_000}
+# With full pairs, many genes also get a profile of their family, and that gains a little.
+_MANY, _GENE, _DENSER_FOR_MANY = 64, 3000, 5
 # Chance words alone lie about twice as far apart.
 _MOST_BETWEEN = {Alphabet.NUCLEOTIDE: 1200, Alphabet.PROTEIN: 500}
 # Sequences this close share a word every few residues: about 88% identity.
@@ -33,22 +35,25 @@ def choose_pairs(family: Family) -> PairKind:
     """
     if np.sort(family.lengths)[-2:][0] > _ALWAYS_ANCHORED[family.alphabet]:
         return "anchored"
-    if np.median(family.lengths) < _SHORTEST_MEDIAN[family.alphabet]:
+    median, distinct = np.median(family.lengths), np.unique(family.first_copies)
+    if median < _SHORTEST_MEDIAN[family.alphabet]:
         return "full"
-    sample = np.unique(family.first_copies)[:_SAMPLE]
+    sample, cells = distinct[:_SAMPLE], _CELLS_PER_RESIDUE[family.alphabet]
+    if len(distinct) > _MANY and median < _GENE:
+        cells *= _DENSER_FOR_MANY
     # The longest overlap the fragments. There are two of them, since one may be an outlier.
     longest = sample[np.argsort(-family.lengths[sample], kind="stable")[:2]].tolist()
     anchored = sum(
-        any(_is_anchored(family, member, other) for other in longest if other != member)
+        any(_is_anchored(family, member, other, cells) for other in longest if other != member)
         for member in sample.tolist()
     )
     return "anchored" if anchored >= _NEARLY_ALL * len(sample) else "full"
 
 
-def _is_anchored(family: Family, member: int, other: int) -> bool:
+def _is_anchored(family: Family, member: int, other: int, cells: int) -> bool:
     one, two, alphabet = family[member], family[other], family.alphabet
     between = mean_unanchored(one, two, len(alphabet.states), WORD_SIZE[alphabet])
-    most = min(len(one) * len(two) / _CELLS_PER_RESIDUE[alphabet], _MOST_BETWEEN[alphabet])
+    most = min(len(one) * len(two) / cells, _MOST_BETWEEN[alphabet])
     return bool(between <= most)
 
 

@@ -31,6 +31,7 @@ from msadb.methods.consistency.strain_forecast import (
 )
 from msadb.methods.consistency.strains import Aligned, align_strains
 from msadb.pairwise.descriptors import PAIRING
+from msadb.trees.clustered import LARGEST_TABLE
 from msadb.trees.from_alignment import tree_of_close_rows
 from msadb.trees.given import given_tree
 
@@ -99,7 +100,12 @@ def _in_parts(setup: Setup, options: ConsistencyOptions) -> bool:
 
 def _has_strains(setup: Setup, options: ConsistencyOptions) -> bool:
     is_plain = options.anchors is None and setup.model is None and len(setup.distinct) > 1
-    return is_plain and are_strains(setup.family, setup.pairs == "anchored")
+    if not (is_plain and are_strains(setup.family, setup.pairs == "anchored")):
+        return False
+    # Where thousands would be left to the landmarks, parts share that work among threads.
+    is_many = len(setup.distinct) > LARGEST_TABLE
+    is_diverse = is_many and expected_representatives(setup.family) > LARGEST_TABLE
+    return not (is_diverse and _in_parts(setup, options))
 
 
 def _align_strains(setup: Setup, options: ConsistencyOptions, context: Context) -> Result:

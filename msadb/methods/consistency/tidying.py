@@ -20,7 +20,8 @@ from msadb.methods.consistency.close.rows import packed_rows
 from msadb.methods.consistency.kernels.tidying import GAP, OUTSIDE, UNKNOWN, tidy_window
 
 MOST_CELLS = 30_000_000
-_ROUNDS = 4
+# Many rows get fewer rounds: each row has more to go by, and more empty columns to search.
+_ROUNDS, _ROUNDS_OF_MANY, _MANY = 4, 2, 500
 _BASES_PER_SLIP = 1000
 # A window reaches so far past its gaps. A longer one than the most is cut, elsewhere in each round.
 _MARGIN, _LONGEST_WINDOW = 12, 300
@@ -40,9 +41,10 @@ def tidied(family: Family, layout: Layout, support: Array, monitor: Monitor) -> 
     movable = np.flatnonzero(~_are_slipping(table))
     if 2 * len(movable) <= len(table):
         return layout
-    monitor.begin("Tidying gaps", _ROUNDS * layout.width)
+    rounds = _ROUNDS_OF_MANY if len(table) > _MANY else _ROUNDS
+    monitor.begin("Tidying gaps", rounds * layout.width)
     is_open = np.ones(layout.width, bool)
-    for turn in range(_ROUNDS):
+    for turn in range(rounds):
         was_open, is_open = is_open, np.zeros(layout.width, bool)
         for start, stop in _windows(table, turn):
             if was_open[start:stop].any():

@@ -135,6 +135,12 @@ def test_pairs_are_anchored_where_shared_words_are_dense(alphabet, length, heigh
     assert choose_pairs(family_of(rows, alphabet)[0]) == pairs
 
 
+def test_many_diverged_genes_keep_full_pairs_and_so_their_profile():
+    rows = [row.text(DNA) for row in simulated(DNA, 70, 1500, 0.13)]
+    kinds = [choose_pairs(family_of(rows[:count], DNA)[0]) for count in (60, 70)]
+    assert kinds == ["anchored", "full"]
+
+
 @pytest.mark.parametrize("outliers", [0, 1])
 def test_the_forecast_finds_one_outlier_among_hundreds(outliers, monkeypatch):
     monkeypatch.setattr(strain_forecast, "_SAMPLE", 4)
