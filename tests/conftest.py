@@ -121,11 +121,18 @@ def scripted(plugin_environment, monkeypatch):
 
 @pytest.fixture(scope="session")
 def _shared_server(tmp_path_factory, plugin_environment):
-    from tests.processes import serving
+    from msadb.store.database import Store
+    from msadb.store.workers import live_workers
+    from tests.processes import eventually, serving
+
+    def has_worker():
+        with closing(Store(store)) as opened, opened.reading() as connection:
+            return live_workers(connection)
 
     folder = tmp_path_factory.mktemp("server")
     store = str(folder / "store.sqlite")
     with serving(store, folder, "--workers", "1", env=plugin_environment) as server:
+        eventually(has_worker)  # Or the first test's job would be stalled.
         yield server
 
 

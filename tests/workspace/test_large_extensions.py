@@ -115,6 +115,19 @@ def test_a_queued_task_shares_the_blocks_and_finds_its_one_relative(local):
         assert connection.scalar(select(func.count()).select_from(row_blocks)) == 4
 
 
+def test_many_genomes_of_one_strain_need_two_landmarks(tmp_path, monkeypatch):
+    monkeypatch.setattr(extend, "_SAMPLED_ROWS", 15)
+    rng = np.random.default_rng(0)
+    root = random_residues(rng, 1500, DNA)
+    texts = [mutated(rng, root, DNA, 0.005, 0.001) for _ in range(53)]
+    with msadb.connect(tmp_path / "store.sqlite", threads=1) as workspace:
+        parent = workspace.align(named(texts[:50], "old"), project="p")
+        workspace.add("p", named(texts[50:], "new"))
+        few, many = (workspace.extend("p", parent, landmarks=count) for count in (None, 8))
+        assert few.details["landmarks"] == 2
+        assert workspace.alignment(few) == workspace.alignment(many)
+
+
 def test_a_removal_needs_all_rows(local):
     old, new = grown(PROTEIN, 200)
     local.align(named(old, "old"), project="p")
