@@ -75,7 +75,10 @@ class Parent:
             raise InputError("None of that run's sequences is left to build on. Use `msadb run`.")
         rows = parent_row[prepared.order[members]]
         if len(self.first_rows) == 1:
-            return Start(members, layout.take(rows))
+            from msadb.methods.consistency.relatives import LARGE_RUN, LargeStart
+
+            size = self.whole.size if self.whole else len(self.rows)
+            return (LargeStart if size > LARGE_RUN else Start)(members, layout.take(rows))
         from msadb.methods.consistency.merge import Alignments
 
         return Alignments(members, layout.take(rows), np.digitize(rows, self.first_rows))
@@ -141,7 +144,7 @@ class Parent:
             return details, []
         return details, [
             f"{total:,} of these {rows:,} sequences were added since the last full run. "
-            "A full run (`msadb run`) is advisable: it reuses their pairs, and aligns better."
+            "A full run (`msadb run`) is advisable: it reuses stored pairs, and aligns better."
         ]
 
 

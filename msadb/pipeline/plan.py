@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from msadb.pipeline.region import Region, RegionOptions
 
 PROGRAM_BYTES = 230_000_000
-_BYTES_PER_SEQUENCE = 900
+_BYTES_PER_SEQUENCE, _BYTES_PER_KEPT_ROW = 900, 250
 # Bytes for each residue: of the input, which is held throughout, and more beside a parent or a
 # translation; and of the result with its copy in input order, which is packed for genomes.
 _INPUT_BYTES, _DERIVED_BYTES = 3, 30
@@ -139,6 +139,7 @@ def make_plan(
             default = find_method(DEFAULT_METHOD)
             needed = max(needed, default.memory(bases.family, default.options(), threads))
     memory = _whole_memory(bases, needed, bool(parent or prepared.translation))
+    memory += _BYTES_PER_KEPT_ROW * parent.whole.size if parent and parent.whole else 0
     return Plan(
         sequences, segments, detected, method, options, input_options, prepared, parent, start,
         memory, region, chosen,

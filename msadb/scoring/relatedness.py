@@ -34,6 +34,7 @@ _CONFIDENCE_BITS = 4
 _CLEAR_SHARE, _STRONG_SHARE = 0.2, 0.4
 _MOST_STEPS, _FEWEST_PARTNERS = 30_000_000, 30
 _ROWS_PER_SEARCH = 2000
+_ACQUITTING_BITS = _CHANCE_BITS + _ODD_LENGTH_BITS + _CONFIDENCE_BITS
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +102,13 @@ def row_evidence(alignment: Alignment, monitor: Monitor | None = None, threads: 
     offsets, texts = alignment.layout.offsets, [row.residues for row in alignment.sequences]
     rows = alignment.layout.columns, offsets, alignment.alphabet.joined_codes(texts, offsets)
 
+    # Among many clear rows the doubtful ones hardly move the median, and only need acquitting.
+    is_large = len(order) > _ROWS_PER_SEARCH and 4 * np.count_nonzero(~is_settled) < len(order)
+
     def add_best_pairs(search: tuple[Array, Array]) -> int:
         chosen, tried = search
-        bits = 2 * (_STRONG_BITS - evidence[chosen])
+        is_doubted = is_large & (evidence[chosen] < _CLEAR_BITS)
+        bits = 2 * (np.where(is_doubted, _ACQUITTING_BITS, _STRONG_BITS) - evidence[chosen])
         best_pairs(*rows, model.matrix, order, places[chosen], tried, *costs, bits)
         evidence[chosen] += bits / 2
         return len(chosen) * len(tried)

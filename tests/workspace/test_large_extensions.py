@@ -81,6 +81,16 @@ def test_proteins(local, monkeypatch, count, keep_length):
     assert run.details["added_since_full_run"] == len(new)
 
 
+def test_a_very_large_run_is_extended_through_other_landmarks(local, monkeypatch):
+    monkeypatch.setattr(relatives, "LARGE_RUN", 250)
+    monkeypatch.setattr(extend, "_SKIPPED_ROWS", 10)
+    old, new = grown(PROTEIN, 300)
+    local.align(named(old, "old"), project="p", landmarks=3)
+    local.add("p", named(new, "new"))
+    run = assert_same_either_way(local, monkeypatch)
+    assert run.pairs_reused < run.pairs_computed / 10
+
+
 def test_turned_and_rotated_rna(local, monkeypatch):
     old, new = ([text.replace("T", "U") for text in part] for part in grown(DNA, 270, 240))
     for texts, rows in (old, [1, 130, 265]), (new, [1, 2]):

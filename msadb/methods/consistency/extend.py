@@ -15,15 +15,21 @@ from msadb.core.layout import Layout
 from msadb.core.path import SECOND_ONLY
 from msadb.methods.base import DROPPED, Context, Method, PairRequest, Result, Start
 from msadb.methods.consistency.addition import add_to_rows
+from msadb.methods.consistency.choices import pick_landmarks
 from msadb.methods.consistency.confidence import confidences
-from msadb.methods.consistency.relatives import DRAWN_ROWS, nearest_members, relevant_members
+from msadb.methods.consistency.relatives import (
+    DRAWN_ROWS,
+    LargeStart,
+    nearest_members,
+    relevant_members,
+)
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.consistency.strain_forecast import expected_representatives
 from msadb.methods.shared.merging import child_columns
 from msadb.pairwise.sparse_scores import Chain
 from msadb.trees.quick_distances import quick_distances
 
-_SAMPLED_ROWS = 100
+_SAMPLED_ROWS, _SKIPPED_ROWS = 100, 64
 _MOST_NEIGHBOURS = 400
 _STRAIN_LANDMARKS = 2
 
@@ -41,7 +47,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
     start = context.start
     assert start is not None
     members, part, part_start = _narrowed(family, start)
-    setup = _setup(part, options)
+    setup = _setup(part, options, part_start)
     added, support, moves, drafted = _added_rows(setup, part_start, options.keep_length, context)
     stays = added.columns != DROPPED
     placed = Layout(added.columns[stays], np.array([0, np.count_nonzero(stays)]), added.width)
@@ -58,7 +64,7 @@ def align(family: Family, options: ExtendOptions, context: Context) -> Result:
 def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairRequest]:
     """The pairs that `align` will ask for."""
     members, part, start = _narrowed(family, start)
-    setup, (_, new) = _setup(part, options), _sources(part, start)
+    setup, (_, new) = _setup(part, options, start), _sources(part, start)
     if not len(new):
         return []
     landmarks = setup.landmarks
@@ -67,13 +73,27 @@ def requests(family: Family, options: ExtendOptions, start: Start) -> list[PairR
     return [replace(ask, first=members[ask.first], second=members[ask.second]) for ask in asked]
 
 
-def _setup(family: Family, options: ExtendOptions) -> Setup:
-    """Many genomes of one strain have no stored pairs, and their landmarks all say the same."""
+def _setup(family: Family, options: ExtendOptions, start: Start) -> Setup:
     setup = Setup.of(family, options)
     is_open = options.landmarks is None and len(setup.distinct) > 2 * _SAMPLED_ROWS
     if is_open and setup.pairs == "anchored" and not expected_representatives(family):
-        return Setup.of(family, options.model_copy(update={"landmarks": _STRAIN_LANDMARKS}))
+        # Many genomes of one strain have no stored pairs, and their landmarks all say the same.
+        setup = Setup.of(family, options.model_copy(update={"landmarks": _STRAIN_LANDMARKS}))
+    pool = np.unique(family.first_copies[_drawn(start)])
+    if isinstance(start, LargeStart) and len(setup.landmarks) < len(pool):
+        chosen = pick_landmarks(family.lengths[pool], len(setup.landmarks))
+        return replace(setup, landmarks=pool[chosen])
     return setup
+
+
+def _drawn(start: Start) -> Array:
+    """The old members to draw from, which leave out a large run's own landmarks.
+
+    Their pairs are packed by the thousand. To read those of a few hundred scattered rows is to
+    read nearly all, which takes far longer than comparing these rows with other landmarks.
+    """
+    is_large = isinstance(start, LargeStart) and len(start.members) > 4 * _SKIPPED_ROWS
+    return start.members[_SKIPPED_ROWS if is_large else 0 :]
 
 
 def _narrowed(family: Family, start: Start) -> tuple[Array, Family, Start]:
@@ -82,7 +102,11 @@ def _narrowed(family: Family, start: Start) -> tuple[Array, Family, Start]:
     if len(members) == len(family):
         return members, family, start
     _, old, rows = np.intersect1d(members, start.members, assume_unique=True, return_indices=True)
-    return members, family.take(members), Start(old, start.layout.take(rows))
+    return (
+        members,
+        family.take(members),
+        replace(start, members=old, layout=start.layout.take(rows)),
+    )
 
 
 def _added_rows(
@@ -128,14 +152,14 @@ def _sample(setup: Setup, start: Start, new: Array, context: Context) -> Array:
     family = setup.family
     if len(start.members) <= 2 * _SAMPLED_ROWS:
         return start.members
-    seekers, candidates = new[:_MOST_NEIGHBOURS], start.members[:DRAWN_ROWS]
+    seekers, candidates = new[:_MOST_NEIGHBOURS], _drawn(start)[:DRAWN_ROWS]
     held = np.union1d(seekers, candidates)
     distances = quick_distances(family.take(held), context.monitor)
     table = distances(np.searchsorted(held, seekers), np.searchsorted(held, candidates))
     nearest = np.r_[
         candidates[table.argmin(axis=1)], nearest_members(family, seekers, start.members)
     ]
-    return np.union1d(start.members[:_SAMPLED_ROWS], nearest)
+    return np.union1d(_drawn(start)[:_SAMPLED_ROWS], nearest)
 
 
 def _place(

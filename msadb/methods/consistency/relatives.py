@@ -9,6 +9,7 @@ import numpy as np
 from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
+from msadb.methods.base import Start
 from msadb.methods.consistency.kernels.shared_words import (
     MOST_LOW_BITS,
     WordTable,
@@ -18,9 +19,14 @@ from msadb.methods.consistency.kernels.shared_words import (
 
 # The first by key are a fair draw. The longest set strands and origins, and hold reads.
 DRAWN_ROWS, _LONGEST_ROWS = 500, 8
+LARGE_RUN = 20_000
 _SEEKERS_PER_TABLE, _MOST_SEEKERS = 500, 2000
 # A word's letters and bits.
 _WORDS = {Alphabet.PROTEIN: (5, 25), Alphabet.NUCLEOTIDE: (11, 22)}
+
+
+class LargeStart(Start):
+    """Some or all rows of a run of more than `LARGE_RUN` rows."""
 
 
 def ranks_of(keys: Array) -> Array:
