@@ -31,6 +31,7 @@ DNA, PROTEIN = Alphabet.NUCLEOTIDE, Alphabet.PROTEIN
 # Substitutions per site from the root: about 50 in 30 kb, and 20% for a relative from another host.
 _OUTBREAK_HEIGHT, _OUTLIER_DISTANCE = 0.0017, 0.25
 _JUDGED_ROWS = 200
+_REPEATS, _ENOUGH_SECONDS = 3, 5
 _LENGTHS = {DNA: [1000, 3000, 10_000, 30_000], PROTEIN: [1000, 3000, 10_000]}
 _HEIGHTS = {DNA: [0.02, 0.08, 0.15, 0.25, 0.4], PROTEIN: [0.05, 0.2, 0.5, 0.9]}
 
@@ -83,15 +84,20 @@ class _Runs:
         for aligner in report.available(given.aligners, DNA):
             for file in (tiny, *samples):
                 warm_up(aligner, file)
-            self.start_ups[aligner] = min(align_all(aligner, [tiny], self.folder).cpu for _ in "ab")
+            self.start_ups[aligner] = self._least(aligner, tiny).cpu
+
+    def _least(self, aligner: str, file: Path) -> Cost:
+        """The least of a few runs if they are short, since start-up is taken off them."""
+        limit, costs = None if is_msadb(aligner) else self.limit, list[Cost]()
+        while len(costs) < _REPEATS and sum(cost.cpu for cost in costs) < _ENOUGH_SECONDS:
+            costs.append(align_all(aligner, [file], self.folder, limit))
+        return min(costs, key=lambda cost: cost.cpu)
 
     def of(self, file: Path) -> Iterator[tuple[str, Cost, float, Alignment]]:
         """Each aligner's title, cost, CPU seconds past its start-up, and alignment."""
         for aligner, start_up in self.start_ups.items():
             try:
-                cost = align_all(
-                    aligner, [file], self.folder, None if is_msadb(aligner) else self.limit
-                )
+                cost = self._least(aligner, file)
             except CommandError as error:
                 if is_msadb(aligner):
                     raise

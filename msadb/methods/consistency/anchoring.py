@@ -16,6 +16,8 @@ _LANDMARKS = {"fast": 2, "default": 8, "accurate": 12}
 # Beyond so many landmark residues, evidence takes more memory than further landmarks are worth.
 _LANDMARK_RESIDUES, _FEWEST_LANDMARKS = 400_000, {"fast": 2, "default": 4, "accurate": 12}
 _ALWAYS_ANCHORED = {Alphabet.NUCLEOTIDE: 12_000, Alphabet.PROTEIN: 20_000}
+# From here on, a strip with more landmarks does better than full pairs with few, even unanchored.
+_ANCHORED_MEDIAN = {Alphabet.NUCLEOTIDE: 5000, Alphabet.PROTEIN: 20_000}
 _SHORTEST_MEDIAN = {Alphabet.NUCLEOTIDE: 1000, Alphabet.PROTEIN: 1500}
 # For each so many cells of its full table, a pair may have one residue between its anchors.
 _CELLS_PER_RESIDUE = {Alphabet.NUCLEOTIDE: 20_000, Alphabet.PROTEIN: 50_000}
@@ -36,6 +38,8 @@ def choose_pairs(family: Family) -> PairKind:
     if np.sort(family.lengths)[-2:][0] > _ALWAYS_ANCHORED[family.alphabet]:
         return "anchored"
     median, distinct = np.median(family.lengths), np.unique(family.first_copies)
+    if median >= _ANCHORED_MEDIAN[family.alphabet]:
+        return "anchored"
     if median < _SHORTEST_MEDIAN[family.alphabet]:
         return "full"
     sample, cells = distinct[:_SAMPLE], _CELLS_PER_RESIDUE[family.alphabet]
