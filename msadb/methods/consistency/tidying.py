@@ -22,7 +22,7 @@ from msadb.methods.consistency.kernels.tidying import GAP, OUTSIDE, UNKNOWN, tid
 MOST_CELLS = 30_000_000
 # Many rows get fewer rounds: each row has more to go by, and more empty columns to search.
 _ROUNDS, _ROUNDS_OF_MANY, _MANY = 4, 2, 500
-_BASES_PER_SLIP = 1000
+_BASES_PER_SLIP, _MOST_GAPS_PER_RESIDUE = 1000, 0.6
 # A window reaches so far past its gaps. A longer one than the most is cut, elsewhere in each round.
 _MARGIN, _LONGEST_WINDOW = 12, 300
 
@@ -38,6 +38,9 @@ def tidied(family: Family, layout: Layout, support: Array, monitor: Monitor) -> 
         columns = layout.row(member)
         row[columns[0] : columns[-1]] = GAP
         row[columns] = np.minimum(family[member], UNKNOWN)
+    # The search follows the gaps, and where they are this many, single rows cannot mend much.
+    if np.count_nonzero(table == GAP) > _MOST_GAPS_PER_RESIDUE * family.lengths[distinct].sum():
+        return layout
     movable = np.flatnonzero(~_are_slipping(table))
     if 2 * len(movable) <= len(table):
         return layout
