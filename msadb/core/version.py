@@ -1,3 +1,3 @@
 """The program version, which every run records."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
