@@ -19,14 +19,16 @@ _MOST_SAMPLES, _SAMPLED_IN_ALL = 8, 2000
 
 
 class Partition:
-    """`parts` are rising arrays of at most `largest` members.
+    """`parts` are rising arrays of members, whose `loads` add up to at most `largest`.
 
     Seeds are the first members by digest. So a family that grows keeps most of its parts, and a
     part finds its stored pairs together.
     """
 
-    def __init__(self, family: Family, largest: int, monitor: Monitor, threads: int = 1) -> None:
-        self._family, self._largest, self._monitor = family, largest, monitor
+    def __init__(
+        self, family: Family, loads: Array, largest: int, monitor: Monitor, threads: int = 1
+    ) -> None:
+        self._family, self._loads, self._largest, self._monitor = family, loads, largest, monitor
         self._distances = quick_distances(family, monitor, threads)
         self._is_whole = full_length(family.lengths)
         self.parts: list[Array] = []
@@ -47,8 +49,11 @@ class Partition:
 
         return clustered_tree(len(samples), distances, nearest_share, self._monitor)
 
+    def _fit(self, *groups: Array) -> bool:
+        return sum(int(self._loads[group].sum()) for group in groups) <= self._largest
+
     def _divide(self, members: Array) -> None:
-        if len(members) <= self._largest:
+        if self._fit(members):
             self._add(members)
             return
         is_whole = self._is_whole[members]
@@ -62,16 +67,15 @@ class Partition:
         borders = np.bincount(nearest, minlength=len(seeds)).cumsum()[:-1]
         groups = np.split(members[np.argsort(nearest, kind="stable")], borders)
         for number, group in enumerate(groups):
-            if len(group) > self._largest:
+            if not self._fit(group):
                 groups[number] = group[:0]
-                for piece in np.array_split(
-                    group, 1 + (len(group) > _LARGEST_SHARE * len(members))
-                ):
+                pieces = 2 if len(group) > _LARGEST_SHARE * len(members) else 1
+                for piece in np.array_split(group, pieces):
                     self._divide(piece)
         # Small groups are pooled along their seeds' tree, for as long as they fit in one part.
         for pair in average_linkage(self._distances(seeds)).children.tolist():
             smaller, larger = sorted((groups[node] for node in pair), key=len)
-            if len(smaller) + len(larger) > self._largest:
+            if not self._fit(smaller, larger):
                 self._add(larger)
                 larger = larger[:0]
             groups.append(np.concatenate([smaller, larger]))

@@ -96,7 +96,7 @@ def test_a_partition_keeps_subfamilies_and_their_fragments_together_as_the_famil
 
     def parts_of(strings):
         family, strings = family_of(strings)
-        partition = Partition(family, 500, Monitor())
+        partition = Partition(family, np.full(len(family), 2), 1000, Monitor())
         assert sorted(np.concatenate(partition.parts)) == list(range(len(strings)))
         assert max(map(len, partition.parts)) <= 500
         assert partition.tree(0.1).leaves == len(partition.parts) < 12

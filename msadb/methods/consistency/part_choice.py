@@ -11,8 +11,9 @@ from msadb.methods.consistency.close.clusters import close_clusters
 from msadb.methods.consistency.close.links import Links
 from msadb.trees.clustered import LARGEST_TABLE
 
-# A part of so many residues takes about half a second, and some 40 MB.
-_PART_RESIDUES, _SMALLEST_LIMIT, _LARGEST_PART = 300_000, 125, 1000
+# A part of so many residues takes about a third of a second, and some 40 MB. Larger ones are no
+# more accurate.
+_PART_RESIDUES, _SMALLEST_LIMIT, _LARGEST_PART = 150_000, 125, 500
 _SAMPLE = 800
 _MOST_IN_ONE_CLUSTER = 0.9
 # A sequence is a piece of a cluster that is this much wider.
@@ -30,6 +31,13 @@ def part_size(lengths: Array) -> int:
     while size > _SMALLEST_LIMIT and size * length > _PART_RESIDUES:
         size //= 2
     return size
+
+
+def part_loads(lengths: Array) -> Array:
+    """For how many members each counts, so that a subfamily of long ones gets smaller parts."""
+    size = part_size(lengths)
+    usual = max(_PART_RESIDUES / size, lengths.mean())
+    return (lengths / usual).round().clip(1, size // 8).astype(np.int64)
 
 
 def suits_parts(family: Family, distinct: Array, landmarks: Array) -> bool:

@@ -14,6 +14,7 @@ from msadb.core.arrays import Array, ragged_take
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
+from msadb.kernels.scratch import release_memory
 from msadb.methods.base import Context
 from msadb.methods.consistency.aligner import LandmarkAligner, tree_of_rows
 from msadb.methods.consistency.assembly import assemble, leaf_tables
@@ -22,7 +23,7 @@ from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.groups import Group, Merger
 from msadb.methods.consistency.kernels.descent import settle_part
 from msadb.methods.consistency.merge_plan import MergePlan
-from msadb.methods.consistency.part_choice import part_size
+from msadb.methods.consistency.part_choice import part_loads, part_size
 from msadb.methods.consistency.schedule import TreeMerges
 from msadb.pairwise.described_posteriors import DescribedScheme
 from msadb.pairwise.records import PairCache
@@ -73,7 +74,6 @@ class _Part:
 
     def _aligned(self, aligner: LandmarkAligner) -> AlignedPart:
         family, monitor = aligner.family.take(self.rows), aligner.context.monitor
-        posteriors, _ = aligner.posteriors(self.rows)
         links, nearest_share = Links.of(family, monitor), aligner.parameters.nearest_share
         clusters = close_clusters(family, links, monitor)
         founders = founders_of(clusters, len(family))
@@ -100,6 +100,7 @@ class _Part:
             )
 
         tree = quick_tree(family.take(whole), nearest_share, monitor)
+        posteriors, _ = aligner.posteriors(self.rows)
         group, weights, layout, support = merged_along(tree)
         if self.is_close:
             rows = RowDistances(family, layout, whole, counts_gaps=True)
@@ -121,7 +122,8 @@ def align_in_parts(aligner: LandmarkAligner, drafted: int) -> tuple[Layout, Arra
     family, context = aligner.family, aligner.context
     if drafted:
         aligner.add_family_profile(np.arange(len(family)), drafted)
-    partition = Partition(family, part_size(family.lengths), context.monitor, context.threads)
+    limits = part_loads(family.lengths), part_size(family.lengths)
+    partition = Partition(family, *limits, context.monitor, context.threads)
     parts, top = partition.parts, partition.tree(aligner.parameters.nearest_share)
     merger = aligner.merger(np.ones(len(family)))
 
@@ -130,10 +132,12 @@ def align_in_parts(aligner: LandmarkAligner, drafted: int) -> tuple[Layout, Arra
     groups, trees, weights = dict[int, Group](), dict[int, Tree](), dict[int, Array]()
     costs = [int(family.lengths[members].sum()) for members in parts]
     subtasks = _subtasks(aligner, parts, merger)
+    release_memory()  # Other threads cannot use what this one has freed.
     for number, part in context.pairs.share_out(subtasks, costs, "Aligning the parts"):
         residues, _ = ragged_take(family.offsets, parts[number])
         groups[number], trees[number], weights[number], columns[residues], support[residues] = part
 
+    release_memory()
     occupancies = {number: group.sums[:, -1].copy() for number, group in groups.items()}
     widths = np.array([groups[number].width for number in range(len(parts))])
     merges = TreeMerges(MergePlan.along(top), merger)

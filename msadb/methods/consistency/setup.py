@@ -42,7 +42,7 @@ _PROFILE_BYTES = 300
 _JOIN_BYTES = 14
 _SOURCE_RATIO = 20
 # For each residue of a part, for each two of its members, and for each residue of its family.
-_PART_BYTES, _TABLE_BYTES, _LAYOUT_BYTES = 40, 8, 8
+_PART_BYTES, _TABLE_BYTES, _LAYOUT_BYTES = 110, 8, 11
 
 
 class LandmarkOptions(Options):

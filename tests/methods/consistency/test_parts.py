@@ -11,14 +11,17 @@ from msadb.core.segment import Segment
 from msadb.core.sequence import Sequence
 from msadb.core.tree import Tree
 from msadb.methods.base import Context
-from msadb.methods.consistency import part_choice
+from msadb.methods.consistency import describing, part_choice
 from msadb.methods.consistency.kernels.descent import settle_part, sum_support
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.registry import find_method
 from msadb.pipeline.plan import make_plan, run_plan
-from tests.families import family_of, mutated, random_residues, subfamilies
+from tests.families import family_of, mutated, random_residues, related_sequences, subfamilies
 
-pytestmark = pytest.mark.usefixtures("small_parts")
+pytestmark = [
+    pytest.mark.usefixtures("small_parts"),
+    pytest.mark.filterwarnings("ignore:These proteins are remote"),
+]
 
 
 class Stages(Monitor):
@@ -97,6 +100,22 @@ def test_annotations_reach_every_part():
         annotated.alignment.confidence[first_columns[1]].mean()
         > plain.alignment.confidence[first_columns[0]].mean()
     )
+
+
+def test_rna_with_base_pairs_is_the_same_from_stored_pairs(sqlite_path, monkeypatch):
+    monkeypatch.setitem(describing._REPRESENTATIVES, "default", 20)
+    rnas, stages = related_sequences(8, 130, 60, Alphabet.NUCLEOTIDE, substitution=0.3), Stages()
+    with msadb.connect(sqlite_path) as workspace:
+        cold = workspace.align(rnas, landmarks=4, monitor=stages)
+        warm = workspace.align(rnas[::-1], landmarks=4)
+        assert cold.details["pairing"] and "Joining the parts" in stages.seen
+        assert warm.pairs_computed == 0
+        assert workspace.alignment(warm).rows[::-1] == workspace.alignment(cold).rows
+
+
+def test_long_sequences_count_for_several_members():
+    loads = part_choice.part_loads(np.array([5000] * 98 + [15_000, 10**5]))
+    assert loads.tolist() == [1] * 98 + [2, 5]
 
 
 def test_a_cancelled_job_keeps_the_pairs_of_its_parts(sqlite_path):
