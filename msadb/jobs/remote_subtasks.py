@@ -5,11 +5,11 @@ subtask and with its outcome, in their stored form.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from msadb.core.errors import MsadbError
+from msadb.core.errors import InputError, StoreError
 from msadb.core.monitor import Monitor
 from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
 from msadb.pairwise.subtasks import ListedCache, Listing, Outcome, Subtasks, Work
@@ -37,9 +37,13 @@ class Parcel:
         carried = _CarriedPacks(self.contents)
         if self.store is None:
             return self.work(ListedCache(self.stored, carried), Monitor()), carried.new
-        if (store := _reached(*self.store)) is None:
-            return None
-        return self.work(ListedCache(self.stored, StoredPairs(store)), Monitor()), []
+        address, expected = self.store
+        # The address may lead nowhere from here, or elsewhere, as `localhost` does. Closing keeps
+        # idle workers from using up the server's connections.
+        with suppress(InputError, StoreError, ImportError), closing(_opened(address)) as store:
+            if _identity(store) == expected:
+                return self.work(ListedCache(self.stored, StoredPairs(store)), Monitor()), []
+        return None
 
 
 class Dispatcher:
@@ -88,11 +92,5 @@ def _identity(store: Store) -> str:
 
 
 @lru_cache(maxsize=4)
-def _reached(address: str, expected: str) -> Store | None:
-    """The store, unless the address leads nowhere from here, or elsewhere as `localhost` may."""
-    with suppress(MsadbError, ImportError):
-        store = Store(address, prepare=False)
-        if _identity(store) == expected:
-            return store
-        store.close()
-    return None
+def _opened(address: str) -> Store:
+    return Store(address, prepare=False)

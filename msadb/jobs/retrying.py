@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, wait
 from contextlib import closing
-from functools import partial
 from typing import Any
 
 from msadb.core.family import Family
@@ -30,11 +29,11 @@ class RetryingExecutor:
 
     def run(self, scheme: PairScheme, family: Family, batches: list[Batch]) -> Finished:
         """See `Executor`."""
-        return self._retried(partial(self.cluster.run, scheme, family), batches)
+        return self._retried(lambda rest: self.cluster.run(scheme, family, rest), batches)
 
     def run_subtasks(self, subtasks: Subtasks, numbers: list[int]) -> Outcomes:
         """See `Executor`."""
-        return self._retried(partial(self.cluster.run_subtasks, subtasks), numbers)
+        return self._retried(lambda rest: self.cluster.run_subtasks(subtasks, rest), numbers)
 
     def _retried(self, run: Callable[[list[Any]], _Results], items: list[Any]) -> _Results:
         """After an outage, only the unfinished items are sent again."""
