@@ -58,7 +58,7 @@ def align_batch(
         sets = embedded_sets(given) | family.annotations
         arguments = method, values, alphabet, None, family.label, sets, given.metadata, run_label
         try:
-            plans[family] = plan_sequences(local, given, *arguments)
+            plans[family] = plan_sequences(given, local, *arguments)
         except MsadbError as error:
             batch.fail(family, error)
     for family, prepared in batch.written(plans).items():

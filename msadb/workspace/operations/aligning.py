@@ -51,8 +51,8 @@ def align_sequences(
     `metadata` has a text for each sequence by field, and `run_label` is the new run's label.
     """
     store = plan_sequences(
-        local,
         sequences,
+        local,
         method,
         options,
         alphabet,
@@ -67,8 +67,8 @@ def align_sequences(
 
 
 def plan_sequences(
-    local: LocalResources,
     sequences: list[Sequence],
+    local: LocalResources,
     method: str,
     options: dict[str, Any] | None,
     alphabet: str | None,
