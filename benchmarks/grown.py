@@ -1,8 +1,9 @@
 """Large protein families, grown from a real one: `python -m benchmarks.grown FILE COUNT OUTPUT`.
 
-Each generation doubles the family. A child has 3 to 35% of its parent's residues substituted, and a
-few insertions and deletions. Some lineages are far more fertile than others, and one child in
-twenty is cut to a fragment. The reference's rows stay as they are, and have no children.
+A child has 3 to 35% of its parent's residues substituted, and a few insertions and deletions. Some
+lineages are far more fertile than others, and one child in twenty is cut to a fragment. Nothing
+conserves a site, so grandchildren have no children: a larger family would else be ever more random.
+The reference's rows stay as they are, and have none either.
 """
 
 import sys
@@ -35,7 +36,8 @@ def grow(file: Path, count: int, output: Path, seed: int = 1) -> Path:
     while len(pool) < wanted:
         size = min(len(pool), wanted - len(pool))
         parents = random.choice(len(pool), size, p=fertility / fertility.sum())
-        fertility = np.r_[fertility, np.sqrt(fertility[parents]) * random.lognormal(size=size)]
+        inherited = np.sqrt(fertility[parents]) * (parents < real)
+        fertility = np.r_[fertility, inherited * random.lognormal(size=size)]
         for block in np.split(parents, range(_BLOCK, size, _BLOCK)):
             pool += _children([pool[parent] for parent in block], random)
     letters = np.frombuffer(_PROTEIN.letters.encode(), np.uint8)

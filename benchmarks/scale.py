@@ -1,15 +1,13 @@
-"""Time and memory against size, beside the peers: `python -m benchmarks.scale WHAT`.
+"""Time and memory against size, beside the peers: `python -m benchmarks.scale SET...`.
 
-    SET...           growing samples of each set's largest family, with its reference rows
-    many             10,000 and 100,000 simulated proteins
-
+It takes growing samples of each set's largest family, with its reference rows.
 Aligners run as whole processes on one thread. A peer that fails, or passes the time limit, is left
 out of the larger samples.
 """
 
 import random
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,34 +23,14 @@ from benchmarks.families import (
     size_of,
     write_fasta,
 )
-from benchmarks.harness import MSADB, TIMES, CommandError, measure
+from benchmarks.harness import TIMES, CommandError
 from benchmarks.report import Report, command_line, positive
 from msadb.core.alignment import Alignment
 from msadb.formats.read import read_alignment
 from msadb.scoring.accuracy import accuracy
 
-# The settings of `msadb simulate`; then counts, lengths and heights of the tree.
-SIMULATED = {
-    "many": (["alphabet=protein", "deletion_rate=0.01"], [(10**4, 200, 0.6), (10**5, 200, 0.6)]),
-}
 _SAMPLES, _SAMPLE_FACTOR = 5, 3
 _WARM_UP_SEQUENCES = 4
-
-# A column's name, and how an alignment gets its cell.
-Judge = tuple[str, Callable[[Alignment], float]]
-
-
-def simulated_files(part: str, folder: Path, given: Namespace) -> Iterator[Path]:
-    """`--counts` or `--length` replace the usual sizes, starting from the first."""
-    shared, sizes = SIMULATED[part]
-    if given.counts or given.length:
-        count, length, height = sizes[0]
-        sizes = [(number, given.length or length, height) for number in given.counts or [count]]
-    for count, length, height in sizes:
-        file = folder / f"{count}x{length}.fa"
-        settings = [*shared, f"count={count}", f"length={length}", f"height={height}"]
-        measure([*MSADB, "simulate", "-o", file, *(f"--set={setting}" for setting in settings)])
-        yield file
 
 
 def samples(file: Path, kept: set[str], counts: list[int] | None, folder: Path) -> Iterator[Path]:
@@ -68,12 +46,12 @@ def samples(file: Path, kept: set[str], counts: list[int] | None, folder: Path) 
         yield write_fasta(folder / f"{file.stem}-{count}.fa", sample)
 
 
-def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Namespace) -> None:
+def compare(name: str, inputs: Iterable[Path], reference: Alignment, given: Namespace) -> None:
     """Every aligner on every input; for msadb also its own memory estimate, and its store."""
     files, report = list(inputs), Report(given.results / "scale" / name, f"Scale: {name}")
     aligners = report.available(given.aligners, alphabet_of(files[0]))
     columns = ["input", "sequences", "length", "aligner", *TIMES, "peak MB", "estimated MB"]
-    columns += ["store MB", "columns", *([judge[0]] if judge else [])]
+    columns += ["store MB", "columns", "SP"]
     add = report.table("sizes", "Whole processes on one thread", columns)
     with TemporaryDirectory() as work:
         folder = Path(work, "aligned")
@@ -97,7 +75,7 @@ def compare(name: str, inputs: Iterable[Path], judge: Judge | None, given: Names
                     *(file.stem, len(lengths), sum(lengths) // len(lengths), title_of(aligner)),
                     *(*cost.times, cost.megabytes, *_estimate_and_store_size(aligner, folder)),
                     _width(result),
-                    *([judge[1](read_alignment(result, "fasta").alignment)] if judge else []),
+                    accuracy(read_alignment(result, "fasta").alignment, reference).sp,
                 )
 
 
@@ -118,11 +96,11 @@ def _width(file: Path) -> int:
 
 
 def plot(results: Path) -> None:
-    """For each table that the output folder holds: time, memory, and SP if there is one."""
+    """For each table that the output folder holds: time, memory, and SP."""
     for path, table in plots.saved_tables(results / "scale", "*/sizes.tsv").items():
         name, order = Path(path).parent.name, [*table.split("aligner")]
         across = "sequences"
-        figures = [title for title in ("CPU s", "peak MB", "SP") if title in table.columns]
+        figures = ["CPU s", "peak MB", "SP"]
         with plots.panels(results / f"scale-{name}", len(figures), table.notes) as every:
             for axes, figure in zip(every, figures, strict=True):
                 plots.curves(axes, table, "aligner", across, figure, order)
@@ -133,28 +111,21 @@ def plot(results: Path) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run one part, or each set."""
+    """Run each set."""
     parser = command_line(__doc__)
-    parser.add_argument("targets", nargs="*", metavar="WHAT")
+    parser.add_argument("sets", nargs="*", type=Path, metavar="SET")
     add_aligners_option(parser, ["msadb", "famsa", "kalign", "mafft"])
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of family names")
     parser.add_argument("--counts", type=positive, nargs="+", help="other numbers of sequences")
-    parser.add_argument("--length", type=positive, help="another length, for many")
     parser.add_argument(
         "--time-limit", type=float, default=600, help="seconds for a peer's run (default: 600)"
     )
     given = parser.parse_args(arguments)
-    part, *rest = given.targets or [None]
-    with TemporaryDirectory() as name:
-        if given.redraw:
-            pass
-        elif part in SIMULATED and not rest:
-            compare(part, simulated_files(part, Path(name), given), None, given)
-        elif part and all(Path(word).is_dir() for word in given.targets):
-            for family_set in map(Path, given.targets):
-                _compare_on_samples(family_set, Path(name), given)
-        else:
-            parser.error("give folders, or many")
+    if not (given.sets or given.redraw):
+        parser.error("give a SET")
+    for family_set in () if given.redraw else given.sets:
+        with TemporaryDirectory() as name:
+            _compare_on_samples(family_set, Path(name), given)
     plots.draw(plot, given.results)
 
 
@@ -162,8 +133,7 @@ def _compare_on_samples(family_set: Path, folder: Path, given: Namespace) -> Non
     file = max(family_files(family_set, given.only), key=size_of)
     reference = reference_of(file)
     inputs = samples(file, set(reference.names), given.counts, folder)
-    judge = "SP", lambda alignment: accuracy(alignment, reference).sp
-    compare(family_set.resolve().name, inputs, judge, given)
+    compare(family_set.resolve().name, inputs, reference, given)
 
 
 if __name__ == "__main__":

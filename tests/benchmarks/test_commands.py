@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks import accuracy, fragments, growth, scale, speed
+from benchmarks import accuracy, fragments, growth, large, scale, speed
+from benchmarks.families import family_files, sequences_of, size_of
+from benchmarks.grown import grow
 from benchmarks.tables import Table
 from msadb.core.alignment import Alignment
 from msadb.core.alphabet import Alphabet
@@ -100,3 +102,17 @@ def test_speed_within_one_process(family_set, without_plots):
     speed.main([str(family_set), "--parts", "kernels", "reuse", "--repeats", "1"])
     assert {"msadb paths", "msadb posteriors", "Biopython"} <= set(table("speed/kernels")["kernel"])
     assert len(table("speed/reuse").rows) == 3
+
+
+def test_a_grown_family_keeps_its_reference_and_is_aligned_into_a_store(family_set, tmp_path):
+    file = max(family_files(family_set), key=size_of)
+    grown = sequences_of(grow(file, 400, tmp_path / "grown.fa"))
+    assert len({sequence.name for sequence in grown}) == 400
+    assert set(sequences_of(file)) <= set(grown)
+    lengths = np.array([len(sequence) for sequence in grown])
+    assert 5 < np.count_nonzero(lengths < 0.7 * np.median(lengths)) < 50
+
+    large.main(["sizes", str(file), "--counts", "40", "--presets", "fast", "--no-peer"])
+    sizes = table("large/sizes/sizes")
+    assert (sizes["sequences"], sizes["aligner"]) == ([40], ["msadb fast"])
+    assert sizes["SP"][0] > 0.7
