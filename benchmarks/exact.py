@@ -2,6 +2,10 @@
 
 Times are on one thread, after a warm-up that compiles. A search's seconds are those of its record,
 on the wall clock. The exit code is 1 if a target is missed.
+
+`FOLDER` holds `NAME.fa` files, or `in/` and `ref/` folders of them. Each family first gets a tenth
+of the time, and is given up if that closes less than a quarter of its gap. `--thorough` gives every
+family the whole time.
 """
 
 import resource

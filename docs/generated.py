@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 from collections.abc import Iterable, Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,84 @@ from msadb.workspace.operations.pairs import PairOptions
 Schema = dict[str, Any]
 
 _SURFACE = Path(__file__).parents[1] / "tests/release/surface.txt"
+_READERS = {
+    "FASTA": "fasta", "A2M and A3M": "a3m", "FASTQ": "fastq", "PIR": "pir", "MSF": "msf",
+    "GenBank, EMBL and UniProt": "flatfile", "Clustal": "clustal", "Stockholm": "stockholm",
+    "PHYLIP": "phylip", "Nexus": "nexus", "Tables": "table", "Traces": "abi",
+    "SnapGene": "snapgene", "PDB and mmCIF": "chains", "Dot-bracket": "vienna",
+}  # fmt: skip
+_DETAILS = {
+    "Input": {
+        **{title: f"formats.readers.{module}" for title, module in _READERS.items()},
+        "Folders": "formats.folders",
+        "Workbooks": "formats.documents",
+        "Protein or nucleotide": "core.detection",
+        "Annotation files": "formats.annotations.read",
+        "Matrix files": "formats.matrix_text",
+        "Weight files": "formats.weights",
+        "Limits": "formats.limits",
+    },
+    "Output": {
+        "Formats": "formats.write",
+        "Interrupted writing": "formats.replacing",
+        "Labels": "formats.labels",
+        "The consensus": "formats.consensus",
+        "Variants": "formats.variants.calling",
+        "Amino-acid changes": "formats.variants.effects",
+        "VCF": "formats.writers.variants",
+        "Translation": "formats.translation",
+        "Stockholm markup": "core.markup",
+        "Tracks of a figure": "formats.writers.svg_tracks",
+    },
+    "Aligning": {
+        "Noticing genes": "pipeline.coding.detection",
+        "Codon alignments": "core.coding",
+        "Circular sequences": "pipeline.origins",
+        "Regions": "pipeline.region",
+        "Adding to an alignment": "workspace.operations.combining",
+        "Which annotations count": "workspace.operations.annotations",
+        "The annotations' factors": "pairwise.annotation_prior",
+        "Anchors": "methods.consistency.anchors",
+        "progressive": "methods.progressive.method",
+        "exact and dca": "methods.exact.method",
+        "Strategies of exact": "methods.exact.search",
+        "Effort of dca": "methods.exact.divide",
+        "pip": "methods.pip.method",
+        "Merges of pip": "methods.pip.merge",
+        "Estimates of pip": "methods.pip.initial_estimates",
+        "segments": "methods.segments.method",
+    },
+    "Scores and simulation": {
+        "Column scores": "scoring.report",
+        "Weights": "scoring.weights",
+        "The bound": "scoring.sum_of_pairs",
+        "Queries": "scoring.profile",
+        "The PIP likelihood": "scoring.pip.likelihood",
+        "SP and TC": "scoring.accuracy",
+        "Comparing": "scoring.comparison",
+        "Quality of rows": "scoring.quality",
+        "Substitution models": "trees.substitution",
+        "Indels": "simulate.indels",
+        "Strings": "simulate.strings",
+        "Trees": "simulate.shapes",
+    },
+    "Projects, jobs and stores": {
+        "Metadata": "workspace.operations.metadata",
+        "Conditions": "core.conditions",
+        "Workers": "jobs.worker",
+        "Background workers": "jobs.launch",
+        "HTTP conventions": "server.app",
+        "Proxies": "workspace.http.transport",
+        "Addresses": "store.address",
+        "Frozen clients": "store.lock_watch",
+        "Backups, copies and checks": "store.backup",
+    },
+    "The viewer": {
+        "Rows, selections and genes": "tui.viewer.screen",
+        "Large runs": "tui.viewer.tiles",
+        "What it remembers": "tui.viewer.bookmarks",
+    },
+}
 
 
 def commands() -> Iterator[str]:
@@ -116,6 +195,15 @@ def http() -> Iterator[str]:
         yield fields or _type(schemas[name])
 
 
+def details() -> Iterator[str]:
+    """The docstrings of the modules that state exact rules."""
+    for topic, modules in _DETAILS.items():
+        yield f"## {topic}"
+        for title, name in modules.items():
+            text = inspect.getdoc(import_module(f"msadb.{name}"))
+            yield from (f"### {title}", _text(text))
+
+
 def _content(message: Schema) -> Schema:
     return message.get("content", {}).get("application/json", {}).get("schema", {})
 
@@ -160,4 +248,5 @@ def _table(titles: list[str], rows: Iterable[list[str]]) -> str:
     return "\n".join(lines) if cells else ""
 
 
-REFERENCE = {f"reference/{page.__name__}": page for page in (commands, options, python, http)}
+_PAGES = commands, options, python, http, details
+REFERENCE = {f"reference/{page.__name__}": page for page in _PAGES}

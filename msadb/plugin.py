@@ -1,7 +1,7 @@
 """The interface through which other packages add a method. See docs/python.md.
 
-Such a method sees plain strings, so that the arrays of the built-in methods stay free to change.
-In the examples, `family` is what a method receives for the sequences MKVLAWEEDQ and MKVLWEEDQ.
+Such a method sees plain strings, so that the arrays of the built-in methods stay free to change. In
+the examples, `family` is what a method receives for the sequences MKVLAWEEDQ and MKVLWEEDQ.
 """
 
 from collections.abc import Callable, Iterable

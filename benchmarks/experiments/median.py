@@ -1,7 +1,14 @@
 """Median warping beside ClustalW and T-Coffee (Arribas-Gil and Matias 2017, section 3).
 
-Families of 10 to 50 sequences evolve under TKF91 on a star tree. With a SET, a sample of BAliBASE
-follows: the first families by name of each group, among those that are small enough for T-Coffee.
+An ancestor of 100 bases evolves into 10 to 50 sequences along a star tree, under TKF91 (λ = μ =
+0.03) and Jukes-Cantor with 0.1 substitutions per site. There are 100 families of each size, of
+which T-Coffee aligns the first five. Pairs are global, with 5/-4 and gaps of 10 + 0.5. The peers
+are ClustalW 2.1 and T-Coffee 13.41 with their defaults; the paper had T-Coffee 10. `--keep` reuses
+their alignments from an earlier run.
+
+BAliBASE is sampled for T-Coffee's sake: of each group, the first four families by name that have at
+most 6,000 residues. That gives 22, as RV50 has only two in the benchmarks' part of the set. Pairs
+use BLOSUM62, and the overlap mode in RV40 and RV50. Without a SET this half is left out.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -2,6 +2,9 @@
 
 Families of 4 to 7 sequences with 5 to 8 bases are aligned with their true trees and rates. The
 judge is the tests' separate, slow implementation of the paper's equations.
+
+Merges that differ only in the order of unmatched columns count once. μ is 0.1 or 1, and λ is 6.5 μ,
+since the paper's rates rarely give such lengths.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -5,6 +5,10 @@ share of a reference's core columns that are recovered whole. It is measured twi
 
 - on each family's largest group of annotated sequences that are as alike as the paper's;
 - on whole families, for every scoring at several α, with seeded random weights from 1 to 10.
+
+The alike groups have three to eight members, all pairs 30% to 85% identical, and get the paper's
+setting: α = 6, `linear` and `max`. Random weights say nothing about quality, so α only sets how
+many segments are used.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -1,4 +1,10 @@
-"""Genetic codes, and the codons of an alignment."""
+"""Genetic codes, and the codons of an alignment.
+
+To be recognised as a codon alignment, an import must start at a first codon position and end at a
+third, every inner gap must be whole codons, and at most a quarter of the rows may have an inner
+stop. The standard genetic code is tried first, then NCBI's codes 2, 5 and 6. A short alignment with
+no gaps and little variation is not recognised, since it could pass by chance.
+"""
 
 from collections.abc import Iterator
 from functools import cache

@@ -1,4 +1,9 @@
-"""The conditions of `--where`, such as `host=human`, `length>=200` and `date<2024-06`."""
+"""The conditions of `--where`, such as `host=human`, `length>=200` and `date<2024-06`.
+
+A year or a month is a span of days, and must lie wholly on the wanted side: `2024` is not before
+`2024-06`. A notice counts the cells that could not be compared. If the result depends on whether
+`01/04/2024` is in January or April, and the column does not tell, the condition is refused.
+"""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""Deciding whether a set of sequences is protein or nucleotide."""
+"""Deciding whether a set of sequences is protein or nucleotide.
+
+N, X, `?` and `*` are not counted. A sequence is clearly protein if at least three and a tenth of
+its letters are no nucleotide codes (E, F, I, J, L, O, P, Q, Z), and clearly nucleotide if at least
+30 and 85% are A, C, G, T or U. A set with both is refused. One clear protein makes the set protein,
+so a short peptide such as `GATTACA` is safe among proteins. Otherwise the set is nucleotide if at
+least half of all letters are bases and at most 5% are no nucleotide codes.
+"""
 
 import numpy as np
 

@@ -1,4 +1,13 @@
-"""What a Stockholm file says about a whole alignment and about its columns."""
+"""What a Stockholm file says about a whole alignment and about its columns.
+
+An imported Stockholm file keeps its `#=GF` lines and its `#=GC` lines, such as `SS_cons` and `RF`,
+and writes them again in Stockholm format. `SQ` is brought up to date, and `PP_cons` is not kept. A
+file with several alignments keeps no markup.
+
+The `#=GC` lines follow their columns through `extend` and trimming, and a new column gets a dot.
+After `refine`, a mark goes to the column that has over half of its old column's residues, if there
+is one. A base pair that loses one side becomes unpaired.
+"""
 
 import json
 from dataclasses import dataclass, replace

@@ -1,4 +1,13 @@
-"""The consensus of an alignment's columns."""
+"""The consensus of an alignment's columns.
+
+Letters that tie give their IUPAC code, such as `R` for A and G; in proteins that is `B`, `Z`, `J`
+or else `X`. With `--threshold`, the next commonest letters join until they cover that share of the
+column's residues, as a degenerate primer would. Ambiguous letters count only in a column that has
+no other.
+
+A row does not vote before its first residue or after its last. A column is a gap if more than half
+of the remaining rows have one there.
+"""
 
 from functools import cache
 

@@ -1,4 +1,10 @@
-"""The text inside Excel workbooks and rich text, and the guard around other libraries' parsers."""
+"""The text inside Excel workbooks and rich text, and the guard around other libraries' parsers.
+
+Of a workbook, every visible sheet with sequences, or with segments, is read, and a notice names the
+others. A matrix or another option's table must be the only visible sheet. A formula counts by the
+value that Excel last saved, and a line number in a message is the row's. Old `.xls` files are not
+read.
+"""
 
 import io
 import re

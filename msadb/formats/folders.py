@@ -1,4 +1,8 @@
-"""Reading a folder as the sequence files in it."""
+"""Reading a folder as the sequence files in it.
+
+Those directly in it are read, in the order of their names, and a notice lists what was skipped. A
+damaged file with an extension such as `.fa` or `.ab1` is an error.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,13 @@
-"""Unique labels for headers, which do not depend on the order of the rows."""
+"""Unique labels for headers, which do not depend on the order of the rows.
+
+A safe label has at most 30 letters, digits, underscores and dots, and a short one at most ten. It
+is the header's first word, without accents. Where first words collide, it takes more of the header,
+and if that is too long, the header's start and the part that sets it apart. Only what still
+collides gets `_2`, `_3` and so on.
+
+Labels are chosen for the whole run, so they do not depend on which rows are written. They can
+differ between runs that hold different headers.
+"""
 
 import re
 from collections import Counter

@@ -1,4 +1,27 @@
-"""The most that msadb reads. Each limit is checked while reading, before memory runs out."""
+"""The most that msadb reads. Each limit is checked while reading, before memory runs out.
+
+- text in one file, unpacked: 500 MB, 20,000,000 lines, 64,000,000 characters to a line
+- lines, except in FASTA and JSON: 5,000,000; 2,000,000 in PHYLIP, Nexus, `.ss2` and DSSP
+- lines that average under 30 characters, in Clustal, Stockholm, MSF, PHYLIP, Nexus and flat files:
+  1,100,000
+- Nexus commands and comments; XML tags: 2,000,000
+- sequences in one file: 3,000,000
+- residues in a sequence, or columns in a row: 10,000,000
+- characters in a header: 100,000
+- cells of an A3M alignment, with its insertions: 1,000,000,000
+- a tree: 3,000,000 levels, 6,000,000 nodes
+- annotations in one file: 1,000,000 segments; 100,000 structures; 2,000,000 residues of PSIPRED,
+  DSSP or dot-bracket
+- a trace or a SnapGene file; rich text: 100 MB; 10 MB
+- a workbook: 100 MB unpacked; 10,000,000 cells, with the empty ones between
+- a PDB or mmCIF file: 100,000 chains; 2,000,000 residues; 8,000,000 values of mmCIF, with up to two
+  atoms of each residue
+- notices about one file: 100
+- a written matrix: 20,000 sequences
+- HTML: 5,000,000 residues
+- SVG: 1,000,000 cells
+- PNG and PDF: 250,000 cells; 100,000,000 pixels
+"""
 
 MAX_TEXT_BYTES = 500_000_000  # Of one file, after decompression.
 MAX_LINES = 20_000_000

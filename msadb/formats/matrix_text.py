@@ -1,4 +1,9 @@
-"""A substitution matrix in NCBI's layout, or as a spreadsheet saves it."""
+"""A substitution matrix in NCBI's layout, or as a spreadsheet saves it.
+
+It has a line of letters, then a line per letter; a lower triangle is enough. Spaces, tabs, commas
+or semicolons part the values, which count to two decimals. A letter that the matrix lacks scores
+the mean of the states that it may stand for: U counts as C, and O as K.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Replacing an ordinary file in one step."""
+"""Replacing an ordinary file in one step.
+
+On a file system without unnamed files (NFS, macOS), `kill -9` can leave a hidden `.tmp` beside it.
+The next command that writes into that folder deletes it; on another machine, once it is a day old.
+"""
 
 import os
 import shutil

@@ -1,4 +1,10 @@
-"""The proteins of an alignment whose columns are codons."""
+"""The proteins of an alignment whose columns are codons.
+
+With a reference or a range, any nucleotide alignment will do: the chosen columns are read in
+threes, from left to right, by the genetic code of the reference's gene there or else the standard
+one. A gap of whole codons that starts inside one is moved to a codon's border, and any other broken
+codon is `X`.
+"""
 
 from dataclasses import replace
 

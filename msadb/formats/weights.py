@@ -1,4 +1,10 @@
-"""Weights of sequences and of pairs: lines of `NAME WEIGHT` or `NAME NAME WEIGHT`."""
+"""Weights of sequences and of pairs: lines of `NAME WEIGHT` or `NAME NAME WEIGHT`.
+
+A file can also give single pairs a weight of their own. Weights run from 0.01 to 100. Separate the
+fields with spaces, tabs, commas or semicolons, but not with spaces if a name holds any. A
+spreadsheet's CSV works as it is, with titles above the weights and with decimal commas. Columns
+after the one titled `weight` are ignored.
+"""
 
 from collections.abc import Iterator
 from itertools import chain

@@ -1,4 +1,21 @@
-"""Writing an alignment, or something derived from it, in any format."""
+"""Writing an alignment, or something derived from it, in any format.
+
+FASTA, A2M, A3M, Nexus, JSON, Newick, HTML and the tables keep whole headers. Pictures show 40
+characters of each, and strict PHYLIP ten. The other formats have the first word in ASCII, with more
+of the header where first words collide; Stockholm keeps the rest in `DE`.
+
+- Stockholm has confidence as `PP` and `PP_cons`, and helices and strands as `SS`.
+- In A2M, columns under half full are insertions. In A3M, those where the first row has a gap are.
+- JSON has the rows, confidence, core, tree and segments.
+- `identity` (`.pim`) is a table of percentages. `distance` (`.dist`) is one minus identity, as a
+  square PHYLIP matrix.
+- HTML is one page without scripts. PNG has 300 dots per inch, and PDF has pages.
+
+A2M and A3M are the only formats that change case; in them, a column with a symbol such as `*` is
+never an insertion. Identity counts the columns in which both rows have a residue other than the
+unknown one (X or N), and is 0 if there are none. In tables, a name that starts with `=`, `+`, `-`
+or `@` gets an apostrophe, so that a spreadsheet does not run it.
+"""
 
 from dataclasses import dataclass
 from importlib import import_module

@@ -1,4 +1,9 @@
-"""Starting worker processes: one that outlives its caller, or a server's own."""
+"""Starting worker processes: one that outlives its caller, or a server's own.
+
+A worker that `--detach` starts leaves when the queue is empty. It keeps the `--threads`, `--memory`
+and `--scheduler` of the command that started it, and logs to `STORE.worker.log` (for PostgreSQL, to
+`worker.log` in the user's log folder).
+"""
 
 import logging
 import os

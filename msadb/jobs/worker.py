@@ -1,4 +1,17 @@
-"""A worker: it takes jobs from the queue, one at a time, and keeps its lease meanwhile."""
+"""A worker: it takes jobs from the queue, one at a time, and keeps its lease meanwhile.
+
+The oldest job goes first. Workers on one machine start a job only if its memory estimate fits
+beside those of their running jobs.
+
+- After Ctrl-C or SIGTERM, the job goes back into the queue, with its pairs saved.
+- If a worker is killed, one on the same machine takes its job over when next free. One elsewhere
+  waits for the lease to run out, as all do if a worker freezes or its machine vanishes. The old
+  worker can then no longer store a result.
+- If the store is full, locked or restarting, the worker waits, and queues its job again.
+- After three such failures a job fails, and keeps the last reason. Ctrl-C and SIGTERM do not count.
+- If Dask is down or has no workers, the job waits, says so, and goes on from its saved pairs.
+- If the method fails, the job fails at once. If its project is deleted, so is the job.
+"""
 
 import logging
 import os

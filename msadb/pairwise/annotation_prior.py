@@ -1,4 +1,12 @@
-"""Segment annotations as factors on the pair-HMM's match odds and on its gaps."""
+"""Segment annotations as factors on the pair-HMM's match odds and on its gaps.
+
+A residue has the type of the shortest segment that covers it. Up to 30 residues between two helices
+or strands count as a loop. Two residues of the same type under any other name, such as a domain,
+get the factor `same_type`, and other pairs are neutral. Weights w and v turn a factor f into
+1+(f-1)·w·v/100. The merges' comparison of profiles applies the factors of the family's three
+commonest types, and so does a large family's profile. With anchored pairs, only that comparison
+does.
+"""
 
 import json
 from dataclasses import astuple, dataclass

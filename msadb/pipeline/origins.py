@@ -2,6 +2,17 @@
 
 Each is compared with a pivot, the longest. Both are opened inside their longest shared stretch, so
 that one chain of words runs all the way round. That chain carries places from one to the other.
+
+The sequences are turned to a common strand, and to the origin that most of them have, or else that
+of the longest. Genomes that were sequenced without their ends are opened where those are missing.
+With `--to` and `extend`, the old rows set both. The record's `reversed` names the rows that were
+reverse-complemented, and `rotated` gives each row's `shift`: the number of bases that were then
+moved from its start to its end. Annotations and genes move along, and the project keeps each
+sequence as it was given.
+
+The origin is found from shared words, which needs about 75% identity. A sequence that matches no
+other stays as it is, with a notice. Without the option, sequences that clearly start elsewhere get
+a notice; of a large family, up to 200 are looked at.
 """
 
 from dataclasses import dataclass, replace

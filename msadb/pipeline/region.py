@@ -1,6 +1,14 @@
 """Realigning some columns or rows of an alignment, while the rest stays as it is.
 
 The residues of the region become a small family of their own, which any method can align.
+
+By default, the default method aligns the stretches, and sees about 60 residues on either side. With
+`--rows`, those rows are put back among the others, as `extend` adds new ones. A method that `-m`
+names aligns the bare stretches, or the chosen rows and the consensus of the others.
+
+`--set` gives the method's options, and the record's `region` has what the method reports. The run
+keeps its parent's tree and residue confidence. A column gets the lowest confidence of the columns
+that its residues came from.
 """
 
 from collections.abc import Mapping

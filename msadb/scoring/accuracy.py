@@ -1,4 +1,11 @@
-"""How much of a reference alignment another alignment recovers."""
+"""How much of a reference alignment another alignment recovers.
+
+- If the reference's case is mixed, only its core counts: the columns with upper-case letters.
+- Rows match by whole header, else by first word, and by residues; case and T against U are ignored.
+- Either side may hold more rows. `reference_rows` says how many were shared, and
+  `reference_rows_absent` names those that the alignment lacks.
+- A row of the same name with other residues is refused, with its name and the first difference.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,18 @@
-"""Several alignments side by side, under one scoring scheme."""
+"""Several alignments side by side, under one scoring scheme.
+
+- Without run numbers, `compare` takes the newest twelve. SP and TC are against the project's newest
+  reference, or `--reference`.
+- Runs over the same sequences share a `member_set`, and only their scores can be compared. The
+  table has a column `set` when there is more than one. Each set is scored by the tree and weights
+  of its first run; the reference comes first.
+- `pair_agreement` is twice the residue pairs that two runs have in common, over the sum of each
+  one's pairs. `column_agreement` is the same for whole columns. Both use the rows that the runs
+  share.
+- A region is a range of columns in each of two runs that holds the same residues, differently
+  aligned. Columns count from 1, both ends included. Regions are listed for two runs, or with
+  `--regions`; `--regions --tsv` prints them alone. JSON then also lists each run's differing
+  columns.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""Scores from the letter frequencies of columns: the consensus and the profile."""
+"""Scores from the letter frequencies of columns: the consensus and the profile.
+
+A query is aligned globally. A letter x scores Σ p(y) · s(x, y) against a column in which letter or
+gap y has frequency p(y). Its row shows inserted residues in lower case.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,11 @@
-"""Figures and flags for each row, to find the sequences that spoil an alignment."""
+"""Figures and flags for each row, to find the sequences that spoil an alignment.
+
+- nearest: the identity to the closest row; in a large run, of those near it in the guide tree
+- consensus: the identity to the commonest letters, in the columns that it shares with another row
+- coverage: the share that it fills of the columns that most rows fill
+- confidence: the mean over its residues, if the method gives one
+- own columns: how many columns only it fills
+"""
 
 from collections.abc import Collection
 

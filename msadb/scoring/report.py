@@ -1,4 +1,17 @@
-"""Every score of one alignment, as JSON values."""
+"""Every score of one alignment, as JSON values.
+
+The consensus, profile and tree scores see one column at a time and cannot tell where a gap opens.
+They treat the gap as one more letter, which costs `gap_open` + `gap_extend` against a residue. The
+consensus distance is d(x, y) = (s(x, x) + s(y, y)) / 2 - s(x, y), which is the edit cost under
+`scheme=unit`.
+
+In these scores the tree counts as unrooted, and its branch lengths are ignored. A polytomy is
+resolved into branches, which count like the others. Without a tree, one is estimated by neighbour
+joining for up to 500 rows; above that the two tree fields are null.
+
+Apart from the bound and an estimated tree, time is linear in the residues, and no table of rows by
+columns is built.
+"""
 
 from collections.abc import Iterable
 from typing import Any

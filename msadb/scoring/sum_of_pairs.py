@@ -1,4 +1,12 @@
-"""The sum of pairs, and the limit that optimal pairs put on it."""
+"""The sum of pairs, and the limit that optimal pairs put on it.
+
+`gap` is the bound minus the sum of pairs: the alignment is at most that far from optimal, and a gap
+of 0 proves it optimal. `weighted_bound` and `weighted_gap` are the same with weights. For divergent
+sequences the optimum itself lies well below the bound; `exact` proves tighter ones.
+
+The bound needs all pairs, so its cost is quadratic in the rows. It reuses stored pairs of the same
+scheme and mode, and stores the rest. Scoring a file never creates the default store.
+"""
 
 from dataclasses import dataclass
 

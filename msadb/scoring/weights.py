@@ -1,4 +1,13 @@
-"""Sequence weights, which keep many near-identical rows from dominating the sum of pairs."""
+"""Sequence weights, which keep many near-identical rows from dominating the sum of pairs.
+
+A pair weighs the product of its rows' weights, which are rounded to two decimals. By the option
+`weights`, a row's is:
+
+- `positions`: high if its letters are rare in their columns, after Henikoff and Henikoff (1994);
+  averaged over its residues, with columns counting by their occupancy
+- `tree`: its share of the branches above it (Thompson, Higgins and Gibson 1994)
+- a file: as listed, else 1
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

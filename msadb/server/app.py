@@ -1,4 +1,19 @@
-"""The FastAPI application."""
+"""The FastAPI application.
+
+- Names go into the query or the body, as in `/project/members?project=a%2Fb`. Only numbers stand in
+  paths.
+- Routes that align answer 202 with a job.
+- Lists take `offset` and `limit`, up to 2,000 items a page. A shorter page is the last.
+- A window has up to 10,000 rows and 10 million cells, as gapped text. Its cost follows the blocks
+  of 128 rows that it touches, not the size of the run. A whole alignment travels as residues and
+  runs of gaps. Large replies are compressed for clients that accept gzip.
+- With `Accept: application/x-ndjson`, a slow request that is no job answers in that type: lines of
+  `stage`, `share` and `seconds_left`, then a line with the `status`, then the usual body. The work
+  stops if the client leaves.
+- Sequences are checked and tidied as a file's are: gaps, spaces and position numbers are dropped.
+- An error is `{"error": KIND, "message": TEXT}`, with 401 (token), 403 (read-only), 404, 409
+  (failed work), 413, 422 (bad input), 429 or 503 (store).
+"""
 
 from typing import Any
 

@@ -2,6 +2,11 @@
 
 Sites are numbered by birth, and a sequence is an array of site numbers. Each branch is drawn from
 the process's exact distribution at the branch's end, not event by event.
+
+From n residues, after time t, TKF91 has a mean length of n·e^((λ-μ)t) + λ·(e^((λ-μ)t) - 1) / (λ-μ),
+or n + λt if λ = μ. Its stationary length is geometric with mean λ / (μ - λ), and needs λ < μ. PIP
+has n·e^(-μt) + λ·(1 - e^(-μt)) / μ, and is stationary at a Poisson length of mean λ / μ. With a
+stationary root, the length and λ each follow from the other.
 """
 
 from math import exp, expm1

@@ -1,4 +1,8 @@
-"""Trees to simulate on. Every leaf is `height` away from the root."""
+"""Trees to simulate on. Every leaf is `height` away from the root.
+
+A given tree's leaves name the sequences, and an unrooted one is rooted at its midpoint. A star is
+written as a binary tree whose inner branches have length 0.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Pryor's (2021) generators of equally long strings: around a centre, and down a binary tree."""
+"""Pryor's (2021) generators of equally long strings: around a centre, and down a binary tree.
+
+They have `length` 50 by default. A copy differs in `fewest_mutations` (5) to `most_mutations` (16)
+places; the changes are substitutions, so the true alignment has no gaps.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,12 @@
-"""Parsing a store's address: a SQLite file's path, or any PostgreSQL address that `psql` takes."""
+"""Parsing a store's address: a SQLite file's path, or any PostgreSQL address that `psql` takes.
+
+Some forms for PostgreSQL:
+
+- `"host=db.example.org dbname=msadb"`: libpq's keywords
+- `service=lab`: an entry of `~/.pg_service.conf`
+- `postgresql://%2Fvar%2Frun%2Fpostgresql/msadb`: a socket's folder
+- `postgresql://db1,db2/msadb?target_session_attrs=read-write`: whichever server is the primary
+"""
 
 import re
 from dataclasses import dataclass, field

@@ -1,4 +1,18 @@
-"""Writing a store to one SQLite file, which appears whole or not at all."""
+"""Writing a store to one SQLite file, which appears whole or not at all.
+
+A restored store knows nothing of the runs that came after its backup, and gives their numbers out
+again. A backup grows in a file that ends in `.msadb-partial`. If it is killed, a later backup into
+the same folder deletes that file.
+
+All three of `check`, `backup` and `copy` may run beside a server, and never shut out readers. On
+PostgreSQL they hold up nobody. On SQLite, writers wait for a part of the time:
+
+- `backup` and `copy` read sequences, alignments and pairs a few megabytes at a time. Writers wait
+  only while the remaining tables are copied. Pairs that are evicted meanwhile may be left out.
+- `check` makes writers wait while SQLite checks the file's structure. If the file is over 200 MB
+  and a worker is alive, that step leaves out the free pages and the pairs, whose checksums are
+  still read. SQLite before 3.33 can only check the whole file.
+"""
 
 import os
 import sqlite3

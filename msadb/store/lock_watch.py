@@ -1,8 +1,20 @@
 """Finding out who keeps a PostgreSQL transaction waiting, and disconnecting a frozen msadb.
 
-PostgreSQL names the holder of a lock only while somebody waits for it, so a thread asks on a
-second connection. The server's own timeouts miss a client that froze in the middle of an insert,
-because that session counts as active.
+PostgreSQL names the holder of a lock only while somebody waits for it, so a thread asks on a second
+connection. The server's own timeouts miss a client that froze in the middle of an insert, because
+that session counts as active.
+
+If the holder is an msadb that has been silent for 30 seconds, the one who waits disconnects it, and
+its unfinished change is undone. PostgreSQL allows that between sessions of the same database user.
+In other cases an administrator can run `SELECT pg_terminate_backend(N)` with the session's number
+from the message. The server itself drops a client that is idle in a transaction for ten minutes, or
+for 30 seconds with the job queue's lock.
+
+Reading, and work on other projects, go on meanwhile. The exceptions are a change that stores the
+very sequences that the frozen client was storing, a worker whose present job belongs to the locked
+project, and the job queue if the client froze in the moment of using it. A server works on two
+changes to a project at a time, so further requests for a locked one wait without taking up its
+threads or connections.
 """
 
 import logging

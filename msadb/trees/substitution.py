@@ -1,4 +1,10 @@
-"""Reversible substitution models: how residues change along a branch."""
+"""Reversible substitution models: how residues change along a branch.
+
+The models are those of Jukes and Cantor (1969), Kimura (1980), Hasegawa, Kishino and Yano (1985),
+Tavaré (1986), Le and Gascuel (2008), Whelan and Goldman (2001), and Jones, Taylor and Thornton
+(1992). The protein tables are the published ones, as distributed with PAML. Gamma rates are the
+means of equally likely slices of the distribution.
+"""
 
 from dataclasses import dataclass
 from functools import cache, cached_property

@@ -1,4 +1,8 @@
-"""Where each run was left. This is one user's business, so it is kept apart from the store."""
+"""Where each run was left. This is one user's business, so it is kept apart from the store.
+
+A run's place, reference, order, colours and hidden columns are kept in `viewer.json` in the user's
+state folder, which is `~/.local/state/msadb` on Linux.
+"""
 
 import json
 from contextlib import suppress

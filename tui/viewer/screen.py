@@ -1,4 +1,22 @@
-"""The viewer's page: its keys from `actions`, where it opens, and the view of amino acids."""
+"""The viewer's page: its keys from `actions`, where it opens, and the view of amino acids.
+
+An alignment without a guide tree gets an estimated one, up to 500 rows. For a run of the default
+method, the pair that `p` shows is the path of maximum expected accuracy through the two rows'
+posteriors. For any other, and for translated genes, it is the optimal one under the run's matrix
+and gap costs. Either comes from the cache, or is added to it, as when neither row was a landmark.
+
+A name like `HBA_HUMAN/27-137` sets a row's numbers. An export's variants and its range count in the
+reference. With marked rows, `]` visits only their variants. In a codon alignment, codons are hidden
+whole.
+
+The rows of an exported or copied selection are named like `name/120-180`. Copying asks the terminal
+(OSC 52), which also works over SSH. It also uses tmux, `pbcopy`, `wl-copy` or `xclip` where they
+apply, since some terminals ignore that request.
+
+`T` shows a codon alignment as proteins. In any other alignment, select a gene from its first base
+with `V`; it is read along the reference, if there is one. Base pairs come from the alignment's
+`SS_cons` line.
+"""
 
 from collections.abc import Callable
 from typing import ClassVar

@@ -1,4 +1,12 @@
-"""The parts of an alignment that are near the screen, in the order that the rows are shown."""
+"""The parts of an alignment that are near the screen, in the order that the rows are shown.
+
+The viewer fetches tiles of 64 rows by 256 columns near the screen, and holds 96, or as many as one
+screen spans. Search and sorting run beside the store. Above 8 million cells, the consensus,
+conservation, logo and shares of gaps come from evenly spread blocks of rows and carry a `~`; `=`
+counts every row. `]` compares 1,000 rows at a time, and `T` takes up to 60 million cells.
+Comparing, sorting by quality, exporting the whole, and viewing a file hold whole alignments in
+memory.
+"""
 
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence

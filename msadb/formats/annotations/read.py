@@ -1,4 +1,36 @@
-"""Reading segment annotations, in any format."""
+"""Reading segment annotations, in any format.
+
+Positions count from 1 and include the end, except in BED, which counts from 0 without the end. PDB
+and mmCIF use the structure's own numbering, with its gaps and insertion codes.
+
+- GFF3 has the type in column 3. The score is the weight if all scores lie from 1 to 10.
+- BED has the type in column 4. Scores of 0 to 1,000 are scaled to weights. If all are 0 they are
+  ignored, unless a `track` line has `useScore=1`.
+- PSIPRED's weight is a segment's mean confidence, scaled.
+- In DSSP and Stockholm's `SS`, H, G and I are helix, and E and B strand. RNA has `stem_5p` and
+  `stem_3p`.
+- A feature of UniProt, GenBank, EMBL or SnapGene has its key as its type, with the name of a domain
+  or of a SnapGene feature: `domain:Rieske`, `CDS:KanR`.
+- `H`, `alpha_helix`, `Beta strand`, `sheet` and the like become `helix` and `strand`. Other types
+  stay as typed. Features such as variants, disulphide bonds and whole chains are left out.
+- In GFF3, a CDS starts at its first whole codon, as its phase says. A `region` line for the whole
+  sequence is left out. A feature across the origin of a sequence with `Is_circular=true` becomes
+  two segments. Each block of BED12 is a segment. Features of zero length are left out of both
+  formats.
+- An RNA's stems nest like brackets. So a pair is left out if the row lacks one of its bases, or if
+  it crosses pairs of a commoner kind of bracket (a pseudoknot). A bracket without a partner is
+  refused in dot-bracket, and skipped in Stockholm. `SS_cons` is used only if the file is given to
+  `--annotations`.
+- BED and a table without titles can look the same. A file is BED if its name ends in `.bed`, or if
+  it has a `track` line, a strand column or scores from 100 up. A notice says how it was read.
+- A name matches a whole header, else a first word, else an accession inside one, as `P04439` does
+  `sp|P04439|HLAA_HUMAN`. PSIPRED and DSSP files match by their file name (DSSP also as `2BEG_A`),
+  else by their residues. A structure may lack parts of its sequence.
+- A segment out of range, an ambiguous name and residues that differ from the sequence's are
+  refused. Annotations of absent sequences are counted in a notice.
+- Annotations are exported as GFF3, BED or a table, in residues or in alignment columns. An export
+  in columns is marked, and refused as input.
+"""
 
 from collections.abc import Iterable
 from importlib import import_module

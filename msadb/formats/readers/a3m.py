@@ -1,4 +1,7 @@
-"""Giving the insertions of A3M (and of A2M without its dots) columns of their own."""
+"""Giving the insertions of A3M (and of A2M without its dots) columns of their own.
+
+HH-suite's `ss_pred` and similar tracks are left out, as are ColabFold's NUL bytes.
+"""
 
 from collections.abc import Iterator
 

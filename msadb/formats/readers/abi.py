@@ -2,6 +2,8 @@
 
 Only three entries of the file's directory are read. Biopython unpacks all of them, which a small
 damaged file can turn into gigabytes, and fails on qualities and dates that it does not expect.
+
+The sequence is named by its sample.
 """
 
 import struct

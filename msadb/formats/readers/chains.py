@@ -1,4 +1,9 @@
-"""What PDB and mmCIF have in common: polymer chains, their numbering, helices and strands."""
+"""What PDB and mmCIF have in common: polymer chains, their numbering, helices and strands.
+
+Each polymer chain gives a sequence, named like `1A8O_A`, or by its file if it has no PDB code. It
+is the deposited sequence, or else that of the first model's atoms. A modified residue gets its
+parent's letter.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Clustal, and the variants of MUSCLE, Kalign, ProbCons, T-Coffee and PROMALS."""
+"""Clustal, and the variants of MUSCLE, Kalign, ProbCons, MSAProbs, T-Coffee and PROMALS."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""FASTA, and with it A2M and A3M. The text is cut into records in bulk, not line by line."""
+"""FASTA, and with it A2M and A3M. The text is cut into records in bulk, not line by line.
+
+Lines that start with `;`, `#` or `!` are comments, unless only residues follow the `#`. Among
+residues, MACSE's `!` for a frameshift is a gap.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""GenBank, EMBL and UniProt flat files. Biopython's readers of these do not keep the case."""
+"""GenBank, EMBL and UniProt flat files. Biopython's readers of these do not keep the case.
+
+The header is the accession and the description.
+"""
 
 import re
 from collections import defaultdict

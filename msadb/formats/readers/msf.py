@@ -1,4 +1,7 @@
-"""GCG MSF. Rows may stop early, and the stated lengths are not always right."""
+"""GCG MSF. Rows may stop early, and the stated lengths are not always right.
+
+A wrong length in the header gives a notice.
+"""
 
 import re
 from collections import Counter

@@ -1,4 +1,9 @@
-"""The matrix of a Nexus DATA or CHARACTERS block."""
+"""The matrix of a Nexus DATA or CHARACTERS block.
+
+The first DNA, RNA or protein matrix is read. `MATCHCHAR`, `EQUATE`, `GAP` and `MISSING` are spelled
+out, and `{AG}` becomes `R`. The matrix may be transposed or unlabelled. Of mixed data, the columns
+of the first type of sequence are read. `TOKENS` and counts of states are refused.
+"""
 
 import re
 from collections.abc import Iterator

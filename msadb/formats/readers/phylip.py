@@ -1,4 +1,8 @@
-"""PHYLIP. A file does not say its dialect, so each is tried against the counts in its header."""
+"""PHYLIP. A file does not say its dialect, so each is tried against the counts in its header.
+
+It may be strict or relaxed, and interleaved or sequential. Where rows are mostly dots, a dot is the
+first row's letter.
+"""
 
 import re
 from collections.abc import Callable, Iterator

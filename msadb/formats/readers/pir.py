@@ -1,4 +1,7 @@
-"""PIR/NBRF: `>P1;name`, a line of description, and residues up to a `*`."""
+"""PIR/NBRF: `>P1;name`, a line of description, and residues up to a `*`.
+
+The header is the name and the description. The closing `*` is not a residue.
+"""
 
 import re
 from collections.abc import Iterator

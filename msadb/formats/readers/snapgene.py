@@ -2,6 +2,8 @@
 
 A file is a series of packets: a byte for the type, four for the length, and the data. Biopython
 reads only DNA, and takes a feature of one base for one that runs around the whole plasmid.
+
+The sequence is named by its file, with `[topology=circular]` in the header if it is circular.
 """
 
 import re

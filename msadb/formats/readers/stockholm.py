@@ -1,4 +1,7 @@
-"""Stockholm, with the descriptions, the secondary structure lines and other markup."""
+"""Stockholm, with the descriptions, the secondary structure lines and other markup.
+
+The header is the name and its `DE` lines. An imported alignment keeps its `#=GF` and `#=GC` lines.
+"""
 
 import re
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""A table with a name column and a sequence column, with or without a row of titles."""
+"""A table with a name column and a sequence column, with or without a row of titles.
+
+Tabs, commas, semicolons or bars part the cells. Titles such as `name` or `id` and `sequence` choose
+the columns; without titles, the content does. A column of numbers gives names only under a title
+such as `ID`. A row such as `Total` is left out.
+"""
 
 import re
 from collections.abc import Iterator

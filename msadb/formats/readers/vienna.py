@@ -1,4 +1,7 @@
-"""Dot-bracket files, as RNAfold and bpRNA write them: a name, an RNA, and its structure."""
+"""Dot-bracket files, as RNAfold and bpRNA write them: a name, an RNA, and its structure.
+
+Energies and further structures are left out. Without a header, the file gives the name.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""The parts of a figure beside its letters: the ruler, segments, bar charts and the logo."""
+"""The parts of a figure beside its letters: the ruler, segments, bar charts and the logo.
+
+Conservation is that of `msadb score`. A stack of the logo is the column's information in bits,
+times the share of rows that have a residue there. Helices are drawn as ribbons and strands as
+arrows.
+"""
 
 import colorsys
 

@@ -1,4 +1,19 @@
-"""Each row's differences from a reference row, as a table or as VCF."""
+"""Each row's differences from a reference row, as a table or as VCF.
+
+VCF is of version 4.2, with a haploid sample for each row but the reference. The contig and the
+samples are named by their headers' first words, and positions count from 1. A genotype is a dot
+where the row has no data, or where another record applies. `GENE` and `AACHANGE` in `INFO` have the
+genes.
+
+Records are normalised, so `bcftools norm` changes nothing. Variants of one row that would then
+overlap become one record. `bcftools consensus -s NAME` gives back a row wherever it has data, and
+the reference elsewhere. To that end, a row's base where the reference has N is a record too, with
+the filter `unknown_ref`. A row that does not overlap the reference has no records.
+
+VCF cannot hold a reference's ambiguity codes such as R. Substitutions there are left out, with a
+notice. A deletion has N for them, which `bcftools consensus` accepts only if its FASTA has N there
+too.
+"""
 
 import csv
 import io

@@ -1,4 +1,16 @@
-"""Anchors: residues that the user requires to share a column. Checking them."""
+"""Anchors: residues that the user requires to share a column. Checking them.
+
+- Positions count residues from 1. With `codons=true` they count codons, and for a sequence that
+  `strand=auto` turns, they count along the turned strand.
+- A name is a header's first word. For whole headers, separate the fields with tabs, commas or
+  semicolons. A spreadsheet's CSV works, and titles above the first anchor are skipped.
+- Every anchor holds in the result, whatever the guide tree, and so does what follows from several.
+- Anchors that cannot all hold are refused before any work, naming two that contradict each other
+  and any others by way of which they do.
+- Identical sequences get identical rows unless the anchors forbid it.
+- `extend` moves no old row, and `refine` keeps the anchors of the run that it refines.
+- Anchors change no pair, so trying others costs only the merges, which then use one thread.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

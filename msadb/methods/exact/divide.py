@@ -1,4 +1,10 @@
-"""Divide and conquer (Stoye 1997), and its anytime scheme (Reinert, Stoye and Will 2000)."""
+"""Divide and conquer (Stoye 1997), and its anytime scheme (Reinert, Stoye and Will 2000).
+
+A block gets `effort` million search steps (20). One that needs more is cut again, a window that
+needs more is narrowed, and the next ones start smaller. The search for a cut also has a fixed
+number of steps, and then keeps the best that it found. Steps are counted, not timed, so the result
+is the same on every machine.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

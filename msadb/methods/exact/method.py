@@ -1,9 +1,33 @@
 """The method `exact`: the alignment with the best sum of pairs, and a proof that it is.
 
 Carrillo and Lipman (1988), The multiple sequence alignment problem in biology. SIAM Journal on
-Applied Mathematics 48:1073-1082.
-Reinert, Stoye and Will (2000), An iterative method for faster sum-of-pairs multiple sequence
-alignment. Bioinformatics 16:808-814.
+Applied Mathematics 48:1073-1082. Reinert, Stoye and Will (2000), An iterative method for faster
+sum-of-pairs multiple sequence alignment. Bioinformatics 16:808-814.
+
+The record of a run by `exact` or `dca` has these fields:
+
+- `score`: the alignment's sum of pairs; under `scheme=unit`, minus its cost
+- `bound`, `gap`: no alignment scores more than `bound`; `gap` is the difference
+- `optimal`: whether the gap is 0
+- `stopped_by`: `time`, `memory`, `nodes` or null
+- `nodes_expanded`, `search_seconds`: the work; for `exact`, the nodes are those of the final search
+- `nodes_stored`, `bounds`: `exact`: nodes that entered the queue, and whether pairs or triples
+  guided it
+- `first_score`, `first_bound`: `exact`: the starting alignment's score, and the bound from the
+  tables alone
+- `cuts`, `unproved_cuts`: `dca`: the cuts, and those that may not be the cheapest
+
+Further departures from the sources:
+
+- Scores become costs. With C the highest score among the letters present, two residues cost C - s,
+  and a residue against a gap its penalty plus C / 2. That keeps the optimum and makes every edge
+  non-negative. All arithmetic is in whole numbers.
+- Nodes are pruned at U, the cost of the best alignment so far, and not only above it.
+- A* stores children in bands of rising cost, and builds a move one sequence at a time, so it seldom
+  looks at all 2^k - 1 neighbours.
+- Beam searches between the bands lower U, with a small share of the work. They also improve the
+  alignment that a stopped search returns. Their nodes are not counted in the record.
+- Bounds from triples and cutting again when a block is too hard are additions.
 """
 
 import time

@@ -1,4 +1,19 @@
-"""Finding the cheapest alignment of a block, by any of the five strategies."""
+"""Finding the cheapest alignment of a block, by any of the five strategies.
+
+With U the cost of the best alignment so far, they visit these nodes:
+
+- `table`: every node, by dynamic programming
+- `dijkstra`: nodes in the order of their cost from the start
+- `carrillo-lipman`: the same, but no node through which some pair alone loses so much that U cannot
+  be beaten
+- `bounding`: the same, but no node whose cost so far plus its pairs' optimal remainders reaches U
+- `astar` (default): nodes in the order of that sum
+
+`bounds=triples` guides A* by the sum of all triples' optimal remainders, divided by k - 2. That is
+tighter than pairs, and needs a cubic table for each triple, 13 times as large with affine gaps.
+`bounds=auto` first tries pairs, and turns to triples if they fit in two thirds of `memory_limit`.
+`node_limit` stops the search after so many expansions, at the same point on every machine.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

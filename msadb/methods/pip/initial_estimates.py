@@ -1,4 +1,9 @@
-"""The tree and the rates for the first round, before there is an alignment."""
+"""The tree and the rates for the first round, before there is an alignment.
+
+The pairs are global, and are stored and reused like all pairs. Proteins use the default scores, and
+nucleotides 5/-4 with 10 for each gapped residue. A given tree needs one pair for each inner node,
+and none if a rate is given too. With the tree and both rates given there is only one round.
+"""
 
 import numpy as np
 

@@ -4,6 +4,21 @@ With t matches a merge has k = n + m - t columns, and scores Σ gains + L(t), wh
 concave. A two-dimensional pass with a bonus s per match finds V(s) = max(Σ gains + s · t). So no
 merge with t matches scores more than V(s) - s · t + L(t). If s is a slope of L at the t of the
 pass's own path, that bound proves the path the best.
+
+1. Guess k, and run a pass with s = log(k + ½). If its path has k columns, it is the best merge.
+2. Otherwise take the path's length as k, and repeat. If the passes circle, take for s the slope
+   between the two nearest paths.
+3. If some ceiling is still above the best path, keep the cells that a better path could visit, and
+   fill the three-dimensional table for them alone.
+
+Scores are rounded to 2⁻³⁰ nats, so that ties are exact, and a merge is the best to within that
+rounding. The pruned table is limited to 2²⁰ cells and 2²⁴ entries. It outgrows that when nearly all
+paths tie, as they can in long runs of N. The merge is then chosen among the tied paths for its
+length. If that does not meet the ceiling, a notice says how much likelihood may be lost.
+
+A pass takes time and one byte for each pair of columns, and runs on one thread. The memory estimate
+has to guess how wide the alignments will grow. A merge that would not fit ends the job with a
+message.
 """
 
 from dataclasses import dataclass

@@ -2,6 +2,22 @@
 
 Maiolo, Zhang, Gil and Anisimova (2017), Progressive multiple sequence alignment with the Poisson
 Indel Process. docs/methods/pip.md lists the departures from it.
+
+A given tree without a root is rooted at its midpoint, which changes the order of the merges but no
+alignment's likelihood. Polytomies are resolved with branches of length zero. Lengths are kept from
+0 to 1,000, and a leaf's is at least 10⁻⁹, since sequences that differ would otherwise have no
+alignment. The leaf of a record without residues is left out. Missing lengths, and leaves that do
+not match the sequences, are refused.
+
+The run's record has these fields:
+
+- `pip_log_likelihood`: of the alignment, in nats
+- `tree`, `model`, `insertion_rate`, `deletion_rate`: those of the last round; given to `score` with
+  the run's other model options, they yield the same likelihood
+- `estimated`: which of the two rates were estimated
+- `passes`, `pruned_tables`: in the last round: two-dimensional passes, and merges that needed the
+  third dimension
+- `unproved_merges`: merges that may not be the best
 """
 
 from typing import Any

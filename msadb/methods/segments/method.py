@@ -1,7 +1,46 @@
 """Heuristic A: align the informative segments, then stitch in the rest.
 
 Divakaran, Mithal and Jain, "A fast template based heuristic for global multiple sequence
-alignment". docs/methods/segments.md has the steps, and where this departs from them.
+alignment". docs/methods/segments.md says where this departs from their steps, which follow.
+
+- 1: A segment is informative if its weight is at least `alpha` and its length at least
+  `min_length`. Two of one type merge across fewer than `merge_below` residues.
+- 2: SEG(s,t) is the score in bits of the best local alignment of two informative segments of one
+  type.
+- 3: Two sequences' divergence is the bits per position of the local alignment of their informative
+  residues, over the shorter of the two, and at most 2.
+- 4, 5: t is a neighbour of s if SEG(s,t) ≥ c(divergence)·|s|. Segments that are nobody's neighbour
+  drop out.
+- 6: In each third sequence, the closest mutual neighbour u of s and t has the largest SEG(s,u) +
+  SEG(t,u).
+- 7, 8: Pairs and gaps get the scores below.
+- 9: Each two sequences' segments are aligned globally.
+- 10: Neighbour joining gives a tree. Along it, groups are aligned by their segments, and the
+  stretches between the local alignments of matched segments are aligned as profiles.
+
+Steps 2 and 3 are cached for each pair of sequences. Other scorings and thresholds reuse them.
+
+With n closest mutual neighbours u, and T = SEG(s,t) + Σ (SEG(s,u) + SEG(t,u)):
+
+- `pair_score` is SEG(s,t) if `progressive`, (n + 1)·T if `linear`, and (n + 1)²·T if `quadratic`.
+- `gap_score` is 0 if `zero`, and minus the best SEG of s with any neighbour if `max`.
+
+What the paper leaves open:
+
+- Local alignments are Smith-Waterman under BLOSUM62, with gaps of 11 + 1 per residue. The paper
+  used BLASTP and found no significant difference. A unit is half a bit, without BLAST's constant
+  term, which alone would make any two short segments neighbours. Nucleotides get +5/-4, gaps of
+  12+4 and 0.28 bits per unit.
+- The threshold c is the relative entropy of the BLOSUM matrix nearest to the divergence: 0.38,
+  0.48, 0.70, 0.99 or 1.18 bits per position, for BLOSUM45, 50, 62, 80 and 90. `threshold` scales
+  it.
+- Overlapping segments: the shorter one has the residues.
+- Distances. Step 9 gives a similarity. It is scaled from 0, if every segment has its best match, to
+  1, if none has any. A pair without neighbour segments on both sides takes its distance from
+  sequence identity, to whose mean and spread the others are brought.
+- Groups are aligned by the sum of their members' segment scores. Of two matched columns of
+  segments, the two segments with the best SEG give the local alignment. If those of different
+  columns cross, the heavier stays. The stretches have the matrices and gap costs of `progressive`.
 """
 
 import numpy as np

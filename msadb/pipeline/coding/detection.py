@@ -1,6 +1,14 @@
 """Noticing that a family is coding, and that its translation says more than its bases.
 
-Only a few sequences are looked at, and the cheap tests come first.
+The cheap tests come first. Up to twelve sequences are searched for open frames that are too long
+for chance, and for relatives that differ mostly at third positions. The bases are aligned if
+neither is found, and also if:
+
+- the sequences are over about 88% identical, where the bases place a gap more exactly;
+- any has under 45 bases, like a primer, or over 20,000, like a genome;
+- they are written with U, and are neither whole genes nor open for 600 bases;
+- there are anchors or an RNA structure, which speak of bases;
+- there is more than one frameshift in 200 bases, as in noisy reads.
 """
 
 from itertools import combinations

@@ -1,6 +1,22 @@
 """The marginal likelihood of an alignment under the Poisson Indel Process.
 
 Bouchard-Côté and Jordan (2013), Evolutionary inference via the Poisson Indel Process, PNAS 110.
+
+An alignment of k columns on a tree of total length |τ| has the probability
+
+    |ν|^k · exp(|ν| · (p(c∅) - 1)) / k! · Π p(c),    |ν| = λ · (|τ| + 1/μ),
+
+where p(c) is a column's probability, and c∅ the column of gaps alone. Each p(c) is the probability
+of the column's gap pattern times that of its letters, with gaps as missing data. Both are computed
+in logs, in one walk up the tree that visits only the nodes above a column's residues.
+
+In `score` and `compare`:
+
+- This score uses the branch lengths, as substitutions per site. A given tree must have them all. A
+  run's own tree has them in that unit only if `pip` or `simulate` made it.
+- A rate that is not given is estimated from the alignment by maximum likelihood. `scheme.pip` in
+  JSON has the model and the rates. `compare` uses those of a set's first run for the whole set.
+- Columns without a residue do not count. A row without residues is missing data, not a deletion.
 """
 
 from dataclasses import dataclass, replace

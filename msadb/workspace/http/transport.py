@@ -1,6 +1,17 @@
 """Setting up the proxy and the TLS certificates that environment variables name.
 
 Left to itself, httpx reads all of them, and fails on one that does not concern this server.
+
+The proxy variables may also be written in lower case.
+
+- `HTTPS_PROXY` or `HTTP_PROXY`, else `ALL_PROXY`: The proxy, as `http://`, `https://` or
+  `socks5://HOST:PORT`. SOCKS needs `pip install 'httpx[socks]'`.
+- `NO_PROXY`: Hosts, domains and networks such as `10.0.0.0/8` that are reached directly.
+  `localhost` always is.
+- `SSL_CERT_FILE`, `SSL_CERT_DIR`: The authorities to trust for `https://`, in place of the usual
+  ones.
+
+A variable that does not apply to your server is ignored, even if it is wrong.
 """
 
 import ipaddress

@@ -1,4 +1,17 @@
-"""Managing a project's sets of annotations."""
+"""Managing a project's sets of annotations.
+
+Which annotations a request uses:
+
+- `align FILE`: only what `--annotations` gives in this call
+- `align FILE -p PROJECT`: the project's sets, after `--annotations` has updated those of its files'
+  names
+- `run`, `extend`: all of the project's sets
+- `refine RUN`: all of the project's sets; in an automatic project, the run's own
+- any, with `--set use_annotations=false`: none
+
+`annotate` makes an automatic project yours, as `add` does; align it with `run` from then on.
+Methods other than `auto`, `consistency` and `segments` ignore annotations, and say so.
+"""
 
 from msadb.core.annotation import AnnotationEntry
 from msadb.core.errors import InputError

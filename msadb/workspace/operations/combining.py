@@ -2,6 +2,9 @@
 
 The new run belongs to a project that gets all of its sequences, so a parent's own project is left
 as it is. An alignment that is no run yet is stored there as one, to be the parent.
+
+A codon alignment stays one if the new sequences are whole codons without inner stops, or with
+`--set codons=true`.
 """
 
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,15 @@
-"""A project's metadata, and the subsets that conditions choose by it."""
+"""A project's metadata, and the subsets that conditions choose by it.
+
+`add` keeps these fields of the files:
+
+- GenBank, EMBL and UniProt entries: `organism`, `taxon`, `gene`, and the source's `host`,
+  `country`, `collection_date`, `strain` and the like
+- UniProt's FASTA headers: `organism`, `taxon`, `gene`
+- NCBI's FASTA headers: each `[key=value]`, and a closing `[Genus species]` as `organism`
+
+In a written table, a cell that a spreadsheet would take for a formula starts with an apostrophe,
+which `metadata` drops when it reads the table again.
+"""
 
 from collections import defaultdict
 
