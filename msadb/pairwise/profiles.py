@@ -12,13 +12,12 @@ from msadb.kernels.scratch import scratch
 from msadb.pairwise.divergence import level_tables
 from msadb.pairwise.kernels.group_profiles import sequence_profile
 from msadb.pairwise.kernels.pair_hmm import FEATURES, LANES
-from msadb.pairwise.kernels.profile_posteriors import add_profile_posteriors, doubtful_band
+from msadb.pairwise.kernels.profile_posteriors import KEPT_CELLS_PER_COLUMN, add_profile_posteriors
 from msadb.pairwise.pair_model import letter_shares, pair_model
-from msadb.pairwise.sparse_scores import Chain, SparseScores
+from msadb.pairwise.sparse_scores import SparseScores
 
 LARGEST_BAND = 8_000_000
 BYTES_PER_BAND_CELL = 16
-_KEPT_CELLS_PER_COLUMN = 100
 
 
 class Profile(NamedTuple):
@@ -33,14 +32,6 @@ class Band(NamedTuple):
 
     lows: Array
     starts: Array
-
-    @classmethod
-    def around(cls, chain: Chain, first: Profile, second: Profile, least: float) -> "Band":
-        """The cells between the chain's links whose support is at least `least`."""
-        lows, starts = np.empty(len(first.sums), np.int64), np.empty(len(first.sums) + 1, np.int64)
-        least /= first.weight * second.weight
-        doubtful_band(chain.partners, chain.scores, first.sums, second.sums, least, lows, starts)
-        return cls(lows, starts)
 
     @property
     def size(self) -> int:
@@ -72,7 +63,7 @@ def with_posteriors(
 
     See the kernel for `given`.
     """
-    capacity = min(band.size, _KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
+    capacity = min(band.size, KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
     log_odds = state_log_odds(alphabet, level) if log_odds is None else log_odds
     starts = np.empty_like(band.starts)
     columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)

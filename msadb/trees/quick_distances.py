@@ -1,6 +1,5 @@
 """Distances between members of a family that cost far less than aligning them."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +8,7 @@ from msadb.core.alphabet import Alphabet
 from msadb.core.arrays import Array
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
+from msadb.core.threads import threaded_map
 from msadb.trees.kernels.similarity import (
     LANES,
     kmer_sketches,
@@ -57,10 +57,8 @@ class SubsequenceDistances:
                 family.codes, family.offsets, queries[rows], others, diagonal, table[rows]
             )
 
-        with ThreadPoolExecutor(self.threads) as pool:
-            is_shared = self.threads > 1 and len(starts) > 1
-            for _ in pool.map(fill, starts) if is_shared else map(fill, starts):
-                self.monitor.advance(0)
+        for _ in threaded_map(fill, starts, self.threads):
+            self.monitor.advance(0)
         if targets is None:
             mirror(table)
         return table

@@ -42,7 +42,7 @@ STAGE_RESIDUES = 40_000_000
 _BITS_PER_IDENTITY = {Alphabet.PROTEIN: 2.2, Alphabet.NUCLEOTIDE: 1.0}
 
 
-def tree_of_rows(
+def guide_tree_of_rows(
     rows: RowDistances, lengths: Array, nearest_share: float, monitor: Monitor
 ) -> Tree:
     """A guide tree from `rows`, which are the full-length ones among sequences of these lengths."""
@@ -133,7 +133,9 @@ class LandmarkAligner:
         return self._tree_of_rows(RowDistances(self.family, layout, whole), lengths)
 
     def _tree_of_rows(self, rows: RowDistances, lengths: Array) -> Tree:
-        return tree_of_rows(rows, lengths, self.parameters.nearest_share, self.context.monitor)
+        return guide_tree_of_rows(
+            rows, lengths, self.parameters.nearest_share, self.context.monitor
+        )
 
     def posteriors(self, members: Array, keeps: bool = False) -> tuple[LandmarkPosteriors, Array]:
         """The posteriors of some members, and the members of the whole that their family has.

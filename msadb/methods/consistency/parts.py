@@ -16,7 +16,7 @@ from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.kernels.scratch import release_memory
 from msadb.methods.base import Context
-from msadb.methods.consistency.aligner import LandmarkAligner, tree_of_rows
+from msadb.methods.consistency.aligner import LandmarkAligner, guide_tree_of_rows
 from msadb.methods.consistency.assembly import assemble, leaf_tables
 from msadb.methods.consistency.close.clusters import close_clusters, founders_of
 from msadb.methods.consistency.close.links import Links
@@ -108,7 +108,7 @@ class _Part:
         elif family.alphabet is Alphabet.NUCLEOTIDE:
             lengths = family.lengths[whole]
             rows = RowDistances(family, layout, whole[full_length(lengths)])
-            tree = tree_of_rows(rows, lengths, nearest_share, monitor)
+            tree = guide_tree_of_rows(rows, lengths, nearest_share, monitor)
             group, weights, layout, support = merged_along(tree)
         tree = tree.with_twins(np.searchsorted(whole, founders[placed]))
         tree = tree.relabelled(np.concatenate([whole, placed]))

@@ -23,6 +23,8 @@ from msadb.pairwise.kernels.pair_hmm import BEGIN, END, FEATURES, GAP_AFTER, GAP
 
 # The positions of the merge parameters in their array; see `methods.consistency.parameters`.
 SHARE, SHARPNESS, CONTEXT, OFFSET, LANDMARKS, GAPS, EDGE_GAPS = range(7)
+# The room that callers give for the cells made, by the columns of both profiles.
+KEPT_CELLS_PER_COLUMN = 100
 _MARGIN_ROWS = 3
 _SQUARINGS = 6
 _LEAST_SCORE = 0.002

@@ -11,7 +11,12 @@ from msadb.methods.consistency.kernels.descent import tabulate_matches
 from msadb.methods.consistency.kernels.evidence import add_evidence, shared_evidence
 from msadb.pairwise.kernels.chain import chain_steps, drop_stranded_ends, heaviest_chain
 from msadb.pairwise.kernels.group_profiles import add_profiles
-from msadb.pairwise.kernels.profile_posteriors import SHARE, add_profile_posteriors, doubtful_band
+from msadb.pairwise.kernels.profile_posteriors import (
+    KEPT_CELLS_PER_COLUMN,
+    SHARE,
+    add_profile_posteriors,
+    doubtful_band,
+)
 
 # Evidence below this share of a group's weight is forgotten, which keeps it sparse.
 _PRUNE = 0.06
@@ -19,7 +24,6 @@ _PRUNE = 0.06
 PRUNE_CELLS = 0.1
 # The support that a close path has of itself, beside the landmarks' total of at most 1.
 _PRIOR_SUPPORT = 0.02
-_KEPT_CELLS_PER_COLUMN = 100
 
 # A sparse table: each row's start, and each cell's column and score.
 Cells = tuple[Array, Array, Array]
@@ -98,7 +102,7 @@ def with_profiles(cells: Cells, first: Group, second: Group, model: MergeModel) 
     size = doubtful_band(partners, linked, first.sums, second.sums, least, lows, bounds)
     if size > model.largest_band:
         return cells
-    capacity = min(size, _KEPT_CELLS_PER_COLUMN * (rows + width))
+    capacity = min(size, KEPT_CELLS_PER_COLUMN * (rows + width))
     starts = np.empty(rows + 1, np.int64)
     columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
     made = add_profile_posteriors(
