@@ -91,6 +91,22 @@ def test_stockholm_consensus_rna_stems_and_parts_of_sequences(saved):
     }
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.bed", "one\t1e+05\t2e+05\tgene\n"),
+        ("a.txt", "one\t1e+05\t2e+05\tgene\t1000\t+\n"),
+        ("a.csv", "name,start,end,type\none,100001,2E+05,gene\n"),
+        ("a.gff", "one\tR\thelix\t100001\t2e+05\t.\t.\t.\t.\n"),
+    ],
+)
+def test_round_positions_as_r_writes_them(saved, name, content):
+    ((segment,),) = (entry.segments for entry in read_annotations(saved(content, name)).entries)
+    assert (segment.start, segment.end) == (100_000, 200_000)
+    with pytest.raises(InputError):
+        read_annotations(saved(content.lower().replace("2e+05", "2.01E+05"), name))
+
+
 def test_a_row_of_totals_is_no_segment(saved):
     read = read_annotations(saved("name,start,end,type,weight\none,2,5,H,9\nTotal,2,5,,19\n"))
     assert [entry.labels for entry in read.entries] == [("one",)]

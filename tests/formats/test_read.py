@@ -198,5 +198,12 @@ def test_no_record_with_a_damaged_start_is_lost_in_silence(saved):
     assert pairs_in(saved(embl.replace(" ", "\xa0", 3))) == pairs_in(saved(embl))
     with pytest.raises(InputError, match="line 4: this sequence has no 'LOCUS' or 'ID'"):
         read_sequences(saved("x" + embl))
-    table = read_sequences(saved(SEQUENCE_FILES["csv"].replace("12,", "#N/A,")))
+    table = read_sequences(saved(SEQUENCE_FILES["csv"].replace("12,", "#12,")))
     assert "left out 1 row" in table.notices[0]
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#NAME?", "#REF!"])
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_row_that_starts_with_a_spreadsheet_error_is_no_comment(saved, error, delimiter):
+    table = SEQUENCE_FILES["csv"].replace("12,", f"{error},").replace(",", delimiter)
+    assert pairs_in(saved(table)) == PAIR

@@ -39,6 +39,8 @@ _TITLES = {
 _NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 # Spreadsheets add thousands separators and decimal zeros. `1.234` could be either, and is refused.
 _POSITION = re.compile(r"\+?(-?\d{1,12}|\d{1,3}(?:[,' \xa0\u202f]\d{3}){1,3})(?:[.,]00?)?")
+# R writes 100000 as 1e+05. With decimals, as in a spreadsheet's 1.23E+05, digits may be lost.
+_ROUND_POSITION = re.compile(r"\d[eE]\+?0?\d")
 _SEPARATORS = str.maketrans("", "", ",' \xa0\u202f")
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")  # What `spreadsheet_safe` adds.
 _ROW_OF_NUMBERS = re.compile(r"^[^#>\n].*?\d[^\w\n]++\d", re.MULTILINE)
@@ -140,7 +142,7 @@ def _titled_columns(keys: list[str]) -> list[int] | None:
 def _looks_like_bed(sample: list[TableRow]) -> bool:
     return any(
         _BED_PREAMBLE.match(" ".join(cells))
-        or (cells[5:6] in (["+"], ["-"], ["."]) and cells[1].isdigit())
+        or (cells[5:6] in (["+"], ["-"], ["."]) and _is_position(cells[1]))
         or (len(cells) > 4 and re.fullmatch(r"(?:[1-9]\d\d|1000)(?:\.0+)?", cells[4]))
         for _, cells in sample
     )
@@ -227,7 +229,7 @@ def _data_rows(text: Text, rows: Iterable[TableRow], start: int, format: str) ->
         positions = cells[start : start + 2]
         numbers = 0
         for cell in positions:
-            numbers += cell.isdigit() or bool(_POSITION.fullmatch(cell))
+            numbers += cell.isdigit() or _is_position(cell)
         if cells[0].startswith("#") and (format == "GFF" or numbers < 2):
             continue
         if numbers < 2 and _BED_PREAMBLE.match(" ".join(cells)):
@@ -263,9 +265,15 @@ def _segment(
     return AnnotatedSegment(positions[0] - first, positions[1], kind, weight, line)
 
 
+def _is_position(cell: str) -> bool:
+    return bool(_POSITION.fullmatch(cell) or _ROUND_POSITION.fullmatch(cell))
+
+
 def _position(cell: str, line: int, text: Text) -> int:
     if cell.isdecimal() and len(cell) <= 12:
         return int(cell)
+    if _ROUND_POSITION.fullmatch(cell):
+        return int(float(cell))
     if not (position := _POSITION.fullmatch(cell)):
         raise text.error(line, f"{excerpt(cell)} is not a position. Give a whole number.")
     return int(position[1].translate(_SEPARATORS))

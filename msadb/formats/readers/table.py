@@ -29,6 +29,7 @@ _SEQUENCE_TITLE = re.compile(
 # Words are letters too, so without a title a cell must look more like a sequence than a word.
 _RESIDUES = re.compile(r"[A-Z*?.~\s-]+|[ACGTUNacgtun.~\s-]+|[A-Za-z*?.~\n-]{20,}")
 _NUMBER = re.compile(r"[-+]?\d[\d.,' ]*+(?:[eE][-+]?\d+)?\s*+(?:%|aa|bp|nt|k?Da)?")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|[A-Z]+[!?])")
 _IDENTIFIER_TITLE = re.compile(
     r".*(?<!ac)(?<!plasm)(?<!lip)id|.*(?:identifier|name|accession)|no|nr|num|number|gi"
     r"|(?:sample|clone|strain|isolate|seq|sequence|construct)(?:no|nr|num|number)|clone"
@@ -86,9 +87,9 @@ def _records(text: Text) -> Iterator[Record]:
         if SUMMARY_ROW.fullmatch(label) and (label == letters or not _is_sequence(letters)):
             text.notice(f"left out line {number}, {excerpt(label)}, which sums up the table.")
             continue
-        is_comment = cells[0].startswith("#") and not _RESIDUES.fullmatch(letters)
+        is_comment = _starts_comment(cells[0]) and not _RESIDUES.fullmatch(letters)
         if is_comment and letters:
-            skipped.append(number)  # It may as well be a row that starts with `#N/A`.
+            skipped.append(number)  # It may as well be a row that starts with `#1`.
         if is_comment or (titles and [column_key(cell) for cell in cells[:2]] == titles[:2]):
             continue
         if len(cells) <= sequence_column and (len(cells) > 1 or " " not in cells[0]):
@@ -116,6 +117,10 @@ def _records(text: Text) -> Iterator[Record]:
 
 def _cell(cells: list[str], column: int | None) -> str:
     return cells[column] if column is not None and column < len(cells) else ""
+
+
+def _starts_comment(cell: str) -> bool:
+    return cell.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cell)
 
 
 def _is_sequence(cell: str) -> bool:
@@ -152,7 +157,7 @@ def _sequence_column(titles: list[str], sample: list[TableRow], text: Text) -> i
         text.notice(f"several columns hold sequences; column {titled[0] + 1} was read.")
     if titled:
         return titled[0]
-    rows = [cells for _, cells in sample if sum(map(bool, cells)) > 1 and cells[0][:1] != "#"]
+    rows = [row for _, row in sample if sum(map(bool, row)) > 1 and not _starts_comment(row[0])]
     letters = {}
     for column in range(min(max(map(len, rows), default=0), 1000)):
         filled = [cell for cells in rows if (cell := _cell(cells, column))]
@@ -191,6 +196,6 @@ def _without_preamble(sample: list[TableRow], column: int, text: Text) -> list[T
         is_title = not cell and (len(cells) <= column or " " in "".join(cells))
         if _RESIDUES.fullmatch(cell) or (cell == cell.upper() and not is_title):
             return sample[start:]
-        if not cells[0].startswith("#"):
+        if not _starts_comment(cells[0]):
             text.notice(f"line {number}, {excerpt(' '.join(cells))}, was taken for a title.")
     return []
