@@ -24,15 +24,8 @@ from msadb.store.alignments import as_stored, load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
 from msadb.store.pairs import StoredPairs, evict, save_packs
-from msadb.store.runs import (
-    NewRun,
-    checked_blocks,
-    find_by_request,
-    reuse_run,
-    run_provenance,
-    run_record,
-    save_run,
-)
+from msadb.store.run_saving import NewRun, checked_blocks, reuse_run, save_run
+from msadb.store.runs import find_by_request, run_provenance, run_record
 
 
 @dataclass(frozen=True, eq=False)

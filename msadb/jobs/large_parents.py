@@ -31,7 +31,7 @@ from msadb.store.alignments import load_alignment, load_heads
 from msadb.store.database import Connection
 from msadb.store.members import load_member_names, load_members, scan_residues
 from msadb.store.row_blocks import ROWS_PER_BLOCK
-from msadb.store.runs import KeptBlocks, NewRun
+from msadb.store.run_saving import KeptBlocks, NewRun
 
 
 def plan_on_relatives(

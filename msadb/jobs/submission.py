@@ -8,7 +8,8 @@ from msadb.jobs.execution import Prepared, as_reused
 from msadb.store import jobs
 from msadb.store.access import local_caller
 from msadb.store.database import Connection, Store
-from msadb.store.runs import find_by_request, reuse_run, run_record
+from msadb.store.run_saving import reuse_run
+from msadb.store.runs import find_by_request, run_record
 from msadb.store.workers import lock_queue
 
 

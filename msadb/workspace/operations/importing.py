@@ -17,7 +17,8 @@ from msadb.pipeline.defaults import changed_options
 from msadb.scoring.rows import UNMATCHED, first_difference, match_sequences
 from msadb.store import members, projects
 from msadb.store.database import Connection
-from msadb.store.runs import NewRun, find_by_request, run_record, save_run
+from msadb.store.run_saving import NewRun, save_run
+from msadb.store.runs import find_by_request, run_record
 from msadb.workspace.backend import LocalResources
 
 
