@@ -56,7 +56,6 @@ def with_posteriors(
     band: Band,
     alphabet: Alphabet,
     given: Array,
-    log_odds: Array | None = None,
     level: int = 0,
 ) -> SparseScores:
     """The cells in the band, mixed with the profiles' posteriors at a `level` of divergence.
@@ -64,13 +63,12 @@ def with_posteriors(
     See the kernel for `given`.
     """
     capacity = min(band.size, KEPT_CELLS_PER_COLUMN * (len(first.sums) + len(second.sums)))
-    log_odds = state_log_odds(alphabet, level) if log_odds is None else log_odds
     starts = np.empty_like(band.starts)
     columns, scores = np.empty(capacity, np.int32), np.empty(capacity, np.float32)
     support, odds = scratch("profile", 2 * band.size, np.float32).reshape(2, band.size)
     made = add_profile_posteriors(
         *(first.sums, second.sums, first.weight, second.weight),
-        *(log_odds, level_tables(alphabet)[1][level], given),
+        *(state_log_odds(alphabet, level), level_tables(alphabet)[1][level], given),
         *(cells.starts, cells.columns, cells.scores, *band),
         *(support, odds, scratch("table", band.size, np.float64)),
         *(starts, columns, scores),

@@ -33,6 +33,7 @@ class _Sample(NamedTuple):
 
 # The memory estimate and the run ask the same.
 _samples: WeakKeyDictionary[Family, _Sample] = WeakKeyDictionary()
+_outlier_counts: WeakKeyDictionary[Family, int] = WeakKeyDictionary()
 
 
 def are_strains(family: Family, is_anchored: bool) -> bool:
@@ -53,10 +54,12 @@ def expected_representatives(family: Family) -> int:
         scaled = sizes * len(distinct) / sizes.sum()
         return int(np.where(sizes > 1, scaled.clip(max=2 * REPRESENTATIVES), scaled).sum())
     # One outlier among thousands brings the landmarks back, and a sample would miss it.
-    shares = np.empty(len(distinct))
-    words = len(family.alphabet.states), WORD_SIZE[family.alphabet]
-    probe_words(family.codes, family.offsets, family[typical], distinct, *words, shares)
-    outliers = int(np.count_nonzero(shares < _LEAST_SHARE))
+    if family not in _outlier_counts:
+        shares = np.empty(len(distinct))
+        words = len(family.alphabet.states), WORD_SIZE[family.alphabet]
+        probe_words(family.codes, family.offsets, family[typical], distinct, *words, shares)
+        _outlier_counts[family] = int(np.count_nonzero(shares < _LEAST_SHARE))
+    outliers = _outlier_counts[family]
     return outliers and min(outliers + 2 * REPRESENTATIVES, len(distinct))
 
 

@@ -147,3 +147,5 @@ def test_the_forecast_finds_one_outlier_among_hundreds(outliers, monkeypatch):
     monkeypatch.setattr(strain_forecast, "_SAMPLE", 4)
     family, _ = family_of(genomes(300, outliers)[0], DNA)
     assert (strain_forecast.expected_representatives(family) > 0) == bool(outliers)
+    monkeypatch.delattr(strain_forecast, "probe_words")  # The residues are scanned only once.
+    assert (strain_forecast.expected_representatives(family) > 0) == bool(outliers)
