@@ -74,8 +74,8 @@ async def _run_and_report(
 
 
 def _is_alive(owner: DOMNode) -> bool:
-    """While the app shuts down, a screen is still attached when its widgets have gone."""
-    return owner.is_attached and owner.app.is_running
+    """A screen that is being closed has stopped running, but stays attached as its widgets go."""
+    return owner.is_attached and all(node.is_running for node in owner.ancestors_with_self)
 
 
 async def _retry_until_reachable(owner: DOMNode, work: Callable[[], Result]) -> Result:
