@@ -72,6 +72,18 @@ def test_a_project_pays_once_and_derived_runs_keep_the_model(workspace):
     assert workspace.alignment(again).rows == msadb.align(family, **SMALL).rows
 
 
+def test_a_region_keeps_the_model_and_hands_it_on(sqlite_path):
+    with msadb.connect(sqlite_path, threads=1) as workspace:
+        run = workspace.align(remote(4), **SMALL)
+        for region in {"columns": "5-20"}, {"rows": [0]}:
+            run = workspace.refine(run, **region)
+            assert run.details["region"]["embeddings"] == "esm2-35m"
+        assert workspace.refine(run).details["embeddings"] == "esm2-35m"
+        for choice in {"embeddings": "none"}, {"method": "center-star"}:
+            plain = workspace.refine(run, columns="5-20", **choice)
+            assert "embeddings" not in plain.details["region"]
+
+
 def test_names_case_and_annotations_cause_no_second_embedding(sqlite_path, tmp_path, embedded):
     family = remote(4)
     renamed = [Sequence(f"x{n}", s.residues.lower()) for n, s in enumerate(family * 2)]

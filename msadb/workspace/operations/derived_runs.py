@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any, Literal, cast
 
+from msadb.core.alphabet import Alphabet
 from msadb.core.coding import genetic_code_of
 from msadb.core.errors import InputError
 from msadb.core.records import Estimate, Run
@@ -95,8 +96,13 @@ def refine_run(
                 state = row.state
     method = find_derived_method("refine")
     inherited = inherited_options(record, stored) | anchors
-    if RegionOptions.split(options or {})[0]:  # Landmarks and anchors are for whole sequences.
-        inherited = {key: inherited[key] for key in inherited if key in InputOptions.model_fields}
+    region, given = RegionOptions.split(options or {})
+    if region:  # Landmarks and anchors are for whole sequences.
+        kept = set(InputOptions.model_fields)
+        has_proteins = record.alphabet == Alphabet.PROTEIN or (inherited | given).get("codons")
+        if has_proteins and "embeddings" in region.aligner().options.model_fields:
+            kept.add("embeddings")
+        inherited = {key: inherited[key] for key in inherited if key in kept}
     values = inherited | (options or {})
     plan = make_plan(
         sequences, method, values, record.alphabet, segments, local.resources.threads, parent
@@ -148,8 +154,8 @@ def inherited_options(record: Run, stored: StoredAlignment | None) -> dict[str, 
     # What suited the proteins may not suit the bases, should the new run align those.
     if "pair_kind" in chosen and (code or "coding" not in chosen):
         values["pairs"] = chosen["pair_kind"]
-    if "embeddings" in chosen:
-        values["embeddings"] = chosen["embeddings"]
+    if model := chosen.get("region", chosen).get("embeddings"):
+        values["embeddings"] = model
     if record.options.get("pairing") is not None:
         values["pairing"] = record.options["pairing"]
     if isinstance(chosen.get("landmarks"), int) and chosen["landmarks"]:  # Strains may need none.
