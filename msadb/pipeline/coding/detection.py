@@ -50,8 +50,12 @@ def noticed_code(family: Family, given: int, is_rna: bool) -> int | None:
         return None
     members = np.union1d(distinct[: _SAMPLED - 1], distinct[lengths.argmax()])
     sample = sorted((family[member] for member in members), key=len, reverse=True)
-    words = list(map(_words, sample))
-    if all(_are_close(words[0], other) for other in words[1:]):
+    words = [_words(sample[0])]
+    for codes in sample[1:]:
+        words.append(_words(codes))
+        if not _are_close(words[0], words[-1]):
+            break
+    else:
         return None
     codons = [words_of(codes, 3) for codes in sample]
     code = likely_code(codons, given, _OTHER_CODES)
@@ -60,6 +64,7 @@ def noticed_code(family: Family, given: int, is_rna: bool) -> int | None:
         return None
     if is_rna and 2 * sum(map(_is_message, sample, frames)) < len(frames):
         return None
+    words += map(_words, sample[len(words) :])
     if (odds := _open_frame_odds(sample, frames, words, code)) < _PROMISING:
         return None
     pairs = list(combinations(range(len(sample)), 2))
