@@ -25,7 +25,7 @@ from msadb.methods.base import Context
 from msadb.pairwise.executor import POLL_SECONDS, Finished
 from msadb.pairwise.records import Batch, Packed, PairScheme
 from msadb.pairwise.subtasks import Outcomes, Subtasks
-from msadb.pipeline.plan import Outcome, Plan
+from msadb.pipeline.plan import Plan, PlanOutcome
 
 _CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
 # A task should outweigh the scheduler's work on it, yet leave every thread several.
@@ -153,7 +153,7 @@ class Cluster:
                     fetch.cancel()
                 client.cancel([task for task, _ in running.values()])
 
-    def execute(self, plan: Plan, context: Context) -> Outcome:
+    def execute(self, plan: Plan, context: Context) -> PlanOutcome:
         """Run a whole plan on one of the cluster's threads, with the cache of `context`."""
         from cloudpickle import dumps  # Plain pickle cannot send a method's closures.
         from distributed import Queue
@@ -277,5 +277,5 @@ def _run_parcel(version: str, parcel: bytes) -> bytes:
     return pickle.dumps(_unpack(version, parcel).run())
 
 
-def _align(version: str, plan: bytes, requests: str) -> tuple[Outcome, int, int]:
+def _align(version: str, plan: bytes, requests: str) -> tuple[PlanOutcome, int, int]:
     return relay.execute_remotely(_unpack(version, plan), requests)

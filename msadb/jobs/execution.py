@@ -19,7 +19,7 @@ from msadb.pairwise.executor import Executor, Threads
 from msadb.pairwise.source import PairSource
 from msadb.pipeline.defaults import changed_options
 from msadb.pipeline.outliers import outlier_notices
-from msadb.pipeline.plan import Outcome, Plan, check_memory, make_plan, run_plan
+from msadb.pipeline.plan import Plan, PlanOutcome, check_memory, make_plan, run_plan
 from msadb.store.alignments import as_stored, load_alignment
 from msadb.store.database import Connection, Store
 from msadb.store.members import load_members
@@ -74,7 +74,7 @@ def execute(
     resources: Resources,
     monitor: Monitor,
     executor: Executor | None = None,
-    runner: Callable[[Plan, Context], Outcome] | None = None,
+    runner: Callable[[Plan, Context], PlanOutcome] | None = None,
     on_stored: Callable[[Connection, Run], None] | None = None,
     fresh: dict[int, Alignment] | None = None,
 ) -> Run:
@@ -101,7 +101,7 @@ def compute(
     resources: Resources,
     monitor: Monitor,
     executor: Executor | None = None,
-    runner: Callable[[Plan, Context], Outcome] | None = None,
+    runner: Callable[[Plan, Context], PlanOutcome] | None = None,
     defers_pairs: bool = True,
 ) -> Run | Computed:
     """All of `execute` but the transaction that stores a new run."""

@@ -24,7 +24,7 @@ from msadb.core.sequence import Sequence
 from msadb.jobs.parents import stated_alphabet
 from msadb.methods.consistency.relatives import DRAWN_ROWS, Relatives, ranks_of
 from msadb.methods.registry import find_derived_method
-from msadb.pipeline.outcome import Outcome
+from msadb.pipeline.outcome import PlanOutcome
 from msadb.pipeline.parent import Parent, WholeRun
 from msadb.pipeline.plan import Plan, make_plan
 from msadb.store.alignments import load_alignment, load_heads
@@ -81,7 +81,9 @@ def plan_on_relatives(
     return plan
 
 
-def with_kept_blocks(new: NewRun, plan: Plan, outcome: Outcome) -> tuple[NewRun, list[Sequence]]:
+def with_kept_blocks(
+    new: NewRun, plan: Plan, outcome: PlanOutcome
+) -> tuple[NewRun, list[Sequence]]:
     """The run of such a plan as it is stored, and the sequences of the rows to encode."""
     assert plan.parent and plan.parent.whole and outcome.moves is not None
     whole, first, width = plan.parent.whole, len(plan.parent.rows), outcome.alignment.width

@@ -13,7 +13,7 @@ from msadb.core.resources import Resources
 from msadb.methods.base import Context
 from msadb.pairwise.records import Pack, Packed, PackEntry, PairScheme
 from msadb.pairwise.source import PairSource
-from msadb.pipeline.plan import Outcome, Plan, check_memory, run_plan
+from msadb.pipeline.plan import Plan, PlanOutcome, check_memory, run_plan
 
 _REPLY_TIMEOUT_SECONDS = 300
 _PROGRESS_SECONDS = 1.0
@@ -55,7 +55,7 @@ def answer(requests: Any, work: Any, source: PairSource) -> None:
             replies.close()
 
 
-def execute_remotely(plan: Plan, requests: str) -> tuple[Outcome, int, int]:
+def execute_remotely(plan: Plan, requests: str) -> tuple[PlanOutcome, int, int]:
     """On a Dask worker: the outcome, and the pairs computed and reused."""
     from distributed import get_worker
 

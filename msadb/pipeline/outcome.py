@@ -19,7 +19,7 @@ from msadb.pipeline.preparation import PreparedInput
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class PlanOutcome:
     """An alignment in input order, and what is recorded with it.
 
     An extension has the new place of each old column in `moves`.
@@ -40,7 +40,7 @@ def outcome_of(
     parent: Parent | None,
     context: Context,
     keeps_length: bool = False,
-) -> Outcome:
+) -> PlanOutcome:
     """Rows back in input order, empty records included, and proteins back as their codons."""
     alignment, moves = _in_input_order(result, prepared, alphabet), result.start_moves
     if prepared.translation is not None:
@@ -65,7 +65,7 @@ def outcome_of(
         alignment = parent.with_old_confidence(alignment, moves)
         growth, advice = parent.growth(len(alignment))
         details, notices = details | growth, notices + advice
-    outcome = Outcome(alignment, prepared.edits, details, notices, result.complete, moves)
+    outcome = PlanOutcome(alignment, prepared.edits, details, notices, result.complete, moves)
     has_dropped = keeps_length and moves is not None and alignment.layout.columns.min() == DROPPED
     return _without_dropped(outcome) if has_dropped else outcome
 
@@ -106,7 +106,7 @@ def _with_empty_rows(tree: Tree, order: Array, rows: int) -> Tree:
     return tree.relabelled(np.concatenate([order, empty]))
 
 
-def _without_dropped(outcome: Outcome) -> Outcome:
+def _without_dropped(outcome: PlanOutcome) -> PlanOutcome:
     alignment, layout = outcome.alignment, outcome.alignment.layout
     stays, spans, listing = layout.columns != DROPPED, {}, []
     for row in np.unique(layout.residue_rows()[~stays]).tolist():
@@ -134,4 +134,4 @@ def _without_dropped(outcome: Outcome) -> Outcome:
     )
     edits = replace(outcome.edits, dropped=outcome.edits.dropped | spans)
     details, notices = outcome.details | {"dropped": listing}, [*outcome.notices, notice]
-    return Outcome(shortened, edits, details, notices, moves=outcome.moves)
+    return PlanOutcome(shortened, edits, details, notices, moves=outcome.moves)

@@ -17,7 +17,7 @@ from msadb.core.sequence import Sequence
 from msadb.core.units import counted, format_bytes
 from msadb.methods.base import Context, Method, Result, Start
 from msadb.methods.registry import DEFAULT_METHOD, find_method
-from msadb.pipeline.outcome import Outcome, outcome_of
+from msadb.pipeline.outcome import PlanOutcome, outcome_of
 from msadb.pipeline.parent import Parent
 from msadb.pipeline.preparation import (
     InputOptions,
@@ -184,7 +184,7 @@ def _lighter_choice(plan: Plan, resources: Resources) -> str:
     )
 
 
-def run_plan(plan: Plan, context: Context) -> Outcome:
+def run_plan(plan: Plan, context: Context) -> PlanOutcome:
     """Run the method, and turn its result into the alignment that was asked for."""
     if plan.region and plan.region_options and plan.parent:
         result = plan.region.realigned(plan.region_options.aligner(), plan.options, context)
@@ -198,3 +198,6 @@ def run_plan(plan: Plan, context: Context) -> Outcome:
         result = Result(Layout.ungapped(plan.family.offsets))
     keeps_length = getattr(plan.options, "keep_length", False)
     return outcome_of(result, plan.prepared, plan.alphabet, plan.parent, context, keeps_length)
+
+
+Outcome = PlanOutcome  # The name by which the benchmarks import it.
