@@ -146,3 +146,13 @@ async def test_tracks_the_tree_and_the_overview():
         await looks_like(user, "tree")
         await user.press("z", sees="every row")
         await user.press("enter", sees="by tree")
+
+
+async def test_finding_a_primer_by_name_goes_to_where_it_lies():
+    rows = ["ACDEFGHIKL" * 50, "-" * 400 + "ACDEF" + "-" * 95, "--DEFGHIKL" + "ACDEFGHIKL" * 49]
+    page = ViewerScreen(source(rows, ["genome", "primer", "other"]))
+    async with using(lambda: page, "ACDEFGHIKL") as user:
+        await user.press("/")
+        await user.enter("primer", sees="row 2 · column 401 · A1")
+        await user.press("/")
+        await user.enter("other", sees="row 3 · column 401")

@@ -6,6 +6,7 @@ from typing import ClassVar
 from textual.binding import BindingType
 from textual.geometry import Region
 
+from msadb.core.arrays import Array
 from msadb.core.errors import NotFoundError
 from msadb.core.views import Matches
 from msadb.tui.background import fetch
@@ -72,6 +73,24 @@ class Finding(ViewerPage):
         self.grid.move_to(line, max(column, end - 1), centred=True)
         self.grid.move_to(line, column)
         self.show(note)
+        if not end:
+            self._bring_into_sight(self.view.row, note)
+
+    def _bring_into_sight(self, row: int, note: str) -> None:
+        """A primer or a read is all gaps on most screens, so go to where it lies."""
+
+        def go(columns: Array) -> None:
+            sight = self.grid.columns
+            if self.view.row != row or not len(columns):
+                return
+            if columns[-1] < sight[0] or columns[0] > sight[-1]:
+                self.grid.move_to(self.view.line, int(columns[0]), centred=True)
+                self.show(note)
+
+        def residue_columns() -> Array:
+            return self.source.alignment([row]).numbering(0).nonzero()[0]
+
+        fetch(self, residue_columns, go, topic="found row", failed=self.report)
 
     def _go(self, line: int, column: int) -> None:
         self.grid.move_to(line, column, centred=True)
