@@ -26,6 +26,8 @@ from msadb.cli import (
     stop_now,
 )
 from msadb.cli.arguments import Database, set_default_store
+from msadb.cli.usage_advice import command_advice, flag_advice
+from msadb.core.errors import InputError
 from msadb.core.version import VERSION
 
 # Modules with an `app` of commands that a plain alignment should not have to load.
@@ -34,6 +36,21 @@ _LOADED_ON_DEMAND = ("jobs", "serving", "maintenance", "viewing")
 
 class _Commands(TyperGroup):
     """Builds a command only when it is asked for, which shortens the start."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if args and not ctx.resilient_parsing and (advice := command_advice(args[0])):
+            raise InputError(advice)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:  # Typer does not export the class for an unknown flag.
+            is_unknown = type(error).__name__ == "NoSuchOption"
+            flag = getattr(error, "option_name", "")
+            if is_unknown and ctx.invoked_subcommand == "align" and (advice := flag_advice(flag)):
+                raise InputError(f"No such option: {flag}. {advice}") from None
+            raise
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name in _COMMANDS and cmd_name not in self.commands:

@@ -64,11 +64,13 @@ def limit(
 
 
 def _show(cache: "Cache", as_json: bool) -> None:
+    from msadb.core.run_words import cache_contents
+
     if as_json:
         print_json(cache)
         return
     say(
-        f"{counted(cache.pairs, 'pair')} in {format_bytes(cache.bytes)}, of at most "
+        f"{cache_contents(cache)} in {format_bytes(cache.bytes)}, of at most "
         f"{format_bytes(cache.limit_bytes)}. The stored runs computed "
         f"{counted(cache.pairs_computed, 'pair')} and reused {cache.pairs_reused:,}."
     )
@@ -76,4 +78,4 @@ def _show(cache: "Cache", as_json: bool) -> None:
         rows = (
             (cached.scheme, cached.pairs, format_bytes(cached.bytes)) for cached in cache.schemes
         )
-        print_table(("scheme", "pairs", "size"), rows)
+        print_table(("scheme", "entries", "size"), rows)

@@ -1,14 +1,18 @@
 """The commands that build on existing alignments: `extend`, `refine` and `merge`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from msadb.cli import arguments as shared
 from msadb.cli.aligning import method_flag
+from msadb.cli.console import notice
 from msadb.cli.progress import ConsoleMonitor
 from msadb.cli.results import Destination, deliver, export_options
+
+if TYPE_CHECKING:
+    from msadb.core.records import Run
 
 
 def extend(
@@ -41,7 +45,21 @@ def extend(
     with shared.open_for_aligning(db, threads, memory, scheduler) as workspace:
         with ConsoleMonitor(quiet) as monitor:
             run = workspace.extend(project, parent, label=label, monitor=monitor, **options)
+        if run.parent and not run.from_store:
+            _report_nothing_new(run, workspace.record(run.parent))
         deliver(workspace, run, destination, as_json, quiet)
+
+
+def _report_nothing_new(run: "Run", parent: "Run") -> None:
+    """Whoever repeats `extend` with the option that a notice advised must learn that it is late."""
+    if parent.out_of_date or parent.sequences != run.sequences:
+        return
+    again = (
+        f" To add its newest sequences again with other options, give --from {parent.parent}."
+        if parent.method == "extend" and parent.parent
+        else ""
+    )
+    notice(f"Run {parent.run} already holds every sequence, so no row was added or moved.{again}")
 
 
 def refine(

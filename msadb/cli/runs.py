@@ -183,5 +183,16 @@ def _print_provenance(found: "Provenance", as_json: bool) -> None:
 def _shortened(value: Any, most: int = _LONGEST_VALUE, mark: str = "... (see --json)") -> Any:
     if not isinstance(value, str | list | dict):
         return value
-    text = " ".join(str(value).split())
+    text = " ".join(_in_words(value).split())
     return text if len(text) <= most else text[:most] + mark
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        parts = {key.replace("_", " "): _in_words(part) for key, part in value.items()}
+        return ", ".join(f"{key} {part}" for key, part in parts.items() if part)
+    if isinstance(value, list):
+        return "; ".join(map(_in_words, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)

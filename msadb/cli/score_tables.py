@@ -184,9 +184,11 @@ def _run_line(run: Report, runs: list[Report], has_sets: bool) -> dict[str, Any]
 
 def _distinctive_options(run: Report, runs: list[Report]) -> list[str]:
     """The options in which a run differs from the first one of its method."""
+    from msadb.core.run_words import short_option_text
+
     first = next(other for other in runs if other["method"] == run["method"])["options"]
     return [
-        f"{key}={'(file)' if len(str(value).split()) > 1 else str(value)[:20]}"
+        f"{key}={short_option_text(value)}"
         for key, value in run["options"].items()
         if value != first.get(key) and value is not None
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from msadb.core.records import Provenance, Run
+from msadb.core.records import Cache, Provenance, Run
 from msadb.core.units import counted
 
 _LONGEST_VALUE = 30
@@ -22,13 +22,22 @@ def is_file_text(value: Any) -> bool:
 
 def option_words(run: Run) -> list[str]:
     """`key=value` for each option that differs from its default. A file's text is left out."""
-    return [f"{key}={_shown(value)}" for key, value in run.changed_options.items()]
+    return [f"{key}={short_option_text(value)}" for key, value in run.changed_options.items()]
 
 
-def _shown(value: Any) -> str:
+def short_option_text(value: Any) -> str:
+    """An option's value for a table's cell."""
     if isinstance(value, list):
-        return counted(len(value), "row")
+        text = ",".join(map(str, value))
+        return counted(len(value), "name") if is_file_text(text) else text
     return "(file)" if is_file_text(value) else option_text(value)
+
+
+def cache_contents(cache: Cache) -> str:
+    """How many pairs the cache holds, and apart from them, how many sequences' embeddings."""
+    embeddings = sum(cached.pairs for cached in cache.schemes if " embeddings, " in cached.scheme)
+    pairs = counted(cache.pairs - embeddings, "pair")
+    return f"{pairs} and {counted(embeddings, 'embedding')}" if embeddings else pairs
 
 
 def state_words(run: Run) -> list[str]:

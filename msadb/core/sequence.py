@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 from msadb.core.errors import InputError, NotFoundError
+
+_MOST_SUGGESTED = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,12 +59,18 @@ class NameIndex:
         """The one position that the label means."""
         found = self.matches(label)
         if not found:
-            raise NotFoundError(
-                f"No sequence is named {label!r}. Give a whole header or its first word."
-            )
+            raise NotFoundError(f"No sequence is named {label!r}. {self._advice(label)}")
         if len(found) > 1:
             raise InputError(
                 f"{label!r} matches {len(found)} sequences. "
                 "Give the whole header, or make the names unique."
             )
         return found[0]
+
+    def _advice(self, label: str) -> str:
+        wanted = label.casefold()
+        holders = (first_word(name) for name in self._by_header if wanted in name.casefold())
+        if wanted and (words := list(dict.fromkeys(islice(holders, _MOST_SUGGESTED)))):
+            return f"Did you mean {' or '.join(map(repr, words))}?"
+        example = next((f", such as {word!r}" for word in self._by_word), "")
+        return f"Give a whole header or its first word{example}."

@@ -82,11 +82,12 @@ _BY_EXTENSION = {
 }
 # FASTA under one of these names would mislead.
 _FOREIGN_EXTENSIONS = {
-    ".doc", ".docx", ".odt", ".rtf", ".xls", ".xlsx", ".ods", ".ppt", ".pptx", ".jpg", ".jpeg",
+    ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".jpg", ".jpeg",
     ".gif", ".tif", ".tiff", ".bmp", ".webp", ".eps", ".ps", ".emf", ".bam", ".sam", ".cram",
     ".bcf", ".maf", ".xmfa", ".gb", ".gbk", ".genbank", ".embl", ".fastq", ".fq", ".ab1",
     ".pdb", ".cif", ".hmm", ".meg", ".pir", ".gff", ".gff3", ".bed", ".xml", ".zip", ".tar",
 }  # fmt: skip
+_SPREADSHEET_EXTENSIONS = {".csv", ".xls", ".xlsx", ".ods"}
 _OTHER_NAMES = {"phylip-relaxed": "phylip", "distances": "distance", "identities": "identity"}
 
 
@@ -104,6 +105,11 @@ def choose_format(path: Path | None, format: str | None) -> str:
         return "fasta"
     if path.suffix.lower() in COMPRESSED_SUFFIXES:
         path = Path(path.stem)
+    if path.suffix.lower() in _SPREADSHEET_EXTENSIONS:
+        raise InputError(
+            f"msadb cannot write an alignment as {path.suffix}. Spreadsheets open its "
+            "tab-separated tables: write .tsv for variants, or .pim for percent identities."
+        )
     if path.suffix.lower() in _FOREIGN_EXTENSIONS:
         raise InputError(
             f"msadb cannot write an alignment as {path.suffix}. Use another extension, or give "

@@ -203,7 +203,7 @@ def extension_options(
     code = inherited.get("genetic_code", 1)
     if broken := [sequence.name for sequence in new if not reads_through(sequence.residues, code)]:
         return inherited | chosen | {"codons": None}, [
-            f"This is a codon alignment, but the result is none, because of partial or stop "
-            f"codons in {listed(broken, 3)}. --set codons=true keeps codons whole."
+            "The result is no longer a codon alignment, because of partial or stop codons in "
+            f"{listed(broken, 3)}. --set codons=true keeps codons whole."
         ]
     return inherited | chosen, []

@@ -1,6 +1,7 @@
 """Choosing the store, and opening it directly for administration (tokens, workers, backups)."""
 
 import os
+import re
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,11 +11,18 @@ from msadb.core.errors import InputError
 if TYPE_CHECKING:
     from msadb.store.database import Store
 
+_BARE_SERVER = re.compile(r"(localhost|[\w-]+(\.[\w-]+)+):\d{2,5}/?")
+
 
 def chosen_target(target: str | os.PathLike[str] | None) -> str:
     """The given store, else `MSADB_DB`, else a SQLite file in the user's data folder."""
     chosen = target or os.environ.get("MSADB_DB")
     if chosen:
+        if isinstance(chosen, str) and _BARE_SERVER.fullmatch(chosen) and not Path(chosen).exists():
+            raise InputError(
+                f"The store {chosen} looks like a server's address. Write http://{chosen} or "
+                f"https://{chosen}, or ./{chosen} for a file of that name."
+            )
         return os.fspath(chosen)
     from platformdirs import user_data_dir
 

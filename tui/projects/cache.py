@@ -8,7 +8,8 @@ from textual.content import Content
 from textual.widgets import Static
 
 from msadb.core.records import Cache, CachedScheme
-from msadb.core.units import counted, format_bytes, parse_bytes
+from msadb.core.run_words import cache_contents
+from msadb.core.units import format_bytes, parse_bytes
 from msadb.tui.background import change, fetch
 from msadb.tui.dialogs.dialog import Confirm, Prompt
 from msadb.tui.keys import key
@@ -22,7 +23,7 @@ _FIGURES_WIDTH = 26
 
 def cache_summary(cache: Cache) -> Content:
     """The cache in a line."""
-    held = f"The cache holds {counted(cache.pairs, 'pair')} in {format_bytes(cache.bytes)}."
+    held = f"The cache holds {cache_contents(cache)} in {format_bytes(cache.bytes)}."
     needed = cache.pairs_computed + cache.pairs_reused
     if not needed:
         return Content(held)
@@ -57,7 +58,7 @@ class CacheScreen(Page):
     def _show(self, cache: Cache) -> None:
         width = self.app.size.width - _FIGURES_WIDTH
         self.table.fill(
-            (">pairs", ">size", "scheme"),
+            (">entries", ">size", "scheme"),
             cache.schemes,
             lambda cached: (
                 number(cached.pairs),

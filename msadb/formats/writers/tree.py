@@ -12,8 +12,8 @@ def write_tree(alignment: Alignment, stream: BinaryIO) -> list[str]:
     """Newick, with whole headers as the names of the leaves."""
     if alignment.tree is None:
         raise InputError(
-            "This alignment has no guide tree: it was imported, or its method builds none. "
-            "Choose another format, or align with the default method."
+            "This alignment has no guide tree: it was imported or extended, or its method "
+            "builds none. Choose another format, or align afresh with `msadb run PROJECT`."
         )
     names = alignment.names
     labels = row_labels(alignment, "newick")

@@ -135,7 +135,10 @@ def merge_alignments(
     if len(codes) == 1 and None not in codes:
         values = {"codons": True, "genetic_code": codes.pop()}
     elif any(codes) and "codons" not in (options or {}):
-        notices.append("Not all are codon alignments under one code, so the result is none.")
+        notices.append(
+            "The result is not a codon alignment, since its parts are not all codon alignments "
+            "under one genetic code."
+        )
     seen: set[Sequence] = set()
     repeated = []
     for source in sources:
