@@ -4,6 +4,7 @@ import re
 import sys
 from pathlib import Path
 
+from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 
 from msadb import __version__
@@ -44,4 +45,5 @@ def _complete(_: Sphinx, page: str, source: list[str]) -> None:
 
 def setup(app: Sphinx) -> None:
     """Sphinx calls this."""
+    app.add_lexer("sh", TextLexer)  # A shell's lexer would colour the `export` of `msadb export`.
     app.connect("source-read", _complete)

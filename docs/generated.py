@@ -103,6 +103,14 @@ _DETAILS = {
         "What it remembers": "tui.viewer.bookmarks",
     },
 }
+# A docstring's first line is for programmers, and is shown only where the rest builds on it.
+_NEED_SUMMARY = {
+    "A2M and A3M", "PIR", "MSF", "PHYLIP", "Dot-bracket", "Folders", "Matrix files", "Weight files",
+    "Limits", "Circular sequences", "The annotations' factors", "Effort of dca", "Merges of pip",
+    "Estimates of pip", "segments", "The bound", "Strings", "Addresses", "Strategies of exact",
+}  # fmt: skip
+_PYTHON_TYPE = re.compile(r"\s*<list\[.*\]>")
+_PAGE = re.compile(r"docs/(methods/\w+\.md)")
 
 
 def commands() -> Iterator[str]:
@@ -116,7 +124,8 @@ def _command(name: str, command: Any) -> Iterator[str]:
     yield f"```\n{name} {' '.join(command.collect_usage_pieces(context))}\n```"
     yield _text(inspect.cleandoc(command.help or ""))
     records = filter(None, (parameter.get_help_record(context) for parameter in command.params))
-    yield _table(["argument", "meaning"], ([f"`{flag}`", _text(text)] for flag, text in records))
+    rows = ([f"`{_PYTHON_TYPE.sub('', flag)}`", _text(text)] for flag, text in records)
+    yield _table(["argument", "meaning"], rows)
     for child in command.list_commands(context) if hasattr(command, "list_commands") else ():
         yield from _command(f"{name} {child}", command.get_command(context, child))
 
@@ -201,7 +210,9 @@ def details() -> Iterator[str]:
         yield f"## {topic}"
         for title, name in modules.items():
             text = inspect.getdoc(import_module(f"msadb.{name}"))
-            yield from (f"### {title}", _text(text))
+            rules = text.partition("\n\n")[2]
+            rules = _text(text if title in _NEED_SUMMARY or not rules else rules)
+            yield from (f"### {title}", _PAGE.sub(r"[The method's page](../\1)", rules))
 
 
 def _content(message: Schema) -> Schema:

@@ -1,4 +1,4 @@
-"""Giving the insertions of A3M (and of A2M without its dots) columns of their own.
+"""The insertions of A3M, and of A2M without its dots, get columns of their own.
 
 HH-suite's `ss_pred` and similar tracks are left out, as are ColabFold's NUL bytes.
 """

@@ -1,10 +1,10 @@
 """Sanger traces in the ABIF format of Applied Biosystems.
 
-Only three entries of the file's directory are read. Biopython unpacks all of them, which a small
-damaged file can turn into gigabytes, and fails on qualities and dates that it does not expect.
-
 The sequence is named by its sample.
 """
+
+# Only three entries of the file's directory are read. Biopython unpacks all of them, which a small
+# damaged file can turn into gigabytes, and fails on qualities and dates that it does not expect.
 
 import struct
 from collections.abc import Iterator

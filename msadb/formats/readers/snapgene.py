@@ -1,10 +1,10 @@
 """SnapGene's DNA, RNA and protein files, with their features.
 
-A file is a series of packets: a byte for the type, four for the length, and the data. Biopython
-reads only DNA, and takes a feature of one base for one that runs around the whole plasmid.
-
 The sequence is named by its file, with `[topology=circular]` in the header if it is circular.
 """
+
+# A file is a series of packets: a byte for the type, four for the length, and the data. Biopython
+# reads only DNA, and takes a feature of one base for one that runs around the whole plasmid.
 
 import re
 import struct

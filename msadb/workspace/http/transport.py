@@ -1,7 +1,5 @@
 """Setting up the proxy and the TLS certificates that environment variables name.
 
-Left to itself, httpx reads all of them, and fails on one that does not concern this server.
-
 The proxy variables may also be written in lower case.
 
 - `HTTPS_PROXY` or `HTTP_PROXY`, else `ALL_PROXY`: The proxy, as `http://`, `https://` or
@@ -13,6 +11,8 @@ The proxy variables may also be written in lower case.
 
 A variable that does not apply to your server is ignored, even if it is wrong.
 """
+
+# Left to itself, httpx reads all of them, and fails on one that does not concern this server.
 
 import ipaddress
 import os
