@@ -59,7 +59,7 @@ class Dispatcher:
         """What a worker needs for a subtask."""
         stored = self._subtasks.stored[number]
         entries = [] if self._store else [entry for some in stored.values() for entry in some]
-        contents = dict(self._pairs.contents(entries))
+        contents = dict(self._pairs.contents(entries)) if entries else {}
         return Parcel(self._subtasks.work(number), stored, contents, self._store)
 
     def receive(self, reply: Reply) -> Outcome | None:

@@ -1,11 +1,12 @@
 """The common columns of an aligned family, and each sequence's posteriors against them."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array
+from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.core.monitor import Monitor
 from msadb.pairwise.annotated_profiles import TypePlaces
@@ -23,7 +24,7 @@ _LEAST_OCCUPANCY = 0.3
 _SMOOTHING = 0.7
 # A gap after a column weighs a multiple of its residues' own, and more where the family has one.
 _RESIDUE_GAPS, _SEEN_GAPS = 2.0, 0.2
-_TARGETS_PER_BATCH = 48
+_TARGETS_PER_BATCH = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,8 @@ class FamilyProfile:
         for result in Threads(threads).run(self, family, batches):
             if result:
                 (_, targets), (words, sizes) = result
-                found.update(zip(targets.tolist(), np.split(words, sizes.cumsum()), strict=False))
+                records = [words[start:end] for start, end in pairwise(offsets_of(sizes).tolist())]
+                found.update(zip(targets.tolist(), records, strict=True))
             monitor.advance(len(targets) if result else 0)
         return found
 

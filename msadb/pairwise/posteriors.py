@@ -46,8 +46,8 @@ _TABLE_CELLS = 4_000_000
 _WORDS_PER_RESIDUE_TYPICAL = 2
 _WORDS_PER_CALL = 200_000
 _PATHS_PER_CALL = 1000
-# Twice the lanes pay if they stay full, and their tables stay in the processor's caches.
-_WIDE_LANES, _FEWEST_FOR_WIDE, _MOST_CELLS_FOR_WIDE = 2 * LANES, 32, 600_000
+# Twice the lanes take half as long again, while their tables stay in the processor's caches.
+_WIDE_LANES, _MOST_CELLS_FOR_WIDE = 2 * LANES, 600_000
 
 
 class _Arithmetic(NamedTuple):
@@ -203,7 +203,7 @@ def _attempt(
 
 def _by_lanes(count: int, most_cells: int) -> list[tuple[slice, int]]:
     """A batch in one or two parts, each with its number of lanes, which no record depends on."""
-    suits_wide = count >= _FEWEST_FOR_WIDE and most_cells <= _MOST_CELLS_FOR_WIDE
+    suits_wide = count > LANES and most_cells <= _MOST_CELLS_FOR_WIDE
     if not (suits_wide and compiles_for("avx512f")):
         return [(slice(count), LANES)]
     spare = count % _WIDE_LANES

@@ -41,8 +41,7 @@ class Band(NamedTuple):
 
 def profile_of(family: Family, member: int, weight: float) -> Profile:
     """The profile of one sequence."""
-    letter_rows, _ = _tables(family.alphabet)
-    codes = family[member]
+    codes, letter_rows = family[member], profile_letters(family.alphabet)
     sums = np.empty((len(codes), FEATURES + letter_rows.shape[1]), np.float32)
     features = pair_model(family.alphabet).features(family)[family.offsets[member] :]
     sequence_profile(codes, features, letter_rows, weight, sums)
@@ -74,6 +73,11 @@ def with_posteriors(
         *(starts, columns, scores),
     )
     return SparseScores(starts, columns[capacity - made :], scores[capacity - made :], cells.width)
+
+
+def profile_letters(alphabet: Alphabet) -> Array:
+    """Each letter's part of a profile's row."""
+    return _tables(alphabet)[0]
 
 
 def state_log_odds(alphabet: Alphabet, level: int = 0) -> Array:

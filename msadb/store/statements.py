@@ -6,6 +6,7 @@ those that every job needs once, with bound parameters.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection, GenerativeSelect, Insert, Table, func, select
@@ -76,9 +77,16 @@ def insert_rows(
     if not rows:
         return
     quote = connection.dialect.identifier_preparer.quote
-    marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(columns))
+    is_sqlite = connection.dialect.name == "sqlite"
+    marks = "({})".format(", ".join(["?" if is_sqlite else "%s"] * len(columns)))
     names = ", ".join(quote(table.c[column].name) for column in columns)
+    head = f"INSERT INTO {quote(table.name)} ({names}) VALUES "
     conflict = " ON CONFLICT DO NOTHING" if skip_existing else ""
-    connection.exec_driver_sql(
-        f"INSERT INTO {quote(table.name)} ({names}) VALUES ({marks}){conflict}", rows
-    )
+    size = _VALUES_PER_STATEMENT // len(columns)
+    if is_sqlite and (whole := len(rows) - len(rows) % size):
+        # SQLite opens every index, and notes the last id, once for each statement.
+        batches = [tuple(chain.from_iterable(chunk)) for chunk in chunks(rows[:whole], size)]
+        connection.exec_driver_sql(head + ", ".join([marks] * size) + conflict, batches)
+        rows = rows[whole:]
+    if rows:
+        connection.exec_driver_sql(head + marks + conflict, rows)

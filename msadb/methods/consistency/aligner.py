@@ -12,17 +12,16 @@ from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.methods.base import Context
-from msadb.methods.consistency.assembly import assemble
 from msadb.methods.consistency.evidence import (
     LandmarkPosteriors,
     MemberRecords,
     landmark_pairs,
     records_by_member,
 )
-from msadb.methods.consistency.groups import Group, Join, Merger
+from msadb.methods.consistency.groups import Merger
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.parameters import Parameters
-from msadb.methods.consistency.schedule import TreeMerges, in_stages
+from msadb.methods.consistency.subtrees import FamilyMerges
 from msadb.pairwise.annotation_prior import fitted_factors
 from msadb.pairwise.described_posteriors import DescribedScheme
 from msadb.pairwise.family_profile import FamilyProfile
@@ -109,14 +108,14 @@ class LandmarkAligner:
             *(replace(self.parameters, share=0.0), self.context, dict(enumerate(records))),
         )
         tree = (self if part is self.family else draft).guide_tree(np.arange(len(part)))
-        root, joins = draft._merged(MergePlan.along(tree), "Drafting")
-        types = draft.merger(np.ones(len(part))).types
+        merges = draft._merged(MergePlan.along(tree), "Drafting")
+        root, types = merges.root, merges.merger.types
         self.profile = FamilyProfile.of(
             Profile(root.sums, root.weight), self.family.alphabet, types
         )
         self.drafted = min(len(whole), most)
         if len(whole) <= most:
-            layout, _ = assemble(tree, joins, part.offsets, monitor)
+            layout, _ = merges.assembled(monitor)
             rows = RowDistances(part, layout, np.searchsorted(sample, whole))
             self._trees[members.tobytes()] = self._tree_of_rows(rows, lengths)
 
@@ -172,34 +171,22 @@ class LandmarkAligner:
         self, plan: MergePlan, constraints: "AnchorConstraints | None" = None
     ) -> tuple[Layout, Array]:
         """The layout and its residues' support."""
-        _, joins = self._merged(plan, "Merging", constraints)
-        return assemble(plan.order, joins, self.family.offsets, self.context.monitor)
+        return self._merged(plan, "Merging", constraints).assembled(self.context.monitor)
 
     def _merged(
         self, plan: MergePlan, label: str, constraints: "AnchorConstraints | None" = None
-    ) -> tuple[Group, dict[int, Join]]:
-        """The group of all members, and every merge."""
-        tree, weights, monitor = plan.order, plan.weights, self.context.monitor
-        merges = TreeMerges(plan, self.merger(weights), constraints)
-
-        def leaf(member: int) -> Group:
-            return merges.merger.single(posteriors, local[member], weights[member])
-
-        stages = self._stages(tree)
-        for number, stage in enumerate(stages, start=1):
-            nodes = tree.children[stage].ravel()
+    ) -> FamilyMerges:
+        monitor, lengths, count = self.context.monitor, self.family.lengths, len(self.landmarks)
+        merger = self.merger(plan.weights)
+        merges = FamilyMerges(plan, merger, lengths, self.context.threads, constraints)
+        stages = merges.stages(np.inf if count == len(lengths) else STAGE_RESIDUES / count)
+        for number, (stage, members) in enumerate(stages, start=1):
             with monitor.part(number, len(stages)):
-                posteriors, held = self.posteriors(np.sort(nodes[nodes < tree.leaves]))
-                local = {member: position for position, member in enumerate(held.tolist())}
+                posteriors, held = self.posteriors(members)
                 monitor.begin(label, len(stage))
-                merges.run(stage, leaf, monitor, self.context.threads)
-            posteriors = None  # type: ignore[assignment]  # Freed before the next stage's are made.
-        return merges.root, merges.joins
-
-    def _stages(self, tree: Tree) -> list[list[int]]:
-        is_all = len(self.landmarks) == len(self.family)
-        costs = self.family.lengths * len(self.landmarks)
-        return in_stages(tree, costs, costs.sum() if is_all else STAGE_RESIDUES)
+                merges.run(stage, posteriors, held.searchsorted(np.arange(len(lengths))), monitor)
+            del posteriors  # Before the next stage's are made.
+        return merges
 
     def _widths(self) -> Array:
         """The rows of evidence of each landmark."""

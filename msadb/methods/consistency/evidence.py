@@ -8,8 +8,11 @@ import numpy as np
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.family import Family
 from msadb.methods.consistency.kernels import evidence as kernels
+from msadb.methods.consistency.kernels.subtrees import Leaves
 from msadb.pairwise.divergence import LONG_LEVEL
 from msadb.pairwise.kernels.posterior_records import DIVERGENCE_SHIFT, HEADER_WORDS
+from msadb.pairwise.pair_model import pair_model
+from msadb.pairwise.profiles import profile_letters
 from msadb.pairwise.records import PairRecords
 from msadb.pairwise.sparse_scores import SparseScores
 
@@ -131,6 +134,26 @@ class LandmarkPosteriors:
             *(length, weight, weight * self_share, starts, columns, weights),
         )
         return Evidence(starts, columns[:size], weights[:size], length, weight)
+
+    def leaves(self) -> Leaves:
+        """All of this in a few arrays. The largest source of records is not copied."""
+        family, members = self.family, list(self.with_landmarks)
+        sources, *fields = zip(*self.with_landmarks.values(), strict=True)
+        distinct = sorted({id(words): words for words in sources}.values(), key=len, reverse=True)
+        firsts = dict(zip(map(id, distinct), offsets_of(list(map(len, distinct))), strict=False))
+        starts, ends, roles = (np.zeros((len(family), len(f[0])), f[0].dtype) for f in fields)
+        starts[members], ends[members], roles[members] = fields
+        shifts = np.array([firsts[id(words)] for words in sources])[:, None]
+        starts[members] += shifts
+        ends[members] += shifts
+        bounds = offsets_of(list(map(len, self.with_profile.values())))
+        last = np.zeros((len(family), 2), np.int64)
+        last[list(self.with_profile)] = np.column_stack([bounds[:-1], bounds[1:]])
+        last += sum(map(len, distinct[1:]))
+        more = np.concatenate([_NO_RECORD, *distinct[1:], *self.with_profile.values()])
+        features, letters = pair_model(family.alphabet).features, profile_letters(family.alphabet)
+        residues = family.codes, family.offsets, features(family), letters
+        return Leaves(*residues, self.offsets, distinct[0], more, starts, ends, roles, last)
 
 
 def landmark_pairs(family: Family, landmarks: Array, members: Array) -> tuple[Array, Array]:

@@ -43,7 +43,7 @@ class Merger:
         self.self_share, self.row_weights = parameters.self_share, row_weights
         is_annotated = any(family.segments)
         self.types = TypePlaces(family, factors) if is_annotated else None
-        self._model = MergeModel(
+        self.model = MergeModel(
             row_weights,
             self.types.log_odds if self.types else state_log_odds(family.alphabet),
             level_tables(family.alphabet)[1][0],
@@ -67,7 +67,7 @@ class Merger:
     ) -> tuple[Group, Join]:
         """The merged group along the best path, or along a given one."""
         path = _NO_PATH if steps is None else steps
-        merged, path, matches = merging.merge_groups(first, second, path, is_close, self._model)
+        merged, path, matches = merging.merge_groups(first, second, path, is_close, self.model)
         return merged, Join(path, matches)
 
     def scores(
@@ -76,5 +76,5 @@ class Merger:
         """What each two columns gain by a match. `limited` edits what the landmarks say first."""
         cells = merging.landmark_cells(first, second, self.row_weights, merging.PRUNE_CELLS)
         cells = limited(SparseScores._make((*cells, second.width)))[:3]
-        cells = merging.with_profiles(cells, first, second, self._model)
+        cells = merging.with_profiles(cells, first, second, self.model)
         return SparseScores._make((*cells, second.width))

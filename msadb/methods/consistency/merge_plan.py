@@ -1,16 +1,40 @@
 """The order of a family's merges, its members' weights, and the paths that are already known."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from msadb.core.arrays import Array
 from msadb.core.tree import Tree
-from msadb.methods.consistency.close.clusters import Cluster
+from msadb.methods.consistency.close.clusters import Cluster, founders_of
 from msadb.trees.weights import branch_sharing_weights
 
 # What all fragments of a cluster weigh together, beside its founder.
 _FRAGMENT_WEIGHT = 0.05
+
+
+class Placing(NamedTuple):
+    """A fragment that has joined a cluster is `placed`, and the other members are `whole`.
+
+    Only those have a say in the guide tree and the family's profile.
+    """
+
+    founders: Array
+    whole: Array
+    placed: Array
+
+    @classmethod
+    def of(cls, clusters: list[Cluster], is_fragment: Array) -> "Placing":
+        """From a family's clusters."""
+        founders = founders_of(clusters, len(is_fragment))
+        is_placed = is_fragment & (founders != np.arange(len(is_fragment)))
+        return cls(founders, np.flatnonzero(~is_placed), np.flatnonzero(is_placed))
+
+    def full_tree(self, tree: Tree) -> Tree:
+        """A tree of the whole members, with each placed one beside its founder."""
+        tree = tree.with_twins(np.searchsorted(self.whole, self.founders[self.placed]))
+        return tree.relabelled(np.concatenate([self.whole, self.placed]))
 
 
 @dataclass(frozen=True, eq=False)

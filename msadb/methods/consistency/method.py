@@ -19,10 +19,10 @@ from msadb.folding.consensus import consensus_structure
 from msadb.methods.base import Context, Method, PairRequest, Result
 from msadb.methods.consistency.aligner import LandmarkAligner
 from msadb.methods.consistency.choices import LARGE_FAMILY, Preset
-from msadb.methods.consistency.close.clusters import Cluster, close_clusters, founders_of
+from msadb.methods.consistency.close.clusters import Cluster, close_clusters
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.confidence import confidences
-from msadb.methods.consistency.merge_plan import MergePlan
+from msadb.methods.consistency.merge_plan import MergePlan, Placing
 from msadb.methods.consistency.setup import LandmarkOptions, Setup
 from msadb.methods.consistency.strain_forecast import (
     are_strains,
@@ -156,11 +156,9 @@ def align_clustered(
 ) -> tuple[Layout, Array, Tree]:
     """`align_distinct`, once the fragments and the clusters are known."""
     family, monitor = aligner.family, aligner.context.monitor
-    aligner.founders = founders = founders_of(clusters, len(family))
-    # A fragment that has joined a cluster says nothing about the tree or the family's profile.
-    is_placed = is_fragment & (founders != np.arange(len(family)))
-    whole, placed = np.flatnonzero(~is_placed), np.flatnonzero(is_placed)
-    if drafted and len(whole) >= LARGE_FAMILY and founders.min() < founders.max():
+    placing = Placing.of(clusters, is_fragment)
+    aligner.founders, whole = placing.founders, placing.whole
+    if drafted and len(whole) >= LARGE_FAMILY and np.ptp(placing.founders):
         aligner.add_family_profile(whole, drafted)
     tree = given.restricted(whole) if given else aligner.guide_tree(whole)
     layout, support = aligner.align(MergePlan.of(tree, whole, clusters, len(family)), constraints)
@@ -170,8 +168,7 @@ def align_clustered(
         elif not constraints and (better := aligner.better_tree(whole, layout)):
             tree, plan = better, MergePlan.of(better, whole, clusters, len(family))
             layout, support = aligner.align(plan)
-    tree = tree.with_twins(np.searchsorted(whole, founders[placed]))
-    return layout, support, tree.relabelled(np.concatenate([whole, placed]))
+    return layout, support, placing.full_tree(tree)
 
 
 def checked_tree(family: Family, options: ConsistencyOptions) -> Tree | None:

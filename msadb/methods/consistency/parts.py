@@ -4,27 +4,30 @@ All parts share the landmarks and the family's profile. Each finds its own clust
 and merges its members into one group. Only those groups are merged by the job's own process.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from msadb.core.alphabet import Alphabet
-from msadb.core.arrays import Array, ragged_take
+from msadb.core.arrays import Array
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.tree import Tree
 from msadb.kernels.scratch import release_memory
 from msadb.methods.base import Context
 from msadb.methods.consistency.aligner import LandmarkAligner, guide_tree_of_rows
-from msadb.methods.consistency.assembly import assemble, leaf_tables
-from msadb.methods.consistency.close.clusters import close_clusters, founders_of
+from msadb.methods.consistency.assembly import leaf_tables
+from msadb.methods.consistency.close.clusters import close_clusters
 from msadb.methods.consistency.close.links import Links
 from msadb.methods.consistency.groups import Group, Merger
-from msadb.methods.consistency.kernels.descent import settle_part
-from msadb.methods.consistency.merge_plan import MergePlan
+from msadb.methods.consistency.kernels.descent import settle_part, spread_rows
+from msadb.methods.consistency.merge_plan import MergePlan, Placing
 from msadb.methods.consistency.part_choice import part_loads, part_size
 from msadb.methods.consistency.schedule import TreeMerges
+from msadb.methods.consistency.subtrees import FamilyMerges
 from msadb.pairwise.described_posteriors import DescribedScheme
 from msadb.pairwise.records import PairCache
 from msadb.pairwise.source import PairSource
@@ -54,31 +57,27 @@ class AlignedPart(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """`aligner` has the landmarks and the part's members, which are its `rows`.
+    """`aligner_in` makes the aligner of the landmarks and the part's members, which are its `rows`.
 
     If the whole family `is_close`, the part's tree is made from its finished rows.
     """
 
-    aligner: LandmarkAligner
+    aligner_in: Callable[..., LandmarkAligner]
     rows: Array
     merger: Merger
     is_close: bool
 
     def __call__(self, cache: PairCache | None, monitor: Monitor) -> Outcome:
         source = PairSource(monitor, cache=cache)
-        result = self._aligned(replace(self.aligner, context=Context(source)))
+        result = self._aligned(self.aligner_in(context=Context(source)))
         return Outcome(result, source.computed, source.reused)
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"aligner": replace(self.aligner, context=None)}  # type: ignore[arg-type]
 
     def _aligned(self, aligner: LandmarkAligner) -> AlignedPart:
         family, monitor = aligner.family.take(self.rows), aligner.context.monitor
         links, nearest_share = Links.of(family, monitor), aligner.parameters.nearest_share
         clusters = close_clusters(family, links, monitor)
-        founders = founders_of(clusters, len(family))
-        is_placed = links.is_fragment & (founders != np.arange(len(family)))
-        whole, placed = np.flatnonzero(~is_placed), np.flatnonzero(is_placed)
+        placing = Placing.of(clusters, links.is_fragment)
+        whole = placing.whole
 
         def merged_along(tree: Tree) -> tuple[Group, Array, Layout, Array]:
             plan = MergePlan.of(tree, whole, clusters, len(family))
@@ -87,17 +86,10 @@ class _Part:
                 group = self.merger.single(posteriors, self.rows[0], weights[0])
                 support = np.zeros(group.width, np.uint8)
                 return group, weights, Layout.ungapped(family.offsets), support
-            merges = TreeMerges(plan, self.merger)
-            merges.run(
-                plan.order.depth_first_joins(),
-                lambda leaf: self.merger.single(posteriors, self.rows[leaf], weights[leaf]),
-                monitor,
-            )
-            return (
-                merges.root,
-                weights,
-                *assemble(plan.order, merges.joins, family.offsets, monitor),
-            )
+            merges = FamilyMerges(replace(plan, weights=weights), self.merger, family.lengths)
+            for stage, _ in merges.stages():
+                merges.run(stage, posteriors, self.rows, monitor)
+            return merges.root, weights, *merges.assembled(monitor)
 
         tree = quick_tree(family.take(whole), nearest_share, monitor)
         posteriors, _ = aligner.posteriors(self.rows)
@@ -110,11 +102,9 @@ class _Part:
             rows = RowDistances(family, layout, whole[full_length(lengths)])
             tree = guide_tree_of_rows(rows, lengths, nearest_share, monitor)
             group, weights, layout, support = merged_along(tree)
-        tree = tree.with_twins(np.searchsorted(whole, founders[placed]))
-        tree = tree.relabelled(np.concatenate([whole, placed]))
-        columns = layout.columns.astype(np.min_scalar_type(layout.width))
+        columns = layout.columns.astype(np.min_scalar_type(max(layout.width, 256)))
         group = group._replace(columns=group.columns.copy(), weights=group.weights.copy())
-        return AlignedPart(group, tree, weights, columns, support)
+        return AlignedPart(group, placing.full_tree(tree), weights, columns, support)
 
 
 def align_in_parts(aligner: LandmarkAligner, drafted: int) -> tuple[Layout, Array, Tree]:
@@ -134,8 +124,9 @@ def align_in_parts(aligner: LandmarkAligner, drafted: int) -> tuple[Layout, Arra
     subtasks = _subtasks(aligner, parts, merger)
     release_memory()  # Other threads cannot use what this one has freed.
     for number, part in context.pairs.share_out(subtasks, costs, "Aligning the parts"):
-        residues, _ = ragged_take(family.offsets, parts[number])
-        groups[number], trees[number], weights[number], columns[residues], support[residues] = part
+        groups[number], trees[number], weights[number] = part.group, part.tree, part.weights
+        spread_rows(part.columns, parts[number], family.offsets, columns)
+        spread_rows(part.support, parts[number], family.offsets, support)
 
     release_memory()
     occupancies = {number: group.sums[:, -1].copy() for number, group in groups.items()}
@@ -166,7 +157,8 @@ def _subtasks(aligner: LandmarkAligner, parts: list[Array], merger: Merger) -> S
             if member in aligner.kept
         }
         landmarks = np.searchsorted(held, aligner.landmarks)
-        own = replace(aligner, family=family.take(held), landmarks=landmarks, kept=kept)
+        given = family.take(held), landmarks, scheme, aligner.parameters
+        own = partial(LandmarkAligner, *given, kept=kept, profile=aligner.profile)
         return _Part(own, rows, merger, is_close)
 
     pairs.save_deferred()

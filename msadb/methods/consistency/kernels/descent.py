@@ -87,6 +87,17 @@ def settle_row(table: Array, start: int, columns: Array, support: Array) -> None
 
 
 @kernel
+def spread_rows(values: Array, members: Array, offsets: Array, target: Array) -> None:
+    """Copy the rows of some members, which lie end to end in `values`, to their places."""
+    start = 0
+    for member in members:
+        row, own = target[offsets[member] : offsets[member + 1]], values[start:]
+        for residue in range(len(row)):
+            row[residue] = own[residue]
+        start += len(row)
+
+
+@kernel
 def settle_part(
     table: Array,
     occupancy: Array,

@@ -1,0 +1,142 @@
+"""A family's merges, with each small subtree of the plan as one step.
+
+Between two merges, Python holds the interpreter for a quarter of the time that they take. That
+would leave most threads waiting. The result does not depend on where the plan is cut.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from msadb.core.arrays import Array, offsets_of
+from msadb.core.layout import Layout
+from msadb.core.monitor import Monitor
+from msadb.core.tree import Tree
+from msadb.methods.consistency.assembly import leaf_tables
+from msadb.methods.consistency.choices import LARGE_FAMILY
+from msadb.methods.consistency.evidence import LandmarkPosteriors
+from msadb.methods.consistency.groups import Group, Merger
+from msadb.methods.consistency.kernels.descent import settle_row
+from msadb.methods.consistency.kernels.subtrees import Joins, merge_subtree, settle_subtree
+from msadb.methods.consistency.merge_plan import MergePlan
+from msadb.methods.consistency.schedule import TreeMerges, in_stages
+
+if TYPE_CHECKING:
+    from msadb.methods.consistency.anchor_constraints import AnchorConstraints
+
+# A subtree's leaves times its longest one: a fraction of a second, so that Ctrl-C is heard.
+_MOST_CELLS = 400_000
+_SUBTREES_PER_THREAD = 6
+_NO_PATH = np.empty(0, np.uint8)
+
+
+class Subtree(NamedTuple):
+    """Some `joins` of a plan in post-order, and their `children`, whose leaf i is `members[i]`."""
+
+    members: Array
+    joins: Array
+    children: Array
+
+
+def contracted(plan: MergePlan, lengths: Array, most: int) -> tuple[MergePlan, list[Subtree]]:
+    """The plan above its largest subtrees of up to `most` leaves, and each of those."""
+    tree, count = plan.order, plan.order.leaves
+    sizes, longest = tree.sizes(), lengths.tolist()
+    for left, right in tree.children.tolist():
+        longest.append(max(longest[left], longest[right]))
+    is_small = (sizes <= min(most, count - 1)) & (sizes * longest <= _MOST_CELLS) | (sizes == 1)
+    above = np.flatnonzero(~is_small)
+    roots = np.flatnonzero(is_small & ~is_small[tree.parents()])
+    order, numbers = np.array(tree.depth_first_joins()), np.empty(len(sizes), np.int32)
+    ends, subtrees = np.argsort(order) + 1, []
+    for root, size in zip(roots.tolist(), sizes[roots].tolist(), strict=True):
+        if size == 1:
+            subtrees.append(Subtree(np.array([root]), order[:0], tree.children[:0]))
+            continue
+        joins = order[ends[root - count] - size + 1 : ends[root - count]]
+        children = tree.children[joins]
+        members = children[children < count].astype(np.int64)
+        numbers[members], numbers[joins + count] = np.arange(size), np.arange(size, 2 * size - 1)
+        subtrees.append(Subtree(members, joins, numbers[children]))
+    numbers[roots], numbers[above] = np.arange(len(roots)), np.arange(len(above)) + len(roots)
+    top = Tree(numbers[tree.children[above - count]], np.zeros(2 * len(roots) - 1))
+    old = enumerate((above - count).tolist())
+    paths = {new: plan.paths[join] for new, join in old if join in plan.paths}
+    close = range(np.searchsorted(above - count, len(plan.close)))
+    return replace(plan, order=top, paths=paths, close=close), subtrees
+
+
+class FamilyMerges:
+    """The merges of a plan whose leaves are sequences of these `lengths`."""
+
+    def __init__(
+        self,
+        plan: MergePlan,
+        merger: Merger,
+        lengths: Array,
+        threads: int = 1,
+        constraints: "AnchorConstraints | None" = None,
+    ) -> None:
+        # Constraints and annotations need Python at each merge, and a small family gains too little
+        # for another kernel to be compiled.
+        is_stepwise = constraints or merger.types or len(lengths) < LARGE_FAMILY
+        most = len(lengths) // (_SUBTREES_PER_THREAD * threads if threads > 1 else 1)
+        top, self._subtrees = contracted(plan, lengths, 1 if is_stepwise else most)
+        self._plan, self._lengths, self._threads = plan, lengths, threads
+        self.merger, self._top = merger, TreeMerges(top, merger, constraints)
+        self._widths = lengths[[subtree.members[0] for subtree in self._subtrees]]
+        self._joins: dict[int, Joins] = {}
+
+    @property
+    def root(self) -> Group:
+        """The group of all members, once every stage has run."""
+        return self._top.root
+
+    def stages(self, most_residues: float = np.inf) -> list[tuple[list[int], Array]]:
+        """Stretches of the work, each with the members whose posteriors it needs."""
+        top, stages = self._top.plan.order, []
+        residues = np.array([self._lengths[subtree.members].sum() for subtree in self._subtrees])
+        for stage in in_stages(top, residues, min(most_residues, residues.sum())):
+            nodes = top.children[stage].ravel()
+            members = [self._subtrees[leaf].members for leaf in nodes[nodes < top.leaves].tolist()]
+            stages.append((stage, np.sort(np.concatenate(members))))
+        return stages
+
+    def run(
+        self, stage: list[int], posteriors: LandmarkPosteriors, rows: Array, monitor: Monitor
+    ) -> None:
+        """Make a stage's merges. `rows` has each member's place in the posteriors' family."""
+        plan, merger = self._plan, self.merger
+        leaves = posteriors.leaves() if len(self._subtrees) < len(rows) else None
+
+        def leaf(number: int) -> Group:
+            members, joins, children = self._subtrees[number]
+            if not len(joins):
+                return merger.single(posteriors, int(rows[members[0]]), plan.weights[members[0]])
+            paths = [plan.paths.get(join, _NO_PATH) for join in joins.tolist()]
+            group, made = merge_subtree(
+                *(children, rows[members], plan.weights[members], np.concatenate(paths)),
+                *(offsets_of(list(map(len, paths))), joins < len(plan.close)),
+                *(leaves, merger.self_share, merger.model),
+            )
+            steps, matches = made.steps[: made.step_bounds[-1]], made.matches[: made.match_bounds[-1]]
+            self._joins[number] = made._replace(steps=steps.copy(), matches=matches.copy())
+            self._widths[number] = group.width
+            return group
+
+        self._top.run(stage, leaf, monitor, self._threads)
+
+    def assembled(self, monitor: Monitor) -> tuple[Layout, Array]:
+        """As `assembly.assemble`."""
+        offsets = offsets_of(self._lengths)
+        columns, support = np.empty(offsets[-1], np.int32), np.empty(offsets[-1], np.uint8)
+        for number, table in leaf_tables(self._top.plan.order, self._top.joins, self._widths):
+            members, _, children = self._subtrees[number]
+            if len(children):
+                joins = self._joins.pop(number)
+                settle_subtree(children, joins, table, offsets[members], columns, support)
+            else:
+                settle_row(table, offsets[members[0]], columns, support)
+            monitor.advance(0)
+        return Layout(columns, offsets, self.root.width), support
