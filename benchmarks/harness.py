@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from msadb.core.sequence import Sequence
 from msadb.methods.base import Context
 from msadb.methods.registry import find_method
-from msadb.pipeline.plan import Outcome, make_plan, run_plan
+from msadb.pipeline.plan import PlanOutcome, make_plan, run_plan
 
 MSADB = [sys.executable, "-m", "msadb"]
 TIMES = ("wall s", "CPU s")
@@ -96,7 +96,7 @@ def best_in_turns(runs: Mapping[Label, Callable[[], Cost]], repeats: int) -> dic
     return {label: min(costs[label] for costs in rounds) for label in runs}
 
 
-def aligned(sequences: Iterable[Sequence], method: str, **options: Any) -> Outcome:
+def aligned(sequences: Iterable[Sequence], method: str, **options: Any) -> PlanOutcome:
     """A method's result in this process, on one thread and without a store."""
     return run_plan(make_plan(list(sequences), find_method(method), options), Context())
 

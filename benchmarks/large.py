@@ -101,10 +101,10 @@ def dask(report: Report, files: dict[int, Path], folder: Path, given: Namespace)
 
 @contextmanager
 def _cluster(workers: int, folder: Path) -> Iterator[tuple[str, list[psutil.Process]]]:
-    """A scheduler in this process, and its workers, which start again if they are killed."""
+    """A scheduler without a dashboard, in this process. Its workers start again if killed."""
     from distributed import Client, LocalCluster
 
-    quiet = {"dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
+    quiet = {"dashboard_address": None, "silence_logs": logging.CRITICAL}
     shape = {"n_workers": workers, "threads_per_worker": 1, "local_directory": str(folder)}
     with LocalCluster(host="127.0.0.1", **shape, **quiet) as cluster, Client(cluster) as client:
         numbers = client.run(lambda: psutil.Process().pid).values()

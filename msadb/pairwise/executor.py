@@ -43,14 +43,14 @@ class Threads:
         """See `Executor`."""
         compute = partial(scheme.compute, family)
         if self.count > 1:
-            yield from self._in_pool(compute, batches, 16)
+            yield from _in_pool(self._pool, compute, batches, 16 * self.count)
             return
         # Nothing is computed ahead, so that storing does not take a second core.
         for batch in batches:
             if _work(scheme, family, batch) < _SHORT_WORK:
                 yield batch, compute(batch)
             else:
-                yield from self._in_pool(compute, [batch], 1)
+                yield from _in_pool(self._pool, compute, [batch], 1)
 
     def run_subtasks(self, subtasks: Subtasks, numbers: list[int]) -> Outcomes:
         """See `Executor`."""
@@ -65,32 +65,35 @@ class Threads:
                 monitor.cancel()
             wait(running)  # They save their finished pairs.
 
-        return self._in_pool(run, numbers, 2, stop)
+        # Threads of their own, whose working memory goes when they end.
+        with ThreadPoolExecutor(self.count, thread_name_prefix="msadb-parts") as pool:
+            yield from _in_pool(pool, run, numbers, 2 * self.count, stop)
 
-    def _in_pool(
-        self,
-        call: Callable[[Item], Result],
-        items: list[Item],
-        per_thread: int,
-        stop: Callable[[list[Future[Result]]], None] | None = None,
-    ) -> Generator[tuple[Item, Result] | None, None, None]:
-        waiting = iter(items)
-        running: dict[Future[Result], Item] = {}
-        try:
-            while True:
-                for item in islice(waiting, per_thread * self.count - len(running)):
-                    running[self._pool.submit(call, item)] = item
-                if not running:
-                    return
-                finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
-                for future in finished:
-                    yield running.pop(future), future.result()
-                if not finished:
-                    yield None
-        finally:
-            begun = [future for future in running if not future.cancel()]
-            if stop:
-                stop(begun)
+
+def _in_pool(
+    pool: ThreadPoolExecutor,
+    call: Callable[[Item], Result],
+    items: list[Item],
+    most: int,
+    stop: Callable[[list[Future[Result]]], None] | None = None,
+) -> Generator[tuple[Item, Result] | None, None, None]:
+    waiting = iter(items)
+    running: dict[Future[Result], Item] = {}
+    try:
+        while True:
+            for item in islice(waiting, most - len(running)):
+                running[pool.submit(call, item)] = item
+            if not running:
+                return
+            finished, _ = wait(running, POLL_SECONDS, FIRST_COMPLETED)
+            for future in finished:
+                yield running.pop(future), future.result()
+            if not finished:
+                yield None
+    finally:
+        begun = [future for future in running if not future.cancel()]
+        if stop:
+            stop(begun)
 
 
 def _work(scheme: Computation, family: Family, batch: Batch) -> float:

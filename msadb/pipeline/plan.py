@@ -198,6 +198,3 @@ def run_plan(plan: Plan, context: Context) -> PlanOutcome:
         result = Result(Layout.ungapped(plan.family.offsets))
     keeps_length = getattr(plan.options, "keep_length", False)
     return outcome_of(result, plan.prepared, plan.alphabet, plan.parent, context, keeps_length)
-
-
-Outcome = PlanOutcome  # The name by which the benchmarks import it.

@@ -53,7 +53,7 @@ def sqlite_engine(path: Path, lock_wait: float) -> Engine:
             connection.execute("PRAGMA auto_vacuum = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA secure_delete = OFF")
-        connection.execute("PRAGMA cache_size = -32000")
+        connection.execute("PRAGMA cache_size = -12000")
 
     return engine
 

@@ -16,7 +16,7 @@ from msadb.core.errors import InputError
 # Old SQLite builds bind at most 999 variables to a statement.
 _VALUES_PER_STATEMENT = 900
 
-_MOST_ROWS, _MANY_ROWS = 2**31 - 1, 200_000
+_MOST_ROWS, _MANY_ROWS = 2**31 - 1, 20_000
 
 Item = TypeVar("Item")
 Query = TypeVar("Query", bound=GenerativeSelect)
@@ -42,7 +42,8 @@ def large_cache(connection: Connection, rows: int) -> Iterator[None]:
         yield
         return
     usual = connection.exec_driver_sql("PRAGMA cache_size").scalar_one()
-    connection.exec_driver_sql(f"PRAGMA cache_size = {usual - rows // 10}")  # In negative KiB.
+    larger = usual - 20_000 - rows // 10  # In negative KiB.
+    connection.exec_driver_sql(f"PRAGMA cache_size = {larger}")
     try:
         yield
     finally:

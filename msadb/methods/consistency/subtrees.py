@@ -120,7 +120,10 @@ class FamilyMerges:
                 *(offsets_of(list(map(len, paths))), joins < len(plan.close)),
                 *(leaves, merger.self_share, merger.model),
             )
-            steps, matches = made.steps[: made.step_bounds[-1]], made.matches[: made.match_bounds[-1]]
+            steps, matches = (
+                made.steps[: made.step_bounds[-1]],
+                made.matches[: made.match_bounds[-1]],
+            )
             self._joins[number] = made._replace(steps=steps.copy(), matches=matches.copy())
             self._widths[number] = group.width
             return group

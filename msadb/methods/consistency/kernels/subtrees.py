@@ -109,7 +109,7 @@ def merge_subtree(
                 waiting.append(_single(leaves, members[side], weights[side], self_share))
         second, first = waiting.pop(), waiting.pop()
         one, other = children[join, 0], children[join, 1]
-        if other >= count and one < count or one > other >= count:
+        if (other >= count and one < count) or one > other >= count:
             first, second = second, first
         given = paths[path_bounds[join] : path_bounds[join + 1]]
         group, path, found = merge_groups(first, second, given, is_close[join], model)
