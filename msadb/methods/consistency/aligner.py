@@ -183,8 +183,8 @@ class LandmarkAligner:
         for number, (stage, members) in enumerate(stages, start=1):
             with monitor.part(number, len(stages)):
                 posteriors, held = self.posteriors(members)
-                monitor.begin(label, len(stage))
-                merges.run(stage, posteriors, held.searchsorted(np.arange(len(lengths))), monitor)
+                rows = held.searchsorted(np.arange(len(lengths)))
+                merges.run(stage, posteriors, rows, monitor, label)
             del posteriors  # Before the next stage's are made.
         return merges
 

@@ -5,6 +5,7 @@ would leave most threads waiting. The result does not depend on where the plan i
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,13 +13,14 @@ import numpy as np
 from msadb.core.arrays import Array, offsets_of
 from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
+from msadb.core.threads import threaded_map
 from msadb.core.tree import Tree
 from msadb.methods.consistency.assembly import leaf_tables
 from msadb.methods.consistency.choices import LARGE_FAMILY
 from msadb.methods.consistency.evidence import LandmarkPosteriors
 from msadb.methods.consistency.groups import Group, Merger
 from msadb.methods.consistency.kernels.descent import settle_row
-from msadb.methods.consistency.kernels.subtrees import Joins, merge_subtree, settle_subtree
+from msadb.methods.consistency.kernels.subtrees import Joins, Leaves, merge_subtree, settle_subtree
 from msadb.methods.consistency.merge_plan import MergePlan
 from msadb.methods.consistency.schedule import TreeMerges, in_stages
 
@@ -98,37 +100,56 @@ class FamilyMerges:
         top, stages = self._top.plan.order, []
         residues = np.array([self._lengths[subtree.members].sum() for subtree in self._subtrees])
         for stage in in_stages(top, residues, min(most_residues, residues.sum())):
-            nodes = top.children[stage].ravel()
-            members = [self._subtrees[leaf].members for leaf in nodes[nodes < top.leaves].tolist()]
+            members = [self._subtrees[number].members for number in self._leaves_of(stage)]
             stages.append((stage, np.sort(np.concatenate(members))))
         return stages
 
     def run(
-        self, stage: list[int], posteriors: LandmarkPosteriors, rows: Array, monitor: Monitor
+        self,
+        stage: list[int],
+        posteriors: LandmarkPosteriors,
+        rows: Array,
+        monitor: Monitor,
+        label: str = "Merging",
     ) -> None:
         """Make a stage's merges. `rows` has each member's place in the posteriors' family."""
-        plan, merger = self._plan, self.merger
-        leaves = posteriors.leaves() if len(self._subtrees) < len(rows) else None
+        numbers = self._leaves_of(stage)
+        whole = [number for number in numbers if len(self._subtrees[number].joins)]
+        whole.sort(key=lambda number: -len(self._subtrees[number].members))
+        monitor.begin(label, len(stage) + sum(len(self._subtrees[n].joins) for n in whole))
+        groups: dict[int, Group] = {}
+        if whole:
+            merged = partial(self._merged, posteriors.leaves(), rows)
+            for number, group in zip(
+                whole, threaded_map(merged, whole, self._threads), strict=True
+            ):
+                groups[number] = group
+                monitor.advance(len(self._subtrees[number].joins))
 
         def leaf(number: int) -> Group:
-            members, joins, children = self._subtrees[number]
-            if not len(joins):
-                return merger.single(posteriors, int(rows[members[0]]), plan.weights[members[0]])
-            paths = [plan.paths.get(join, _NO_PATH) for join in joins.tolist()]
-            group, made = merge_subtree(
-                *(children, rows[members], plan.weights[members], np.concatenate(paths)),
-                *(offsets_of(list(map(len, paths))), joins < len(plan.close)),
-                *(leaves, merger.self_share, merger.model),
-            )
-            steps, matches = (
-                made.steps[: made.step_bounds[-1]],
-                made.matches[: made.match_bounds[-1]],
-            )
-            self._joins[number] = made._replace(steps=steps.copy(), matches=matches.copy())
-            self._widths[number] = group.width
-            return group
+            if number in groups:
+                return groups.pop(number)
+            (member,) = self._subtrees[number].members
+            return self.merger.single(posteriors, int(rows[member]), self._plan.weights[member])
 
         self._top.run(stage, leaf, monitor, self._threads)
+
+    def _leaves_of(self, stage: list[int]) -> list[int]:
+        nodes = self._top.plan.order.children[stage].ravel()
+        return nodes[nodes < len(self._subtrees)].tolist()
+
+    def _merged(self, leaves: Leaves, rows: Array, number: int) -> Group:
+        (members, joins, children), plan = self._subtrees[number], self._plan
+        paths = [plan.paths.get(join, _NO_PATH) for join in joins.tolist()]
+        group, (steps, step_bounds, matches, match_bounds) = merge_subtree(
+            *(children, rows[members], plan.weights[members], np.concatenate(paths)),
+            *(offsets_of(list(map(len, paths))), joins < len(plan.close)),
+            *(leaves, self.merger.self_share, self.merger.model),
+        )
+        steps, matches = steps[: step_bounds[-1]].copy(), matches[: match_bounds[-1]].copy()
+        self._joins[number] = Joins(steps, step_bounds, matches, match_bounds)
+        self._widths[number] = group.width
+        return group
 
     def assembled(self, monitor: Monitor) -> tuple[Layout, Array]:
         """As `assembly.assemble`."""
