@@ -14,6 +14,7 @@ from msadb.core.layout import Layout
 from msadb.core.monitor import Monitor
 from msadb.core.sequence import Sequence
 from msadb.core.units import listed
+from msadb.scoring.primers import stray_primers
 from msadb.scoring.relatedness import rows_without_relative
 from msadb.scoring.row_statistics import row_sums
 
@@ -44,6 +45,7 @@ def unrelated_rows(
     rows = set(rows_without_relative(alignment, monitor, threads))
     if rows and (proteins := _as_proteins(alignment)):
         rows &= set(rows_without_relative(proteins))
+    rows.update(stray_primers(alignment))
     return sorted(rows - set(reversed_rows(alignment))) if rows else []
 
 
