@@ -36,7 +36,7 @@ def main() -> None:
     # Pydantic would read the entry points of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Importing makes many objects and no garbage.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(500_000, 20, 100)
 
     from msadb.cli.console import show_log_messages, tell
     from msadb.cli.streams import guard_streams
