@@ -51,6 +51,8 @@ class Destination:
 
         path = None if path == Path("-") else path
         chosen = choose_format(path, format)
+        if path and not format and path.suffix.lower() == ".csv":
+            notice(f"{path} will hold FASTA, not a table. For the variants, write .tsv.")
         destination = cls(path, chosen, order, options or export_options())
         destination.options.check(path, chosen)
         for file in destination.files:

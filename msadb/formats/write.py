@@ -87,7 +87,7 @@ _FOREIGN_EXTENSIONS = {
     ".bcf", ".maf", ".xmfa", ".gb", ".gbk", ".genbank", ".embl", ".fastq", ".fq", ".ab1",
     ".pdb", ".cif", ".hmm", ".meg", ".pir", ".gff", ".gff3", ".bed", ".xml", ".zip", ".tar",
 }  # fmt: skip
-_SPREADSHEET_EXTENSIONS = {".csv", ".xls", ".xlsx", ".ods"}
+_SPREADSHEET_EXTENSIONS = {".xls", ".xlsx", ".ods"}
 _OTHER_NAMES = {"phylip-relaxed": "phylip", "distances": "distance", "identities": "identity"}
 
 

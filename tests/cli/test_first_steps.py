@@ -32,11 +32,16 @@ def _genes(tmp_path):
         ("align in.fa --preset=fast", "--set preset=fast"),
         ("align in.fa --thread 2", "--threads"),
         ("aling in.fa", "No such command"),
-        ("align in.fa -o variants.csv", "write .tsv for variants"),
+        ("align in.fa -o variants.xlsx", "write .tsv for variants"),
     ],
 )
 def test_another_programs_habits(cli, line, advice):
     assert advice in cli(line, 2)
+
+
+def test_an_output_named_csv_is_fasta_with_a_notice(cli, tmp_path):
+    assert "will hold FASTA" in cli("align in.fa -o out.csv")
+    assert (tmp_path / "out.csv").read_text().startswith(">")
 
 
 def test_a_part_of_a_name_brings_up_the_whole(cli):
