@@ -102,8 +102,12 @@ def dask(report: Report, files: dict[int, Path], folder: Path, given: Namespace)
 @contextmanager
 def _cluster(workers: int, folder: Path) -> Iterator[tuple[str, list[psutil.Process]]]:
     """A scheduler without a dashboard, in this process. Its workers start again if killed."""
+    from dask import config
     from distributed import Client, LocalCluster
 
+    # Dask's watch over itself costs the same whatever the job, and here shares the workers' cores.
+    config.set({"distributed.worker.profile.enabled": False})
+    config.set({"distributed.admin.tick.interval": "500ms"})
     quiet = {"dashboard_address": None, "silence_logs": logging.CRITICAL}
     shape = {"n_workers": workers, "threads_per_worker": 1, "local_directory": str(folder)}
     with LocalCluster(host="127.0.0.1", **shape, **quiet) as cluster, Client(cluster) as client:
