@@ -44,6 +44,13 @@ class SubsequenceDistances:
         self.family, self.monitor, self.threads = family, monitor, threads
 
     def __call__(self, queries: Array, targets: Array | None = None) -> Array:
+        if targets is None:
+            return self._table(queries)
+        # The longest query among a vector's lanes sets the cost of all.
+        order = np.argsort(self.family.lengths[queries], kind="stable")
+        return self._table(queries[order], targets)[np.argsort(order)]
+
+    def _table(self, queries: Array, targets: Array | None = None) -> Array:
         family, others = self.family, queries if targets is None else targets
         table = np.empty((len(queries), len(others)), np.float32)
         cells = LANES * int(family.lengths[queries].max() * family.lengths[others].sum())
