@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 # A subtree's leaves times its longest one: a fraction of a second, so that Ctrl-C is heard.
 _MOST_CELLS = 400_000
-_SUBTREES_PER_THREAD = 6
+_SUBTREES_PER_THREAD, _WAITING_COLUMNS = 6, 30_000
 _NO_PATH = np.empty(0, np.uint8)
 
 
@@ -87,6 +87,7 @@ class FamilyMerges:
         top, self._subtrees = contracted(plan, lengths, 1 if is_stepwise else most)
         self._plan, self._lengths, self._threads = plan, lengths, threads
         self.merger, self._top = merger, TreeMerges(top, merger, constraints)
+        self._sizes = np.array([len(subtree.members) for subtree in self._subtrees])
         self._widths = lengths[[subtree.members[0] for subtree in self._subtrees]]
         self._joins: dict[int, Joins] = {}
 
@@ -113,18 +114,10 @@ class FamilyMerges:
         label: str = "Merging",
     ) -> None:
         """Make a stage's merges. `rows` has each member's place in the posteriors' family."""
-        numbers = self._leaves_of(stage)
-        whole = [number for number in numbers if len(self._subtrees[number].joins)]
-        whole.sort(key=lambda number: -len(self._subtrees[number].members))
-        monitor.begin(label, len(stage) + sum(len(self._subtrees[n].joins) for n in whole))
+        inner = int((self._sizes[self._leaves_of(stage)] - 1).sum())
+        monitor.begin(label, len(stage) + inner)
+        leaves = posteriors.leaves() if inner else None
         groups: dict[int, Group] = {}
-        if whole:
-            merged = partial(self._merged, posteriors.leaves(), rows)
-            for number, group in zip(
-                whole, threaded_map(merged, whole, self._threads), strict=True
-            ):
-                groups[number] = group
-                monitor.advance(len(self._subtrees[number].joins))
 
         def leaf(number: int) -> Group:
             if number in groups:
@@ -132,13 +125,28 @@ class FamilyMerges:
             (member,) = self._subtrees[number].members
             return self.merger.single(posteriors, int(rows[member]), self._plan.weights[member])
 
-        self._top.run(stage, leaf, monitor, self._threads)
+        for joins in self._rounds(stage):
+            numbers = [n for n in self._leaves_of(joins) if self._sizes[n] > 1]
+            numbers.sort(key=self._sizes.__getitem__, reverse=True)
+            made = threaded_map(partial(self._merged, leaves, rows), numbers, self._threads)
+            for number, group in zip(numbers, made, strict=True):
+                groups[number] = group
+                monitor.advance(self._sizes[number] - 1)
+            self._top.run(joins, leaf, monitor, self._threads)
+
+    def _rounds(self, stage: list[int]) -> list[list[int]]:
+        """A stage in pieces, each with few enough subtrees for their groups to wait together."""
+        most = max(2 * self._threads, _WAITING_COLUMNS // self._lengths.max())
+        is_subtree = np.append(self._sizes > 1, np.zeros(len(self._sizes), bool))
+        counts = is_subtree[self._top.plan.order.children[stage]].sum(axis=1).cumsum()
+        cuts = np.flatnonzero(np.diff(counts // most)) + 1
+        return [joins.tolist() for joins in np.split(np.array(stage), cuts)]
 
     def _leaves_of(self, stage: list[int]) -> list[int]:
         nodes = self._top.plan.order.children[stage].ravel()
         return nodes[nodes < len(self._subtrees)].tolist()
 
-    def _merged(self, leaves: Leaves, rows: Array, number: int) -> Group:
+    def _merged(self, leaves: Leaves | None, rows: Array, number: int) -> Group:
         (members, joins, children), plan = self._subtrees[number], self._plan
         paths = [plan.paths.get(join, _NO_PATH) for join in joins.tolist()]
         group, (steps, step_bounds, matches, match_bounds) = merge_subtree(

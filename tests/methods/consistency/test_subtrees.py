@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:These proteins are remote")
 
 
 @pytest.mark.parametrize(
-    ("count", "threads", "cells"), [(90, 1, 10**6), (260, 2, 10**6), (90, 1, 900)]
+    ("count", "threads", "cells"), [(90, 1, 10**6), (260, 2, 10**6), (90, 2, 600)]
 )
 def test_subtrees_give_the_rows_and_confidence_of_single_merges(count, threads, cells, monkeypatch):
     rng, strings = np.random.default_rng(count), [s.residues for s in subfamilies(count, count)]
@@ -25,6 +25,7 @@ def test_subtrees_give_the_rows_and_confidence_of_single_merges(count, threads, 
     calls, kernel = [], subtrees.merge_subtree
     monkeypatch.setattr(subtrees, "merge_subtree", lambda *given: calls.append(1) or kernel(*given))
     monkeypatch.setattr(subtrees, "_MOST_CELLS", cells)
+    monkeypatch.setattr(subtrees, "_WAITING_COLUMNS", cells)
     found = msadb.align(strings, landmarks=5, threads=threads)
     assert calls
 
