@@ -102,7 +102,7 @@ class Tree:
         lengths[-1] = 0.0
         return Tree(np.array(children, dtype=np.int32).reshape(-1, 2), np.array(lengths))
 
-    def with_twins(self, originals: Array) -> "Tree":
+    def with_twins(self, originals: Array, length: float = 0.0) -> "Tree":
         """The tree with one more leaf beside each of `originals`, numbered after the old leaves."""
         added = len(originals)
         top = list(range(self.leaves))
@@ -113,6 +113,7 @@ class Tree:
         nodes = np.concatenate([top, np.arange(self.leaves, self.root + 1) + 2 * added])
         nodes = nodes.astype(np.int32)
         lengths = np.zeros(self.root + 1 + 2 * added)
+        lengths[self.leaves : self.leaves + added] = length
         lengths[nodes] = self.lengths
         joined = np.array(twins, dtype=np.int32).reshape(-1, 2)
         return Tree(np.concatenate([joined, nodes[self.children]]), lengths)
