@@ -31,7 +31,7 @@ async def test_a_whole_small_study(staffed_workspace, tmp_path):
         assert "msadb quality" not in user.text
         await user.press("2", sees="1 flagged in run")
         await user.press("F", sees="1 of 1: stranger")
-        assert "unrelated" in user.line_with("stranger")
+        await user.until(lambda: "unrelated" in user.line_with("stranger"))
         await user.press("d", sees="Remove 1 sequence: 'stranger'")
         await user.press("y", sees="6 sequences · 1 run")
         await user.press("1", sees="Out of date: 1 removed")
@@ -70,6 +70,7 @@ async def test_the_cursor_stays_on_its_project_run_and_sequence(local):
 async def test_runs_are_told_apart_starred_and_deleted(local):
     local.refine(local.align(FAMILY, "center-star", project="p", gap_open=12))
     async with using(lambda: ProjectScreen(local, "p"), "Run 2, from run 1") as user:
+        await user.press(sees="center-star")  # Columns get their widths after the first paint.
         assert "gap_open=12" in user.line_with("center-star")
         await user.press("n")
         await user.enter("see [/b] p. 3", sees="Note: see [/b] p. 3")
@@ -157,6 +158,7 @@ async def test_a_wide_and_long_table(local):
     async with using(lambda: ProjectScreen(local, "p"), "3,000 sequences") as user:
         await user.press("2", sees="field0")
         await user.press("G", *"l" * 12, sees="3,000 of 3,000")
+        await user.until(lambda: all(text in user.text for text in ("◄ name", "field8", "  s2999")))
         assert "field8" in user.line_with("◄ name") and "xxx" in user.line_with("  s2999")
         await user.press("/", "1", "2", sees="1 of 159: s12")
 
