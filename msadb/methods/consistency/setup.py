@@ -16,6 +16,7 @@ from msadb.methods.consistency.aligner import STAGE_RESIDUES, LandmarkAligner
 from msadb.methods.consistency.anchoring import PairKind, choose_pairs
 from msadb.methods.consistency.annotation_check import with_credible_annotations
 from msadb.methods.consistency.choices import (
+    LARGE_FAMILY,
     Preset,
     choose_draft,
     choose_landmarks,
@@ -30,6 +31,7 @@ from msadb.methods.consistency.describing import (
 from msadb.methods.consistency.evidence import landmark_pairs
 from msadb.methods.consistency.parameters import Parameters, fitted_parameters
 from msadb.methods.consistency.part_choice import part_size, suits_parts
+from msadb.methods.consistency.subtrees import waiting_subtrees
 from msadb.pairwise.anchored import AnchoredScheme, anchored_memory
 from msadb.pairwise.described_posteriors import DescribedScheme, descriptor_memory
 from msadb.pairwise.descriptors import PAIRING, EmbeddingScheme, described
@@ -194,6 +196,9 @@ class Setup:
             lengths = family.lengths[self._representatives(self.distinct)]
             working += descriptor_memory(self.model, lengths, threads)
         waiting = np.log2(count) + 2 * min(threads, count)
+        if count >= LARGE_FAMILY:  # Subtrees wait together, and the draft's records are copied.
+            waiting += min(waiting_subtrees(length, threads), count / 8)
+            records += records_memory(family, landmarks * self.drafted)
         groups = waiting * length * (landmarks * _EVIDENCE_BYTES + _PROFILE_BYTES)
         per_residue = held * _FEATURE_BYTES + count * _JOIN_BYTES
         # A read's path is as long as its source.

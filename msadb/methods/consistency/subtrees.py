@@ -41,6 +41,11 @@ class Subtree(NamedTuple):
     children: Array
 
 
+def waiting_subtrees(length: float, threads: int) -> int:
+    """The most subtrees whose groups are held at once, for sequences of this length."""
+    return max(2 * threads, int(_WAITING_COLUMNS // length))
+
+
 def contracted(plan: MergePlan, lengths: Array, most: int) -> tuple[MergePlan, list[Subtree]]:
     """The plan above its largest subtrees of up to `most` leaves, and each of those."""
     tree, count = plan.order, plan.order.leaves
@@ -136,7 +141,7 @@ class FamilyMerges:
 
     def _rounds(self, stage: list[int]) -> list[list[int]]:
         """A stage in pieces, each with few enough subtrees for their groups to wait together."""
-        most = max(2 * self._threads, _WAITING_COLUMNS // self._lengths.max())
+        most = waiting_subtrees(self._lengths.max(), self._threads)
         is_subtree = np.append(self._sizes > 1, np.zeros(len(self._sizes), bool))
         counts = is_subtree[self._top.plan.order.children[stage]].sum(axis=1).cumsum()
         cuts = np.flatnonzero(np.diff(counts // most)) + 1
